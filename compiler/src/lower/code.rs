@@ -1,0 +1,223 @@
+//! Adding operations to the routine being built, and handing out its registers and labels.
+
+use torok_vm::bytecode::{Constant, Dst, Instr, Reg, RoutineId, Slot, Target};
+use torok_vm::diagnostic::Span;
+use torok_vm::schema::{Record, RecordId};
+
+use super::{Lower, Place, Val};
+use crate::ir::{Item, Label, Op, Origin, Pools, Routine};
+use crate::tree::Literal;
+
+/// Beyond this many operations or types, the compiler gives up.
+const BUDGET: usize = 2_000_000;
+
+/// A routine under construction.
+#[derive(Default)]
+pub(super) struct Building {
+    routine: Routine,
+    /// The first free register. Registers are handed out and given back like a stack.
+    top: usize,
+    /// The register with the record being rendered.
+    context: Option<Reg>,
+}
+
+#[derive(Default)]
+pub(super) struct Code {
+    pub routines: Vec<Routine>,
+    pub pools: Pools,
+    current: Building,
+    /// What the next operations come from.
+    pub span: Span,
+    /// How much work has been done, in operations and steps.
+    spent: usize,
+    out_of_registers: bool,
+}
+
+impl Code {
+    pub fn declare_routine(&mut self) -> RoutineId {
+        self.routines.push(Routine::default());
+        RoutineId(self.routines.len() as u32 - 1)
+    }
+
+    /// Starts on `routine`, and returns the one that is set aside.
+    pub fn begin(&mut self, routine: Routine) -> Building {
+        std::mem::replace(&mut self.current, Building { top: routine.registers, routine, context: None })
+    }
+
+    pub fn end(&mut self, id: RoutineId, outer: Building) {
+        self.routines[id.index()] = std::mem::replace(&mut self.current, outer).routine;
+    }
+
+    /// Adds an operation that came from `origin`, and returns its position.
+    pub fn push_from(&mut self, op: Op, origin: Origin) -> usize {
+        self.spent += 1;
+        let origin = self.pools.origins.insert_full(origin).0 as u32;
+        self.current.routine.items.push(Item { op, origin, context: self.current.context });
+        self.position() - 1
+    }
+
+    pub fn push(&mut self, op: Op) -> usize {
+        self.push_from(op, Origin { span: self.span, ..Origin::default() })
+    }
+
+    pub fn add(&mut self, instr: Instr) {
+        self.push(Op::Instr(instr));
+    }
+
+    /// Adds an instruction with a remark for the disassembler.
+    pub fn add_noted(&mut self, instr: Instr, note: String) {
+        self.push_from(Op::Instr(instr), Origin { span: self.span, operands: Vec::new(), note });
+    }
+
+    /// Adds an instruction whose faults can name one of `operands`.
+    pub fn add_with_operands(&mut self, instr: Instr, operands: Vec<Span>) {
+        self.push_from(Op::Instr(instr), Origin { span: self.span, operands, note: String::new() });
+    }
+
+    pub fn text(&mut self, text: &[u8]) {
+        if !text.is_empty() {
+            self.spent += text.len() / 512;
+            self.push(Op::Text(text.to_vec()));
+        }
+    }
+
+    /// The position of the next operation.
+    pub fn position(&self) -> usize {
+        self.current.routine.items.len()
+    }
+
+    pub fn replace(&mut self, position: usize, instr: Instr) {
+        self.current.routine.items[position].op = Op::Instr(instr);
+    }
+
+    /// If the operations after `position` only emit text, removes them and the one there, and gives the text.
+    pub fn take_constant_text(&mut self, position: usize) -> Option<String> {
+        let items = &mut self.current.routine.items;
+        let parts = items[position + 1..]
+            .iter()
+            .map(|item| if let Op::Text(text) = &item.op { str::from_utf8(text).ok() } else { None });
+        let text = parts.collect::<Option<String>>()?;
+        items.truncate(position);
+        Some(text)
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.current.routine.labels += 1;
+        Target(self.current.routine.labels - 1)
+    }
+
+    pub fn place(&mut self, label: Label) {
+        self.push(Op::Label(label));
+    }
+
+    pub fn jump(&mut self, to: Label) {
+        self.add(Instr::Jump { to });
+    }
+
+    /// Takes `count` consecutive registers, and gives the first.
+    pub fn registers(&mut self, count: usize) -> Reg {
+        let first = self.current.top;
+        if first + count > usize::from(u16::MAX) {
+            self.out_of_registers = true;
+            return Reg(0);
+        }
+        self.current.top += count;
+        self.current.routine.registers = self.current.routine.registers.max(self.current.top);
+        Reg(first as u16)
+    }
+
+    pub fn register(&mut self) -> Reg {
+        self.registers(1)
+    }
+
+    /// Calls a routine, and gives the register with its result.
+    pub fn call(
+        &mut self,
+        routine: RoutineId,
+        args: Vec<Reg>,
+        once: Option<torok_vm::bytecode::FailureId>,
+        note: String,
+    ) -> Reg {
+        let frame = self.registers(args.len().max(1));
+        self.push_from(Op::Call { routine, args, frame, once }, Origin { span: self.span, operands: Vec::new(), note });
+        frame
+    }
+}
+
+impl Lower<'_> {
+    /// Counts a step of work, and says whether the program has outgrown what can be compiled.
+    /// From then on nothing more is lowered.
+    pub(super) fn is_exhausted(&mut self) -> bool {
+        self.code.spent += 1;
+        self.code.spent > BUDGET || self.types.count() > BUDGET || self.code.out_of_registers || self.types.is_overfull
+    }
+
+    /// Runs `body`, then takes back the registers that it used.
+    pub(super) fn scoped<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let top = self.code.current.top;
+        let result = body(self);
+        self.code.current.top = top;
+        result
+    }
+
+    /// Runs `body` with `span` as the source of its code.
+    pub(super) fn located<T>(&mut self, span: Span, body: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.code.span, span);
+        let result = crate::tree::descend(|| body(self));
+        self.code.span = outer;
+        result
+    }
+
+    /// Runs `body` with faults placed at the record in `register`.
+    pub(super) fn rendering<T>(&mut self, register: Reg, body: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.code.current.context.replace(register);
+        let result = body(self);
+        self.code.current.context = outer;
+        result
+    }
+
+    /// The slot of a field, and its name for the disassembler.
+    pub(super) fn slot(&self, record: RecordId, field: usize) -> (Slot, String) {
+        let record = self.types.schema.record(record);
+        (Slot(Record::slot_of(field) as u16), format!("{}.{}", record.name, record.fields[field].name))
+    }
+
+    /// Puts a value in `dst`.
+    pub(super) fn load_into(&mut self, dst: Dst, val: &Val) {
+        let pools = &mut self.code.pools;
+        let constant = match &val.place {
+            &Place::Register(src) if src.dst() == dst => return,
+            &Place::Register(src) => return self.code.add(Instr::Move { dst, src }),
+            &Place::Field { node, record, field } => {
+                let (slot, note) = self.slot(record, field);
+                return self.code.add_noted(Instr::LoadSlot { dst, node, slot }, note);
+            }
+            Place::Nowhere => pools.constant(Constant::Nothing),
+            Place::Constant(literal) => match &**literal {
+                Literal::Null => pools.constant(Constant::Null),
+                Literal::Bool(truth) => pools.constant(Constant::Bool(*truth)),
+                Literal::Int(n) => pools.constant(Constant::Int(*n)),
+                Literal::Float(x) => pools.constant(Constant::Float(x.to_bits())),
+                Literal::Text(text) | Literal::Symbol(text) => pools.text_constant(text.as_bytes()),
+            },
+        };
+        self.code.add(Instr::Load { dst, constant });
+    }
+
+    /// The register that holds a value, which is loaded if it is in none.
+    pub(super) fn load(&mut self, val: &Val) -> Reg {
+        if let Place::Register(register) = val.place {
+            return register;
+        }
+        let register = self.code.register();
+        self.load_into(register.dst(), val);
+        register
+    }
+
+    /// The result of the instruction that `make` builds from a new register.
+    pub(super) fn compute(&mut self, ty: crate::types::Ty, make: impl FnOnce(Dst) -> Instr) -> Val {
+        let register = self.code.register();
+        self.code.add(make(register.dst()));
+        Val::at(register, ty)
+    }
+}

@@ -1,0 +1,64 @@
+//! The faults of a tree that need no types, and are errors wherever they stand.
+
+use torok_vm::Dialect;
+use torok_vm::diagnostic::Diagnostic;
+use torok_vm::functions::Function;
+use torok_vm::names;
+use torok_vm::units::Unit;
+
+use super::{Form, Head, Node, Special, descend};
+
+/// Reports unknown functions and units, and calls with the wrong number of arguments.
+/// `is_host_function` says which other functions exist.
+pub fn check(node: &Node, dialect: Dialect, is_host_function: &dyn Fn(&str) -> bool, faults: &mut Vec<Diagnostic>) {
+    let here = |message: String| Diagnostic::error(message).at(node.span(), "here");
+    let name = node.function();
+    match node.form() {
+        _ if is_host_function(name) => {}
+        Form::HostCall(..) => {
+            let nearest = names::nearest(name, Function::ALL.iter().map(|function| function.name()));
+            faults.push(
+                here(format!("unknown function `{name}`"))
+                    .maybe_help(nearest.map(|name| format!("did you mean `{name}`?"))),
+            );
+        }
+        Form::Malformed => faults.push(match node.head() {
+            Head::Special(Special::TooDeep) => {
+                here(format!("this expression is nested more than {} deep", Node::MAX_DEPTH))
+            }
+            Head::Function(function) => here(
+                format!("`{name}` cannot take {} arguments", node.args().len()).replace(" 1 arguments", " 1 argument"),
+            )
+            .help(format!("it is written `{}`", function.info().signature)),
+            _ => here(format!("these arguments do not fit `{name}`")),
+        }),
+        Form::Quantity { unit, .. } | Form::Convert { unit, .. } => {
+            faults.extend(Unit::parse(unit).err().map(|fault| fault.locate(node.args()[1].span())));
+        }
+        Form::Call(Function::File | Function::Script, _) if dialect != Dialect::Transformer => {
+            faults.push(
+                here(format!("only a transformer can call `{name}`")).help("a template has `{{file NAME}}…{{end}}`"),
+            );
+        }
+        Form::Loop { .. } | Form::File { .. } | Form::Outer { .. } | Form::Element { .. } | Form::Pass { .. }
+            if dialect != Dialect::Template =>
+        {
+            faults.push(here(format!("only a template can use `{name}`")));
+        }
+        Form::Call(Function::Or, [_, right]) if dialect == Dialect::Transformer && is_bare_conjunction(right) => faults
+            .push(
+                Diagnostic::warning(
+                    "`&&` binds tighter than `||` here, while Blocktorok reads them from left to right",
+                )
+                .at(right.span(), "this is evaluated as one operand")
+                .help("add parentheses to say which is meant"),
+            ),
+        _ => {}
+    }
+    node.args().iter().for_each(|arg| descend(|| check(arg, dialect, is_host_function, faults)));
+}
+
+/// Parentheses widen a node's span beyond its first operand's.
+fn is_bare_conjunction(node: &Node) -> bool {
+    matches!(node.form(), Form::Call(Function::And, [first, ..]) if first.span().start == node.span().start)
+}

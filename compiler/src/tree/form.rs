@@ -1,0 +1,196 @@
+//! A node's meaning, with its arguments named. The compiler and the interpreter match on this.
+
+use torok_vm::bytecode::Pass;
+use torok_vm::diagnostic::Span;
+use torok_vm::functions::{Function, Returns};
+
+use super::{Head, Literal, Node, Special};
+
+/// A view of a [`Node`]. [`Special`] gives each form's printed shape.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "`Special` documents each form")]
+pub enum Form<'t> {
+    Literal(&'t Literal),
+    Name(&'t str),
+    /// One step of a selector. Only `::type` can lack a value to start from.
+    Select(Option<&'t Node>, Step<'t>),
+    If {
+        arms: &'t [[Node; 2]],
+        otherwise: Option<&'t Node>,
+    },
+    For {
+        variable: &'t str,
+        sequence: &'t Node,
+        body: &'t Node,
+    },
+    List(&'t [Node]),
+    Object(&'t [[Node; 2]]),
+    Text(&'t [Node]),
+    Quantity {
+        number: f64,
+        unit: &'t str,
+    },
+    Convert {
+        value: &'t Node,
+        unit: &'t str,
+    },
+    Loop {
+        sequence: &'t Node,
+        body: &'t Node,
+        key: Option<&'t str>,
+    },
+    Outer {
+        loops: usize,
+        name: &'t str,
+    },
+    Element {
+        loops: usize,
+    },
+    Pass {
+        loops: usize,
+        fact: Pass,
+    },
+    File {
+        name: &'t Node,
+        body: &'t Node,
+    },
+    Call(Function, &'t [Node]),
+    HostCall(&'t str, &'t [Node]),
+    /// The arguments do not fit the function.
+    Malformed,
+}
+
+/// One step of a selector.
+#[derive(Clone, Copy, Debug)]
+pub enum Step<'t> {
+    /// `.name`
+    Field(&'t str, Span),
+    /// `::name`
+    Descend(&'t str, Span),
+    /// `[condition]` or `[index]`
+    Bracket(&'t Node),
+}
+
+/// What an expression between brackets does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BracketRole<'t> {
+    /// It is a condition.
+    Filter,
+    /// It is an index or a key.
+    Index,
+    /// It is a path that starts with this name: an index if it gives an int or a string outside
+    /// the brackets, and a condition otherwise.
+    Either(&'t str),
+}
+
+impl Node {
+    fn as_symbol(&self) -> Option<&str> {
+        match self.literal()? {
+            Literal::Symbol(name) | Literal::Text(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Its value, if it is an int leaf.
+    pub fn as_int(&self) -> Option<i64> {
+        match self.literal()? {
+            Literal::Int(n) => Some(*n),
+            _ => None,
+        }
+    }
+
+    fn as_count(&self) -> Option<usize> {
+        usize::try_from(self.as_int()?).ok()
+    }
+
+    /// What the node means.
+    #[inline]
+    pub fn form(&self) -> Form<'_> {
+        match &self.head {
+            Head::Literal(literal) => Form::Literal(literal),
+            Head::Special(special) => self.special_form(*special).unwrap_or(Form::Malformed),
+            Head::Function(function) if function.takes(self.args.len()) => Form::Call(*function, &self.args),
+            Head::Function(_) => Form::Malformed,
+            Head::Other(name) => Form::HostCall(name, &self.args),
+        }
+    }
+
+    #[inline]
+    fn special_form(&self, special: Special) -> Option<Form<'_>> {
+        let (pairs, rest) = self.args.as_chunks();
+        Some(match (special, &self.args[..]) {
+            (Special::Name, [name]) => Form::Name(name.as_symbol()?),
+            (Special::Field, [from, name]) => Form::Select(Some(from), Step::Field(name.as_symbol()?, name.span)),
+            (Special::Descend, [from, name]) => Form::Select(Some(from), Step::Descend(name.as_symbol()?, name.span)),
+            (Special::Descend, [name]) => Form::Select(None, Step::Descend(name.as_symbol()?, name.span)),
+            (Special::Bracket, [from, inside]) => match inside.literal() {
+                Some(Literal::Text(key)) => Form::Select(Some(from), Step::Field(key, inside.span)),
+                _ => Form::Select(Some(from), Step::Bracket(inside)),
+            },
+            (Special::If, [_, _, ..]) => Form::If { arms: pairs, otherwise: rest.first() },
+            (Special::For, [variable, sequence, body]) => Form::For { variable: variable.as_symbol()?, sequence, body },
+            (Special::List, items) => Form::List(items),
+            (Special::Object, _) if rest.is_empty() && pairs.iter().all(|[key, _]| key.as_symbol().is_some()) => {
+                Form::Object(pairs)
+            }
+            (Special::Text, parts) => Form::Text(parts),
+            (Special::Quantity, [number, unit]) => {
+                let number = match *number.literal()? {
+                    Literal::Float(x) => x,
+                    _ => number.as_int()? as f64,
+                };
+                Form::Quantity { number, unit: unit.as_symbol()? }
+            }
+            (Special::Convert, [value, unit]) => Form::Convert { value, unit: unit.as_symbol()? },
+            (Special::Loop, [sequence, body]) => Form::Loop { sequence, body, key: None },
+            (Special::Loop, [sequence, body, key]) => Form::Loop { sequence, body, key: Some(key.as_symbol()?) },
+            (Special::Outer, [loops, name]) => Form::Outer { loops: loops.as_count()?, name: name.as_symbol()? },
+            (Special::Element, [loops]) => Form::Element { loops: loops.as_count()? },
+            (Special::Pass, [loops, fact]) => {
+                let fact = match fact.as_symbol()? {
+                    "key" => Pass::Index,
+                    "first" => Pass::First,
+                    "last" => Pass::Last,
+                    _ => return None,
+                };
+                Form::Pass { loops: loops.as_count()?, fact }
+            }
+            (Special::File, [name, body]) => Form::File { name, body },
+            _ => return None,
+        })
+    }
+
+    /// What this node does when it stands between brackets.
+    pub fn bracket_role(&self) -> BracketRole<'_> {
+        match self.form() {
+            Form::Literal(Literal::Bool(_)) | Form::Pass { fact: Pass::First | Pass::Last, .. } => BracketRole::Filter,
+            Form::Call(function, _) if function.info().returns == Returns::Bool => BracketRole::Filter,
+            Form::Name(name) => BracketRole::Either(name),
+            Form::Select(Some(from), _) => from.bracket_role(),
+            Form::Select(None, _) => BracketRole::Filter,
+            Form::If { arms: [[_, result], ..], .. } | Form::Call(Function::Default, [_, result]) => {
+                match result.bracket_role() {
+                    BracketRole::Filter => BracketRole::Filter,
+                    _ => BracketRole::Index,
+                }
+            }
+            _ => BracketRole::Index,
+        }
+    }
+
+    /// The node that a selector starts from, if any, and its steps. The selector ends, reading
+    /// from the right, at a bracket that `is_filter` rejects.
+    pub fn selector(&self, mut is_filter: impl FnMut(&Self) -> bool) -> (Option<&Self>, Vec<Step<'_>>) {
+        let mut steps = Vec::new();
+        let mut start = Some(self);
+        while let Some(Form::Select(from, step)) = start.map(Self::form) {
+            if matches!(step, Step::Bracket(inside) if !is_filter(inside)) {
+                break;
+            }
+            steps.push(step);
+            start = from;
+        }
+        steps.reverse();
+        (start, steps)
+    }
+}

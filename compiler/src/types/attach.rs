@@ -1,0 +1,183 @@
+//! Attaching a rule: the map from a type to the same type with the rule on everything that a selector reaches.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+use torok_vm::schema::{Record, RecordId, Schema};
+use torok_vm::value::Value;
+
+use super::{Attached, Mark, RuleId, Search, Ty, Type, Types};
+use crate::tree::{Step, descend};
+
+/// The types of the values that a selector's filters have looked at on the way to a target.
+///
+/// A filter may render its element, so two copies of one record under different rules can answer
+/// differently. Each trail therefore gets a mark of its own.
+pub(crate) type Trail = SmallVec<[Ty; 2]>;
+
+/// One `render` declaration being attached.
+pub(crate) struct Attachment<'t> {
+    rule: RuleId,
+    steps: Vec<Step<'t>>,
+    /// For each `::name` step, what it looks for.
+    searches: Vec<Option<Search>>,
+    done: FxHashMap<(Ty, usize, Trail, u32), Ty>,
+    marks: FxHashMap<(Trail, RecordId), Mark>,
+    /// The types that the rule has been put on, as they were before.
+    pub targets: IndexSet<Ty, FxBuildHasher>,
+    /// The furthest step that any value reached, and a type that it reached it with.
+    pub furthest: Option<(usize, Ty)>,
+}
+
+impl<'t> Attachment<'t> {
+    pub fn new(schema: &Schema, rule: RuleId, steps: Vec<Step<'t>>) -> Self {
+        let search = |(index, step): (usize, &Step<'_>)| match *step {
+            // A rule that ends in `::base` is the fallback of the blocks that extend it.
+            Step::Descend(name, _) => {
+                Search::named(schema, name, steps[index + 1..].iter().all(|later| matches!(later, Step::Bracket(_))))
+            }
+            _ => None,
+        };
+        let searches = steps.iter().enumerate().map(search).collect();
+        Self {
+            rule,
+            steps,
+            searches,
+            done: FxHashMap::default(),
+            marks: FxHashMap::default(),
+            targets: IndexSet::default(),
+            furthest: None,
+        }
+    }
+
+    pub fn steps(&self) -> &[Step<'t>] {
+        &self.steps
+    }
+
+    /// What the first step looks for, if it is a `::name` of a known type.
+    pub fn first_search(&self) -> Option<Search> {
+        *self.searches.first()?
+    }
+
+    /// The mark for a target reached by `trail`, if the rule was put on it.
+    pub fn mark(&self, trail: &Trail, record: RecordId) -> Option<Mark> {
+        self.marks.get(&(trail.clone(), record)).copied()
+    }
+
+    /// The type `ty` with the rule attached to whatever the steps select in it.
+    pub fn apply(&mut self, types: &mut Types, ty: Ty) -> Ty {
+        self.walk(types, ty, 0, &Trail::new(), 0)
+    }
+
+    /// Like [`Self::apply`], but from each field of the context that a `ty` opens, not from the value itself.
+    pub fn apply_to_fields(&mut self, types: &mut Types, ty: Ty) -> Ty {
+        let mut context = (*types.get(ty)).clone();
+        match &mut context {
+            Type::Variant { payload, .. } if matches!(*types.get(*payload), Type::Block { .. }) => {
+                *payload = self.apply_to_fields(types, *payload);
+                types.intern(context)
+            }
+            _ => {
+                self.furthest.get_or_insert((0, ty));
+                self.walk_children(types, ty, &Trail::new(), |_| Some(0))
+            }
+        }
+    }
+
+    fn walk(&mut self, types: &mut Types, ty: Ty, index: usize, trail: &Trail, distance: u32) -> Ty {
+        let key = (ty, index, trail.clone(), distance);
+        if let Some(&known) = self.done.get(&key) {
+            return known;
+        }
+        let result = descend(|| self.step(types, ty, index, trail, distance));
+        self.done.insert(key, result);
+        result
+    }
+
+    /// `ty`, with each child that `next` gives a step for walked from that step.
+    fn walk_children(&mut self, types: &mut Types, ty: Ty, trail: &Trail, next: impl Fn(usize) -> Option<usize>) -> Ty {
+        let original = types.get(ty);
+        let mut changed: Option<Type> = None;
+        for (position, &child) in original.children().iter().enumerate() {
+            let new = next(position).map_or(child, |index| self.walk(types, child, index, trail, 0));
+            if new != child {
+                changed.get_or_insert_with(|| (*original).clone()).children_mut()[position] = new;
+            }
+        }
+        changed.map_or(ty, |changed| types.intern(changed))
+    }
+
+    fn step(&mut self, types: &mut Types, ty: Ty, index: usize, trail: &Trail, distance: u32) -> Ty {
+        let current = types.get(ty);
+        if current.is_container() {
+            return self.walk_children(types, ty, trail, |_| Some(index));
+        }
+        if self.furthest.is_none_or(|(furthest, _)| index > furthest) {
+            self.furthest = Some((index, ty));
+        }
+        match self.steps.get(index) {
+            None => self.put_on(types, ty, trail, distance),
+            Some(Step::Bracket(_)) => {
+                self.walk(types, ty, index + 1, &trail.iter().copied().chain([ty]).collect(), distance)
+            }
+            Some(&Step::Field(name, _)) => {
+                let (position, next) = match *current {
+                    Type::Block { record, .. } => (types.schema.record(record).field(name), index + 1),
+                    Type::Union { union, .. } => (types.schema.union(union).variant(name), index + 1),
+                    Type::Variant { payload, .. }
+                        if name == "value" && !matches!(*types.get(payload), Type::Block { .. }) =>
+                    {
+                        (Some(0), index + 1)
+                    }
+                    Type::Variant { .. } => (Some(0), index),
+                    _ => (None, index),
+                };
+                self.walk_children(types, ty, trail, |child| (Some(child) == position).then_some(next))
+            }
+            Some(Step::Descend(..)) => {
+                let Some(search) = self.searches[index].filter(|&search| types.find(ty, search).routes > 0) else {
+                    return ty;
+                };
+                match search.distance(&types.schema, &current) {
+                    // No type contains itself, but a derived block may contain its base.
+                    Some(0) => self.walk(types, ty, index + 1, trail, 0),
+                    Some(distance) => {
+                        let with_rule = self.walk(types, ty, index + 1, trail, distance);
+                        self.walk_children(types, with_rule, trail, |_| Some(index))
+                    }
+                    None => self.walk_children(types, ty, trail, |_| Some(index)),
+                }
+            }
+        }
+    }
+
+    fn put_on(&mut self, types: &mut Types, ty: Ty, trail: &Trail, distance: u32) -> Ty {
+        let mut target = (*types.get(ty)).clone();
+        let Some(record) = types.record_of(&target) else { return ty };
+        let (Type::Block { rules, .. } | Type::Variant { rules, .. }) = &mut target else { return ty };
+        let mark = (!trail.is_empty())
+            .then(|| *self.marks.entry((trail.clone(), record)).or_insert_with(|| types.new_mark(record)));
+        rules.insert(
+            rules.partition_point(|earlier| earlier.distance < distance),
+            Attached { rule: self.rule, mark, distance },
+        );
+        if let Some(unconditional) = rules.iter().position(|attached| attached.mark.is_none()) {
+            rules.truncate(unconditional + 1);
+        }
+        self.targets.insert(ty);
+        types.intern(target)
+    }
+}
+
+impl Types {
+    fn new_mark(&mut self, id: RecordId) -> Mark {
+        let count = self.mark_counts.entry(id).or_default();
+        let (cell, bit) = (*count / usize::from(Value::MARKS_PER_CELL), *count % usize::from(Value::MARKS_PER_CELL));
+        *count += 1;
+        let record = &mut self.schema.records[id.0 as usize];
+        let slot = u16::try_from(Record::slot_of(record.fields.len()) + cell);
+        self.is_overfull |= slot.is_err();
+        record.mark_cells = (cell + 1) as u16;
+        Mark { slot: slot.unwrap_or_default(), bit: bit as u8 }
+    }
+}

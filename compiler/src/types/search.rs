@@ -1,0 +1,77 @@
+//! What `::name` can find in a type, without listing the paths to it.
+
+use std::rc::Rc;
+
+use torok_vm::schema::{Kind, RecordId, Schema};
+
+use super::{Ty, Type, Types};
+use crate::tree::descend;
+
+/// What a `::name` step looks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Search {
+    kind: Kind,
+    /// Whether the blocks that extend it count too.
+    with_derived: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Found {
+    /// The distinct types of the matches.
+    pub types: Rc<[Ty]>,
+    /// How many routes lead to one, up to `u32::MAX`.
+    pub routes: u32,
+}
+
+impl Search {
+    /// The search for the type called `name`, if there is one.
+    pub fn named(schema: &Schema, name: &str, with_derived: bool) -> Option<Self> {
+        let mut kinds = schema.named.iter().copied().chain([Kind::Int, Kind::Float, Kind::Text, Kind::Bool]);
+        kinds.find(|&kind| schema.type_name(kind) == name).map(|kind| Self { kind, with_derived })
+    }
+
+    /// Whether it looks for scalars, which are found only in fields and payloads.
+    pub fn is_for_scalars(self) -> bool {
+        self.kind.is_scalar()
+    }
+
+    /// How many `extends` lie between `candidate` and what is sought, if it is a match.
+    pub fn distance(self, schema: &Schema, candidate: &Type) -> Option<u32> {
+        match (self.kind, candidate) {
+            (Kind::Block(sought), &Type::Block { record, .. }) => {
+                let lineage = std::iter::successors(Some(record), |&record: &RecordId| {
+                    schema.record(record).base.filter(|_| self.with_derived)
+                });
+                lineage.zip(0..).find(|&(ancestor, _)| ancestor == sought).map(|(_, distance)| distance)
+            }
+            (Kind::Union(sought), &Type::Union { union, .. }) => (sought == union).then_some(0),
+            (Kind::Int, Type::Int)
+            | (Kind::Float, Type::Float | Type::Quantity(_))
+            | (Kind::Text, Type::Text)
+            | (Kind::Bool, Type::Bool) => Some(0),
+            _ => None,
+        }
+    }
+}
+
+impl Types {
+    /// The matches at or below a value of type `ty`.
+    pub fn find(&mut self, ty: Ty, search: Search) -> Found {
+        if let Some(known) = self.found.get(&(ty, search)) {
+            return known.clone();
+        }
+        let current = self.get(ty);
+        let mut types: Vec<Ty> = search.distance(&self.schema, &current).map(|_| ty).into_iter().collect();
+        let mut routes = types.len() as u32;
+        for &child in current.children() {
+            let below = descend(|| self.find(child, search));
+            types.extend_from_slice(&below.types);
+            routes = routes.saturating_add(below.routes);
+        }
+        types.sort_unstable();
+        types.dedup();
+        let found = Found { types: types.into(), routes };
+        self.found.insert((ty, search), found.clone());
+        found
+    }
+}

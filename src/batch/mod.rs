@@ -1,0 +1,246 @@
+//! Rendering files to files, on every core.
+
+mod claims;
+mod depfile;
+mod inputs;
+mod jobs;
+mod report;
+mod worker;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::Mutex;
+
+use inputs::Inputs;
+use jobs::Jobs;
+use report::Report;
+use worker::Worker;
+
+use crate::output::Folder;
+use crate::{Diagnostic, Error, Format, Options, Program};
+
+/// Worker threads need room for the loaders' recursion, which the main thread's stack also has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// One of several equal shares of a batch: inputs `K`, `K + N`, … of the sorted list, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    number: usize,
+    count: usize,
+}
+
+impl Shard {
+    /// Share `number` of `count`, if it is from 1 to `count`.
+    pub fn new(number: usize, count: usize) -> Option<Self> {
+        (1..=count).contains(&number).then_some(Self { number, count })
+    }
+
+    /// Whether it takes the input at `position`, from 0.
+    fn takes(self, position: usize) -> bool {
+        position % self.count + 1 == self.number
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    /// Reads `K/N`.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let shard = text
+            .split_once('/')
+            .and_then(|(number, count)| Self::new(number.trim().parse().ok()?, count.trim().parse().ok()?));
+        shard.ok_or_else(|| Error::new("a shard is `K/N`, with K from 1 to N"))
+    }
+}
+
+/// News of a running batch.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// Some more inputs have been dealt with.
+    #[non_exhaustive]
+    Progress {
+        /// How many in all, so far.
+        done: usize,
+        /// How many there are, unless JSON Lines are still to be read.
+        total: Option<usize>,
+    },
+    /// An input was rendered with a warning.
+    Warning(Diagnostic),
+    /// An input failed and wrote nothing. Failures come in the order of the inputs.
+    Failure(Error),
+}
+
+/// How a batch went.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How many inputs were rendered.
+    pub rendered: usize,
+    /// How many failed.
+    pub failed: usize,
+}
+
+/// Many inputs for one program.
+///
+/// The file `x.blok` writes to `x/` in the output folder, `a/x.blok` in an input folder to `a/x/`,
+/// and line N of `x.jsonl` to `x/N/`. An output never appears half-written, and a file that would
+/// not change is left alone.
+///
+/// ```
+/// use torok::{Batch, Event, Program};
+///
+/// # let scratch = tempfile::tempdir().unwrap();
+/// # let (cases, out) = (scratch.path().join("cases"), scratch.path().join("out"));
+/// # std::fs::create_dir(&cases).unwrap();
+/// # std::fs::write(cases.join("slow.json"), r#"{"speed": 2}"#).unwrap();
+/// let program = Program::from_template("inlet.cfg", "U = {{speed}}", None)?;
+/// let summary = Batch::new(&program).inputs([&cases]).write_to(&out).run(|event| {
+///     if let Event::Failure(error) = event {
+///         eprintln!("{error}");
+///     }
+/// })?;
+/// assert_eq!((summary.rendered, summary.failed), (1, 0));
+/// assert_eq!(std::fs::read_to_string(out.join("slow/inlet.cfg")).unwrap(), "U = 2");
+/// # Ok::<(), torok::Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use]
+pub struct Batch {
+    program: Program,
+    options: Options,
+    inputs: Vec<PathBuf>,
+    format: Option<Format>,
+    folder: Option<PathBuf>,
+    only_compares: bool,
+    flat: bool,
+    /// Whether there is one input, which is neither a folder nor split into lines.
+    single: bool,
+    shard: Shard,
+    threads: Option<NonZeroUsize>,
+    depfile: Option<PathBuf>,
+}
+
+impl Batch {
+    /// A batch with no inputs, which renders in memory and writes nothing until it is given a folder.
+    pub fn new(program: &Program) -> Self {
+        Self {
+            program: program.clone(),
+            options: Options::default(),
+            inputs: Vec::new(),
+            format: None,
+            folder: None,
+            only_compares: false,
+            flat: false,
+            single: false,
+            shard: Shard { number: 1, count: 1 },
+            threads: None,
+            depfile: None,
+        }
+    }
+
+    /// A batch of the one data file at `path`, whose outputs go directly in the output folder.
+    pub fn single(program: &Program, path: impl Into<PathBuf>) -> Self {
+        Self { inputs: vec![path.into()], flat: true, single: true, ..Self::new(program) }
+    }
+
+    /// Adds files, and folders to search for data files. The path `-` is standard input.
+    pub fn inputs(mut self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        self.inputs.extend(paths.into_iter().map(Into::into));
+        self
+    }
+
+    /// Sets how inputs are read and rendered.
+    pub fn options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Reads every input in `format`, whatever its suffix.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Writes the outputs below `folder`.
+    pub fn write_to(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: Some(folder.into()), only_compares: false, ..self }
+    }
+
+    /// Writes nothing, and fails each input with an output below `folder` that is missing or would change.
+    pub fn compare_with(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: Some(folder.into()), only_compares: true, ..self }
+    }
+
+    /// Puts every input's outputs directly in the output folder. Inputs that claim the same path all fail.
+    pub fn flat(self) -> Self {
+        Self { flat: true, ..self }
+    }
+
+    /// Takes only one share of the inputs.
+    pub fn shard(self, shard: Shard) -> Self {
+        Self { shard, ..self }
+    }
+
+    /// Sets the number of threads. The default is one for each core; the results do not depend on it.
+    pub fn threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// If no input fails, writes a Make rule for each to `path`: its outputs depend on it and on the program.
+    pub fn depfile(self, path: impl Into<PathBuf>) -> Self {
+        Self { depfile: Some(path.into()), ..self }
+    }
+
+    /// The data files that the batch would read, in order, with their formats.
+    pub fn files(&self) -> Result<Vec<(PathBuf, Format)>, Error> {
+        let inputs = Inputs::find(self)?;
+        inputs.entries.iter().map(|entry| Ok((entry.path.to_path_buf(), entry.format()?))).collect()
+    }
+
+    /// Runs the batch, telling `on_event` how it goes.
+    ///
+    /// An input that fails does not stop the others. The error is for what stops the batch as a
+    /// whole: no inputs, or two with the same output folder.
+    pub fn run(&self, mut on_event: impl FnMut(Event) + Send) -> Result<Summary, Error> {
+        let inputs = Inputs::find(self)?;
+        let folder = self.folder.as_deref().map(|path| Folder::new(path, self.options.allow_outside));
+        folder.iter().filter(|_| !self.only_compares).for_each(Folder::sweep);
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let total = inputs.count(self.shard);
+        let threads = if total == Some(1) {
+            1
+        } else {
+            self.threads.map_or_else(cores, NonZeroUsize::get).min(total.unwrap_or(usize::MAX))
+        };
+        let jobs = Mutex::new(Jobs::new(self, &inputs, threads));
+        let report = Mutex::new(Report::new(self, total, &mut on_event));
+
+        let work = |number: usize| Worker::new(self, &inputs, folder.as_ref(), number).work(&jobs, &report);
+        std::thread::scope(|scope| {
+            for number in 1..threads {
+                // If the system has no more threads to give, the ones that exist do the work.
+                if std::thread::Builder::new()
+                    .stack_size(STACK_BYTES)
+                    .spawn_scoped(scope, move || work(number))
+                    .is_err()
+                {
+                    break;
+                }
+            }
+            work(0);
+        });
+        let found_none = lock(&jobs).found_none();
+        let summary = lock(&report).finish()?;
+        if found_none && summary.failed == 0 { Err(inputs::none_found()) } else { Ok(summary) }
+    }
+
+    /// The folder that outputs' paths start with.
+    fn output_path(&self) -> &Path {
+        self.folder.as_deref().unwrap_or(Path::new(""))
+    }
+}
+
+/// A panic in a caller's event handler ends the batch anyway, so a poisoned lock needs no handling.
+fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

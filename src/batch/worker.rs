@@ -1,0 +1,113 @@
+//! One thread of a batch: it reads, renders and writes one input after another with the same buffers.
+
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use super::claims::Claim;
+use super::inputs::Inputs;
+use super::jobs::{Job, Jobs, Work, input_lines};
+use super::report::{Done, Outcome, Report};
+use super::{Batch, depfile, lock};
+use crate::input::FileReader;
+use crate::output::{Folder, Pending, Writer};
+use crate::{Error, Format, Input, Outputs, Runner};
+
+pub(super) struct Worker<'b> {
+    batch: &'b Batch,
+    inputs: &'b Inputs,
+    runner: Runner,
+    writer: Option<Writer<'b>>,
+}
+
+impl<'b> Worker<'b> {
+    pub fn new(batch: &'b Batch, inputs: &'b Inputs, folder: Option<&'b Folder>, number: usize) -> Self {
+        let writer = folder.map(|folder| Writer::new(folder, number));
+        Self { batch, inputs, runner: Runner::new(&batch.program, batch.options.clone()), writer }
+    }
+
+    /// Takes jobs until there are none.
+    pub fn work(mut self, jobs: &Mutex<Jobs<'_>>, report: &Mutex<Report<'_>>) {
+        let (mut reader, mut block) = (FileReader::default(), Vec::new());
+        loop {
+            let Some(Job { number, position, work }) = lock(jobs).next(&mut block) else { return };
+            let shard = self.batch.shard;
+            let mut done = Done::default();
+            match work {
+                Work::Files(entries) => {
+                    for (entry, _) in entries.zip(position..).filter(|&(_, position)| shard.takes(position)) {
+                        done.add(self.file(entry, &mut reader));
+                    }
+                }
+                Work::Lines { entry, first_line } => {
+                    let file = &self.inputs.entries[entry];
+                    for ((offset, bytes), _) in
+                        input_lines(&block).zip(position..).filter(|&(_, position)| shard.takes(position))
+                    {
+                        let line = first_line + offset;
+                        let input = Input { bytes, format: Format::Json, path: &file.path, line: Some(line) };
+                        done.add(self.input(input, entry, &file.folder.join(line.to_string())));
+                    }
+                }
+                Work::Unreadable(error) => done.add(Err(error)),
+            }
+            lock(report).job_done(number, done);
+        }
+    }
+
+    fn file(&mut self, entry: usize, reader: &mut FileReader) -> Result<Outcome, Error> {
+        let file = &self.inputs.entries[entry];
+        let named = |error: Error| error.for_input(crate::input::display_name(&file.path, None));
+        let format = file.format().map_err(named)?;
+        let bytes = reader.read(&file.path).map_err(|cause| named(Error::io("read", &file.path, &cause)))?;
+        self.input(Input { bytes, format, path: &file.path, line: None }, entry, &file.folder)
+    }
+
+    fn input(&mut self, input: Input<'_>, entry: usize, folder: &Path) -> Result<Outcome, Error> {
+        let Self { batch, inputs, runner, writer } = self;
+        let folder = if batch.flat { Path::new("") } else { folder };
+        let outputs = runner.render(input)?;
+        let mut outcome = Outcome { warnings: outputs.warnings().to_vec(), ..Outcome::default() };
+        if batch.depfile.is_some() {
+            let targets: Vec<PathBuf> =
+                outputs.iter().map(|output| batch.output_path().join(folder).join(output.name())).collect();
+            outcome.rule = depfile::rule(
+                &targets,
+                [input.path].into_iter().chain(batch.program.paths().iter().map(PathBuf::as_path)),
+            )?;
+        }
+        let delivered = outputs.check_names().and_then(|()| check_nested(inputs, entry, outputs)).and_then(|()| {
+            let Some(writer) = writer else { return Ok(()) };
+            let is_contested = batch.flat && !batch.single;
+            let pending = match () {
+                () if batch.only_compares => writer.compare(folder, outputs).map(|()| Pending::default())?,
+                () if is_contested => writer.prepare(folder, outputs)?,
+                () => return writer.write(folder, outputs),
+            };
+            outcome.claim = is_contested.then(|| Claim {
+                input: input.name(),
+                names: outputs.iter().map(|output| output.name().to_owned()).collect(),
+                pending,
+            });
+            Ok(())
+        });
+        delivered.map(|()| outcome).map_err(|error| error.for_input(input.name()))
+    }
+}
+
+/// Refuses an output in the way of another input's folder, since whichever came first would win.
+fn check_nested(inputs: &Inputs, entry: usize, outputs: Outputs<'_>) -> Result<(), Error> {
+    for inner in inputs.nested.get(&entry).into_iter().flatten().map(|&inner| &inputs.entries[inner]) {
+        let folder = inner.folder.strip_prefix(&inputs.entries[entry].folder).unwrap_or(&inner.folder);
+        if let Some(output) = outputs
+            .iter()
+            .find(|output| Path::new(output.name()).starts_with(folder) || folder.starts_with(output.name()))
+        {
+            return Err(Error::new(format!(
+                "the output `{}` is in the way of the outputs of `{}`",
+                output.name(),
+                inner.path.display()
+            )));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! `bench`: both engines on the user's own files, in memory, on one thread.
+
+use std::collections::BTreeMap;
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use torok::{Batch, Engine, Error, Format, Input, Runner};
+
+use crate::args::BenchArgs;
+use crate::console::{Console, Failed, print};
+
+/// Each figure is the best of this many rounds, each at least [`ROUND`] long.
+const ROUNDS: usize = 5;
+const ROUND: Duration = Duration::from_millis(60);
+/// A loaded input is rendered this often between two readings of the clock.
+const REPEATS: u32 = 8;
+
+struct Sample {
+    name: PathBuf,
+    bytes: Vec<u8>,
+    format: Format,
+}
+
+impl Sample {
+    fn input(&self) -> Input<'_> {
+        Input::new(&self.bytes, self.format).named(&self.name)
+    }
+}
+
+pub fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
+    let program = console.open(&args.program.path, args.program.schema.as_deref())?;
+    let samples =
+        read_samples(&args.reading.format.into_iter().fold(Batch::new(&program).inputs(args.inputs), Batch::format))?;
+    let mut runners = [Engine::Vm, Engine::Interpreter].map(|engine| {
+        let mut options = args.reading.options();
+        options.engine = engine;
+        Runner::new(&program, options)
+    });
+    let produced = check_agreement(&mut runners, &samples)?;
+    let read: usize = samples.iter().map(|sample| sample.bytes.len()).sum();
+    print(&format!(
+        "{} inputs, {read} bytes in, {produced} bytes out; both engines give the same outputs\n\n",
+        samples.len()
+    ))?;
+    print(&format!("{:8}{:>27}{:>30}{:>10}\n", "", "VM", "interpreter", "ratio"))?;
+    print(&format!("{:8}{:>15}{:>12}{:>18}{:>12}\n", "", "inputs/s", "MB/s", "inputs/s", "MB/s"))?;
+
+    type Pass = fn(&mut Runner, &[Sample]) -> Result<Duration, Error>;
+    let stages: [(&str, Pass, usize); 3] = [("load", load, read), ("render", render, produced), ("total", total, read)];
+    for (stage, pass, bytes) in stages {
+        let mut best = [f64::INFINITY; 2];
+        for _ in 0..ROUNDS {
+            for (runner, best) in runners.iter_mut().zip(&mut best) {
+                *best = best.min(round(|| pass(runner, &samples))?);
+            }
+        }
+        let [(vm_inputs, vm_bytes), (inputs, megabytes)] =
+            best.map(|seconds| (samples.len() as f64 / seconds, bytes as f64 / seconds / 1e6));
+        print(&format!(
+            "{stage:8}{vm_inputs:15.0}{vm_bytes:12.1}{inputs:18.0}{megabytes:12.1}{:9.1}×\n",
+            best[1] / best[0]
+        ))?;
+    }
+    print("\nMB/s counts input for load and total, and output for render.\n")
+}
+
+fn read_samples(batch: &Batch) -> Result<Vec<Sample>, Error> {
+    let mut samples = Vec::new();
+    for (name, format) in batch.files()? {
+        let bytes = torok::read_file(&name)?;
+        if format != Format::JsonLines {
+            samples.push(Sample { name, bytes, format });
+            continue;
+        }
+        for (number, line) in
+            (1..).zip(bytes.split(|&byte| byte == b'\n')).filter(|(_, line)| !line.trim_ascii().is_empty())
+        {
+            samples.push(Sample {
+                name: format!("{} (line {number})", name.display()).into(),
+                bytes: line.to_vec(),
+                format,
+            });
+        }
+    }
+    if samples.is_empty() { Err(Error::new("no input found")) } else { Ok(samples) }
+}
+
+/// Renders every sample with both engines, and gives the bytes of output.
+fn check_agreement(runners: &mut [Runner; 2], samples: &[Sample]) -> Result<usize, Error> {
+    let mut produced = 0;
+    for sample in samples {
+        let [vm, interpreter] = runners.each_mut().map(|runner| {
+            runner
+                .render(sample.input())
+                .map(|outputs| outputs.iter().map(|output| (output.name(), output)).collect::<BTreeMap<_, _>>())
+        });
+        if vm.as_ref().ok() != interpreter.as_ref().ok() {
+            return Err(Error::new(format!(
+                "the engines disagree on `{}`; this is a bug in torok, so please report it",
+                sample.name.display()
+            )));
+        }
+        produced += vm?.values().map(|output| output.bytes().len()).sum::<usize>();
+    }
+    Ok(produced)
+}
+
+/// The mean seconds of `pass`, over one round.
+fn round(mut pass: impl FnMut() -> Result<Duration, Error>) -> Result<f64, Error> {
+    let (start, mut timed, mut passes) = (Instant::now(), Duration::ZERO, 0);
+    while passes == 0 || start.elapsed() < ROUND {
+        timed += pass()?;
+        passes += 1;
+    }
+    Ok(timed.as_secs_f64() / f64::from(passes))
+}
+
+/// The time for one call of `work`, out of `repeats`.
+fn time(repeats: u32, mut work: impl FnMut() -> Result<(), Error>) -> Result<Duration, Error> {
+    let start = Instant::now();
+    (0..repeats).try_for_each(|_| work())?;
+    Ok(start.elapsed() / repeats)
+}
+
+/// How often to go through a few samples, so that reading the clock does not count.
+fn repeats(samples: &[Sample]) -> u32 {
+    if samples.iter().map(|sample| sample.bytes.len()).sum::<usize>() < 100_000 { REPEATS } else { 1 }
+}
+
+fn load(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
+    time(repeats(samples), || {
+        samples.iter().try_for_each(|sample| runner.load(sample.input()).map(|loaded| drop(black_box(loaded))))
+    })
+}
+
+fn total(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
+    time(repeats(samples), || {
+        samples.iter().try_for_each(|sample| runner.render(sample.input()).map(|outputs| _ = black_box(outputs)))
+    })
+}
+
+fn render(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
+    let mut sum = Duration::ZERO;
+    for sample in samples {
+        let mut loaded = runner.load(sample.input())?;
+        sum += time(repeats(std::slice::from_ref(sample)), || loaded.render().map(|outputs| _ = black_box(outputs)))?;
+    }
+    Ok(sum)
+}

@@ -1,0 +1,60 @@
+//! The `torok` command. It uses only the library's public API.
+
+mod args;
+mod bench;
+mod console;
+mod eval;
+mod render;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use args::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use console::{Console, Failed};
+use torok::Schema;
+
+fn main() -> ExitCode {
+    let Cli { command, messages } = Cli::parse();
+    let console = Console::new(&messages);
+    match run(command, &console) {
+        Ok(()) | Err(Failed::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Failed::Reported) => ExitCode::FAILURE,
+        Err(Failed::With(error)) => {
+            console.error(&error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(command: Command, console: &Console) -> Result<(), Failed> {
+    match command {
+        Command::Build(args) => render::build(args, console),
+        Command::Batch(args) => render::batch(args, console),
+        Command::Check(args) => render::check(args, console),
+        Command::Compile { program, output } => {
+            let default = || Path::new(program.path.file_name().unwrap_or("program".as_ref())).with_extension("tfc");
+            Ok(console.open(&program.path, program.schema.as_deref())?.save(output.unwrap_or_else(default))?)
+        }
+        Command::Disasm(program) => {
+            console::print(&console.open(&program.path, program.schema.as_deref())?.disassemble())
+        }
+        Command::Doc { schema, output } => deliver(&Schema::open(schema)?.to_markdown(), output.as_deref()),
+        Command::Template { schema, output } => deliver(&Schema::open(schema)?.to_blank_data(), output.as_deref()),
+        Command::Eval(args) => eval::eval(args),
+        Command::Bench(args) => bench::bench(args, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "torok", &mut script);
+            console::print(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+/// Writes `text` to the file `output`, or else prints it.
+fn deliver(text: &str, output: Option<&Path>) -> Result<(), Failed> {
+    match output {
+        Some(path) if path.as_os_str() != "-" => Ok(torok::write_file(path, text.as_bytes())?),
+        _ => console::print(text),
+    }
+}

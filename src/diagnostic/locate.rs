@@ -1,0 +1,71 @@
+//! From byte ranges to lines, columns and excerpts.
+
+use std::ops::Range;
+
+use torok_vm::diagnostic::{self as raw, SourceId};
+
+use super::{Diagnostic, Label, Severity};
+
+/// How many characters of a long line are shown before the place, and how many in all.
+const LEAD: usize = 90;
+const WIDTH: usize = 160;
+
+/// A file, or the part of one that starts at `first_line`.
+pub(crate) struct Text<'t> {
+    pub name: String,
+    pub text: &'t str,
+    pub first_line: usize,
+}
+
+impl<'t> Text<'t> {
+    pub fn new(name: impl Into<String>, text: &'t str) -> Self {
+        Self { name: name.into(), text, first_line: 1 }
+    }
+
+    pub fn label(self, range: Range<usize>, remark: String) -> Label {
+        let boundary =
+            |at: usize| (0..=at.min(self.text.len())).rev().find(|&at| self.text.is_char_boundary(at)).unwrap_or(0);
+        let (before, rest) = self.text.split_at(boundary(range.start));
+        let line_start = memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |at| at + 1);
+        let rest = rest[..memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())].trim_end_matches('\r');
+        let column = before[line_start..].chars().count();
+
+        let mut lead: Vec<char> = before[line_start..].chars().rev().take(LEAD).collect();
+        lead.extend((column > LEAD).then_some('…'));
+        let shown: Vec<char> = rest.chars().take(WIDTH - lead.len()).collect();
+        let is_cut = shown.iter().map(|c| c.len_utf8()).sum::<usize>() < rest.len();
+        let length = rest.char_indices().take(shown.len()).take_while(|&(at, _)| at < range.len()).count();
+        // The last character gives a place at the end of the line something to underline.
+        let characters = lead.iter().rev().chain(&shown).chain([if is_cut { &'…' } else { &' ' }]);
+        // A terminal would act on control characters, and the renderer would break lines at some.
+        let harmless = |&c: &char| {
+            if (c.is_control() && c != '\t') || matches!(c, '\u{2028}' | '\u{2029}') { '\u{fffd}' } else { c }
+        };
+        Label {
+            file: self.name,
+            line: self.first_line + memchr::memchr_iter(b'\n', before.as_bytes()).count(),
+            column: column + 1,
+            remark,
+            excerpt: characters.map(harmless).collect(),
+            underline: lead.len()..lead.len() + length.max(1),
+        }
+    }
+}
+
+/// Resolves the places of `found`. `text_of` gives each file; a place in an unknown one is dropped.
+pub(crate) fn locate_all<'t>(
+    found: Vec<raw::Diagnostic>,
+    text_of: impl Fn(SourceId) -> Option<Text<'t>>,
+) -> Vec<Diagnostic> {
+    let locate = |raw::Diagnostic { severity, message, labels, help }| Diagnostic {
+        severity: if severity == raw::Severity::Error { Severity::Error } else { Severity::Warning },
+        message,
+        labels: labels
+            .into_iter()
+            .filter_map(|(span, remark)| Some(text_of(span.source)?.label(span.range(), remark)))
+            .collect(),
+        help,
+        input: None,
+    };
+    found.into_iter().map(locate).collect()
+}

@@ -1,0 +1,141 @@
+//! Errors and warnings as values that own everything needed to show them.
+
+mod locate;
+mod render;
+
+use std::fmt;
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+pub(crate) use locate::{Text, locate_all};
+
+/// Whether a [`Diagnostic`] stops the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The program or input cannot be used.
+    Error,
+    /// Probably a mistake, but the work goes on.
+    Warning,
+}
+
+/// A place in a file, with a remark about it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Label {
+    /// The file's name, as it was given.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The column in characters, from 1.
+    pub column: usize,
+    /// What is wrong here, or why the place matters.
+    pub remark: String,
+    /// The line's text, shortened around the place if it is long.
+    excerpt: String,
+    /// The characters of `excerpt` to underline.
+    underline: Range<usize>,
+}
+
+/// One error or warning. `Display` shows it with its source lines.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Error or warning.
+    pub severity: Severity,
+    /// What is wrong.
+    pub message: String,
+    /// The places involved. The first is in the file to edit.
+    pub labels: Vec<Label>,
+    /// The next step to take.
+    pub help: Option<String>,
+    /// The name of the input being rendered, if there was one.
+    pub input: Option<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn error(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None, input: None }
+    }
+}
+
+/// Why a program could not be compiled, or an input could not be rendered.
+///
+/// ```
+/// use torok::{Format, Input, Program};
+///
+/// let program = Program::from_template("out.txt", "{{size}}", Some("root { size: int; }"))?;
+/// let input = Input::new("\nsiez: 3", Format::Blok).named("box.blok");
+/// let error = program.runner().render(input).unwrap_err();
+///
+/// let first = &error.diagnostics()[0];
+/// assert_eq!(first.message, "`root` has no field `siez`");
+/// assert_eq!(first.help.as_deref(), Some("did you mean `size`?"));
+/// assert_eq!((first.labels[0].file.as_str(), first.labels[0].line), ("box.blok", 2));
+/// # Ok::<(), torok::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error {
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Error {
+    /// An error with no place, such as a host function or a rewriting rule returns.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self::of(vec![Diagnostic::error(message)])
+    }
+
+    /// Everything that was found: at least one error, and any warnings met on the way.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    pub(crate) fn of(diagnostics: Vec<Diagnostic>) -> Self {
+        Self { diagnostics }
+    }
+
+    /// The failure to `verb` the file at `path`.
+    pub(crate) fn io(verb: &str, path: &Path, cause: &io::Error) -> Self {
+        Self::new(format!("cannot {verb} `{}`: {}", path.display(), describe_io(cause)))
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        if let Some(first) = self.diagnostics.first_mut() {
+            first.help = Some(help.into());
+        }
+        self
+    }
+
+    /// Names the input that the error belongs to.
+    pub(crate) fn for_input(mut self, name: impl fmt::Display) -> Self {
+        self.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.input = Some(name.to_string()));
+        self
+    }
+
+    /// The first message alone.
+    pub(crate) fn message(&self) -> &str {
+        self.diagnostics.first().map_or("", |first| &first.message)
+    }
+}
+
+/// The system's words for an error, without its number.
+pub(crate) fn describe_io(cause: &io::Error) -> String {
+    let text = cause.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown: Vec<String> = self.diagnostics.iter().map(Diagnostic::to_string).collect();
+        f.write_str(&shown.join("\n"))
+    }
+}
+
+/// The same as `Display`, so that `unwrap` and a `main` that returns it show something readable.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,223 @@
+//! Evaluating expressions: as bytecode, or with a host's functions in the interpreter.
+
+use bumpalo::Bump;
+use torok_compiler::tree::{self, Body, Module, Node};
+use torok_compiler::{Language, Sources};
+use torok_vm::bytecode::Verified;
+use torok_vm::container::SourceFile;
+use torok_vm::diagnostic::{self as raw, SourceId};
+use torok_vm::heap::Heap;
+use torok_vm::load::Loader;
+use torok_vm::machine::{Machine, Permissions};
+use torok_vm::number::{FloatStyle, NUMBER_BYTES};
+use torok_vm::print::{Printer, scalar_text};
+use torok_vm::trap::Trap;
+use torok_vm::{Dialect, limits, value as vm};
+
+use super::{Expr, Functions, SOURCE, SOURCE_NAME};
+use crate::diagnostic::{Text, locate_all};
+use crate::input::decode;
+use crate::{Error, Input, Options, Schema, Value, interp, schema};
+
+/// The values of an expression's variables.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Scope {
+    variables: Vec<(String, Value)>,
+}
+
+impl Scope {
+    /// A scope with no variables.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the variable called `name`, replacing any earlier value.
+    #[must_use]
+    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.variables.retain(|(known, _)| known != name);
+        self.variables.push((name.to_owned(), value.into()));
+        self
+    }
+
+    /// The value of the variable called `name`.
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.variables.iter().find(|(known, _)| known == name).map(|(_, value)| value)
+    }
+
+    fn to_heap(&self, heap: &mut Heap<'_>) -> Result<vm::Value, Error> {
+        Value::entries_to_heap(&self.variables, heap, limits::NESTING).map_err(unplaced)
+    }
+}
+
+fn unplaced(trap: Trap) -> Error {
+    Error::new(trap.locate(raw::Span::default(), &[], |_| "").message)
+}
+
+/// An expression's text and schema, for placing faults in.
+#[derive(Debug)]
+struct Origin {
+    sources: Sources,
+    schema_name: String,
+}
+
+impl Origin {
+    fn error<'t>(&'t self, found: Vec<raw::Diagnostic>, data: impl Fn() -> Option<Text<'t>>) -> Error {
+        Error::of(locate_all(found, |source| match source {
+            SourceId::DATA => data(),
+            schema::SOURCE => Some(Text::new(&self.schema_name, self.sources.text(source))),
+            _ => Some(Text::new(SOURCE_NAME, self.sources.text(source))),
+        }))
+    }
+}
+
+/// An expression compiled to bytecode, to be evaluated many times.
+#[derive(Debug)]
+pub struct Compiled {
+    bytecode: Verified,
+    origin: Origin,
+}
+
+impl Compiled {
+    /// The expression's value in `scope`. Nothing, as from an `if` with no `else`, is [`Value::Null`].
+    pub fn eval(&self, scope: &Scope) -> Result<Value, Error> {
+        let arena = Bump::new();
+        let mut heap = Heap::new(&arena, "", &self.bytecode.program().pool);
+        let root = scope.to_heap(&mut heap)?;
+        let result =
+            self.run(&mut heap, root, Permissions::default()).map_err(|found| self.origin.error(found, || None))?;
+        Ok(Value::from_heap(&heap, result))
+    }
+
+    fn run(
+        &self,
+        heap: &mut Heap<'_>,
+        root: vm::Value,
+        permissions: Permissions,
+    ) -> Result<vm::Value, Vec<raw::Diagnostic>> {
+        let result = Machine::default().run(&self.bytecode, heap, root, permissions);
+        result.map_err(|fault| vec![fault.locate(&self.bytecode, |span| self.origin.sources.quote(span))])
+    }
+}
+
+impl Expr {
+    /// The tree with the text that its spans refer to. A built tree is placed in its printed form.
+    fn placed(&self, schema: Option<&Schema>) -> (Node, Origin) {
+        let (node, text) = match &self.text {
+            Some(text) => (self.node.clone(), text.to_string()),
+            None => {
+                let printed = self.to_string();
+                (
+                    tree::read(&printed, SOURCE)
+                        .ok()
+                        .filter(|read| *read == self.node)
+                        .unwrap_or_else(|| self.node.clone()),
+                    printed,
+                )
+            }
+        };
+        let texts = [text].into_iter().chain(schema.map(|schema| schema.text.clone()));
+        let files =
+            texts.map(|text| SourceFile { name: String::new(), bytes: text.into_bytes(), executable: false }).collect();
+        let sources = Sources { language: Language::Templates, files, schema: None };
+        (node, Origin { sources, schema_name: schema.map(|schema| schema.name.clone()).unwrap_or_default() })
+    }
+
+    fn compile_with(&self, variables: Vec<(String, Node)>, schema: Option<&Schema>) -> Result<Compiled, Error> {
+        let (value, origin) = self.placed(schema);
+        let module = Module::new(
+            Dialect::Expression,
+            schema.map(|schema| schema.layout.clone()),
+            Body::Expression { variables, value },
+        );
+        let compiled =
+            torok_compiler::prepare(module).and_then(|(module, _)| torok_compiler::compile(&module, &origin.sources));
+        let (bytecode, _) = compiled.map_err(|found| origin.error(found, || None))?;
+        Ok(Compiled { bytecode, origin })
+    }
+
+    /// Checks the expression and compiles it to bytecode.
+    pub fn compile(&self) -> Result<Compiled, Error> {
+        self.compile_with(Vec::new(), None)
+    }
+
+    /// Compiles the expression and evaluates it once.
+    pub fn eval(&self, scope: &Scope) -> Result<Value, Error> {
+        self.compile()?.eval(scope)
+    }
+
+    /// Evaluates the expression with `functions` added to the function table.
+    ///
+    /// ```
+    /// use torok::Value;
+    /// use torok::expr::{Expr, Functions, Scope};
+    ///
+    /// let functions = Functions::new().with("initials", |arguments| match arguments.positional {
+    ///     [Value::Text(name)] => Ok(name.split(' ').filter_map(|word| word.get(..1)).collect::<String>().into()),
+    ///     _ => Err(torok::Error::new("it takes one string")),
+    /// });
+    /// let scope = Scope::new().with("method", "large eddy simulation");
+    /// assert_eq!(Expr::parse("initials(method).upper()")?.apply(&functions, &scope)?, "LES".into());
+    /// # Ok::<(), torok::Error>(())
+    /// ```
+    pub fn apply(&self, functions: &Functions, scope: &Scope) -> Result<Value, Error> {
+        let (value, origin) = self.placed(None);
+        let mut found = Vec::new();
+        tree::check(&value, Dialect::Expression, &|name| functions.has(name), &mut found);
+        if !found.is_empty() {
+            return Err(origin.error(found, || None));
+        }
+        let module = Module::new(Dialect::Expression, None, Body::Expression { variables: Vec::new(), value });
+        let arena = Bump::new();
+        let mut heap = Heap::new(&arena, "", &[]);
+        let root = scope.to_heap(&mut heap)?;
+        let root = interp::Value::from_heap(&heap, root);
+        let job = interp::Job {
+            module: &module,
+            sources: &origin.sources,
+            permissions: Permissions::default(),
+            host: Some(functions),
+        };
+        let result = job.evaluate(&mut heap, root).map_err(|fault| origin.error(vec![*fault], || None))?;
+        Ok(Value::from_heap(&heap, result))
+    }
+
+    /// Evaluates the expression on a data file, and prints the result as `torok eval` does: a
+    /// scalar as its text, and a list or an object as JSON. `scope` hides the data's own names.
+    pub fn query(
+        &self,
+        scope: &Scope,
+        data: Option<Input<'_>>,
+        schema: Option<&Schema>,
+        options: &Options,
+    ) -> Result<String, Error> {
+        let as_constant = |(name, value): &(String, Value)| (name.clone(), Self::from(value.clone()).node);
+        let constants = if data.is_some() { scope.variables.iter().map(as_constant).collect() } else { Vec::new() };
+        let compiled = self.compile_with(constants, schema.filter(|_| data.is_some()))?;
+
+        let (arena, mut decoded) = (Bump::new(), String::new());
+        let text =
+            data.map_or(Ok(""), |data| decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text)))?;
+        let place = |found| {
+            let error = compiled.origin.error(found, || data.map(|data| data.text(text)));
+            data.into_iter().fold(error, |error, data| error.for_input(data.name()))
+        };
+        let mut heap = Heap::new(&arena, text, &compiled.bytecode.program().pool);
+        let root = match data {
+            Some(data) => Loader::default()
+                .load(&compiled.bytecode, &mut heap, crate::runner::syntax(data.format))
+                .map_err(place)?,
+            None => scope.to_heap(&mut heap)?,
+        };
+        let result = compiled
+            .run(&mut heap, root, Permissions { max_output: options.max_output, ..Permissions::default() })
+            .map_err(place)?;
+
+        let mut printed = Vec::new();
+        match scalar_text(&heap, result, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {
+            Some(text) => printed.extend_from_slice(text),
+            None if result == vm::Value::NOTHING => {}
+            None => Printer { bytes: &mut printed, limit: options.max_output }.json(&heap, result).map_err(unplaced)?,
+        }
+        Ok(String::from_utf8_lossy(&printed).into_owned())
+    }
+}

@@ -1,0 +1,91 @@
+//! Declarations, from top to bottom.
+
+use torok_compiler::tree::{Declaration, Node, descend};
+use torok_vm::bytecode::Failure;
+use torok_vm::machine::normalize_name;
+
+use super::render::Sink;
+use super::scope::{Role, Scope};
+use super::{Interpreter, Outcome, Value};
+
+impl<'p> Interpreter<'p, '_, '_> {
+    pub(super) fn declarations(&mut self, declarations: &'p [Declaration], scope: &mut Scope<'p>) -> Outcome<()> {
+        declarations.iter().try_for_each(|declaration| descend(|| self.declaration(declaration, scope)))
+    }
+
+    fn declaration(&mut self, declaration: &'p Declaration, scope: &mut Scope<'p>) -> Outcome<()> {
+        match declaration {
+            Declaration::Bind { name, span, .. } if scope.is_visible(name) => {
+                return Err(self.fault(format!("`{name}` is already defined"), &Node::name(name, *span), scope));
+            }
+            Declaration::Bind { name, value, .. } => {
+                let value = self.evaluate(value, scope)?;
+                scope.bind(name, value);
+            }
+            Declaration::Write { file, value } => {
+                let Value::File(number, _) = self.evaluate(file, scope)? else {
+                    return Err(self.fault("this is not a file, so `<<` cannot write to it".to_owned(), file, scope));
+                };
+                if std::mem::replace(&mut self.files[number].written, true) {
+                    self.append_to_file(number, b"\n").map_err(|trap| self.trap(trap, value, &[], scope))?;
+                }
+                self.current_file = number;
+                self.write(value, scope, &mut Sink::CurrentFile)?;
+            }
+            Declaration::Render { selector, body } => self.declare_rule(selector, body, scope)?,
+            Declaration::In { selector, body } => {
+                for element in self.evaluate(selector, scope)?.leaves() {
+                    if element.position().is_none() {
+                        return Err(self.fault("`in` enters only blocks and variants".to_owned(), selector, scope));
+                    }
+                    self.declarations(body, &mut scope.entering(element, Role::Record))?;
+                }
+            }
+            Declaration::Require { condition, message } => {
+                if !self.holds(condition, scope)? {
+                    let failure = Failure { message: message.clone(), help: None, blames_data: true };
+                    return Err(Box::new(failure.locate(condition.span(), scope.context().position())));
+                }
+            }
+            Declaration::Template { name, body, executable, optional } => {
+                self.current_file = self.open_numbered(name, *executable, name, scope)?.0;
+                self.files[self.current_file].optional |= optional;
+                self.write(body, scope, &mut Sink::CurrentFile)?;
+            }
+            Declaration::Copy { name, source, executable } => {
+                let (number, _) = self.open_numbered(name, *executable, name, scope)?;
+                let bytes = &self.job.sources.files[source.0 as usize].bytes;
+                self.append_to_file(number, bytes).map_err(|trap| self.trap(trap, name, &[], scope))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `file(name)`, which is the expression `call`.
+    pub(super) fn open(
+        &mut self,
+        name: &'p Node,
+        executable: bool,
+        call: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
+        self.open_numbered(name, executable, call, scope).map(|(number, spelling)| Value::File(number, spelling.into()))
+    }
+
+    /// Creates an output or finds it again, and gives its number and the name as it was spelt.
+    pub(super) fn open_numbered(
+        &mut self,
+        name: &'p Node,
+        executable: bool,
+        call: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<(usize, String)> {
+        let (spelling, mut path) = (self.string(name, scope)?, String::new());
+        normalize_name(spelling.as_bytes(), self.job.permissions.allow_outside, &mut path)
+            .map_err(|trap| self.trap(trap, call, &[], scope))?;
+        let entry = self.files.entry(path);
+        let number = entry.index();
+        entry.or_default().executable |= executable;
+        Ok((number, spelling))
+    }
+}

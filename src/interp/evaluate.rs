@@ -1,0 +1,161 @@
+//! Expressions.
+
+use std::rc::Rc;
+
+use torok_compiler::tree::{Form, Head, Literal, Node, descend};
+use torok_vm::Dialect;
+use torok_vm::bytecode::{Pass, Test};
+use torok_vm::functions::{Function, Measure};
+use torok_vm::heap::push_element;
+use torok_vm::{machine, value as vm};
+
+use super::render::Sink;
+use super::scope::{Role, Scope};
+use super::{Interpreter, Outcome, Value};
+
+impl<'p> Interpreter<'p, '_, '_> {
+    pub(super) fn evaluate(&mut self, node: &'p Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+        descend(|| self.evaluate_here(node, scope))
+    }
+
+    fn evaluate_here(&mut self, node: &'p Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+        if let Some(host) = self.job.host
+            && matches!(node.head(), Head::Function(_) | Head::Other(_))
+            && host.has(node.function())
+        {
+            return self.call_host(host, node, scope);
+        }
+        Ok(match node.form() {
+            Form::Literal(Literal::Bool(truth)) => Value::Bool(*truth),
+            Form::Literal(Literal::Int(n)) => Value::Int(*n),
+            Form::Literal(Literal::Float(x)) => Value::Float(*x),
+            Form::Literal(Literal::Text(text) | Literal::Symbol(text)) => Value::text(text),
+            Form::Literal(_) => Value::Null,
+            Form::Name(name) => self.name(name, scope.innermost(), node, scope)?,
+            Form::Select(Some(from), step) => {
+                let from = self.evaluate(from, scope)?;
+                self.select(&from, step, scope)?
+            }
+            Form::Select(None, step) => self.select(scope.context(), step, scope)?,
+            Form::If { arms, otherwise } => match self.choose(arms, otherwise, scope)? {
+                Some(result) => self.evaluate(result, scope)?,
+                None => Value::Nothing,
+            },
+            Form::For { variable, sequence, body } => {
+                let mut results = Vec::new();
+                for element in self.evaluate(sequence, scope)?.elements() {
+                    let mut inner = scope.clone();
+                    inner.bind(variable, element.clone());
+                    let result = self.evaluate(body, &inner)?;
+                    push_element(&mut results, result).map_err(|trap| self.trap(trap, node, &[], scope))?;
+                }
+                Value::sequence(results)
+            }
+            Form::List(items) => Value::sequence(self.evaluate_all(items, scope)?),
+            Form::Object(entries) => {
+                let parts = self.evaluate_all(entries.as_flattened(), scope)?;
+                self.through_heap(&parts, |heap, _, parts| Ok(heap.object(parts)?))
+                    .map_err(|trap| self.trap(trap, node, &[], scope))?
+            }
+            Form::Quantity { number, unit } => {
+                Value::Quantity(Rc::new((Value::Float(number), Measure::In(self.unit(unit)))))
+            }
+            Form::Convert { value, unit } => self.convert(node, value, unit, scope)?,
+            Form::Outer { loops, name } => self.name(name, self.loop_level(loops, node, scope)?, node, scope)?,
+            Form::Element { loops } => scope.levels[self.loop_level(loops, node, scope)?].element.clone(),
+            Form::Pass { loops, fact } => match (&scope.levels[self.loop_level(loops, node, scope)?].role, fact) {
+                (Role::Loop { key, .. }, Pass::Index) => key.clone(),
+                (Role::Loop { first, .. }, Pass::First) => Value::Bool(*first),
+                (Role::Loop { last, .. }, Pass::Last) => Value::Bool(*last),
+                _ => return Err(self.fault("this is not inside a `for` section".to_owned(), node, scope)),
+            },
+            Form::Text(_) | Form::Loop { .. } | Form::File { .. } | Form::Call(Function::Join | Function::Vjoin, _) => {
+                let mut text = String::new();
+                self.write(node, scope, &mut Sink::Text(&mut text))?;
+                Value::text(&text)
+            }
+            Form::Call(function @ (Function::File | Function::Script), [name]) => {
+                self.open(name, function == Function::Script, node, scope)?
+            }
+            Form::Call(Function::Default, [first, second]) => match self.possibly_missing(first, scope)? {
+                first if first.is_empty() => self.evaluate(second, scope)?,
+                first => first,
+            },
+            Form::Call(Function::Filled, [operand]) => Value::Bool(!self.possibly_missing(operand, scope)?.is_empty()),
+            Form::Call(Function::Empty, [operand]) => Value::Bool(self.possibly_missing(operand, scope)?.is_empty()),
+            Form::Call(Function::Negate | Function::Not, [operand]) => Value::Bool(!self.holds(operand, scope)?),
+            Form::Call(Function::And | Function::Both, operands) => Value::Bool(!self.any_is(false, operands, scope)?),
+            Form::Call(Function::Or | Function::Either, operands) => Value::Bool(self.any_is(true, operands, scope)?),
+            Form::Call(function, args) => self.call(function, node, args, scope)?,
+            Form::HostCall(..) | Form::Malformed => {
+                return Err(self.fault(format!("`{}` cannot be evaluated", node.function()), node, scope));
+            }
+        })
+    }
+
+    pub(super) fn evaluate_all(&mut self, nodes: &'p [Node], scope: &Scope<'p>) -> Outcome<Vec<Value<'p>>> {
+        nodes.iter().map(|node| self.evaluate(node, scope)).collect()
+    }
+
+    fn name(&self, name: &str, from: usize, node: &Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+        let may_be_missing = self.dialect == Dialect::Template || (self.dialect == Dialect::Expression && from > 0);
+        let found = scope.seek(name, from, self.dialect).or(may_be_missing.then_some(Value::Nothing));
+        found.ok_or_else(|| self.fault(format!("`{name}` is not defined here"), node, scope))
+    }
+
+    /// The operand of `?`, `!?` or `??`. In a lone expression these may ask about an undefined name.
+    fn possibly_missing(&mut self, node: &'p Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+        if self.dialect == Dialect::Expression { self.lenient(node, scope) } else { self.evaluate(node, scope) }
+    }
+
+    fn loop_level(&self, loops: usize, node: &Node, scope: &Scope<'p>) -> Outcome<usize> {
+        scope.loops_out(loops).ok_or_else(|| {
+            self.fault("this needs more enclosing `for` sections than there are here".to_owned(), node, scope)
+        })
+    }
+
+    /// The result that an `if` picks.
+    pub(super) fn choose(
+        &mut self,
+        arms: &'p [[Node; 2]],
+        otherwise: Option<&'p Node>,
+        scope: &Scope<'p>,
+    ) -> Outcome<Option<&'p Node>> {
+        for [condition, result] in arms {
+            if self.holds(condition, scope)? {
+                return Ok(Some(result));
+            }
+        }
+        Ok(otherwise)
+    }
+
+    /// Whether any of `conditions` has the answer `sought`. The ones after it are not evaluated.
+    fn any_is(&mut self, sought: bool, conditions: &'p [Node], scope: &Scope<'p>) -> Outcome<bool> {
+        for condition in conditions {
+            if self.holds(condition, scope)? == sought {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub(super) fn holds(&mut self, condition: &'p Node, scope: &Scope<'p>) -> Outcome<bool> {
+        let value = self.evaluate(condition, scope)?;
+        self.truth(&value, condition, scope)
+    }
+
+    /// Whether a value counts as true: in a template, whether it is set.
+    pub(super) fn truth(&mut self, value: &Value<'p>, condition: &Node, scope: &Scope<'p>) -> Outcome<bool> {
+        match value.unwrap_variant() {
+            Value::Bool(truth) => Ok(truth),
+            Value::Object(object) if self.dialect == Dialect::Template => Ok(!object.is_empty()),
+            value if self.dialect == Dialect::Template => Ok(!value.is_empty()),
+            value => {
+                let truth = self.through_heap(&[value], |heap, _, value| {
+                    machine::test(heap, value[0], Test::True).map(vm::Value::bool)
+                });
+                Ok(matches!(truth.map_err(|trap| self.trap(trap, condition, &[], scope))?, Value::Bool(true)))
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The reference interpreter: the readable definition of the languages.
+//!
+//! It walks the code tree, looks names up, and attaches rules to the values themselves. With the
+//! machine it shares only the parsers, the loaders and the function table, so the two can be tested
+//! against each other. It is also the baseline of the benchmarks: plain, and never slowed on purpose.
+
+mod calls;
+mod declarations;
+mod evaluate;
+mod render;
+mod rules;
+mod scope;
+mod select;
+mod value;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use scope::Scope;
+use torok_compiler::Sources;
+use torok_compiler::tree::{Body, Module, Node};
+use torok_vm::Dialect;
+use torok_vm::diagnostic::{Diagnostic, Span};
+use torok_vm::functions::Workspace;
+use torok_vm::heap::Heap;
+use torok_vm::machine::Permissions;
+use torok_vm::trap::Trap;
+use torok_vm::units::Unit;
+pub(crate) use value::Value;
+
+use crate::expr::Functions;
+use crate::output::OwnedFile;
+
+type Outcome<T> = Result<T, Box<Diagnostic>>;
+
+/// A program to interpret, and how.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'p> {
+    pub module: &'p Module,
+    pub sources: &'p Sources,
+    pub permissions: Permissions,
+    pub host: Option<&'p Functions>,
+}
+
+/// An output file being written.
+#[derive(Default)]
+struct OpenFile {
+    bytes: Vec<u8>,
+    written: bool,
+    executable: bool,
+    optional: bool,
+}
+
+struct Interpreter<'p, 'h, 'a> {
+    job: Job<'p>,
+    dialect: Dialect,
+    /// Where functions find their arguments and leave their results.
+    heap: &'h mut Heap<'a>,
+    workspace: Workspace,
+    units: FxHashMap<&'p str, Unit>,
+    files: IndexMap<String, OpenFile>,
+    /// The file that a template's text is going to.
+    current_file: usize,
+    /// The bytes in all files.
+    produced: usize,
+    /// How many rules are being rendered inside one another.
+    depth: usize,
+}
+
+impl<'p> Job<'p> {
+    fn start<'h, 'a>(self, heap: &'h mut Heap<'a>) -> Interpreter<'p, 'h, 'a> {
+        Interpreter {
+            job: self,
+            dialect: self.module.dialect,
+            heap,
+            workspace: Workspace::default(),
+            units: FxHashMap::default(),
+            files: IndexMap::new(),
+            current_file: 0,
+            produced: 0,
+            depth: 0,
+        }
+    }
+
+    /// Runs a program that writes files.
+    pub fn render(self, heap: &mut Heap<'_>, root: Value<'p>) -> Outcome<Vec<OwnedFile>> {
+        let mut interpreter = self.start(heap);
+        if let Body::Declarations(declarations) = &self.module.body {
+            interpreter.declarations(declarations, &mut Scope::at_root(root))?;
+        }
+        let kept =
+            interpreter.files.into_iter().filter(|(_, file)| !(file.optional && file.bytes.trim_ascii().is_empty()));
+        Ok(kept.map(|(name, file)| OwnedFile { name, bytes: file.bytes, executable: file.executable }).collect())
+    }
+
+    /// Evaluates a lone expression, and leaves its value in the heap.
+    pub fn evaluate(self, heap: &mut Heap<'_>, root: Value<'p>) -> Outcome<torok_vm::value::Value> {
+        let Body::Expression { variables, value } = &self.module.body else {
+            return Ok(torok_vm::value::Value::NOTHING);
+        };
+        let (mut interpreter, mut scope) = (self.start(heap), Scope::at_root(root));
+        for (name, node) in variables {
+            let value = interpreter.evaluate(node, &scope)?;
+            scope.bind(name, value);
+        }
+        let result = interpreter.evaluate(value, &scope)?;
+        result.to_heap(interpreter.heap).map_err(|trap| interpreter.trap(trap, value, &[], &scope))
+    }
+}
+
+impl<'p> Interpreter<'p, '_, '_> {
+    /// Places a fault of the operation `node`, whose operands are `operands`.
+    fn trap(&self, trap: Trap, node: &Node, operands: &[Node], scope: &Scope<'p>) -> Box<Diagnostic> {
+        let operands: Vec<Span> = operands.iter().map(Node::span).collect();
+        let fault = trap.locate(node.span(), &operands, |span| self.job.sources.quote(span));
+        Box::new(scope.position().into_iter().fold(fault, |fault, data| fault.at(data, "while rendering this")))
+    }
+
+    fn fault(&self, message: String, node: &Node, scope: &Scope<'p>) -> Box<Diagnostic> {
+        self.trap(Trap::new(message), node, &[], scope)
+    }
+
+    fn unit(&mut self, text: &'p str) -> Unit {
+        *self.units.entry(text).or_insert_with(|| Unit::parse(text).unwrap_or(Unit::ONE))
+    }
+}

@@ -1,0 +1,182 @@
+//! Values and expressions as text.
+
+use std::fmt::Write;
+
+use torok_compiler::tree::{Form, Literal, Node, descend};
+use torok_vm::Dialect;
+use torok_vm::bytecode::Failure;
+use torok_vm::functions::Function;
+use torok_vm::heap::View;
+use torok_vm::machine::endless_rule;
+use torok_vm::number::{NUMBER_BYTES, write_float};
+use torok_vm::print::{too_much_text, unprintable};
+use torok_vm::trap::Trap;
+
+use super::scope::{Role, Scope};
+use super::value::Rule;
+use super::{Interpreter, Outcome, Value};
+
+/// Where text goes.
+pub(super) enum Sink<'s> {
+    Text(&'s mut String),
+    /// The file that a template is writing.
+    CurrentFile,
+}
+
+impl<'p> Interpreter<'p, '_, '_> {
+    pub(super) fn append_to_file(&mut self, file: usize, bytes: &[u8]) -> Result<(), Trap> {
+        self.produced += bytes.len();
+        if self.produced > self.job.permissions.max_output {
+            return Err(too_much_text(self.job.permissions.max_output));
+        }
+        self.files[file].bytes.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn put(&mut self, text: &str, sink: &mut Sink<'_>) -> Result<(), Trap> {
+        match sink {
+            Sink::CurrentFile => self.append_to_file(self.current_file, text.as_bytes()),
+            Sink::Text(so_far) if so_far.len() + text.len() > self.job.permissions.max_output => {
+                Err(too_much_text(self.job.permissions.max_output))
+            }
+            Sink::Text(so_far) => so_far.write_str(text).map_err(|_| Trap::damaged()),
+        }
+    }
+
+    /// Evaluates an expression and renders it. Bar strings, `join` and a template's sections render part by part.
+    pub(super) fn write(&mut self, node: &'p Node, scope: &Scope<'p>, sink: &mut Sink<'_>) -> Outcome<()> {
+        descend(|| match node.form() {
+            Form::Literal(Literal::Text(text)) => {
+                self.put(text, sink).map_err(|trap| self.trap(trap, node, &[], scope))
+            }
+            Form::Text(parts) => parts.iter().try_for_each(|part| self.write(part, scope, sink)),
+            Form::If { arms, otherwise: otherwise @ Some(_) } => {
+                self.choose(arms, otherwise, scope)?.map_or(Ok(()), |result| self.write(result, scope, sink))
+            }
+            Form::Call(Function::Join, [separator, items]) => {
+                let separator = self.string(separator, scope)?;
+                self.join(&separator, items, scope, sink)
+            }
+            Form::Call(Function::Vjoin, [items]) => self.join("\n", items, scope, sink),
+            Form::Loop { sequence, body, key } => self.section_loop(sequence, body, key, scope, sink),
+            Form::File { name, body } => {
+                let file = self.open_numbered(name, false, node, scope)?.0;
+                let before = std::mem::replace(&mut self.current_file, file);
+                self.write(body, scope, &mut Sink::CurrentFile)?;
+                self.current_file = before;
+                Ok(())
+            }
+            _ => {
+                let value = self.evaluate(node, scope)?;
+                self.render(&value, node, scope, sink)
+            }
+        })
+    }
+
+    /// The text of an expression.
+    pub(super) fn string(&mut self, node: &'p Node, scope: &Scope<'p>) -> Outcome<String> {
+        let mut text = String::new();
+        self.write(node, scope, &mut Sink::Text(&mut text))?;
+        Ok(text)
+    }
+
+    fn join(&mut self, separator: &str, items: &'p Node, scope: &Scope<'p>, sink: &mut Sink<'_>) -> Outcome<()> {
+        for (index, element) in self.evaluate(items, scope)?.elements().iter().enumerate() {
+            if index > 0 {
+                self.put(separator, sink).map_err(|trap| self.trap(trap, items, &[], scope))?;
+            }
+            self.render(element, items, scope, sink)?;
+        }
+        Ok(())
+    }
+
+    fn section_loop(
+        &mut self,
+        sequence: &'p Node,
+        body: &'p Node,
+        key_name: Option<&'p str>,
+        scope: &Scope<'p>,
+        sink: &mut Sink<'_>,
+    ) -> Outcome<()> {
+        let sequence = self.evaluate(sequence, scope)?.unwrap_variant();
+        let passes: Vec<(Value<'p>, &Value<'p>)> = match sequence.entries() {
+            Some(entries) => entries.into_iter().map(|(key, element)| (Value::text(key), element)).collect(),
+            None => (0..).map(Value::Int).zip(sequence.elements()).collect(),
+        };
+        let count = passes.len();
+        for (index, (key, element)) in passes.into_iter().enumerate() {
+            let role = Role::Loop { key, key_name, first: index == 0, last: index + 1 == count };
+            self.write(body, &scope.entering(element.clone(), role), sink)?;
+        }
+        Ok(())
+    }
+
+    /// Renders a value, which came from `node`, under the variables of `scope`.
+    pub(super) fn render(
+        &mut self,
+        value: &Value<'p>,
+        node: &'p Node,
+        scope: &Scope<'p>,
+        sink: &mut Sink<'_>,
+    ) -> Outcome<()> {
+        let (is_template, has_rules) = (self.dialect == Dialect::Template, self.dialect == Dialect::Transformer);
+        let written = match value {
+            Value::Text(text) | Value::File(_, text) => self.put(text, sink),
+            Value::Bool(truth) => self.put(if *truth { "true" } else { "false" }, sink),
+            Value::Int(n) => self.put(&n.to_string(), sink),
+            Value::Float(x) => {
+                let mut digits = [0; NUMBER_BYTES];
+                let length = write_float(*x, self.dialect.float_style(), &mut digits);
+                self.put(&String::from_utf8_lossy(&digits[..length]), sink)
+            }
+            Value::Numeral(numeral) => {
+                let spelling =
+                    if let View::Numeral(spelling) = self.heap.view(*numeral) { spelling.to_vec() } else { Vec::new() };
+                self.put(&String::from_utf8_lossy(&spelling), sink)
+            }
+            Value::Quantity(quantity) => return self.render(&quantity.0, node, scope, sink),
+            Value::Nothing if is_template => Err(unprintable("missing")),
+            Value::Null if is_template => Err(unprintable("null")),
+            Value::Sequence(_) if is_template => Err(unprintable("a list")),
+            Value::Nothing | Value::Null => Ok(()),
+            Value::Sequence(items) => {
+                return items.iter().try_for_each(|item| descend(|| self.render(item, node, scope, sink)));
+            }
+            Value::Block(block) if has_rules => return self.apply_rule(block.rule, value.clone(), node, scope, sink),
+            Value::Union(variant) | Value::Variant(variant) if has_rules => {
+                return self.apply_rule(variant.rule, Value::Variant(variant.clone()), node, scope, sink);
+            }
+            Value::Union(variant) if variant.payload.is_empty() => self.put(variant.tag, sink),
+            Value::Variant(_) => return self.render(&value.unwrap_variant(), node, scope, sink),
+            Value::Union(_) | Value::Block(_) | Value::Object(_) => Err(unprintable("an object")),
+        };
+        written.map_err(|trap| self.trap(trap, node, &[], scope))
+    }
+
+    /// A rule's body sees the value's fields, and the variables of the place where it is rendered.
+    fn apply_rule(
+        &mut self,
+        rule: Option<Rule<'p>>,
+        value: Value<'p>,
+        node: &'p Node,
+        scope: &Scope<'p>,
+        sink: &mut Sink<'_>,
+    ) -> Outcome<()> {
+        let Some(rule) = rule else {
+            let name = match &value {
+                Value::Variant(variant) => format!("{}.{}", variant.union.name, variant.tag),
+                _ => super::select::type_name(&value).unwrap_or_default().to_owned(),
+            };
+            let failure =
+                Failure { message: format!("`{name}` has no rule to render it"), help: None, blames_data: false };
+            return Err(Box::new(failure.locate(node.span(), value.position())));
+        };
+        if self.depth == self.job.permissions.max_depth {
+            return Err(self.trap(endless_rule(), node, &[], scope));
+        }
+        self.depth += 1;
+        self.write(rule.body, &scope.entering(value, Role::Record), sink)?;
+        self.depth -= 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,210 @@
+//! A compiled program, and the ways to get one.
+
+mod gather;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use gather::Gathered;
+use torok_compiler::tree::Module;
+use torok_compiler::{Language, Sources};
+use torok_vm::bytecode::{self, Verified};
+use torok_vm::container::{self, Refusal};
+use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
+
+use crate::diagnostic::{Text, locate_all};
+use crate::{Diagnostic, Error, Format, Options, Runner};
+
+/// A transformer, a template or a folder of templates, compiled to bytecode.
+///
+/// It is cheap to clone, and any number of threads may use it at once.
+#[derive(Clone)]
+pub struct Program(Arc<Compiled>);
+
+struct Compiled {
+    bytecode: Verified,
+    origin: Gathered,
+    warnings: Vec<Diagnostic>,
+    /// The code tree. Only the interpreter needs it, so an artifact's is parsed on demand.
+    module: OnceLock<Result<Module, Error>>,
+}
+
+impl Program {
+    /// Compiles the transformer, template or template folder at `path`, or loads the `.tfc` artifact there.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::open_any(path.as_ref(), None)
+    }
+
+    /// Compiles the template or template folder at `path` for data that follows the schema at `schema`.
+    pub fn open_with_schema(path: impl AsRef<Path>, schema: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::open_any(path.as_ref(), Some(schema.as_ref()))
+    }
+
+    /// Compiles a transformer with its schema. The path in its `schema` line is used only as a name.
+    pub fn from_transformer(transformer: &str, schema: &str) -> Result<Self, Error> {
+        Self::compile(Gathered::transformer_from_strings(transformer, schema)?)
+    }
+
+    /// Compiles a template that writes the file `name`, which may hold tags too.
+    ///
+    /// ```
+    /// use torok::{Format, Input, Program};
+    ///
+    /// let program = Program::from_template("{{unit}}.h", "{{for pins}}#define {{loop.key}} {{.}}\n{{end}}", None)?;
+    /// let mut runner = program.runner();
+    /// let outputs = runner.render(Input::new(r#"{"unit": "led", "pins": {"RED": 4}}"#, Format::Json))?;
+    /// assert_eq!(outputs.get("led.h").unwrap().bytes(), b"#define RED 4\n");
+    /// # Ok::<(), torok::Error>(())
+    /// ```
+    pub fn from_template(name: &str, template: &str, schema: Option<&str>) -> Result<Self, Error> {
+        Self::compile(Gathered::template_from_strings(name, template, schema)?)
+    }
+
+    /// Loads the bytes of a `.tfc` artifact, and verifies them.
+    ///
+    /// An artifact from a torok with other bytecode is compiled again from the sources that it embeds.
+    ///
+    /// ```
+    /// use torok::Program;
+    ///
+    /// let artifact = Program::from_template("out.txt", "{{name}}", None)?.to_bytes();
+    /// assert_eq!(Program::from_bytes(&artifact)?.to_bytes(), artifact);
+    /// assert!(Program::from_bytes(&artifact[..artifact.len() - 1]).is_err());
+    /// # Ok::<(), torok::Error>(())
+    /// ```
+    pub fn from_bytes(artifact: &[u8]) -> Result<Self, Error> {
+        Self::load(artifact, None)
+    }
+
+    /// The program as a `.tfc` artifact. Equal sources give equal bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let sources = self.sources();
+        container::write(&sources.options(), &sources.files, self.bytecode().program())
+    }
+
+    /// Writes the artifact to `path`, whole or not at all. A file that already has these bytes is left alone.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        crate::output::write_file(path.as_ref(), &self.to_bytes())
+    }
+
+    /// What the compiler warned of. An artifact has no warnings.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// A listing of the bytecode, with source lines, field names and dispatch tables.
+    pub fn disassemble(&self) -> String {
+        let sources = self.sources();
+        let line_starts = |file: &container::SourceFile| {
+            [0].into_iter().chain(memchr::memchr_iter(b'\n', &file.bytes).map(|at| at + 1)).collect()
+        };
+        let starts: Vec<Vec<usize>> = sources.files.iter().map(line_starts).collect();
+        bytecode::disassemble(self.bytecode(), |span| {
+            let (file, starts) = (sources.files.get(span.source.0 as usize)?, starts.get(span.source.0 as usize)?);
+            let line = starts.partition_point(|&start| start <= span.start as usize);
+            let text = &file.bytes[starts[line - 1]..starts.get(line).copied().unwrap_or(file.bytes.len())];
+            let text = String::from_utf8_lossy(&text.trim_ascii()[..text.trim_ascii().len().min(400)]);
+            (span.end > 0).then(|| format!("{}:{line}: {}", file.name, excerpt(&text)))
+        })
+    }
+
+    /// A runner with the default [`Options`].
+    pub fn runner(&self) -> Runner {
+        Runner::new(self, Options::default())
+    }
+
+    fn open_any(path: &Path, schema: Option<&Path>) -> Result<Self, Error> {
+        match gather::from_path(path, schema)? {
+            gather::Found::Sources(gathered) => Self::compile(gathered),
+            gather::Found::Artifact(bytes) => Self::load(&bytes, Some(path)),
+        }
+    }
+
+    fn compile(origin: Gathered) -> Result<Self, Error> {
+        let (module, mut warnings) = torok_compiler::parse(&origin.sources).map_err(|found| origin.error(found))?;
+        let (bytecode, more) = torok_compiler::compile(&module, &origin.sources)
+            .map_err(|found| origin.error([&warnings[..], &found].concat()))?;
+        warnings.extend(more);
+        let warnings = locate_all(warnings, |source| origin.text(source));
+        Ok(Self(Arc::new(Compiled { bytecode, origin, warnings, module: OnceLock::from(Ok(module)) })))
+    }
+
+    fn load(artifact: &[u8], path: Option<&Path>) -> Result<Self, Error> {
+        let refuse = |refusal: Refusal| {
+            let help = match refusal {
+                Refusal::OtherKind => "`torok compile` makes one from a transformer or a template",
+                Refusal::Newer(_) => "upgrade torok, or compile the sources with this one",
+                Refusal::Damaged(_) => "copy it again as a binary file, or compile it again from its sources",
+            };
+            Error::new(format!(
+                "{} {refusal}",
+                path.map_or("this artifact".to_owned(), |path| format!("`{}`", path.display()))
+            ))
+            .help(help)
+        };
+        let contents = container::read(artifact).map_err(refuse)?;
+        let unknown_options = || {
+            refuse(Refusal::Damaged("its compile options are unknown; a newer torok may have written it".to_owned()))
+        };
+        let sources = Sources::from_options(&contents.options, contents.sources).ok_or_else(unknown_options)?;
+        let names = sources.files.iter().map(|file| file.name.clone()).collect();
+        let origin = Gathered { sources, names, paths: path.map(Path::to_owned).into_iter().collect() };
+        let (bytecode, module) = match contents.program {
+            Some(bytecode) => (bytecode, OnceLock::new()),
+            None => {
+                let (module, _) = torok_compiler::parse(&origin.sources).map_err(|found| origin.error(found))?;
+                let (bytecode, _) =
+                    torok_compiler::compile(&module, &origin.sources).map_err(|found| origin.error(found))?;
+                (bytecode, OnceLock::from(Ok(module)))
+            }
+        };
+        Ok(Self(Arc::new(Compiled { bytecode, origin, warnings: Vec::new(), module })))
+    }
+
+    #[inline]
+    pub(crate) fn bytecode(&self) -> &Verified {
+        &self.0.bytecode
+    }
+
+    pub(crate) fn sources(&self) -> &Sources {
+        &self.0.origin.sources
+    }
+
+    /// The format of an input that has no name to tell it by.
+    pub(crate) fn usual_format(&self) -> Format {
+        if self.bytecode().program().schema().is_some() { Format::Blok } else { Format::Json }
+    }
+
+    /// The format of the file at `path`, if this program takes such files.
+    pub(crate) fn format_of(&self, path: &Path) -> Option<Format> {
+        Format::of_path(path)
+    }
+
+    /// The files that it was read from.
+    pub(crate) fn paths(&self) -> &[PathBuf] {
+        &self.0.origin.paths
+    }
+
+    pub(crate) fn module(&self) -> Result<&Module, Error> {
+        let origin = &self.0.origin;
+        let parse =
+            || torok_compiler::parse(&origin.sources).map(|(module, _)| module).map_err(|found| origin.error(found));
+        self.0.module.get_or_init(parse).as_ref().map_err(Error::clone)
+    }
+
+    /// Places faults in the program's sources and in `data`.
+    pub(crate) fn locate<'t>(&'t self, found: Vec<raw::Diagnostic>, data: impl Fn() -> Text<'t>) -> Vec<Diagnostic> {
+        locate_all(found, |source| if source == SourceId::DATA { Some(data()) } else { self.0.origin.text(source) })
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let language: Language = self.sources().language;
+        f.debug_struct("Program")
+            .field("language", &language)
+            .field("sources", &self.0.origin.names)
+            .finish_non_exhaustive()
+    }
+}

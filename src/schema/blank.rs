@@ -1,0 +1,103 @@
+//! A data file to fill in: what is required has a placeholder, and the rest is commented out.
+
+use torok_vm::schema::{Field, Kind, Occurs, Payload, RecordId, Schema, Variant};
+
+/// A schema that reuses blocks at every level has exponentially many fields. After this many
+/// lines, blocks are left empty.
+const MOST_LINES: usize = 5000;
+
+struct Blank<'s> {
+    schema: &'s Schema,
+    lines: Vec<String>,
+}
+
+pub(super) fn data_file(schema: &Schema) -> String {
+    let mut blank = Blank { schema, lines: Vec::new() };
+    blank.fields(schema.root(), "");
+    blank.lines.join("\n") + "\n"
+}
+
+impl Blank<'_> {
+    /// Lists a record's fields. Each line starts with `margin`, which holds `-- ` inside an optional field.
+    fn fields(&mut self, record: RecordId, margin: &str) {
+        for (index, field) in self.schema.record(record).fields.iter().enumerate() {
+            if index > 0 && margin.is_empty() {
+                self.lines.push(String::new());
+            }
+            self.describe(field, margin);
+            let margin = if field.occurs.is_required() { margin.to_owned() } else { format!("{margin}-- ") };
+            self.value(&format!("{}: ", field.name), field.kind, &margin);
+        }
+    }
+
+    fn comment(&mut self, margin: &str, text: &str) {
+        self.lines.push(format!("{margin}-- {text}").trim_end().to_owned());
+    }
+
+    fn describe(&mut self, field: &Field, margin: &str) {
+        field.doc.lines().for_each(|line| self.comment(margin, line.trim()));
+        let occurs =
+            if field.occurs == Occurs::Once { String::new() } else { format!(", {}", super::occurrence(field.occurs)) };
+        let spelt = self.schema.spell(field.kind);
+        let Kind::Union(union) = field.kind else { return self.comment(margin, &format!("({spelt}{occurs})")) };
+        self.comment(margin, &format!("({spelt}{occurs}) one of:"));
+        for variant in &self.schema.union(union).variants {
+            let doc = variant.doc.split_whitespace().collect::<Vec<_>>().join(" ");
+            self.comment(
+                margin,
+                &format!("  {}{}{doc}", self.outline(variant), if doc.is_empty() { "" } else { "  -- " }),
+            );
+        }
+    }
+
+    /// A variant on one line, with types in place of values.
+    fn outline(&self, variant: &Variant) -> String {
+        let fields = &self.schema.record(variant.record).fields;
+        let mark = |occurs| match occurs {
+            Occurs::Once => "",
+            Occurs::Optional => "?",
+            Occurs::Any => "*",
+            Occurs::AtLeastOnce => "+",
+        };
+        match variant.payload {
+            Payload::Bare => variant.name.clone(),
+            Payload::Value => format!("{} {}", variant.name, self.schema.spell(fields[0].kind)),
+            Payload::Block => {
+                let fields: Vec<String> = fields
+                    .iter()
+                    .map(|field| format!("{}: {}{}", field.name, self.schema.spell(field.kind), mark(field.occurs)))
+                    .collect();
+                format!("{} {{ {} }}", variant.name, fields.join(", "))
+            }
+        }
+    }
+
+    /// Adds a placeholder of `kind` after `lead`. A union gets its first variant.
+    fn value(&mut self, lead: &str, kind: Kind, margin: &str) {
+        let placeholder = match kind {
+            Kind::Int => "0".to_owned(),
+            Kind::Float => "0.0".to_owned(),
+            Kind::Quantity(unit) => format!("0.0 ({})", self.schema.unit(unit).0),
+            Kind::Text => "\"\"".to_owned(),
+            Kind::Bool => "false".to_owned(),
+            Kind::Block(_) if self.lines.len() > MOST_LINES => {
+                "{ }  -- too many fields to list; see `torok doc`".to_owned()
+            }
+            Kind::Block(record) => {
+                self.lines.push(format!("{margin}{lead}{{"));
+                self.fields(record, &format!("{margin}  "));
+                return self.lines.push(format!("{margin}}}"));
+            }
+            Kind::Union(union) => {
+                let variant = &self.schema.union(union).variants[0];
+                let lead = format!("{lead}{} ", variant.name);
+                return match variant.payload {
+                    Payload::Bare => self.lines.push(format!("{margin}{}", lead.trim_end())),
+                    Payload::Block => self.value(&lead, Kind::Block(variant.record), margin),
+                    Payload::Value => self.value(&lead, self.schema.record(variant.record).fields[0].kind, margin),
+                };
+            }
+        };
+        self.lines.push(format!("{margin}{lead}{placeholder}"));
+    }
+}

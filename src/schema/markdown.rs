@@ -1,0 +1,81 @@
+//! A schema's documentation.
+
+use torok_vm::schema::{Kind, Payload, Record, Schema, Union};
+
+pub(super) fn document(schema: &Schema, title: &str) -> String {
+    let mut lines = vec![
+        format!("# {title}"),
+        String::new(),
+        "## root".to_owned(),
+        String::new(),
+        "The fields of a data file.".to_owned(),
+    ];
+    fields(schema, schema.record(schema.root()), &mut lines);
+    for &kind in &schema.named {
+        lines.extend([String::new(), format!("## {}", schema.type_name(kind)), String::new()]);
+        match kind {
+            Kind::Block(id) => {
+                let record = schema.record(id);
+                lines.push(record.base.map_or("A block.".to_owned(), |base| {
+                    format!("A block that extends {}.", type_link(schema, Kind::Block(base)))
+                }));
+                fields(schema, record, &mut lines);
+            }
+            Kind::Union(id) => variants(schema, schema.union(id), &mut lines),
+            _ => {}
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn type_link(schema: &Schema, kind: Kind) -> String {
+    let name = schema.type_name(kind);
+    match kind {
+        Kind::Quantity(unit) => format!("float (`{}`)", schema.unit(unit).0),
+        Kind::Block(_) | Kind::Union(_) => format!("[{name}](#{})", name.replace('.', "").to_lowercase()),
+        _ => name.to_owned(),
+    }
+}
+
+/// Doc text as it can stand in a table.
+fn cell(doc: &str) -> String {
+    doc.split_whitespace().collect::<Vec<_>>().join(" ").replace('|', "\\|")
+}
+
+fn fields(schema: &Schema, record: &Record, lines: &mut Vec<String>) {
+    if !record.fields.is_empty() {
+        lines.extend(["", "| Field | Type | Occurs | Description |", "| --- | --- | --- | --- |"].map(str::to_owned));
+    }
+    for field in &record.fields {
+        lines.push(format!(
+            "| `{}` | {} | {} | {} |",
+            field.name,
+            type_link(schema, field.kind),
+            super::occurrence(field.occurs),
+            cell(&field.doc)
+        ));
+    }
+}
+
+fn variants(schema: &Schema, union: &Union, lines: &mut Vec<String>) {
+    lines.extend(
+        ["A union: one of these variants.", "", "| Variant | Carries | Description |", "| --- | --- | --- |"]
+            .map(str::to_owned),
+    );
+    for variant in &union.variants {
+        let carries = match variant.payload {
+            Payload::Bare => "nothing".to_owned(),
+            Payload::Block => type_link(schema, Kind::Block(variant.record)),
+            Payload::Value => type_link(schema, schema.record(variant.record).fields[0].kind),
+        };
+        lines.push(format!("| `{}` | {carries} | {} |", variant.name, cell(&variant.doc)));
+    }
+    let inline = union
+        .variants
+        .iter()
+        .filter(|variant| variant.payload == Payload::Block && !schema.named.contains(&Kind::Block(variant.record)));
+    for record in inline.map(|variant| schema.record(variant.record)) {
+        lines.extend([String::new(), format!("### {}", record.name)]);
+        fields(schema, record, lines);
+    }
+}

@@ -1,0 +1,164 @@
+//! A compiled program: its instructions and the tables that they index.
+
+mod disasm;
+mod operands;
+mod ops;
+mod verify;
+
+use serde::{Deserialize, Serialize};
+
+pub use disasm::disassemble;
+pub use operands::*;
+pub use ops::{Instr, OPS, OpInfo};
+pub use verify::{Invalid, Verified};
+
+use crate::Dialect;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::schema::{RecordId, Schema};
+use crate::units::Conversion;
+
+/// Changes whenever the encoding or the meaning of anything in a [`Program`] does. Artifacts of
+/// another version are compiled again from their sources.
+pub const VERSION: u32 = 1;
+
+/// A literal value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Constant {
+    /// Absence.
+    Nothing,
+    /// Schemaless `null`.
+    Null,
+    /// A truth value.
+    Bool(bool),
+    /// An integer.
+    Int(i64),
+    /// A float, as its bits.
+    Float(u64),
+    /// Bytes of [`Program::pool`].
+    Text {
+        /// The first byte.
+        start: u32,
+        /// One past the last.
+        end: u32,
+    },
+}
+
+/// The main program, a rule's body, or a search.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Routine {
+    /// What it is, for the disassembler.
+    pub name: String,
+    /// Its first instruction. It ends where the next routine starts.
+    pub entry: u32,
+    /// How many registers its frame has.
+    pub registers: u16,
+}
+
+/// A dispatch table: where to go for each tag or kind.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Table {
+    /// One target per case.
+    pub targets: Vec<Target>,
+    /// Each case's name, for the disassembler.
+    pub names: Vec<String>,
+}
+
+/// A fault that the program raises itself.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Failure {
+    /// What is wrong.
+    pub message: String,
+    /// The next step.
+    pub help: Option<String>,
+    /// Whether the data is what must be edited, as after a `require`.
+    pub blames_data: bool,
+}
+
+impl Failure {
+    /// The diagnostic for this fault at `span`, met while rendering the record at `data`.
+    pub fn locate(&self, span: Span, data: Option<Span>) -> Diagnostic {
+        let fault = Diagnostic::error(&self.message).maybe_help(self.help.clone());
+        match data {
+            Some(data) if self.blames_data => fault.at(data, "in this data").at(span, "required here"),
+            Some(data) => fault.at(span, "here").at(data, "while rendering this"),
+            None => fault.at(span, "here"),
+        }
+    }
+}
+
+/// Where some instructions came from. Read only on failure and by the disassembler.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Site {
+    /// The expression or declaration.
+    pub span: Span,
+    /// Its operands, if a fault can name them.
+    pub operands: Vec<Span>,
+    /// The register with the record being rendered, which places a fault in the data.
+    pub context: Option<Reg>,
+    /// The field, tag or rule involved.
+    pub note: String,
+}
+
+/// The data that a program runs on.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum InputShape {
+    /// Data that a schema checks.
+    Typed(Schema),
+    /// Any tree of objects, lists and scalars.
+    Schemaless,
+    /// Binary trees, one a line.
+    Trees,
+}
+
+/// Everything that the machine needs. It runs only a [`Verified`] one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Program {
+    /// The source language.
+    pub dialect: Dialect,
+    /// The data that it runs on.
+    pub input: InputShape,
+    /// The instructions of every routine.
+    pub code: Vec<Instr>,
+    /// The routines in the order of their code. The first is the main program.
+    pub routines: Vec<Routine>,
+    /// The bytes of every text constant.
+    pub pool: Vec<u8>,
+    /// The constants.
+    pub constants: Vec<Constant>,
+    /// The short texts that instructions emit beside their main work.
+    pub snippets: Vec<Vec<u8>>,
+    /// The dispatch tables.
+    pub tables: Vec<Table>,
+    /// The unit conversions.
+    pub conversions: Vec<Conversion>,
+    /// The faults that the program can raise.
+    pub failures: Vec<Failure>,
+    /// The source map: one entry, by instruction number, wherever the site changes.
+    pub sites: Vec<(u32, Site)>,
+}
+
+impl Program {
+    /// The schema, if the program has one.
+    pub fn schema(&self) -> Option<&Schema> {
+        match &self.input {
+            InputShape::Typed(schema) => Some(schema),
+            _ => None,
+        }
+    }
+
+    /// Where instruction number `at` came from.
+    pub fn site(&self, at: usize) -> Option<&Site> {
+        let after = self.sites.partition_point(|&(first, _)| first as usize <= at);
+        self.sites.get(after.checked_sub(1)?).map(|(_, site)| site)
+    }
+
+    /// The numbers of the instructions of routine number `routine`.
+    pub fn routine_range(&self, routine: usize) -> std::ops::Range<usize> {
+        let end = self.routines.get(routine + 1).map_or(self.code.len(), |next| next.entry as usize);
+        self.routines[routine].entry as usize..end
+    }
+
+    fn has_record(&self, record: RecordId) -> bool {
+        self.schema().is_some_and(|schema| (record.0 as usize) < schema.records.len())
+    }
+}

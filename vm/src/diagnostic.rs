@@ -1,0 +1,143 @@
+//! Faults as data. Positions are byte ranges; the `torok` crate turns them into lines and text.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::limits;
+
+/// One of a program's source files, or the data file being rendered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct SourceId(pub u32);
+
+impl SourceId {
+    /// The data file being loaded or rendered.
+    pub const DATA: Self = Self(u32::MAX);
+}
+
+/// A range of bytes in one file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Span {
+    /// The file.
+    pub source: SourceId,
+    /// The first byte.
+    pub start: u32,
+    /// One past the last byte.
+    pub end: u32,
+}
+
+impl Span {
+    /// The bytes `range` of `source`.
+    pub fn new(source: SourceId, range: Range<usize>) -> Self {
+        Self { source, start: range.start as u32, end: range.end as u32 }
+    }
+
+    /// The bytes `range` of the data file.
+    pub fn data(range: Range<usize>) -> Self {
+        Self::new(SourceId::DATA, range)
+    }
+
+    /// From the start of `self` to the end of `last`.
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+
+    /// The bytes, as an index into the file's text.
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// Whether a diagnostic stops the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Severity {
+    /// The program or input cannot be used.
+    Error,
+    /// Probably a mistake, but the work goes on.
+    Warning,
+}
+
+/// A message about some places in some files. The first label is the place to edit.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagnostic {
+    /// Error or warning.
+    pub severity: Severity,
+    /// What is wrong, in the author's terms.
+    pub message: String,
+    /// The places involved, each with a remark.
+    pub labels: Vec<(Span, String)>,
+    /// The next step to take.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    /// An error with no place yet.
+    pub fn error(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None }
+    }
+
+    /// A warning with no place yet.
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    /// Adds a place.
+    pub fn at(mut self, span: Span, remark: impl Into<String>) -> Self {
+        self.labels.push((span, remark.into()));
+        self
+    }
+
+    /// Sets the next step.
+    pub fn help(self, help: impl Into<String>) -> Self {
+        self.maybe_help(Some(help.into()))
+    }
+
+    /// Sets the next step, if there is one.
+    pub fn maybe_help(mut self, help: Option<String>) -> Self {
+        self.help = help.or(self.help);
+        self
+    }
+}
+
+/// The faults of one file: the first few in full, and a count of the rest.
+#[derive(Debug, Default)]
+pub struct Faults {
+    shown: Vec<Diagnostic>,
+    hidden: usize,
+}
+
+impl Faults {
+    /// Records a fault. `describe` runs only if the fault will be shown.
+    #[cold]
+    pub fn add(&mut self, describe: impl FnOnce() -> Diagnostic) {
+        if self.shown.len() < limits::SHOWN_FAULTS {
+            self.shown.push(describe());
+        } else {
+            self.hidden += 1;
+        }
+    }
+
+    /// Whether nothing was recorded.
+    pub fn is_empty(&self) -> bool {
+        self.shown.is_empty()
+    }
+
+    /// The faults, closed by the count of those left out.
+    pub fn into_diagnostics(mut self) -> Vec<Diagnostic> {
+        if self.hidden > 0 {
+            self.shown.push(Diagnostic::error(format!("and {} more faults", self.hidden)));
+        }
+        self.shown
+    }
+}
+
+/// Shortens text from a file so that a message can quote it.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let line = text.lines().next().unwrap_or_default();
+    let mut short: String = line.chars().take(LONGEST).collect();
+    if short.len() < text.len() {
+        short.push('…');
+    }
+    short
+}

@@ -1,0 +1,199 @@
+//! A function's view of its arguments, and where it builds its result.
+
+use super::Function;
+use crate::Dialect;
+use crate::heap::{Heap, View};
+use crate::limits;
+use crate::number::{NUMBER_BYTES, Number};
+use crate::print::{self, Printer};
+use crate::trap::Trap;
+use crate::value::Value;
+
+/// The settings that functions depend on.
+#[derive(Clone, Copy, Debug)]
+pub struct Environment {
+    /// The calling language.
+    pub dialect: Dialect,
+    /// The most bytes of text that the run may produce.
+    pub max_output: usize,
+}
+
+/// Buffers that functions reuse.
+#[derive(Debug, Default)]
+pub struct Workspace {
+    text: Vec<u8>,
+    values: Vec<Value>,
+}
+
+/// The one value in `value`, which is operand number `index`, or nothing if it is empty.
+#[inline]
+pub fn single(heap: &Heap<'_>, mut value: Value, index: usize) -> Result<Value, Trap> {
+    for _ in 0..limits::NESTING {
+        match heap.items(value) {
+            Some(&[only]) => value = only,
+            Some(items) if items.len() > 1 => {
+                return Err(Trap::operand(index, format!("has {} values, but one is needed here", items.len()))
+                    .help("pick one with `[0]` or a filter, or loop over them with `for`"));
+            }
+            _ => break,
+        }
+    }
+    Ok(if heap.is_empty(value) { Value::NOTHING } else { value })
+}
+
+/// The arguments of a call.
+#[derive(Clone, Copy)]
+pub(super) struct Operands<'c> {
+    pub function: Function,
+    pub heap: &'c Heap<'c>,
+    pub dialect: Dialect,
+    pub values: &'c [Value],
+}
+
+impl<'c> Operands<'c> {
+    pub fn single(&self, index: usize) -> Result<Value, Trap> {
+        single(self.heap, self.values[index], index)
+    }
+
+    /// The fault of operand `index` being `found` where `wanted` is needed.
+    #[cold]
+    pub fn mismatch(&self, index: usize, found: Value, wanted: &str) -> Trap {
+        let found = self.heap.view(found);
+        let trap =
+            Trap::operand(index, format!("is {}, but `{}` needs {wanted}", found.describe(), self.function.name()));
+        match found {
+            View::Nothing => trap.help("give a default with `??`"),
+            _ => trap.of_types(),
+        }
+    }
+
+    #[inline]
+    pub fn number(&self, index: usize) -> Result<Number, Trap> {
+        let value = self.single(index)?;
+        self.heap.as_number(value).ok_or_else(|| self.mismatch(index, value, "a number"))
+    }
+
+    pub fn float(&self, index: usize) -> Result<f64, Trap> {
+        self.number(index).map(Number::to_float)
+    }
+
+    pub fn int(&self, index: usize) -> Result<i64, Trap> {
+        let value = self.single(index)?;
+        match self.heap.as_number(value) {
+            Some(Number::Int(n)) => Ok(n),
+            _ => Err(self.mismatch(index, value, "an int")),
+        }
+    }
+
+    pub fn string(&self, index: usize) -> Result<&'c str, Trap> {
+        let value = self.single(index)?;
+        let bytes = self.heap.bytes(value).ok_or_else(|| self.mismatch(index, value, "a string"))?;
+        str::from_utf8(bytes).map_err(|_| Trap::damaged())
+    }
+
+    /// The text of any single scalar.
+    pub fn printed<'d>(&self, index: usize, digits: &'d mut [u8; NUMBER_BYTES]) -> Result<&'d [u8], Trap>
+    where
+        'c: 'd,
+    {
+        let value = self.single(index)?;
+        print::scalar_text(self.heap, value, self.dialect.float_style(), digits)
+            .ok_or_else(|| self.mismatch(index, value, "text"))
+    }
+}
+
+pub(super) struct Call<'c, 'a> {
+    function: Function,
+    pub heap: &'c mut Heap<'a>,
+    workspace: &'c mut Workspace,
+    environment: Environment,
+    values: &'c [Value],
+}
+
+impl<'c, 'a> Call<'c, 'a> {
+    pub fn new(
+        function: Function,
+        heap: &'c mut Heap<'a>,
+        workspace: &'c mut Workspace,
+        environment: Environment,
+        values: &'c [Value],
+    ) -> Self {
+        Self { function, heap, workspace, environment, values }
+    }
+
+    #[inline]
+    pub fn args(&self) -> Operands<'_> {
+        Operands { function: self.function, heap: self.heap, dialect: self.environment.dialect, values: self.values }
+    }
+
+    /// The arguments, with an empty printer and an empty list to work in.
+    pub fn parts(&mut self) -> (Operands<'_>, Printer<'_>, &mut Vec<Value>) {
+        let Workspace { text, values } = &mut *self.workspace;
+        text.clear();
+        values.clear();
+        let args = Operands {
+            function: self.function,
+            heap: self.heap,
+            dialect: self.environment.dialect,
+            values: self.values,
+        };
+        (args, Printer { bytes: text, limit: self.environment.max_output }, values)
+    }
+
+    /// The string that `write` prints.
+    pub fn string(
+        &mut self,
+        write: impl FnOnce(Operands<'_>, &mut Printer<'_>) -> Result<(), Trap>,
+    ) -> Result<Value, Trap> {
+        let (args, mut printer, _) = self.parts();
+        write(args, &mut printer)?;
+        self.printed_string()
+    }
+
+    /// What was printed since [`Self::parts`], as a string.
+    pub fn printed_string(&mut self) -> Result<Value, Trap> {
+        if self.heap.text_bytes() + self.workspace.text.len() > self.environment.max_output {
+            return Err(print::too_much_text(self.environment.max_output));
+        }
+        Ok(self.heap.text(&self.workspace.text)?)
+    }
+
+    /// What was listed since [`Self::parts`], as a list.
+    pub fn listed(&mut self) -> Result<Value, Trap> {
+        Ok(self.heap.list(&self.workspace.values)?)
+    }
+
+    /// The heap, with what was printed and listed since [`Self::parts`].
+    pub fn heap_and_work(&mut self) -> (&mut Heap<'a>, &[u8], &mut Vec<Value>) {
+        (self.heap, &self.workspace.text, &mut self.workspace.values)
+    }
+
+    /// A number as a result. One that is not finite is a fault.
+    #[inline]
+    pub fn number(&mut self, number: Number) -> Result<Value, Trap> {
+        match number {
+            Number::Float(x) if x.is_nan() => Err(self.undefined()),
+            Number::Float(x) if x.is_infinite() => Err(self.overflow("a float")),
+            _ => Ok(self.heap.number(number)?),
+        }
+    }
+
+    /// An int as a result. `None` is an overflow.
+    #[inline]
+    pub fn int(&mut self, n: Option<i64>) -> Result<Value, Trap> {
+        match n {
+            Some(n) => Ok(self.heap.int(n)?),
+            None => Err(self.overflow("a 64-bit int")),
+        }
+    }
+
+    #[cold]
+    pub fn undefined(&self) -> Trap {
+        Trap::new(format!("`{}` is not defined for this value", self.function.name()))
+    }
+
+    #[cold]
+    fn overflow(&self, what: &str) -> Trap {
+        Trap::new(format!("overflow: the result of `{}` does not fit in {what}", self.function.name()))
+    }
+}

@@ -1,0 +1,142 @@
+//! Equality, order and containment.
+
+use std::cmp::Ordering;
+
+use memchr::memmem;
+
+use super::Function;
+use super::call::{Call, Operands};
+use crate::Dialect;
+use crate::heap::{self, Heap, View};
+use crate::limits;
+use crate::trap::Trap;
+use crate::value::Value;
+
+impl Function {
+    /// Whether this comparison holds for operands in `order`, or `None` if it is no comparison.
+    #[inline]
+    fn accepts(self, order: Ordering) -> Option<bool> {
+        Some(match self {
+            Self::Equal | Self::Eq => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less | Self::Lt => order.is_lt(),
+            Self::LessOrEqual | Self::Lte => order.is_le(),
+            Self::Greater | Self::Gt => order.is_gt(),
+            Self::GreaterOrEqual | Self::Gte => order.is_ge(),
+            _ => return None,
+        })
+    }
+
+    /// Whether this is `==`, `<` or one of their kin.
+    pub fn is_comparison(self) -> bool {
+        self.accepts(Ordering::Equal).is_some()
+    }
+
+    /// The result of a comparison of two small ints or two floats; `None` for anything else.
+    #[inline]
+    pub(crate) fn compare_quickly(self, [left, right]: [Value; 2]) -> Option<bool> {
+        self.accepts(match (left.as_small_int(), right.as_small_int()) {
+            (Some(left), Some(right)) => left.cmp(&right),
+            _ => left.as_float()?.partial_cmp(&right.as_float()?)?,
+        })
+    }
+}
+
+/// The order of two numbers or two strings.
+pub(super) fn ordering(heap: &Heap<'_>, left: Value, right: Value) -> Option<Ordering> {
+    match (heap.bytes(left), heap.bytes(right)) {
+        (Some(left), Some(right)) => Some(left.cmp(right)),
+        _ => heap.as_number(left)?.compare(heap.as_number(right)?),
+    }
+}
+
+fn same(heap: &Heap<'_>, left: Value, right: Value, room: usize) -> Result<bool, Trap> {
+    let all_same = |pairs: &mut dyn Iterator<Item = (Value, Value)>| {
+        let room = heap::deeper(room)?;
+        pairs
+            .map(|(left, right)| same(heap, left, right, room))
+            .find(|same| !matches!(same, Ok(true)))
+            .unwrap_or(Ok(true))
+    };
+    Ok(match (heap.view(left), heap.view(right)) {
+        (View::List(a), View::List(b)) => {
+            a.len() == b.len() && all_same(&mut a.iter().copied().zip(b.iter().copied()))?
+        }
+        (View::Object(a), View::Object(b)) => {
+            let counterpart = |&key: &Value| heap.lookup(b, heap.bytes(key).unwrap_or_default());
+            a.keys.len() == b.keys.len() && all_same(&mut a.values.iter().copied().zip(a.keys.iter().map(counterpart)))?
+        }
+        (View::Bool(_) | View::Null, _) => left == right,
+        _ => ordering(heap, left, right) == Some(Ordering::Equal),
+    })
+}
+
+#[cold]
+fn incomparable(args: Operands<'_>, left: Value, right: Value) -> Trap {
+    let (left, right) = (args.heap.view(left).describe(), args.heap.view(right).describe());
+    Trap::new(format!("`{}` cannot compare {left} with {right}", args.function.name())).of_types()
+}
+
+fn are_equal(args: Operands<'_>) -> Result<bool, Trap> {
+    let strict = args.dialect == Dialect::Transformer;
+    let operand =
+        |index: usize| if strict { args.single(index) } else { Ok(args.single(index).unwrap_or(args.values[index])) };
+    let (left, right) = (operand(0)?, operand(1)?);
+    if left == Value::NOTHING || right == Value::NOTHING {
+        return Ok(false);
+    }
+    let family = |value: Value| match args.heap.view(value) {
+        View::Int(_) | View::Float(_) | View::Numeral(_) => 0,
+        View::Bool(_) => 1,
+        // A variant is a string or an object, depending on whether it has a payload.
+        _ => 2,
+    };
+    if strict && family(left) != family(right) {
+        return Err(incomparable(args, left, right));
+    }
+    same(args.heap, left, right, limits::NESTING)
+}
+
+pub(super) fn equal(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+    are_equal(call.args()).map(Value::bool)
+}
+
+pub(super) fn not_equal(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+    are_equal(call.args()).map(|equal| Value::bool(!equal))
+}
+
+pub(super) fn order(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+    let args = call.args();
+    let (left, right) = (args.single(0)?, args.single(1)?);
+    if left == Value::NOTHING || right == Value::NOTHING {
+        return Ok(Value::FALSE);
+    }
+    let order = ordering(args.heap, left, right).ok_or_else(|| incomparable(args, left, right))?;
+    Ok(Value::bool(args.function.accepts(order) == Some(true)))
+}
+
+pub(super) fn contains(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+    let (args, _, leaves) = call.parts();
+    let (whole, part) = (args.values[0], args.single(1)?);
+    Ok(Value::bool(match args.heap.view(whole) {
+        _ if part == Value::NOTHING => false,
+        View::Text(text) => memmem::find(text, args.string(1)?.as_bytes()).is_some(),
+        View::Object(object) => args.heap.lookup(object, args.string(1)?.as_bytes()) != Value::NOTHING,
+        _ => {
+            args.heap.flatten(whole, leaves)?;
+            leaves.iter().any(|&leaf| matches!(same(args.heap, leaf, part, limits::NESTING), Ok(true)))
+        }
+    }))
+}
+
+pub(super) fn mentions(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+    let args = call.args();
+    let word = args.string(1)?.as_bytes();
+    let candidates = match args.heap.view(args.values[0]) {
+        View::List(items) => items,
+        View::Object(object) => object.values,
+        _ => &args.values[..1],
+    };
+    let mut strings = candidates.iter().filter_map(|&candidate| args.heap.bytes(candidate));
+    Ok(Value::bool(strings.any(|text| memmem::find(text, word).is_some())))
+}

@@ -1,0 +1,102 @@
+//! Functions on strings.
+
+use super::Outcome;
+use super::call::Call;
+use crate::Dialect;
+use crate::heap::push_element;
+use crate::number::NUMBER_BYTES;
+use crate::print::{self, Printer};
+use crate::trap::Trap;
+use crate::value::Value;
+
+pub(super) fn concat(call: &mut Call<'_, '_>) -> Outcome {
+    let (args, mut out, leaves) = call.parts();
+    for (index, &value) in args.values.iter().enumerate() {
+        // Only a transformer prints a missing value as no text.
+        if args.dialect != Dialect::Transformer && (value == Value::NOTHING || value == Value::NULL) {
+            return Err(args.mismatch(index, Value::NOTHING, "text"));
+        }
+        leaves.clear();
+        args.heap.flatten(value, leaves)?;
+        for &leaf in &*leaves {
+            let mut digits = [0; NUMBER_BYTES];
+            let text = print::scalar_text(args.heap, leaf, args.dialect.float_style(), &mut digits);
+            out.put(text.ok_or_else(|| args.mismatch(index, leaf, "text"))?)?;
+        }
+    }
+    call.printed_string()
+}
+
+fn put_all(out: &mut Printer<'_>, mut chars: impl Iterator<Item = char>) -> Result<(), Trap> {
+    chars.try_for_each(|c| out.put_char(c))
+}
+
+pub(super) fn upper(call: &mut Call<'_, '_>) -> Outcome {
+    call.string(|args, out| put_all(out, args.string(0)?.chars().flat_map(char::to_uppercase)))
+}
+
+pub(super) fn lower(call: &mut Call<'_, '_>) -> Outcome {
+    call.string(|args, out| put_all(out, args.string(0)?.chars().flat_map(char::to_lowercase)))
+}
+
+pub(super) fn capitalize(call: &mut Call<'_, '_>) -> Outcome {
+    call.string(|args, out| {
+        let mut chars = args.string(0)?.chars();
+        put_all(out, chars.next().into_iter().flat_map(char::to_uppercase))?;
+        put_all(out, chars.flat_map(char::to_lowercase))
+    })
+}
+
+pub(super) fn trim(call: &mut Call<'_, '_>) -> Outcome {
+    call.string(|args, out| out.put(args.string(0)?.trim().as_bytes()))
+}
+
+pub(super) fn replace(call: &mut Call<'_, '_>) -> Outcome {
+    call.string(|args, out| {
+        let (text, old, new) = (args.string(0)?, args.string(1)?, args.string(2)?);
+        for (index, part) in text.split(old).enumerate() {
+            if index > 0 {
+                out.put(new.as_bytes())?;
+            }
+            out.put(part.as_bytes())?;
+        }
+        Ok(())
+    })
+}
+
+pub(super) fn split(call: &mut Call<'_, '_>) -> Outcome {
+    // The parts are first printed back to back, with their ends listed, because making a string
+    // changes the heap that the argument is read from.
+    let (args, mut out, ends) = call.parts();
+    let text = args.string(0)?;
+    let add = |part: &str| {
+        out.put(part.as_bytes())?;
+        push_element(ends, Value::count(out.bytes.len()))
+    };
+    match (args.values.len() == 2).then(|| args.string(1)).transpose()? {
+        None => text.split_whitespace().try_for_each(add)?,
+        Some("") => return Err(Trap::operand(1, "is empty, but `split` needs a separator")),
+        Some(separator) => text.split(separator).try_for_each(add)?,
+    }
+    let (heap, parts, ends) = call.heap_and_work();
+    let mut start = 0;
+    for end in ends {
+        let part = &parts[start..end.index()];
+        start = end.index();
+        *end = heap.text(part)?;
+    }
+    call.listed()
+}
+
+pub(super) fn indent(call: &mut Call<'_, '_>) -> Outcome {
+    call.string(|args, out| {
+        let width =
+            usize::try_from(args.int(0)?).map_err(|_| Trap::operand(0, "is negative, but `indent` needs a width"))?;
+        let mut digits = [0; NUMBER_BYTES];
+        for (index, line) in args.printed(1, &mut digits)?.split_inclusive(|&byte| byte == b'\n').enumerate() {
+            out.pad(b' ', if index == 0 { 0 } else { width })?;
+            out.put(line)?;
+        }
+        Ok(())
+    })
+}

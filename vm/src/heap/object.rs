@@ -1,0 +1,95 @@
+//! Schemaless objects.
+//!
+//! The cells of an object are its length, its keys, its values and, if it is large, its entry
+//! numbers sorted by key. Keys and values are therefore lists without copying, and looking up
+//! every key of a large object is not quadratic.
+
+use super::{Full, Heap};
+use crate::value::{Value, tag};
+
+/// Objects with more entries than this carry a sorted index.
+const LARGEST_SCANNED: usize = 16;
+
+/// The entries of an object, in the order of the input.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Object<'h> {
+    /// Each entry's key, a string.
+    pub keys: &'h [Value],
+    /// Each entry's value.
+    pub values: &'h [Value],
+    by_key: &'h [Value],
+}
+
+impl<'a> Heap<'a> {
+    /// An object from alternating keys and values.
+    pub fn object(&mut self, entries: &[Value]) -> Result<Value, Full> {
+        let (entries, _) = entries.as_chunks::<2>();
+        let length = entries.len();
+        let start = self.reserve(1 + 3 * length)?;
+        self.cells.push(Value::count(length));
+        self.cells.extend(entries.iter().map(|[key, _]| *key));
+        self.cells.extend(entries.iter().map(|[_, value]| *value));
+        if length > LARGEST_SCANNED {
+            self.cells.extend((0..length).map(Value::count));
+            // The cells step aside so that the comparison can read the keys' text from `self`.
+            let empty = bumpalo::collections::Vec::new_in(self.cells.bump());
+            let mut cells = std::mem::replace(&mut self.cells, empty);
+            cells[start + 1 + 2 * length..].sort_unstable_by_key(|n| (self.bytes(entries[n.index()][0]), n.index()));
+            self.cells = cells;
+        }
+        Ok(Value::pack(tag::OBJECT, 0, start as u32))
+    }
+
+    #[inline]
+    pub(super) fn object_at(&self, object: Value) -> Object<'_> {
+        let (start, length) = (object.index() + 1, self.slot(object, 0).index());
+        let column = |n: usize| self.cells.get(start + n * length..start + (n + 1) * length).unwrap_or_default();
+        Object { keys: column(0), values: column(1), by_key: if length > LARGEST_SCANNED { column(2) } else { &[] } }
+    }
+
+    /// An object's keys and its values, each as a list. `None` for any other value.
+    pub(crate) fn object_columns(&mut self, object: Value) -> Result<Option<(Value, Value)>, Full> {
+        if object.tag() != tag::OBJECT {
+            return Ok(None);
+        }
+        let (start, length) = (object.index() + 1, self.slot(object, 0).index());
+        let keys = self.list_of_cells(start..start + length)?;
+        Ok(Some((keys, self.list_of_cells(start + length..start + 2 * length)?)))
+    }
+
+    /// The value of the entry whose key has the text `key`, or nothing.
+    pub fn lookup(&self, object: Object<'_>, key: &[u8]) -> Value {
+        let key_of = |entry: usize| object.keys.get(entry).and_then(|&key| self.bytes(key));
+        let entry = if object.by_key.is_empty() {
+            (0..object.keys.len()).find(|&entry| key_of(entry) == Some(key))
+        } else {
+            let found = object.by_key.binary_search_by(|n| key_of(n.index()).cmp(&Some(key)));
+            found.ok().map(|at| object.by_key[at].index())
+        };
+        entry.and_then(|entry| object.values.get(entry)).copied().unwrap_or_default()
+    }
+
+    /// Like [`Self::lookup`], from handles. A handle holds its text's length, which rules out most
+    /// entries without reading any text.
+    #[inline]
+    pub(crate) fn lookup_handle(&self, object: Value, key: Value) -> Value {
+        let (object, text) = (self.object_at(object), self.bytes(key).unwrap_or_default());
+        if !object.by_key.is_empty() || key.tag() == tag::LONG_TEXT {
+            return self.lookup(object, text);
+        }
+        let entry = object.keys.iter().position(|&known| known.aux() == key.aux() && self.bytes(known) == Some(text));
+        entry.and_then(|entry| object.values.get(entry)).copied().unwrap_or_default()
+    }
+
+    /// The number of the first entry whose key an earlier entry has too.
+    pub(crate) fn repeated_key(&self, object: Value) -> Option<usize> {
+        let Object { keys, by_key, .. } = self.object_at(object);
+        let same =
+            |a: Value, b: Value| (a.aux() == b.aux() || a.tag() == tag::LONG_TEXT) && self.bytes(a) == self.bytes(b);
+        if by_key.is_empty() {
+            return (1..keys.len()).find(|&entry| keys[..entry].iter().any(|&earlier| same(earlier, keys[entry])));
+        }
+        let repeats = by_key.windows(2).filter(|pair| same(keys[pair[0].index()], keys[pair[1].index()]));
+        repeats.map(|pair| pair[1].index()).min()
+    }
+}

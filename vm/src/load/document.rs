@@ -1,0 +1,273 @@
+//! A parsed tree with positions, for the formats that another crate's parser reads, and its way into the heap.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::Loaded;
+use super::builder::Builder;
+use super::plan::RecordPlan;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::number::{self, Number};
+use crate::schema::{Field, Kind, Payload, UnionId};
+use crate::value::Value;
+
+/// A value and its place in the input. An alias shares the value that it refers to.
+#[derive(Debug)]
+pub struct Document {
+    /// Where it is written.
+    pub span: Span,
+    /// Its YAML tag, such as `!!str`.
+    pub tag: Option<Box<str>>,
+    /// The value.
+    pub content: Content,
+}
+
+/// The kinds of value in a [`Document`].
+#[derive(Debug)]
+pub enum Content {
+    /// An unquoted YAML scalar, which takes the type that is asked of it.
+    Plain(Box<str>),
+    /// A string.
+    Text(Box<str>),
+    /// A number, as it is spelt.
+    Number(Box<str>),
+    /// A truth value.
+    Bool(bool),
+    /// A sequence.
+    List(Vec<Rc<Document>>),
+    /// Keys and values, in the order written.
+    Map(Vec<(Rc<Document>, Rc<Document>)>),
+}
+
+/// A key's text, the key, and its value.
+type Entry<'d> = (&'d str, &'d Document, &'d Document);
+
+impl Document {
+    /// A value with no tag.
+    pub fn new(span: Span, content: Content) -> Self {
+        Self { span, tag: None, content }
+    }
+
+    /// The text of an unquoted scalar that no tag makes a string.
+    pub fn plain(&self) -> Option<&str> {
+        match &self.content {
+            Content::Plain(text) if self.tag.as_deref() != Some("!!str") => Some(text),
+            _ => None,
+        }
+    }
+
+    /// Whether this is `null`, `~` or nothing.
+    pub fn is_null(&self) -> bool {
+        matches!(self.plain(), Some("" | "~" | "null" | "Null" | "NULL"))
+    }
+
+    fn text(&self) -> Option<&str> {
+        match &self.content {
+            Content::Plain(text) | Content::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    fn numeral(&self) -> Option<&str> {
+        match &self.content {
+            Content::Number(text) => Some(text),
+            _ => self.plain(),
+        }
+    }
+
+    /// The truth value. `yes`, `no`, `on` and `off` count only where a bool is `expected`.
+    fn truth(&self, expected: bool) -> Option<bool> {
+        if let Content::Bool(truth) = self.content {
+            return Some(truth);
+        }
+        let words = [("true", true), ("false", false), ("yes", true), ("no", false), ("on", true), ("off", false)];
+        let text = self.plain()?;
+        words[..if expected { 6 } else { 2 }]
+            .iter()
+            .find(|(word, _)| text.eq_ignore_ascii_case(word))
+            .map(|&(_, truth)| truth)
+    }
+
+    fn describe(&self) -> &'static str {
+        match &self.content {
+            Content::List(_) => "a list",
+            Content::Map(_) => "an object",
+            _ if self.is_null() => "empty",
+            _ if self.truth(false).is_some() => "a bool",
+            Content::Number(_) => "a number",
+            _ => "a string",
+        }
+    }
+}
+
+pub(super) fn load(builder: &mut Builder<'_, '_>, document: &Document) -> Loaded {
+    let plan = builder.plan;
+    match plan.root() {
+        Some(root) if document.is_null() || matches!(document.content, Content::Map(_)) => {
+            builder.record_from(root, document)
+        }
+        Some(_) => {
+            let fault = Diagnostic::error(format!(
+                "the file must hold the fields of `root`, but it is {}",
+                document.describe()
+            ));
+            Err(builder.abort(fault.at(document.span, "here")))
+        }
+        None => builder.any_from(document),
+    }
+}
+
+impl<'p> Builder<'p, '_> {
+    /// The entries of a map, with `<<` merged in. A map's own keys win, then the earlier merged ones.
+    fn entries<'d>(&mut self, map: &'d Document) -> Vec<Entry<'d>> {
+        self.check_tag(map);
+        let Content::Map(written) = &map.content else { return Vec::new() };
+        let is_merge = |key: &Document| key.plain() == Some("<<");
+        let mut taken: FxHashSet<&str> = written.iter().filter_map(|(key, _)| key.text()).collect();
+        let mut seen = FxHashSet::default();
+        let mut entries = Vec::with_capacity(written.len());
+        for (key, value) in written {
+            match key.text() {
+                _ if is_merge(key) => {
+                    let sources =
+                        if let Content::List(maps) = &value.content { &maps[..] } else { std::slice::from_ref(value) };
+                    for source in sources {
+                        if !matches!(source.content, Content::Map(_)) {
+                            self.refuse(|| {
+                                Diagnostic::error("`<<` merges only mappings")
+                                    .at(source.span, format!("this is {}", source.describe()))
+                            });
+                        }
+                        entries.extend(self.entries(source).into_iter().filter(|(name, ..)| taken.insert(name)));
+                    }
+                }
+                Some(name) if seen.insert(name) => entries.push((name, &**key, &**value)),
+                Some(name) => self.repeated_key(name, key.span),
+                None => self
+                    .faults
+                    .add(|| Diagnostic::error(format!("a key cannot be {}", key.describe())).at(key.span, "here")),
+            }
+        }
+        entries
+    }
+
+    fn check_tag(&mut self, document: &Document) {
+        if let Some(tag) = document.tag.as_deref()
+            && !matches!(tag, "!!str" | "!!int" | "!!float" | "!!bool" | "!!null" | "!!seq" | "!!map")
+        {
+            self.refuse(|| {
+                Diagnostic::error(format!("the YAML tag `{tag}` has no meaning in data"))
+                    .at(document.span, "on this value")
+            });
+        }
+    }
+
+    fn record_from(&mut self, plan: &'p RecordPlan, map: &Document) -> Loaded {
+        let mut open = self.open(plan, map.span.start as usize)?;
+        for (name, key, value) in self.entries(map) {
+            let Some(number) = plan.names.find(name.as_bytes()) else {
+                self.unknown_field(&plan.record, name, key.span);
+                continue;
+            };
+            let field = open.field(number);
+            let values = match &value.content {
+                Content::List(items) if field.occurs.repeats() => items.iter().map(|item| &**item).collect(),
+                _ => vec![value],
+            };
+            for item in values.into_iter().filter(|item| !item.is_null()) {
+                let loaded = self.value_from(field, item)?;
+                self.store(&mut open, number, loaded, item.span.range())?;
+            }
+        }
+        self.close(open)
+    }
+
+    fn value_from(&mut self, field: &'p Field, document: &Document) -> Loaded {
+        let span = document.span;
+        let is_map = matches!(document.content, Content::Map(_));
+        if !is_map {
+            self.check_tag(document);
+        }
+        match (field.kind, document.text(), document.truth(true)) {
+            (Kind::Text, Some(text), _) => return Ok(self.heap.text(text.as_bytes())?),
+            (Kind::Bool, _, Some(truth)) => return Ok(Value::bool(truth)),
+            (Kind::Quantity(unit), Some(text), _) => return Ok(self.quantity_text(field, unit, text, span)),
+            (Kind::Block(record), ..) if is_map => return self.record_from(self.plan.record(record), document),
+            (Kind::Union(union), text, _) if is_map || text.is_some() => return self.variant_from(union, document),
+            _ => {}
+        }
+        if let Some(numeral) = document.numeral().map(str::as_bytes) {
+            let mut digits = itoa::Buffer::new();
+            // Through decimal, so that `0x1F` gets the same checks as `31`.
+            let decimal = match number::parse_numeral(numeral) {
+                Some(Number::Int(n)) => digits.format(n).as_bytes(),
+                _ => numeral,
+            };
+            match number::scan(decimal).map(|number| (number, &decimal[number.text.len()..])) {
+                Some((number, [])) => return self.number(field, number, span),
+                Some((_, [b',', b'0'..=b'9', ..])) => return Ok(self.refuse(|| super::violations::decimal_comma(span))),
+                _ if matches!(document.content, Content::Number(_)) => return Ok(self.finite(f64::INFINITY, span)),
+                _ => {}
+            }
+        }
+        Ok(self.mismatch(field, document.describe(), span))
+    }
+
+    fn variant_from(&mut self, id: UnionId, document: &Document) -> Loaded {
+        let union = self.plan.schema.union(id);
+        let (name, span, payload) = match (document.text(), &self.entries(document)[..]) {
+            (Some(name), _) => (name, document.span, None),
+            (None, &[(name, key, payload)]) => (name, key.span, Some(payload).filter(|payload| !payload.is_null())),
+            _ => return Ok(self.not_one_tag(union, document.span)),
+        };
+        let Some(tag) = self.plan.tags(id).find(name.as_bytes()) else {
+            return Ok(self.unknown_variant(union, name, span));
+        };
+        let variant = &union.variants[tag];
+        let node = match (variant.payload, payload) {
+            (Payload::Bare, None) => self.variant(variant, span.start as usize, None)?,
+            (Payload::Bare | Payload::Block, Some(map @ Document { content: Content::Map(_), .. })) => {
+                self.record_from(self.plan.record(variant.record), map)?
+            }
+            (Payload::Value, Some(payload)) => {
+                let payload = self.value_from(self.payload_field(variant), payload)?;
+                self.variant(variant, span.start as usize, Some(payload))?
+            }
+            _ => return Ok(self.wrong_payload(variant, span)),
+        };
+        Ok(node.with_variant(tag))
+    }
+
+    fn any_from(&mut self, document: &Document) -> Loaded {
+        let start = self.work.values.len();
+        if let Content::Map(_) = document.content {
+            for (name, _, value) in self.entries(document) {
+                let key = self.heap.text(name.as_bytes())?;
+                self.push(key)?;
+                let value = self.any_from(value)?;
+                self.push(value)?;
+            }
+            return self.take_object(start);
+        }
+        self.check_tag(document);
+        if let Content::List(items) = &document.content {
+            for item in items {
+                let item = self.any_from(item)?;
+                self.push(item)?;
+            }
+            return self.take_list(start);
+        }
+        if let Some(numeral) = document.numeral()
+            && let Some(number) = number::parse_numeral(numeral.as_bytes())
+        {
+            let stands_in_input = self.heap.input.get(document.span.range()) == Some(numeral);
+            return if stands_in_input { self.numeral(document.span.range()) } else { Ok(self.heap.number(number)?) };
+        }
+        Ok(match document.truth(false) {
+            _ if document.is_null() => Value::NULL,
+            Some(truth) => Value::bool(truth),
+            None => self.heap.text(document.text().or(document.numeral()).unwrap_or_default().as_bytes())?,
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! Data files to values in a heap, validated as they are read.
+//!
+//! `.blok` and JSON are read byte by byte, led by the schema, and allocate nothing once warm.
+//! YAML and TOML are parsed to a [`Document`] first. All four store their values through one
+//! [`Builder`](builder::Builder), so they accept and refuse the same data with the same words.
+
+mod blok;
+mod builder;
+mod document;
+mod json;
+mod plan;
+mod scan;
+mod toml;
+mod violations;
+pub mod yaml;
+
+pub use document::{Content, Document};
+pub(crate) use json::number_end as json_number_end;
+pub(crate) use plan::Plan;
+
+use crate::bytecode::Verified;
+use crate::diagnostic::{Diagnostic, Faults, Span};
+use crate::heap::{Full, Heap};
+use crate::limits;
+use crate::trap::Trap;
+use crate::value::Value;
+use builder::{Builder, Run};
+
+/// The syntax of one input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    /// Blocktorok's data language, which needs a schema.
+    Blok,
+    /// JSON.
+    Json,
+    /// YAML.
+    Yaml,
+    /// TOML.
+    Toml,
+}
+
+/// Why loading cannot go on.
+#[derive(Debug)]
+enum Abort {
+    /// The syntax is broken; the fault has been recorded.
+    Syntax,
+    Full,
+}
+
+impl From<Full> for Abort {
+    fn from(_: Full) -> Self {
+        Self::Full
+    }
+}
+
+type Loaded<T = Value> = Result<T, Abort>;
+
+/// The buffers that loading reuses from one input to the next.
+#[derive(Debug, Default)]
+pub struct Loader {
+    /// The values of the lists and objects that are still open.
+    values: Vec<Value>,
+    runs: Vec<Run>,
+    /// A string whose escapes are being decoded.
+    text: Vec<u8>,
+}
+
+impl Loader {
+    /// Loads the heap's input for `program`. The error has every fault found.
+    pub fn load(&mut self, program: &Verified, heap: &mut Heap<'_>, syntax: Syntax) -> Result<Value, Vec<Diagnostic>> {
+        let text = heap.input();
+        let is_document = matches!(syntax, Syntax::Yaml | Syntax::Toml);
+        let limit = if is_document { limits::DOCUMENT_BYTES } else { limits::INPUT_BYTES };
+        if text.len() > limit {
+            let help = is_document.then(|| "JSON and `.blok` inputs may be far larger".to_owned());
+            return Err(vec![too_large(limit).maybe_help(help)]);
+        }
+        let typed = program.program().schema().is_some();
+        match syntax {
+            Syntax::Blok if !typed => Err(vec![
+                Diagnostic::error("`.blok` data needs a schema")
+                    .help("pass `--schema FILE`, or use JSON, YAML or TOML"),
+            ]),
+            Syntax::Blok => self.build(program, heap, blok::load),
+            Syntax::Json => self.build(program, heap, json::load),
+            Syntax::Yaml => self.load_document(program, heap, &*yaml::parse(text).map_err(|fault| vec![fault])?),
+            Syntax::Toml => self.load_document(program, heap, &toml::parse(text).map_err(|fault| vec![fault])?),
+        }
+    }
+
+    /// Loads a document whose spans lie in the heap's input.
+    pub fn load_document(
+        &mut self,
+        program: &Verified,
+        heap: &mut Heap<'_>,
+        document: &Document,
+    ) -> Result<Value, Vec<Diagnostic>> {
+        self.build(program, heap, |builder| document::load(builder, document))
+    }
+
+    fn build(
+        &mut self,
+        program: &Verified,
+        heap: &mut Heap<'_>,
+        read: impl FnOnce(&mut Builder<'_, '_>) -> Loaded,
+    ) -> Result<Value, Vec<Diagnostic>> {
+        self.values.clear();
+        self.runs.clear();
+        let mut builder = Builder { heap, plan: &program.plan, work: self, faults: Faults::default() };
+        match read(&mut builder) {
+            Ok(root) if builder.faults.is_empty() => return Ok(root),
+            Err(Abort::Full) => builder.faults.add(|| Trap::from(Full).locate(Span::data(0..0), &[], |_| "")),
+            _ => {}
+        }
+        Err(builder.faults.into_diagnostics())
+    }
+}
+
+/// The fault of an input with more than `limit` bytes.
+pub fn too_large(limit: usize) -> Diagnostic {
+    Diagnostic::error(format!("this input is larger than the limit of {} MiB", limit >> 20))
+}
+
+fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::error(format!("the data is nested more than {} deep", limits::NESTING)).at(span, "here")
+}

@@ -1,0 +1,44 @@
+//! TOML text to a [`Document`].
+
+use std::rc::Rc;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Content, Document, too_deep};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits;
+
+pub(super) fn parse(text: &str) -> Result<Document, Diagnostic> {
+    let table = DeTable::parse(text).map_err(|error| {
+        let span = error.span().unwrap_or_default();
+        let pasted = text.get(span.start..).and_then(|rest| rest.chars().next()).filter(|c| "“”‘’".contains(*c));
+        let help = pasted.map(|_| "this is a curly quote; put a string between straight ones".to_owned());
+        Diagnostic::error(format!("invalid TOML: {}", error.message())).at(Span::data(span), "here").maybe_help(help)
+    })?;
+    convert(text, Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)
+}
+
+fn convert(text: &str, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Document, Diagnostic> {
+    let span = Span::data(value.span());
+    if depth > limits::NESTING {
+        return Err(too_deep(span));
+    }
+    let written = || text.get(span.range()).unwrap_or_default().into();
+    let child = |value| convert(text, value, depth + 1).map(Rc::new);
+    let content = match value.into_inner() {
+        DeValue::String(string) => Content::Text(string.into()),
+        DeValue::Integer(_) | DeValue::Float(_) => Content::Number(written()),
+        DeValue::Boolean(truth) => Content::Bool(truth),
+        DeValue::Datetime(_) => Content::Text(written()),
+        DeValue::Array(items) => Content::List(items.into_iter().map(child).collect::<Result<_, _>>()?),
+        DeValue::Table(table) => {
+            let entries = table.into_iter().map(|(key, value)| {
+                let key = Document::new(Span::data(key.span()), Content::Text(key.into_inner().into()));
+                Ok((Rc::new(key), child(value)?))
+            });
+            Content::Map(entries.collect::<Result<_, Diagnostic>>()?)
+        }
+    };
+    Ok(Document::new(span, content))
+}

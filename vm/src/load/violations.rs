@@ -1,0 +1,226 @@
+//! The words for every way in which data can be refused.
+
+use super::Abort;
+use super::builder::{Builder, REFUSED};
+use crate::diagnostic::{Diagnostic, Span, excerpt};
+use crate::names;
+use crate::number::IntFault;
+use crate::schema::{Field, Kind, Payload, Record, Schema, Union, UnitId, Variant};
+use crate::units::Unit;
+use crate::value::Value;
+
+pub(super) fn decimal_comma(span: Span) -> Diagnostic {
+    Diagnostic::error("a number has a comma in it")
+        .at(span, "a decimal comma or a thousands separator")
+        .help("write a decimal point, as in `2.5`; group thousands with `_` or not at all")
+}
+
+fn wanted(schema: &Schema, kind: Kind) -> String {
+    match kind {
+        Kind::Int => "an int".to_owned(),
+        Kind::Float => "a float".to_owned(),
+        Kind::Quantity(unit) => format!("a number with a unit such as `{}`", schema.unit(unit).0),
+        Kind::Text => "a string".to_owned(),
+        Kind::Bool => "a bool (`true` or `false`)".to_owned(),
+        Kind::Block(record) => format!("a `{}` block", schema.record(record).name),
+        Kind::Union(union) => format!("a variant of `{}`", schema.union(union).name),
+    }
+}
+
+impl Builder<'_, '_> {
+    /// Records a fault in a value, and gives its stand-in.
+    #[cold]
+    pub fn refuse(&mut self, describe: impl FnOnce() -> Diagnostic) -> Value {
+        self.faults.add(describe);
+        REFUSED
+    }
+
+    /// Records a fault that loading cannot get past.
+    #[cold]
+    pub fn abort(&mut self, fault: Diagnostic) -> Abort {
+        self.faults.add(|| fault);
+        Abort::Syntax
+    }
+
+    /// The syntax error of not finding `expected` at `at`, naming the usual causes.
+    #[cold]
+    pub fn unexpected(&mut self, at: usize, expected: &str) -> Abort {
+        let input = self.heap.input;
+        let (before, rest) = input.split_at_checked(at).unwrap_or((input, ""));
+        let Some(found) = rest.chars().next() else {
+            let end = before.trim_end().len();
+            return self.abort(
+                Diagnostic::error(format!("expected {expected}, but the file ends")).at(Span::data(end..end), "here"),
+            );
+        };
+        let word = names::leading_name(rest);
+        let span = Span::data(at..at + word.len().max(found.len_utf8()));
+        let shown = if word.is_empty() {
+            found.escape_debug().to_string().replace("\\\"", "\"").replace("\\'", "'")
+        } else {
+            excerpt(word)
+        };
+        let fault = Diagnostic::error(format!("expected {expected}, but found `{shown}`")).at(span, "here");
+        self.abort(match found {
+            '0'..='9' if matches!(before.as_bytes(), [.., b'0'..=b'9', b',']) => decimal_comma(Span::data(at - 1..at)),
+            '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
+                Diagnostic::error(format!("`{found}` is a curly quote"))
+                    .at(span, "here")
+                    .help("put a string between straight quotes: \"…\"")
+            }
+            '\'' => fault.help("put a string between double quotes: \"…\""),
+            '–' | '—' => fault.help("this is a dash; a minus is `-` and a comment starts with `--`"),
+            '\0' => fault.help("if this file is UTF-16 without a byte-order mark, pass `--encoding utf-16le`"),
+            _ if found.is_whitespace() => fault.help("this is a no-break or other special space; use a plain one"),
+            _ => fault,
+        })
+    }
+
+    #[cold]
+    pub fn mismatch(&mut self, field: &Field, found: &str, span: Span) -> Value {
+        let schema = &self.plan.schema;
+        self.refuse(|| {
+            let help = match field.kind {
+                Kind::Union(union) => names::suggest("", "variants", schema.union(union).variant_names()),
+                Kind::Text if matches!(found, "a number" | "a name" | "a bool") => {
+                    Some("put it between double quotes".to_owned())
+                }
+                _ => None,
+            };
+            Diagnostic::error(format!("`{}` needs {}, but this is {found}", field.name, wanted(schema, field.kind)))
+                .at(span, format!("this is {found}"))
+                .at(field.span, "declared here")
+                .maybe_help(help)
+        })
+    }
+
+    #[cold]
+    pub fn unknown_field(&mut self, record: &Record, name: &str, span: Span) {
+        self.faults.add(|| {
+            Diagnostic::error(format!("`{}` has no field `{}`", record.name, excerpt(name)))
+                .at(span, "not in the schema")
+                .maybe_help(names::suggest(name, "fields", record.field_names()))
+        });
+    }
+
+    #[cold]
+    pub fn missing_field(&mut self, record: &Record, field: &Field, position: usize) {
+        let amount = if field.occurs.repeats() { "at least one" } else { "the field" };
+        self.faults.add(|| {
+            Diagnostic::error(format!("`{}` needs {amount} `{}`", record.name, field.name))
+                .at(Span::data(position..position + 1), format!("no `{}` in here", field.name))
+                .at(field.span, "declared here")
+        });
+    }
+
+    #[cold]
+    pub fn given_twice(&mut self, field: &Field, span: Span) {
+        self.faults.add(|| {
+            Diagnostic::error(format!("`{}` has more than one value", field.name))
+                .at(span, "a second value")
+                .at(field.span, "declared to occur once")
+        });
+    }
+
+    #[cold]
+    pub fn repeated_key(&mut self, key: &str, span: Span) {
+        self.faults
+            .add(|| Diagnostic::error(format!("the key `{}` is repeated", excerpt(key))).at(span, "given again here"));
+    }
+
+    #[cold]
+    pub fn unknown_variant(&mut self, union: &Union, name: &str, span: Span) -> Value {
+        self.refuse(|| {
+            Diagnostic::error(format!("`{}` has no variant `{}`", union.name, excerpt(name)))
+                .at(span, "not in the schema")
+                .maybe_help(names::suggest(name, "variants", union.variant_names()))
+        })
+    }
+
+    #[cold]
+    pub fn not_one_tag(&mut self, union: &Union, span: Span) -> Value {
+        self.refuse(|| {
+            Diagnostic::error(format!("a variant of `{}` is an object with exactly one key, its tag", union.name))
+                .at(span, "here")
+                .maybe_help(names::suggest("", "variants", union.variant_names()))
+        })
+    }
+
+    /// The fault of a variant with no payload, or with one of the wrong shape.
+    #[cold]
+    pub fn wrong_payload(&mut self, variant: &Variant, span: Span) -> Value {
+        let schema = &self.plan.schema;
+        self.refuse(|| {
+            let carries = match variant.payload {
+                Payload::Bare => "nothing".to_owned(),
+                Payload::Block => "a block".to_owned(),
+                Payload::Value => wanted(schema, schema.record(variant.record).fields[0].kind),
+            };
+            Diagnostic::error(format!("the variant `{}` carries {carries}", variant.name))
+                .at(span, format!("expected {carries} with this"))
+        })
+    }
+
+    #[cold]
+    pub fn bad_int(&mut self, field: &Field, fault: IntFault, span: Span) -> Value {
+        match fault {
+            IntFault::Fractional => self.mismatch(field, "a fraction", span),
+            IntFault::OutOfRange => {
+                self.refuse(|| Diagnostic::error("this number is out of range for a 64-bit int").at(span, "too large"))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn finite(&mut self, x: f64, span: Span) -> Value {
+        if x.is_finite() {
+            Value::float(x)
+        } else {
+            self.refuse(|| Diagnostic::error("this number is out of range for a float").at(span, "too large"))
+        }
+    }
+
+    #[cold]
+    pub fn missing_unit(&mut self, field: &Field, unit: UnitId, span: Span) -> Value {
+        let unit = &self.plan.schema.unit(unit).0;
+        self.refuse(|| {
+            Diagnostic::error(format!("`{}` needs a unit", field.name))
+                .at(span, "this number has none")
+                .at(field.span, format!("declared in `{unit}`"))
+                .help(format!("write it as `5 ({unit})`, between quotes in JSON and TOML"))
+        })
+    }
+
+    #[cold]
+    pub fn needless_unit(&mut self, field: &Field, span: Span) -> Value {
+        self.refuse(|| {
+            Diagnostic::error(format!("`{}` takes no unit", field.name))
+                .at(span, "remove this")
+                .at(field.span, "declared without one")
+        })
+    }
+
+    #[cold]
+    pub fn wrong_dimension(
+        &mut self,
+        field: &Field,
+        wanted: UnitId,
+        spelling: &str,
+        given: &Unit,
+        span: Span,
+    ) -> Value {
+        let (wanted_spelling, wanted) = self.plan.schema.unit(wanted);
+        self.refuse(|| {
+            Diagnostic::error(format!(
+                "`{}` needs {}, but `{}` measures {}",
+                field.name,
+                wanted.describe(),
+                excerpt(spelling),
+                given.describe()
+            ))
+            .at(span, format!("this unit is for {}", given.describe()))
+            .at(field.span, format!("declared in `{wanted_spelling}`"))
+            .help(format!("use `{wanted_spelling}` or another unit of the same dimension"))
+        })
+    }
+}

@@ -1,0 +1,196 @@
+//! YAML text to a [`Document`], with bounds on nesting and on what aliases may expand to.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Tag};
+
+use super::{Content, Document, too_deep};
+use crate::diagnostic::{Diagnostic, Span, excerpt};
+use crate::limits;
+
+/// A finished value, with its size and depth once every alias in it is expanded.
+#[derive(Clone)]
+struct Measured {
+    document: Rc<Document>,
+    size: usize,
+    depth: usize,
+}
+
+/// A sequence or mapping that has not ended.
+struct Container {
+    span: Span,
+    anchor: usize,
+    tag: Option<Box<str>>,
+    children: Vec<Rc<Document>>,
+    size: usize,
+    depth: usize,
+}
+
+struct Tree<'t> {
+    text: &'t str,
+    /// The byte offset of each character, if the text is not ASCII. The parser counts characters.
+    offsets: Vec<u32>,
+    open: Vec<Container>,
+    anchors: FxHashMap<usize, Measured>,
+    added_by_aliases: usize,
+    root: Option<Rc<Document>>,
+}
+
+/// Parses one YAML document. An empty text is null.
+pub fn parse(text: &str) -> Result<Rc<Document>, Diagnostic> {
+    parse_with(text, |_| Ok(()))
+}
+
+/// Like [`parse`], and calls `anchored` with the span of each anchor's name.
+pub fn parse_with(
+    text: &str,
+    mut anchored: impl FnMut(Span) -> Result<(), Diagnostic>,
+) -> Result<Rc<Document>, Diagnostic> {
+    if let Some(at) = text.find('\0') {
+        // The parser would take it for the end of the text and drop the rest.
+        let fault = Diagnostic::error("YAML cannot hold a NUL character").at(Span::data(at..at + 1), "here");
+        return Err(fault.help("if this file is UTF-16 without a byte-order mark, pass `--encoding utf-16le`"));
+    }
+    let offsets = if text.is_ascii() { Vec::new() } else { text.char_indices().map(|(at, _)| at as u32).collect() };
+    let mut tree =
+        Tree { text, offsets, open: Vec::new(), anchors: FxHashMap::default(), added_by_aliases: 0, root: None };
+    let mut previous_end = 0;
+    for step in Parser::new_from_str(text) {
+        let (event, place) = step.map_err(|error| tree.syntax_error(error.info(), *error.marker()))?;
+        let span = Span::data(tree.offset(place.start)..tree.offset(place.end));
+        if let Event::Scalar(_, _, 1.., _) | Event::SequenceStart(1.., _) | Event::MappingStart(1.., _) = event
+            && let Some(name) = anchor_name(text, previous_end..span.start as usize)
+        {
+            anchored(name)?;
+        }
+        if matches!(event, Event::Scalar(..) | Event::Alias(_)) {
+            previous_end = span.end as usize;
+        }
+        tree.accept(event, span)?;
+    }
+    Ok(tree.root.unwrap_or_else(|| Rc::new(Document::new(Span::data(0..0), Content::Plain("".into())))))
+}
+
+/// The last `&name` in `between`, a stretch with no scalar in it. The parser gives only numbers for anchors.
+fn anchor_name(text: &str, between: std::ops::Range<usize>) -> Option<Span> {
+    let stretch = text.get(between.clone())?;
+    let mut line_start = between.start;
+    let mut last = None;
+    for line in stretch.split_inclusive('\n') {
+        let code = line.split('#').next().unwrap_or(line);
+        last = code.rfind('&').map(|at| line_start + at + 1).or(last);
+        line_start += line.len();
+    }
+    last.map(|start| Span::data(start..start + word_at(text, start).len()))
+}
+
+fn word_at(text: &str, start: usize) -> &str {
+    let rest = text.get(start..).unwrap_or_default();
+    &rest[..rest.find(|c: char| c.is_whitespace() || ",[]{}".contains(c)).unwrap_or(rest.len())]
+}
+
+fn spell(tag: &Tag) -> Box<str> {
+    let handle = if tag.is_yaml_core_schema() { "!!" } else { &tag.handle };
+    format!("{handle}{}", tag.suffix).into()
+}
+
+impl Tree<'_> {
+    fn offset(&self, marker: Marker) -> usize {
+        match self.offsets.get(marker.index()) {
+            Some(&offset) => offset as usize,
+            None if self.offsets.is_empty() => marker.index().min(self.text.len()),
+            None => self.text.len(),
+        }
+    }
+
+    fn syntax_error(&self, what: &str, marker: Marker) -> Diagnostic {
+        let at = self.offset(marker);
+        let word = word_at(self.text, at);
+        let span = Span::data(at..at + word.len());
+        if what.contains("unknown anchor") {
+            return Diagnostic::error(format!("the alias `{}` has no anchor before it", excerpt(word)))
+                .at(span, "here");
+        }
+        if what.contains("recursion limit") {
+            return too_deep(span);
+        }
+        Diagnostic::error(format!("invalid YAML: {what}")).at(span, "here")
+    }
+
+    fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Diagnostic> {
+        match event {
+            Event::DocumentStart(_) if self.root.is_some() => {
+                return Err(Diagnostic::error("a YAML input holds one document").at(span, "a second one starts here"));
+            }
+            Event::Scalar(text, style, anchor, tag) => {
+                // Copies of a long string cost as much as many small values.
+                let size = 1 + text.len() / 64;
+                let content =
+                    if style == ScalarStyle::Plain { Content::Plain(text.into()) } else { Content::Text(text.into()) };
+                let document = Rc::new(Document { span, tag: tag.as_deref().map(spell), content });
+                self.add(Measured { document, size, depth: 0 }, anchor, span)?;
+            }
+            Event::Alias(anchor) => {
+                let name = || excerpt(self.text.get(span.range()).unwrap_or_default());
+                let inside = || {
+                    Diagnostic::error(format!("the alias `{}` stands inside its own anchor", name())).at(span, "here")
+                };
+                let value = self.anchors.get(&anchor).ok_or_else(inside)?.clone();
+                self.added_by_aliases += value.size;
+                if self.added_by_aliases > limits::ALIAS_EXPANSION {
+                    let message = format!("YAML aliases expand to more than {} values", limits::ALIAS_EXPANSION);
+                    return Err(Diagnostic::error(message).at(span, "the limit is passed here"));
+                }
+                self.add(value, 0, span)?;
+            }
+            Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag) => {
+                if self.open.len() == limits::NESTING {
+                    return Err(too_deep(span));
+                }
+                self.open.push(Container {
+                    span,
+                    anchor,
+                    tag: tag.as_deref().map(spell),
+                    children: Vec::new(),
+                    size: 1,
+                    depth: 1,
+                });
+            }
+            Event::SequenceEnd | Event::MappingEnd => {
+                let Some(Container { span: start, anchor, tag, children, size, depth }) = self.open.pop() else {
+                    return Ok(());
+                };
+                let content = if event == Event::SequenceEnd {
+                    Content::List(children)
+                } else {
+                    Content::Map(
+                        children.as_chunks().0.iter().map(|[key, value]| (key.clone(), value.clone())).collect(),
+                    )
+                };
+                let document = Rc::new(Document { span: Span { end: start.start + 1, ..start }, tag, content });
+                self.add(Measured { document, size, depth }, anchor, start)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, value: Measured, anchor: usize, span: Span) -> Result<(), Diagnostic> {
+        if value.depth + self.open.len() > limits::NESTING {
+            return Err(too_deep(span));
+        }
+        if anchor != 0 {
+            self.anchors.insert(anchor, value.clone());
+        }
+        match self.open.last_mut() {
+            Some(parent) => {
+                parent.size += value.size;
+                parent.depth = parent.depth.max(value.depth + 1);
+                parent.children.push(value.document);
+            }
+            None => self.root = Some(value.document),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,189 @@
+//! The instructions that read or build data, kept out of the dispatch loop.
+
+use crate::bytecode::{Constant, Test};
+use crate::heap::{self, Full, Heap, View, push_element};
+use crate::limits;
+use crate::number::Number;
+use crate::schema::{Kind, Payload, Record, Schema};
+use crate::trap::Trap;
+use crate::units::Conversion;
+use crate::value::{Value, tag};
+
+#[inline]
+pub(super) fn constant(heap: &mut Heap<'_>, constant: Constant) -> Result<Value, Full> {
+    match constant {
+        Constant::Nothing => Ok(Value::NOTHING),
+        Constant::Null => Ok(Value::NULL),
+        Constant::Bool(truth) => Ok(Value::bool(truth)),
+        Constant::Int(n) => heap.int(n),
+        Constant::Float(bits) => Ok(Value::float(f64::from_bits(bits))),
+        Constant::Text { start, end } => heap.pool_text(start as usize..end as usize),
+    }
+}
+
+/// Answers a question about a value.
+#[inline]
+pub fn test(heap: &Heap<'_>, value: Value, test: Test) -> Result<bool, Trap> {
+    Ok(match test {
+        Test::True if value == Value::TRUE || value == Value::FALSE => value == Value::TRUE,
+        Test::True => return lone_truth(heap, value),
+        Test::Set if value.tag() == tag::OBJECT => heap.slot(value, 0).index() > 0,
+        Test::Set => value != Value::FALSE && !heap.is_empty(value),
+        Test::Filled => !heap.is_empty(value),
+        Test::Present => value != Value::NOTHING,
+        Test::List => heap.items(value).is_some(),
+        Test::Text => heap.bytes(value).is_some(),
+        Test::Int => matches!(value.tag(), tag::INT | tag::WIDE_INT),
+        Test::Nil => value == Value::NIL,
+    })
+}
+
+fn lone_truth(heap: &Heap<'_>, value: Value) -> Result<bool, Trap> {
+    let value = crate::functions::single(heap, value, 0)?;
+    match heap.view(value) {
+        View::Bool(truth) => Ok(truth),
+        View::Nothing => Ok(false),
+        other => Err(Trap::operand(0, format!("is {}, but a condition is true or false", other.describe()))
+            .help("add `?` to ask whether it is present, or compare it with something")
+            .of_types()),
+    }
+}
+
+/// Runs `fill`, and makes a list of what it pushed.
+fn collect(
+    heap: &mut Heap<'_>,
+    elements: &mut Vec<Value>,
+    fill: impl FnOnce(&mut Heap<'_>, &mut Vec<Value>) -> Result<(), Trap>,
+) -> Result<Value, Trap> {
+    let start = elements.len();
+    fill(heap, elements)?;
+    let list = heap.list(&elements[start..])?;
+    elements.truncate(start);
+    Ok(list)
+}
+
+pub(super) fn flatten(heap: &mut Heap<'_>, elements: &mut Vec<Value>, value: Value) -> Result<Value, Trap> {
+    collect(heap, elements, |heap, elements| heap.flatten(value, elements))
+}
+
+#[inline]
+pub(super) fn key(
+    heap: &mut Heap<'_>,
+    elements: &mut Vec<Value>,
+    value: Value,
+    key: Value,
+    through_lists: bool,
+) -> Result<Value, Trap> {
+    match value.tag() {
+        tag::OBJECT => Ok(heap.lookup_handle(value, key)),
+        tag::LIST | tag::LONG_LIST if through_lists => key_of_each(heap, elements, value, key),
+        _ => Ok(Value::NOTHING),
+    }
+}
+
+#[inline(never)]
+fn key_of_each(heap: &mut Heap<'_>, elements: &mut Vec<Value>, list: Value, key: Value) -> Result<Value, Trap> {
+    let leaves = flatten(heap, elements, list)?;
+    collect(heap, elements, |heap, elements| {
+        let mut objects = heap.items(leaves).unwrap_or_default().iter().filter(|leaf| leaf.tag() == tag::OBJECT);
+        objects.try_for_each(|&object| heap.flatten(heap.lookup_handle(object, key), elements))
+    })
+}
+
+pub(super) fn index(heap: &mut Heap<'_>, elements: &mut Vec<Value>, value: Value, index: Value) -> Result<Value, Trap> {
+    let position = match heap.view(index) {
+        View::Int(position) => position,
+        View::Text(_) => return key(heap, elements, value, index, true),
+        View::Nothing => return Ok(Value::NOTHING),
+        other => return Err(Trap::operand(1, format!("is {}, but an index is an int or a string", other.describe()))),
+    };
+    let lone = [value];
+    let items = match heap.view(value) {
+        View::Object(object) => return Ok(heap.lookup(object, itoa::Buffer::new().format(position).as_bytes())),
+        View::List(items) => items,
+        View::Nothing | View::Null => &[],
+        _ => &lone,
+    };
+    let from_start = if position < 0 { position + items.len() as i64 } else { position };
+    Ok(usize::try_from(from_start).ok().and_then(|at| items.get(at)).copied().unwrap_or_default())
+}
+
+/// Converts a number, or each number in a sequence. Nothing stays nothing.
+pub fn convert(
+    heap: &mut Heap<'_>,
+    elements: &mut Vec<Value>,
+    value: Value,
+    conversion: &Conversion,
+) -> Result<Value, Trap> {
+    let one = |heap: &Heap<'_>, value: Value| match heap.as_number(value).map(Number::to_float) {
+        Some(x) => conversion.apply(x).map(Value::float),
+        None => {
+            Err(Trap::operand(0, format!("is {}, but only a number can be converted", heap.view(value).describe())))
+        }
+    };
+    if heap.items(value).is_none() {
+        return if heap.is_empty(value) { Ok(Value::NOTHING) } else { one(heap, value) };
+    }
+    collect(heap, elements, |heap, elements| {
+        let start = elements.len();
+        heap.flatten(value, elements)?;
+        elements[start..].iter_mut().try_for_each(|leaf| one(heap, *leaf).map(|converted| *leaf = converted))
+    })
+}
+
+/// Copies data under a schema as the schemaless data that its JSON form would load as.
+pub(super) fn reflect(
+    heap: &mut Heap<'_>,
+    elements: &mut Vec<Value>,
+    schema: &Schema,
+    value: Value,
+    kind: Kind,
+) -> Result<Value, Trap> {
+    let start = elements.len();
+    match kind {
+        Kind::Block(record) => {
+            for (number, field) in schema.record(record).fields.iter().enumerate() {
+                let held = heap.slot(value, Record::slot_of(number));
+                let copy = match heap.list_range(held) {
+                    Some(cells) if !field.kind.is_scalar() => collect(heap, elements, |heap, elements| {
+                        cells.into_iter().try_for_each(|cell| {
+                            let copy = reflect(heap, elements, schema, heap.cells[cell], field.kind)?;
+                            push_element(elements, copy)
+                        })
+                    })?,
+                    _ if held == Value::NOTHING => continue,
+                    _ => reflect(heap, elements, schema, held, field.kind)?,
+                };
+                elements.extend([heap.text(field.name.as_bytes())?, copy]);
+            }
+        }
+        Kind::Union(union) => {
+            let variant = schema.union(union).variants.get(value.variant()).ok_or_else(Trap::damaged)?;
+            let tag = heap.text(variant.name.as_bytes())?;
+            let (payload, kind) = match variant.payload {
+                Payload::Bare => return Ok(tag),
+                Payload::Block => (value, Kind::Block(variant.record)),
+                Payload::Value => (heap.slot(value, Record::slot_of(0)), schema.record(variant.record).fields[0].kind),
+            };
+            let copy = reflect(heap, elements, schema, payload, kind)?;
+            elements.extend([tag, copy]);
+        }
+        _ => return Ok(value),
+    }
+    let object = heap.object(&elements[start..])?;
+    elements.truncate(start);
+    Ok(object)
+}
+
+pub(super) fn spine(heap: &mut Heap<'_>, elements: &mut Vec<Value>, mut tree: Value) -> Result<Value, Trap> {
+    collect(heap, elements, |heap, elements| {
+        if tree.as_small_int().is_some_and(|n| n > limits::SEQUENCE_LENGTH as i64) {
+            return Err(heap::sequence_too_long());
+        }
+        while let Some((head, tail)) = heap.split(tree) {
+            push_element(elements, head)?;
+            tree = tail;
+        }
+        Ok(())
+    })
+}

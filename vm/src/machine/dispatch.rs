@@ -1,0 +1,312 @@
+//! The dispatch loop.
+//!
+//! Indexing with an operand cannot panic: the verifier's V2 and V3 put every operand in range,
+//! and a call makes room for the whole of the callee's frame.
+
+use super::{Caller, Machine, Permissions, Stop, data, endless_rule};
+use crate::bytecode::{Constant, Frame, Instr, Loop, Pass, Program, RoutineId, Verified};
+use crate::functions::Environment;
+use crate::heap::{Full, Heap, View, push_element};
+use crate::print;
+use crate::schema::Kind;
+use crate::trap::Trap;
+use crate::value::Value;
+
+/// Where the machine was when it stopped.
+#[derive(Debug, Default)]
+pub(super) struct Position {
+    pub instruction: usize,
+    /// Where the current frame's registers start.
+    pub base: usize,
+}
+
+/// The cell of a file handle that holds the file's number. [`super::FILE_NAME`] follows it.
+const FILE_NUMBER: usize = 0;
+
+impl Machine {
+    pub(super) fn dispatch(
+        &mut self,
+        verified: &Verified,
+        heap: &mut Heap<'_>,
+        permissions: Permissions,
+        position: &mut Position,
+    ) -> Result<Value, Stop> {
+        let program = verified.program();
+        let (code, snippets, dialect) = (&program.code[..], &verified.snippets[..], program.dialect);
+        let mut regs = &mut self.registers[..];
+        let output = &mut self.output;
+        let mut next = 0;
+        loop {
+            position.instruction = next;
+            next += 1;
+            match code[position.instruction] {
+                Instr::EmitSnippet { text } => output.snippet(&snippets[text.index()])?,
+                Instr::EmitConstant { text } => {
+                    if let Constant::Text { start, end } = program.constants[text.index()] {
+                        output.bytes(&program.pool[start as usize..end as usize])?;
+                    }
+                }
+                Instr::Emit { before, src } => {
+                    output.snippet(&snippets[before.index()])?;
+                    output.value(regs[src.index()], heap, dialect)?;
+                }
+                Instr::EmitSlot { before, node, slot } => {
+                    output.snippet(&snippets[before.index()])?;
+                    output.value(heap.slot(regs[node.index()], slot.index()), heap, dialect)?;
+                }
+                Instr::EmitJoined { before, src, separator } => {
+                    output.snippet(&snippets[before.index()])?;
+                    output.joined(regs[src.index()], &snippets[separator.index()], heap, dialect)?;
+                }
+                Instr::Separate { started, separator } => {
+                    if std::mem::replace(&mut regs[started.index()], Value::TRUE) == Value::TRUE {
+                        output.snippet(&snippets[separator.index()])?;
+                    }
+                }
+                Instr::Load { dst, constant } => {
+                    regs[dst.index()] = data::constant(heap, program.constants[constant.index()])?
+                }
+                Instr::Move { dst, src } => regs[dst.index()] = regs[src.index()],
+                Instr::LoadSlot { dst, node, slot } => regs[dst.index()] = heap.slot(regs[node.index()], slot.index()),
+                Instr::LoadKey { dst, src, key, through_lists } => {
+                    let key = data::constant(heap, program.constants[key.index()])?;
+                    regs[dst.index()] = data::key(heap, &mut self.elements, regs[src.index()], key, through_lists)?;
+                }
+                Instr::Push { src } => push_element(&mut self.elements, regs[src.index()])?,
+                Instr::Mark { node, slot, bit, on } => {
+                    if let Some(marks) = heap.cells.get_mut(regs[node.index()].index() + slot.index()) {
+                        *marks = marks.with_mark(bit, on);
+                    }
+                }
+
+                Instr::Jump { to } => next = to.index(),
+                Instr::JumpIf { src, test, expect, to } => {
+                    if data::test(heap, regs[src.index()], test)? == expect {
+                        next = to.index();
+                    }
+                }
+                Instr::JumpIfSlot { node, slot, expect, to } => {
+                    if heap.is_empty(heap.slot(regs[node.index()], slot.index())) != expect {
+                        next = to.index();
+                    }
+                }
+                Instr::JumpIfCompare { left, function, right, expect, to } => {
+                    let operands = [regs[left.index()], regs[right.index()]];
+                    let holds = match function.compare_quickly(operands) {
+                        Some(holds) => holds,
+                        None => {
+                            let environment = Environment { dialect, max_output: permissions.max_output };
+                            function.call(heap, &mut self.workspace, environment, &operands)? == Value::TRUE
+                        }
+                    };
+                    if holds == expect {
+                        next = to.index();
+                    }
+                }
+                Instr::JumpUnlessTag { src, tag, to } => {
+                    if regs[src.index()].variant() != usize::from(tag) {
+                        next = to.index();
+                    }
+                }
+                Instr::JumpUnlessMark { node, slot, bit, to } => {
+                    if !heap.slot(regs[node.index()], slot.index()).has_mark(bit) {
+                        next = to.index();
+                    }
+                }
+                Instr::SwitchTag { src, table } => {
+                    let targets = &program.tables[table.index()].targets;
+                    next = targets.get(regs[src.index()].variant()).ok_or_else(Trap::damaged)?.index();
+                }
+                Instr::SwitchKind { dst, src, table } => {
+                    let View::Boxed(kind, value) = heap.view(regs[src.index()]) else {
+                        return Err(Trap::damaged().into());
+                    };
+                    regs[dst.index()] = value;
+                    next =
+                        program.tables[table.index()].targets.get(usize::from(kind)).ok_or_else(Trap::damaged)?.index();
+                }
+                Instr::Loop { state, src, empty } => {
+                    let sequence = regs[src.index()];
+                    if heap.is_empty(sequence) {
+                        next = empty.index();
+                    } else {
+                        *loop_registers(regs, state) = start_loop(heap, sequence);
+                    }
+                }
+                Instr::Next { state, separator, body } => {
+                    let [element, cursor, end, _] = loop_registers(regs, state);
+                    if cursor.index() < end.index() {
+                        *element = *heap.cells.get(cursor.index()).ok_or_else(Trap::damaged)?;
+                        *cursor = Value::count(cursor.index() + 1);
+                        output.snippet(&snippets[separator.index()])?;
+                        next = body.index();
+                    }
+                }
+                Instr::LoadPass { dst, state, fact } => {
+                    let [_, cursor, end, first] = loop_registers(regs, Loop(state.0)).map(Value::index);
+                    regs[dst.index()] = match fact {
+                        Pass::Index => Value::count(cursor.wrapping_sub(first + 1)),
+                        Pass::First => Value::bool(cursor == first + 1),
+                        Pass::Last => Value::bool(cursor == end),
+                    };
+                }
+                instr @ (Instr::Call { routine, frame } | Instr::CallOnce { routine, frame, .. }) => {
+                    if let Instr::CallOnce { cycle, .. } = instr {
+                        let key = (routine, regs[usize::from(frame.0)]);
+                        self.results.try_reserve(1).map_err(|_| Full)?;
+                        match *self.results.entry(key).or_insert(Value::NULL) {
+                            Value::NULL => self.results.insert(key, Value::NOTHING),
+                            Value::NOTHING => return Err(Stop::Failure(cycle)),
+                            known => {
+                                regs[usize::from(frame.0)] = known;
+                                continue;
+                            }
+                        };
+                        push_element(&mut self.pending, key)?;
+                    }
+                    if self.callers.len() >= permissions.max_depth {
+                        return Err(endless_rule().into());
+                    }
+                    let remembers = matches!(instr, Instr::CallOnce { .. });
+                    push_element(
+                        &mut self.callers,
+                        Caller { resume_at: next as u32, base: position.base as u32, remembers },
+                    )?;
+                    (position.base, next) = enter(program, &mut self.registers, routine, position.base, frame)?;
+                    regs = &mut self.registers[position.base..];
+                }
+                Instr::Return { src } => {
+                    let result = regs[src.index()];
+                    let Some(caller) = self.callers.pop() else { return Ok(result) };
+                    regs[0] = result;
+                    if caller.remembers {
+                        self.results.extend(self.pending.pop().map(|key| (key, result)));
+                    }
+                    (position.base, next) = (caller.base as usize, caller.resume_at as usize);
+                    regs = &mut self.registers[position.base..];
+                }
+                Instr::Fail { failure } => return Err(Stop::Failure(failure)),
+
+                Instr::CaptureStart { mark } => regs[mark.index()] = heap.int(output.end() as i64)?,
+                Instr::CaptureEnd { dst, mark } => {
+                    let start = regs[mark.index()].as_small_int().map(|start| start as usize);
+                    let start = start.filter(|&start| start >= self.files.stretch_start());
+                    let text = start.and_then(|start| output.take_from(start)).ok_or_else(Trap::damaged)?;
+                    if heap.text_bytes() + text.len() > permissions.max_output {
+                        return Err(print::too_much_text(permissions.max_output).into());
+                    }
+                    regs[dst.index()] = heap.text(text)?;
+                }
+                Instr::Open { dst, name, executable } => {
+                    let name = regs[name.index()];
+                    let spelling = heap.bytes(name).ok_or_else(Trap::damaged)?;
+                    let number = self.files.open(spelling, executable, permissions.allow_outside)?;
+                    regs[dst.index()] = heap.node(&[Value::count(number), name])?;
+                }
+                Instr::Select { file, on_new_line } => {
+                    let number = heap.slot(regs[file.index()], FILE_NUMBER).index();
+                    if self.files.select(number, output.end())? && on_new_line {
+                        output.bytes(b"\n")?;
+                    }
+                }
+                Instr::DropIfBlank { file } => {
+                    self.files.drop_if_blank(heap.slot(regs[file.index()], FILE_NUMBER).index())?
+                }
+                Instr::Apply { dst, function, args } => {
+                    let operands = &regs[usize::from(args.first)..][..usize::from(args.count)];
+                    let environment = Environment { dialect, max_output: permissions.max_output };
+                    regs[dst.index()] = function.call(heap, &mut self.workspace, environment, operands)?;
+                }
+                instr => build(instr, program, heap, regs, &mut self.elements)?,
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn loop_registers(regs: &mut [Value], state: Loop) -> &mut [Value; Loop::REGISTERS] {
+    regs[state.index()..].first_chunk_mut().expect("V2 keeps a loop's registers within the frame")
+}
+
+/// The registers of a loop at the first element of a sequence that has one.
+#[inline(always)]
+fn start_loop(heap: &Heap<'_>, sequence: Value) -> [Value; Loop::REGISTERS] {
+    let (element, cells) = match heap.list_range(sequence) {
+        Some(cells) => (heap.cells.get(cells.start).copied().unwrap_or_default(), cells),
+        None => (sequence, 0..1),
+    };
+    [element, Value::count(cells.start + 1), Value::count(cells.end), Value::count(cells.start)]
+}
+
+/// Makes room for a callee's frame. Returns where it starts, and the callee's first instruction.
+#[inline]
+fn enter(
+    program: &Program,
+    registers: &mut Vec<Value>,
+    routine: RoutineId,
+    base: usize,
+    frame: Frame,
+) -> Result<(usize, usize), Full> {
+    let callee = &program.routines[routine.index()];
+    let base = base + usize::from(frame.0);
+    let end = base + usize::from(callee.registers);
+    if end > registers.len() {
+        if end > crate::limits::HEAP_CELLS {
+            return Err(Full);
+        }
+        registers.try_reserve(end - registers.len()).map_err(|_| Full)?;
+        registers.resize(end, Value::NOTHING);
+    }
+    Ok((base, callee.entry as usize))
+}
+
+/// The instructions that make new values. They are rare enough to keep out of the loop's registers.
+#[inline(never)]
+fn build(
+    instr: Instr,
+    program: &Program,
+    heap: &mut Heap<'_>,
+    regs: &mut [Value],
+    elements: &mut Vec<Value>,
+) -> Result<(), Trap> {
+    let schema = || program.schema().ok_or_else(Trap::damaged);
+    let (dst, value) = match instr {
+        Instr::LoadIndex { dst, src, key } => (dst, data::index(heap, elements, regs[src.index()], regs[key.index()])?),
+        Instr::Entries { values, keys, src } => {
+            let value = regs[src.index()];
+            let (its_keys, its_values) = heap.object_columns(value)?.unwrap_or((Value::NOTHING, value));
+            regs[keys.index()] = its_keys;
+            (values, its_values)
+        }
+        Instr::Single { dst, src } => (dst, crate::functions::single(heap, regs[src.index()], 0)?),
+        Instr::Flatten { dst, src } => (dst, data::flatten(heap, elements, regs[src.index()])?),
+        Instr::ReflectBlock { dst, src, record } => {
+            (dst, data::reflect(heap, elements, schema()?, regs[src.index()], Kind::Block(record))?)
+        }
+        Instr::ReflectUnion { dst, src, union } => {
+            (dst, data::reflect(heap, elements, schema()?, regs[src.index()], Kind::Union(union))?)
+        }
+        Instr::Split { head, tail, tree } => {
+            let (left, right) = heap.split(regs[tree.index()]).ok_or_else(Trap::damaged)?;
+            regs[head.index()] = left;
+            (tail, right)
+        }
+        Instr::Spine { dst, tree } => (dst, data::spine(heap, elements, regs[tree.index()])?),
+        Instr::Label { dst, src, kind } => (dst, heap.boxed(kind, regs[src.index()])?),
+        Instr::PushLabelled { src, kind } => return push_element(elements, heap.boxed(kind, regs[src.index()])?),
+        Instr::ListStart { mark } => (mark, Value::count(elements.len())),
+        Instr::ListEnd { dst, mark } | Instr::ObjectEnd { dst, mark } => {
+            let start = regs[mark.index()].index();
+            let added = elements.get(start..).ok_or_else(Trap::damaged)?;
+            let made = if matches!(instr, Instr::ListEnd { .. }) { heap.list(added)? } else { heap.object(added)? };
+            elements.truncate(start);
+            (dst, made)
+        }
+        Instr::Convert { dst, src, conversion } => {
+            (dst, data::convert(heap, elements, regs[src.index()], &program.conversions[conversion.index()])?)
+        }
+        _ => return Err(Trap::damaged()),
+    };
+    regs[dst.index()] = value;
+    Ok(())
+}

@@ -1,0 +1,225 @@
+//! Which parts of the output buffer belong to which file.
+//!
+//! Text is written once, in the order that the program makes it. A file that was written in one
+//! stretch is a slice of the buffer; only files whose writes interleave are gathered at the end.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use crate::diagnostic::excerpt;
+use crate::heap::{self, Full};
+use crate::limits;
+use crate::trap::Trap;
+
+const LONGEST_NAME: usize = 4096;
+
+/// One file that a run made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutputFile<'m> {
+    /// Its path below the output folder, with `/` between folders.
+    pub name: &'m str,
+    /// Its contents.
+    pub bytes: &'m [u8],
+    /// Whether it gets execute permission.
+    pub executable: bool,
+}
+
+/// Appends to `out` the one spelling of the path `name`: no `.`, no `//`, and `..` only in front.
+pub fn normalize_name(name: &[u8], allow_outside: bool, out: &mut String) -> Result<(), Trap> {
+    let name = str::from_utf8(name).map_err(|_| Trap::damaged())?;
+    let refuse = |why: &str| Trap::new(format!("the output name `{}` {why}", excerpt(name)));
+    if name.is_empty() {
+        return Err(Trap::new("an output's name is empty"));
+    }
+    if name.len() > LONGEST_NAME {
+        return Err(refuse("is too long"));
+    }
+    if name.contains('\0') {
+        return Err(refuse("holds a NUL character"));
+    }
+    if matches!(name.rsplit('/').next(), Some("" | "." | "..")) {
+        return Err(refuse("names a folder, not a file"));
+    }
+    let start = out.len();
+    let absolute = name.starts_with('/');
+    if absolute {
+        out.push('/');
+    }
+    // Everything before `floor` is a leading `/` or `../`, which `..` cannot cancel.
+    let mut floor = out.len();
+    for part in name.split('/').filter(|part| !matches!(*part, "" | ".")) {
+        if part != ".." {
+            out.push_str(part);
+            out.push('/');
+        } else if out.len() > floor {
+            let parent = out[floor..out.len() - 1].rfind('/').map_or(floor, |slash| floor + slash + 1);
+            out.truncate(parent);
+        } else if !absolute {
+            out.push_str("../");
+            floor = out.len();
+        }
+    }
+    out.pop();
+    if floor > start && !allow_outside {
+        return Err(refuse("leads outside the output folder").help("pass `--allow-outside` if that is meant"));
+    }
+    Ok(())
+}
+
+#[derive(Debug)]
+struct File {
+    name: Range<usize>,
+    /// Its latest stretch; after `finish`, all of its text.
+    text: Range<usize>,
+    /// Whether it has earlier stretches, so that its text ends up in `gathered`.
+    scattered: bool,
+    written: bool,
+    executable: bool,
+    drop_if_blank: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Files {
+    names: String,
+    files: Vec<File>,
+    by_name: HashTable<usize>,
+    /// The file being written, and where its current stretch starts.
+    current: Option<usize>,
+    stretch_start: usize,
+    earlier_stretches: Vec<(usize, Range<usize>)>,
+    gathered: Vec<u8>,
+}
+
+impl Files {
+    pub fn reset(&mut self) {
+        self.names.clear();
+        self.files.clear();
+        self.by_name.clear();
+        self.current = None;
+        self.stretch_start = 0;
+        self.earlier_stretches.clear();
+        self.gathered.clear();
+    }
+
+    /// Where the text that no file owns yet starts.
+    pub fn stretch_start(&self) -> usize {
+        self.stretch_start
+    }
+
+    /// The number of the file called `name`, which is created if it is new.
+    pub fn open(&mut self, name: &[u8], executable: bool, allow_outside: bool) -> Result<usize, Trap> {
+        let start = self.names.len();
+        normalize_name(name, allow_outside, &mut self.names)?;
+        let name_of = |file: usize| &self.names[self.files[file].name.clone()];
+        let name = &self.names[start..];
+        let hash = FxBuildHasher.hash_one(name);
+        if let Some(&file) = self.by_name.find(hash, |&file| name_of(file) == name) {
+            self.names.truncate(start);
+            self.files[file].executable |= executable;
+            return Ok(file);
+        }
+        let file = self.files.len();
+        if file == limits::OUTPUT_FILES {
+            return Err(Trap::new(format!("this input makes more than {} files", limits::OUTPUT_FILES)));
+        }
+        self.by_name.insert_unique(hash, file, |&file| FxBuildHasher.hash_one(name_of(file)));
+        let name = start..self.names.len();
+        self.files.push(File { name, text: 0..0, scattered: false, written: false, executable, drop_if_blank: false });
+        Ok(file)
+    }
+
+    /// Gives the text from `at` on to `file`. Returns whether that file was selected before.
+    pub fn select(&mut self, file: usize, at: usize) -> Result<bool, Trap> {
+        self.close_stretch(at)?;
+        let written = &mut self.files.get_mut(file).ok_or_else(Trap::damaged)?.written;
+        self.current = Some(file);
+        Ok(std::mem::replace(written, true))
+    }
+
+    pub fn drop_if_blank(&mut self, file: usize) -> Result<(), Trap> {
+        self.files.get_mut(file).ok_or_else(Trap::damaged)?.drop_if_blank = true;
+        Ok(())
+    }
+
+    fn close_stretch(&mut self, end: usize) -> Result<(), Trap> {
+        let stretch = std::mem::replace(&mut self.stretch_start, end)..end;
+        let Some(number) = self.current.filter(|_| !stretch.is_empty()) else { return Ok(()) };
+        let file = &mut self.files[number];
+        if file.text.is_empty() {
+            file.text = stretch;
+        } else if file.text.end == stretch.start {
+            file.text.end = stretch.end;
+        } else {
+            file.scattered = true;
+            heap::push_element(&mut self.earlier_stretches, (number, std::mem::replace(&mut file.text, stretch)))?;
+        }
+        Ok(())
+    }
+
+    /// Makes each file's text contiguous. `text` is the whole output buffer.
+    pub fn finish(&mut self, text: &[u8]) -> Result<(), Trap> {
+        self.close_stretch(text.len())?;
+        self.earlier_stretches.sort_unstable_by_key(|(file, stretch)| (*file, stretch.start));
+        for stretches in self.earlier_stretches.chunk_by(|a, b| a.0 == b.0) {
+            let file = &mut self.files[stretches[0].0];
+            let start = self.gathered.len();
+            for stretch in stretches.iter().map(|(_, stretch)| stretch).chain([&file.text]) {
+                self.gathered.try_reserve(stretch.len()).map_err(|_| Full)?;
+                self.gathered.extend_from_slice(&text[stretch.clone()]);
+            }
+            file.text = start..self.gathered.len();
+        }
+        let gathered = &self.gathered;
+        self.files.retain(|file| !(file.drop_if_blank && file.bytes(text, gathered).trim_ascii().is_empty()));
+        Ok(())
+    }
+
+    pub fn count(&self) -> usize {
+        self.files.len()
+    }
+
+    pub fn get<'m>(&'m self, index: usize, text: &'m [u8]) -> Option<OutputFile<'m>> {
+        let file = self.files.get(index)?;
+        Some(OutputFile {
+            name: &self.names[file.name.clone()],
+            bytes: file.bytes(text, &self.gathered),
+            executable: file.executable,
+        })
+    }
+}
+
+impl File {
+    fn bytes<'m>(&self, text: &'m [u8], gathered: &'m [u8]) -> &'m [u8] {
+        &(if self.scattered { gathered } else { text })[self.text.clone()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn normalized(name: &str, allow_outside: bool) -> Option<String> {
+        let mut out = "earlier/name".to_owned();
+        normalize_name(name.as_bytes(), allow_outside, &mut out).ok()?;
+        out.strip_prefix("earlier/name").map(str::to_owned)
+    }
+
+    #[test]
+    fn names_have_one_spelling() {
+        for (name, expected) in
+            [("./a//b", "a/b"), ("a/../b", "b"), ("a/b/../../../../c", "../../c"), ("/a/../../b", "/b")]
+        {
+            assert_eq!(normalized(name, true).as_deref(), Some(expected));
+        }
+    }
+
+    #[test]
+    fn folders_and_ways_out_are_refused() {
+        for name in ["", "a/", ".", "a/..", "../a", "/a", "a/../../b", "a\0b"] {
+            assert_eq!(normalized(name, false), None, "{name:?}");
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! What a name is, and how to suggest the one that was meant.
+
+/// Whether `c` may begin a name.
+pub fn starts_name(c: char) -> bool {
+    c.is_alphabetic() || c == '_'
+}
+
+/// Whether `c` may stand in a name after its first character.
+pub fn continues_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+/// The name that `text` starts with, which may be empty.
+pub fn leading_name(text: &str) -> &str {
+    if !text.starts_with(starts_name) {
+        return "";
+    }
+    &text[..text.find(|c| !continues_name(c)).unwrap_or(text.len())]
+}
+
+/// The candidate closest to `wrong`, if any is close enough to be a likely slip.
+pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 200;
+    if wrong.len() > LONGEST_COMPARED {
+        return None;
+    }
+    let folded = wrong.to_lowercase();
+    let length = wrong.chars().count();
+    let tolerance = if length < 2 { 0 } else { (length + 1) / 3 };
+    candidates
+        .into_iter()
+        .filter(|&name| name != wrong && name.len() <= LONGEST_COMPARED)
+        .map(|name| (strsim::osa_distance(&folded, &name.to_lowercase()), name))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, name)| name)
+}
+
+/// "did you mean …?" for the nearest candidate, or else a short list of the `plural`.
+pub fn suggest<'a>(wrong: &str, plural: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    const LISTED: usize = 12;
+    let candidates: Vec<&str> = candidates.into_iter().collect();
+    if let Some(name) = nearest(wrong, candidates.iter().copied()) {
+        return Some(format!("did you mean `{name}`?"));
+    }
+    let listed: Vec<String> = candidates.iter().take(LISTED).map(|name| format!("`{name}`")).collect();
+    let more = if candidates.len() > LISTED { ", …" } else { "" };
+    (!listed.is_empty()).then(|| format!("the {plural} are {}{more}", listed.join(", ")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_slips_and_wrong_case_but_not_strangers() {
+        let names = ["name", "note", "x"];
+        assert_eq!(nearest("nmae", names), Some("name"));
+        assert_eq!(nearest("NOTE", names), Some("note"));
+        assert_eq!(nearest("X", names), Some("x"));
+        assert_eq!(nearest("y", names), None);
+        assert_eq!(nearest("velocity", names), None);
+    }
+}

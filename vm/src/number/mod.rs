@@ -1,0 +1,48 @@
+//! Reading and printing numbers.
+
+mod print;
+mod scan;
+
+use std::cmp::Ordering;
+
+pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, shortest_decimal, write_float, write_int};
+pub use scan::{Decimal, IntFault, Scanned, parse_numeral, scan};
+pub(crate) use scan::{digits, scan_plain_float, scan_plain_int};
+
+/// A number of either kind.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    /// An exact integer.
+    Int(i64),
+    /// A float.
+    Float(f64),
+}
+
+impl Number {
+    /// The nearest float.
+    pub fn to_float(self) -> f64 {
+        match self {
+            Self::Int(n) => n as f64,
+            Self::Float(x) => x,
+        }
+    }
+
+    /// Orders by exact value, even where an integer has no equal float.
+    pub fn compare(self, other: Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) => Some(a.cmp(&b)),
+            (Self::Float(a), Self::Float(b)) => a.partial_cmp(&b),
+            (Self::Int(a), Self::Float(b)) => match (a as f64).partial_cmp(&b)? {
+                Ordering::Equal => Some(i128::from(a).cmp(&(b as i128))),
+                unequal => Some(unequal),
+            },
+            (Self::Float(_), Self::Int(_)) => other.compare(self).map(Ordering::reverse),
+        }
+    }
+}
+
+/// The integer equal to `x`, if there is one in range.
+pub fn exact_int(x: f64) -> Option<i64> {
+    const LIMIT: f64 = -(i64::MIN as f64);
+    (x.fract() == 0.0 && (-LIMIT..LIMIT).contains(&x)).then_some(x as i64)
+}

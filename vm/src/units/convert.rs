@@ -1,0 +1,205 @@
+//! Converting a value between units, rounding once.
+//!
+//! The value is taken as the decimal that the user wrote, not as the nearest float, so `0.07 m`
+//! is exactly `7 cm`. Everyday factors go through 128-bit integers and allocate nothing; the rest,
+//! such as `psi^2`, go through big rationals.
+
+use num_rational::BigRational;
+use num_traits::{FromPrimitive, ToPrimitive};
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::table::FACTORS;
+use super::{Unit, Zero};
+use crate::number::{Decimal, shortest_decimal};
+use crate::trap::Trap;
+
+/// From one unit to another of the same dimension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Conversion {
+    from: Unit,
+    to: Unit,
+}
+
+/// `numerator / denominator × 10^exponent`.
+struct Fraction {
+    numerator: i128,
+    denominator: u64,
+    exponent: i32,
+}
+
+impl Zero {
+    /// How far this zero lies above absolute zero, in hundredths of its own degrees.
+    fn hundredths(self) -> i128 {
+        match self {
+            Self::Absolute => 0,
+            Self::Celsius => 27_315,
+            Self::Fahrenheit => 45_967,
+        }
+    }
+}
+
+impl Conversion {
+    /// The conversion, if the units measure the same thing.
+    pub fn between(from: Unit, to: Unit) -> Option<Self> {
+        from.is_compatible(&to).then_some(Self { from, to })
+    }
+
+    /// Whether converting changes nothing.
+    pub fn is_identity(&self) -> bool {
+        self.from == self.to
+    }
+
+    pub(crate) fn is_sound(&self) -> bool {
+        self.from.is_sound() && self.to.is_sound()
+    }
+
+    /// Converts a float, taken as its shortest decimal.
+    pub fn apply(&self, x: f64) -> Result<f64, Trap> {
+        let converted =
+            if self.is_identity() || !x.is_finite() { x } else { self.apply_to_decimal(shortest_decimal(x)) };
+        if converted.is_finite() {
+            Ok(converted)
+        } else {
+            Err(Trap::new("overflow: the converted value is too large for a float"))
+        }
+    }
+
+    /// Converts an exact decimal. The result is infinite if it is too large.
+    pub(crate) fn apply_to_decimal(&self, value: Decimal) -> f64 {
+        self.narrow(value).map_or_else(|| self.wide(value), |fraction| fraction.to_float())
+    }
+
+    fn exponents(&self) -> [i32; FACTORS.len()] {
+        std::array::from_fn(|index| i32::from(self.from.factor[index]) - i32::from(self.to.factor[index]))
+    }
+
+    fn narrow(&self, value: Decimal) -> Option<Fraction> {
+        let mut exponents = self.exponents();
+        let ten = exponents[1];
+        exponents[0] -= ten;
+        exponents[1] = 0;
+        let numerator = if value.negative { -i128::from(value.digits) } else { i128::from(value.digits) };
+        let mut result = Fraction { numerator, denominator: 1, exponent: value.exponent };
+        result.add_hundredths(self.from.zero.hundredths())?;
+        for (factor, exponent) in FACTORS.into_iter().zip(exponents) {
+            if exponent > 0 {
+                result.numerator = result.numerator.checked_mul(i128::from(factor).checked_pow(exponent as u32)?)?;
+            } else if exponent < 0 {
+                result.denominator = result.denominator.checked_mul(factor.checked_pow(exponent.unsigned_abs())?)?;
+            }
+        }
+        result.exponent += ten;
+        result.add_hundredths(-self.to.zero.hundredths())?;
+        Some(result)
+    }
+
+    fn wide(&self, value: Decimal) -> f64 {
+        let whole = |n: i128| BigRational::from_i128(n).unwrap_or_default();
+        let offset = |zero: Zero| whole(zero.hundredths()) / whole(100);
+        let sign = if value.negative { -1 } else { 1 };
+        let exact = whole(sign * i128::from(value.digits)) * whole(10).pow(value.exponent.clamp(-5000, 5000));
+        let factors =
+            FACTORS.into_iter().zip(self.exponents()).map(|(factor, exponent)| whole(factor.into()).pow(exponent));
+        let result =
+            factors.fold(exact + offset(self.from.zero), |product, factor| product * factor) - offset(self.to.zero);
+        result.to_f64().unwrap_or(f64::INFINITY)
+    }
+}
+
+impl Fraction {
+    fn add_hundredths(&mut self, hundredths: i128) -> Option<()> {
+        if hundredths != 0 {
+            let exponent = self.exponent.min(-2);
+            let aligned = |n: i128, from: i32| n.checked_mul(10i128.checked_pow((from - exponent) as u32)?);
+            let term = aligned(hundredths * i128::from(self.denominator), -2)?;
+            self.numerator = aligned(self.numerator, self.exponent)?.checked_add(term)?;
+            self.exponent = exponent;
+        }
+        Some(())
+    }
+
+    /// The nearest float.
+    fn to_float(&self) -> f64 {
+        let (numerator, denominator) = (self.numerator.unsigned_abs(), u128::from(self.denominator));
+        let exact = |n: u128, ten: i32| {
+            let scaled = n.checked_mul(10u128.checked_pow(ten.max(0) as u32)?)?;
+            (scaled <= 1 << 53).then_some(scaled as u64 as f64)
+        };
+        let magnitude = match (exact(numerator, self.exponent), exact(denominator, -self.exponent)) {
+            (Some(above), Some(below)) => above / below,
+            _ => long_division(numerator, denominator, self.exponent),
+        };
+        if self.numerator < 0 { -magnitude } else { magnitude }
+    }
+}
+
+/// Spells out the quotient to far more digits than a float has, and lets the float parser round.
+fn long_division(numerator: u128, denominator: u128, exponent: i32) -> f64 {
+    const GROUP_DIGITS: usize = 19;
+    const GROUPS: usize = 5;
+    let mut buffer = itoa::Buffer::new();
+    let mut text = SmallVec::<[u8; 256]>::from_slice(buffer.format(numerator / denominator).as_bytes());
+    text.push(b'.');
+    let mut remainder = numerator % denominator;
+    for _ in 0..GROUPS {
+        if remainder == 0 {
+            break;
+        }
+        remainder *= 10u128.pow(GROUP_DIGITS as u32);
+        let group = buffer.format((remainder / denominator) as u64).as_bytes();
+        text.extend(std::iter::repeat_n(b'0', GROUP_DIGITS - group.len()));
+        text.extend_from_slice(group);
+        remainder %= denominator;
+    }
+    // A last non-zero digit keeps an inexact quotient from being taken for a tie.
+    text.extend_from_slice(if remainder == 0 { b"0e" } else { b"1e" });
+    text.extend_from_slice(buffer.format(exponent).as_bytes());
+    fast_float2::parse(&text).unwrap_or(f64::INFINITY)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn conversion(from: &str, to: &str) -> Conversion {
+        Conversion::between(Unit::parse(from).unwrap(), Unit::parse(to).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn known_factors() {
+        for (x, from, to, expected) in [
+            (0.07, "m", "cm", 7.0),
+            (36.0, "km/h", "m/s", 10.0),
+            (1.0, "atm", "bar", 1.01325),
+            (1.0, "psi", "Pa", 6_894.757_293_168_362),
+            (1.0, "ft", "in", 12.0),
+            (1.0, "lb", "g", 453.59237),
+            (1.0, "eV", "J", 1.602_176_634e-19),
+            (180.0, "deg", "rad", std::f64::consts::PI),
+            (-40.0, "degF", "degC", -40.0),
+            (300.0, "K", "degF", 80.33),
+            (2.0, "day", "h", 48.0),
+            (1.0, "psi^3", "lb^3/(m^3*s^6)", 3_512_042_210_922.915),
+        ] {
+            let converted = conversion(from, to).apply(x).unwrap();
+            assert_eq!(converted, expected, "{x} {from} in {to}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_narrow_path_agrees_with_big_rationals(digits: u64, shift in 0..64u32, exponent in -30..30, negative: bool) {
+            let value = Decimal { negative, digits: digits >> shift, exponent };
+            for (from, to) in [("km/h", "m/s"), ("degF", "K"), ("degC", "degF"), ("Pa", "psi"), ("rad", "deg"), ("in", "nm")] {
+                let conversion = conversion(from, to);
+                prop_assert_eq!(conversion.apply_to_decimal(value), conversion.wide(value), "{} to {}", from, to);
+            }
+        }
+    }
+}
