@@ -37,7 +37,13 @@ impl SyntaxError {
             word => word,
         };
         let end_of_text = text[..at].trim_end().len();
-        let span = Span::new(source, if found.is_empty() { end_of_text..end_of_text } else { at..at + found.len() });
+        // A missing closer is noticed on the next line, but belongs at the end of this one.
+        let lacks_closer = text[end_of_text..at].contains('\n')
+            && self.expected.iter().any(|label| matches!(*label, ")" | "]" | "}" | ";"));
+        let span = Span::new(
+            source,
+            if found.is_empty() || lacks_closer { end_of_text..end_of_text } else { at..at + found.len() },
+        );
         let found = match found {
             "" => "nothing more".to_owned(),
             "\n" => "the end of the line".to_owned(),

@@ -2,7 +2,7 @@
 
 use super::Function;
 use crate::Dialect;
-use crate::heap::{Heap, View};
+use crate::heap::{self, Heap, View};
 use crate::limits;
 use crate::number::{NUMBER_BYTES, Number};
 use crate::print::{self, Printer};
@@ -25,20 +25,28 @@ pub struct Workspace {
     values: Vec<Value>,
 }
 
-/// The one value in `value`, which is operand number `index`, or nothing if it is empty.
+/// The one value in `value`, which is operand number `index`, or nothing if it has none at any depth.
 #[inline]
-pub fn single(heap: &Heap<'_>, mut value: Value, index: usize) -> Result<Value, Trap> {
-    for _ in 0..limits::NESTING {
-        match heap.items(value) {
-            Some(&[only]) => value = only,
-            Some(items) if items.len() > 1 => {
-                return Err(Trap::operand(index, format!("has {} values, but one is needed here", items.len()))
-                    .help("pick one with `[0]` or a filter, or loop over them with `for`"));
-            }
-            _ => break,
+pub fn single(heap: &Heap<'_>, value: Value, index: usize) -> Result<Value, Trap> {
+    match heap.items(value) {
+        Some(items) => only_leaf(heap, items, index, limits::NESTING),
+        None => Ok(if heap.is_empty(value) { Value::NOTHING } else { value }),
+    }
+}
+
+fn only_leaf(heap: &Heap<'_>, items: &[Value], index: usize, room: usize) -> Result<Value, Trap> {
+    let mut only = Value::NOTHING;
+    for &item in items {
+        let leaf = match heap.items(item) {
+            Some(nested) => only_leaf(heap, nested, index, heap::deeper(room)?)?,
+            None => item,
+        };
+        if !heap.is_empty(leaf) && std::mem::replace(&mut only, leaf) != Value::NOTHING {
+            return Err(Trap::operand(index, "has several values, but one is needed here")
+                .help("pick one with `[0]` or a filter, or loop over them with `for`"));
         }
     }
-    Ok(if heap.is_empty(value) { Value::NOTHING } else { value })
+    Ok(only)
 }
 
 /// The arguments of a call.

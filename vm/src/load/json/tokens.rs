@@ -38,6 +38,7 @@ impl Reader<'_, '_, '_> {
             [b'/', b'/' | b'*', ..] | [b'#', ..] => {
                 fault("JSON has no comments").help("remove it, or use YAML, TOML or `.blok`")
             }
+            _ if self.has_leading_zero() => fault("a JSON number cannot start with a zero"),
             [b'}' | b']', ..] if after_comma => {
                 fault("JSON allows no comma before a closing bracket").help("remove the last comma")
             }
