@@ -1,0 +1,32 @@
+//! Measures torok beside its peers and prints the tables of `docs/performance.md`.
+//!
+//! Usage: `compare TOROK [SECTION...]`, where TOROK is the release binary.
+
+mod in_memory;
+mod processes;
+mod timing;
+#[path = "../../../workloads/mod.rs"]
+mod workloads;
+
+use std::path::PathBuf;
+
+fn main() {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    if args[0] == processes::MEASURE {
+        return processes::measure_child(&args[1..]);
+    }
+    let torok = PathBuf::from(&args[0]);
+    let sections: [(&str, &dyn Fn()); 6] = [
+        ("memory", &in_memory::engines),
+        ("templates", &in_memory::templates),
+        ("batch", &|| processes::batches(&torok)),
+        ("threads", &|| processes::threads(&torok)),
+        ("scaling", &|| processes::scaling(&torok)),
+        ("compile", &|| processes::compiling(&torok)),
+    ];
+    for (_, section) in
+        sections.iter().filter(|(name, _)| args.len() == 1 || args[1..].iter().any(|wanted| wanted == name))
+    {
+        section();
+    }
+}

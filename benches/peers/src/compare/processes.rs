@@ -1,0 +1,173 @@
+//! Whole processes, from start to exit.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use tempfile::TempDir;
+use wait4::Wait4;
+
+use crate::timing::{beside, in_turns, table, time};
+use crate::workloads::{self, LARGE, SMALL};
+
+/// The first argument of the small process that measures another's peak memory.
+pub const MEASURE: &str = "--measure";
+const TMPFS: &str = "/dev/shm";
+
+/// A scratch folder with the records' program in it.
+struct Bench {
+    folder: TempDir,
+}
+
+impl Bench {
+    fn new(parent: impl AsRef<Path>) -> Self {
+        let bench = Self { folder: TempDir::new_in(parent).unwrap() };
+        bench.write("records.ocs", workloads::RECORDS_SCHEMA);
+        bench.write("records.oct", workloads::RECORDS_TRANSFORMER);
+        bench
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    /// Fills `blok/` and `json/` with `count` files of `records` records.
+    fn generate(&self, count: usize, records: usize) {
+        for number in 0..count {
+            let (blok, json) = workloads::records(records, number as u64);
+            self.write(&format!("blok/case{number:06}.blok"), &blok);
+            self.write(&format!("json/case{number:06}.json"), &json);
+        }
+    }
+
+    /// A command that writes to a new `out/`.
+    fn command(&self, program: &Path, args: &str) -> Command {
+        let _ = fs::remove_dir_all(self.path("out"));
+        let mut command = Command::new(program);
+        command.args(args.split(' ')).current_dir(self.folder.path()).stdout(Stdio::null());
+        command
+    }
+
+    fn seconds(&self, program: &Path, args: &str) -> f64 {
+        let mut command = self.command(program, args);
+        let start = Instant::now();
+        assert!(command.status().unwrap().success());
+        start.elapsed().as_secs_f64()
+    }
+
+    /// A child's peak counts what its parent held when it started, so a fresh process starts it.
+    fn peak_bytes(&self, program: &Path, args: &str) -> f64 {
+        let args = format!("{MEASURE} {} {args}", program.display());
+        let output = self.command(&std::env::current_exe().unwrap(), &args).stdout(Stdio::piped()).output().unwrap();
+        String::from_utf8(output.stdout).unwrap().trim().parse().unwrap()
+    }
+
+    fn outputs(&self, count: usize) -> Vec<Vec<u8>> {
+        (0..count).map(|number| fs::read(self.path(&format!("out/case{number:06}/parts.txt"))).unwrap()).collect()
+    }
+
+    fn size(&self, folder: &str) -> u64 {
+        fs::read_dir(self.path(folder)).unwrap().map(|entry| entry.unwrap().metadata().unwrap().len()).sum()
+    }
+}
+
+pub fn measure_child(command: &[String]) {
+    let usage = Command::new(&command[0]).args(&command[1..]).spawn().unwrap().wait4().unwrap();
+    assert!(usage.status.success());
+    println!("{}", usage.rusage.maxrss);
+}
+
+const BATCH: &str = "batch -t records.oct -o out blok";
+
+pub fn batches(torok: &Path) {
+    let native = std::env::current_exe().unwrap().with_file_name("native");
+    let mut rows = Vec::new();
+    for (place, parent, rounds) in [("tmpfs", Path::new(TMPFS), 21), ("disk", native.parent().unwrap(), 7)] {
+        for (what, count, records) in [("10,000 small", 10_000, SMALL), ("200 large", 200, LARGE)] {
+            let bench = Bench::new(parent);
+            bench.generate(count, records);
+            bench.seconds(&native, "render json out");
+            let expected = bench.outputs(count);
+            bench.seconds(torok, BATCH);
+            assert!(bench.outputs(count) == expected);
+            let input_bytes = bench.size("blok") as f64;
+            let copy = format!("copy blok out {}", expected.iter().map(Vec::len).sum::<usize>() as f64 / input_bytes);
+            let commands = [(torok, BATCH), (&native, "render json out"), (&native, &copy)];
+            let [ours, theirs, floor] = in_turns(rounds, |rival| bench.seconds(commands[rival].0, commands[rival].1));
+            let speed = format!("{:.0} files/s, {:.0} MB/s", count as f64 / ours, input_bytes / ours / 1e6);
+            rows.push(vec![
+                format!("{what}, {place}"),
+                time(ours),
+                speed,
+                beside(theirs, ours),
+                format!("{} (torok takes {:.2}×)", time(floor), ours / floor),
+            ]);
+        }
+    }
+    table(
+        "Whole batches",
+        &["Files", "`torok batch`", "that is", "serde_json + askama + rayon", "only reading and writing"],
+        &rows,
+    );
+}
+
+pub fn threads(torok: &Path) {
+    let bench = Bench::new(TMPFS);
+    bench.generate(200, LARGE);
+    let [one, two] = in_turns(21, |rival| bench.seconds(torok, &format!("{BATCH} -j {}", rival + 1)));
+    table(
+        "Threads",
+        &["Files", "`-j 1`", "`-j 2`", "Gain"],
+        &[vec!["200 large, tmpfs".to_owned(), time(one), time(two), format!("{:.2}×", one / two)]],
+    );
+}
+
+pub fn scaling(torok: &Path) {
+    let mut rows = Vec::new();
+    for records in [25 * LARGE, 250 * LARGE] {
+        let bench = Bench::new(TMPFS);
+        bench.generate(1, records);
+        let (size, peak) = (bench.size("blok") as f64, bench.peak_bytes(torok, BATCH));
+        let [seconds] = in_turns(7, |_| bench.seconds(torok, BATCH));
+        rows.push(vec![
+            format!("one of {:.0} MB", size / 1e6),
+            time(seconds),
+            format!("{:.1} MB ({:.2}× the input)", peak / 1e6, peak / size),
+        ]);
+    }
+    for count in [10_000, 100_000] {
+        let bench = Bench::new(TMPFS);
+        bench.generate(count, SMALL);
+        let [seconds] = in_turns(3, |_| bench.seconds(torok, BATCH));
+        rows.push(vec![
+            format!("{count} of 2 kB"),
+            time(seconds),
+            format!("{:.1} MB", bench.peak_bytes(torok, BATCH) / 1e6),
+        ]);
+    }
+    table("Size", &["Inputs", "Time", "Peak memory"], &rows);
+}
+
+pub fn compiling(torok: &Path) {
+    let bench = Bench::new(TMPFS);
+    let programs = [("long", workloads::long_transformer()), ("deep", workloads::deep_transformer())];
+    for (name, (transformer, schema)) in &programs {
+        bench.write(&format!("{name}.oct"), transformer);
+        bench.write(&format!("{name}.ocs"), schema);
+    }
+    let [start, long, deep] =
+        in_turns(201, |rival| bench.seconds(torok, ["--version", "check long.oct", "check deep.oct"][rival]));
+    let row = |what: String, seconds: f64| vec![what, time(seconds), format!("{:.1}", seconds / start)];
+    let rows = [
+        row("`torok --version`".to_owned(), start),
+        row(format!("`torok check`, a transformer of {:.0} kB", programs[0].1.0.len() as f64 / 1e3), long),
+        row("`torok check`, 40 levels that use each block twice".to_owned(), deep),
+    ];
+    table("Compiling", &["Process", "Time", "In process starts"], &rows);
+}
