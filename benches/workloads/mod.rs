@@ -98,11 +98,11 @@ fn table() -> (String, String) {
     )
 }
 
-/// A transformer of about 15 kB with 160 rules, and its schema.
+/// A transformer of about 15 kB with 172 rules, and its schema.
 pub fn long_transformer() -> (String, String) {
     let (mut schema, mut root, mut transformer) =
         (String::new(), String::new(), "schema \"long.ocs\"\nout = file(\"deck\")\n".to_owned());
-    for n in 0..40 {
+    for n in 0..43 {
         schema += &format!(
             "union mode{n} {{ Off; Level float; }}\nblock unit{n} {{ name: string; limit: int?; mode: mode{n}; port: int*; }}\n"
         );

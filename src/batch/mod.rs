@@ -203,10 +203,15 @@ impl Batch {
     /// whole: no inputs, or two with the same output folder.
     pub fn run(&self, mut on_event: impl FnMut(Event) + Send) -> Result<Summary, Error> {
         let inputs = Inputs::find(self)?;
-        let folder = self.folder.as_deref().map(|path| Folder::new(path, self.options.allow_outside));
-        folder.iter().filter(|_| !self.only_compares).for_each(Folder::sweep);
-        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let total = inputs.count(self.shard);
+        let mut folder = self.folder.as_deref().map(|path| Folder::new(path, self.options.allow_outside));
+        let has_own_folders = self.single || (!self.flat && inputs.nested.is_empty());
+        // Whoever pipes lines in may be waiting for their outputs.
+        let is_piped = !self.single && self.inputs.iter().any(|path| path.as_os_str() == crate::input::STDIN);
+        folder.iter_mut().filter(|_| !self.only_compares).for_each(|folder| {
+            folder.start(self.shard.count == 1 && has_own_folders && !is_piped, total.unwrap_or(usize::MAX))
+        });
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let threads = if total == Some(1) {
             1
         } else {
@@ -229,6 +234,7 @@ impl Batch {
             }
             work(0);
         });
+        folder.as_ref().map(Folder::finish).transpose()?;
         let found_none = lock(&jobs).found_none();
         let summary = lock(&report).finish()?;
         if found_none && summary.failed == 0 { Err(inputs::none_found()) } else { Ok(summary) }

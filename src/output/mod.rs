@@ -1,17 +1,21 @@
 //! The files that one input makes, in memory and on their way to a folder.
 
 mod folder;
+mod pending;
 mod permissions;
 mod staging;
 mod target;
+mod writer;
 
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use folder::{Folder, Pending, Writer};
+pub(crate) use folder::Folder;
+pub(crate) use pending::Pending;
 pub(crate) use permissions::is_executable;
 use rustc_hash::FxHashSet;
 use torok_vm::machine::{Machine, OutputFile};
+pub(crate) use writer::Writer;
 
 use crate::{Diagnostic, Error};
 

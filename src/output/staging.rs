@@ -45,10 +45,10 @@ impl Staging {
         Err(ErrorKind::AlreadyExists.into())
     }
 
-    /// Removes the staging folders in `parent` that killed runs left behind.
-    pub fn sweep(parent: &Path) {
+    /// Removes the staging folders in `parent` that killed runs left behind, looking at up to `most_entries` names.
+    pub fn sweep(parent: &Path, most_entries: usize) {
         let prefix = prefix();
-        let entries = fs::read_dir(parent).into_iter().flatten().flatten();
+        let entries = fs::read_dir(parent).into_iter().flatten().flatten().take(most_entries);
         for entry in entries.filter(|entry| entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes())) {
             let lock = File::options().write(true).open(entry.path().join(LOCK));
             if lock.as_ref().is_ok_and(|lock| lock.try_lock().is_ok()) {

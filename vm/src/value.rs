@@ -91,6 +91,13 @@ impl Value {
         Self(!if x.is_nan() { f64::NAN.abs() } else { x }.to_bits())
     }
 
+    /// A float that is known not to be a NaN.
+    #[inline]
+    pub(crate) fn finite_float(x: f64) -> Self {
+        debug_assert!(x.is_finite());
+        Self(!x.to_bits())
+    }
+
     /// An integer, if it fits without a heap.
     #[inline]
     pub const fn small_int(n: i64) -> Option<Self> {

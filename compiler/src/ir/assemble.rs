@@ -1,12 +1,10 @@
-//! From routines of operations to a program: text is fused into its neighbours, calls get their
-//! frames, and labels become positions.
+//! From routines of operations to a program: calls get their frames, and labels become positions.
 
 use rustc_hash::FxHashMap;
-use torok_vm::bytecode::{
-    self, Frame, Instr, Operand, Program, Reg, RoutineId, Site, SnippetId, Table, TableId, Target,
-};
+use torok_vm::bytecode::{self, Frame, Instr, Operand, Program, Reg, RoutineId, Site, Table, TableId, Target};
 use torok_vm::diagnostic::Diagnostic;
 
+use super::fuse::fuse;
 use super::inline::inline_all;
 use super::{Item, Op, Pools, Routine, Unit, callees_first};
 
@@ -30,7 +28,9 @@ pub(crate) fn assemble(unit: Unit) -> Result<Program, Diagnostic> {
     let mut assembler =
         Assembler { pools, code: Vec::new(), tables: Vec::new(), sites: Vec::new(), last_site: None, numbers };
     let routines = kept.into_iter().map(|number| assembler.routine(std::mem::take(&mut routines[number]))).collect();
-    let Assembler { pools, code, tables, sites, .. } = assembler;
+    let Assembler { mut pools, code, tables, sites, .. } = assembler;
+    // The machine reads short texts a word at a time.
+    pools.text.extend([0; 8]);
     if u32::try_from(pools.text.len()).is_err() {
         return Err(Diagnostic::error("the program holds more than 4 GiB of text"));
     }
@@ -49,16 +49,6 @@ pub(crate) fn assemble(unit: Unit) -> Result<Program, Diagnostic> {
     })
 }
 
-/// The snippet that an operation emits before its own work, if it has room for one.
-fn room_before(op: &mut Op) -> Option<&mut SnippetId> {
-    match op {
-        Op::Instr(Instr::Emit { before, .. } | Instr::EmitSlot { before, .. } | Instr::EmitJoined { before, .. }) => {
-            Some(before)
-        }
-        _ => None,
-    }
-}
-
 impl Assembler {
     fn push(&mut self, instr: Instr, item: &Item) {
         if self.last_site.replace((item.origin, item.context)) != Some((item.origin, item.context)) {
@@ -69,17 +59,23 @@ impl Assembler {
         self.code.push(instr);
     }
 
-    fn routine(&mut self, routine: Routine) -> bytecode::Routine {
+    fn routine(&mut self, mut routine: Routine) -> bytecode::Routine {
         let (entry, first_table) = (self.code.len(), self.tables.len());
         let mut positions = vec![Target::default(); routine.labels as usize];
-        let mut items = routine.items.into_iter().peekable();
-        while let Some(mut item) = items.next() {
+        fuse(&mut routine.items, &mut self.pools);
+        for mut item in routine.items {
             match std::mem::replace(&mut item.op, Op::Nop) {
                 Op::Instr(instr) | Op::FilledLoop(instr) => self.push(instr, &item),
-                Op::Text(text) => self.text(&text, items.peek_mut().and_then(|next| room_before(&mut next.op)), &item),
+                Op::Text(text) => {
+                    let instr = match self.pools.snippet(&text) {
+                        Some(text) => Instr::EmitSnippet { text },
+                        None => Instr::EmitConstant { text: self.pools.text_constant(&text) },
+                    };
+                    self.push(instr, &item);
+                }
                 Op::Label(label) => positions[label.index()] = Target(self.code.len() as u32),
                 Op::Switch(mut instr, targets, names) => {
-                    if let Instr::SwitchTag { table, .. } | Instr::SwitchKind { table, .. } = &mut instr {
+                    if let Some(table) = instr.table_mut() {
                         *table = TableId(self.tables.len() as u32);
                     }
                     self.tables.push(Table { targets, names });
@@ -109,22 +105,5 @@ impl Assembler {
             });
         }
         bytecode::Routine { name: routine.name, entry: entry as u32, registers: routine.registers.max(1) as u16 }
-    }
-
-    /// Emits `text`. If it is short, its end goes into `room` in the next instruction.
-    fn text(&mut self, mut text: &[u8], room: Option<&mut SnippetId>, item: &Item) {
-        if let Some(room) = room.filter(|_| text.len() <= 2 * SnippetId::LONGEST) {
-            let (head, tail) = text.split_at(text.len().saturating_sub(SnippetId::LONGEST));
-            if let Some(snippet) = self.pools.snippet(tail) {
-                (*room, text) = (snippet, head);
-            }
-        }
-        if !text.is_empty() {
-            let instr = match self.pools.snippet(text) {
-                Some(text) => Instr::EmitSnippet { text },
-                None => Instr::EmitConstant { text: self.pools.text_constant(text) },
-            };
-            self.push(instr, item);
-        }
     }
 }

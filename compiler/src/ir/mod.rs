@@ -6,6 +6,7 @@
 
 mod assemble;
 mod flow;
+mod fuse;
 mod inline;
 mod tidy;
 

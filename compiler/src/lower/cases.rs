@@ -77,7 +77,11 @@ impl<'m> Lower<'m> {
     /// Jumps to `to` if the answer to `test` on `val` is `expect`.
     pub(super) fn jump_if(&mut self, val: &Val, test: Test, expect: bool, to: Label) {
         match val.place {
-            Place::Field { node, record, field } if test == Test::Filled => {
+            // For an optional field, having a value is the same as being present.
+            Place::Field { node, record, field }
+                if test == Test::Filled
+                    || (test == Test::Present && matches!(*self.types.get(val.ty), Type::Maybe(_))) =>
+            {
                 let (slot, note) = self.slot(record, field);
                 self.code.add_noted(Instr::JumpIfSlot { node, slot, expect, to }, note);
             }
@@ -122,10 +126,8 @@ impl<'m> Lower<'m> {
         descend(|| match &*self.types.get(val.ty) {
             Type::Never => {}
             Type::Maybe(inner) => {
-                // A field is never both optional and a list, so the test that needs no load will do for one.
-                let test = if matches!(val.place, Place::Field { .. }) { Test::Filled } else { Test::Present };
                 self.either(
-                    |lower, absent| lower.jump_if(val, test, false, absent),
+                    |lower, absent| lower.jump_if(val, Test::Present, false, absent),
                     |lower, present| {
                         if present { lower.cases(&val.as_type(*inner), then) } else { then(lower, Val::NOTHING) }
                     },

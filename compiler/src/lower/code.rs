@@ -19,6 +19,8 @@ pub(super) struct Building {
     top: usize,
     /// The register with the record being rendered.
     context: Option<Reg>,
+    /// Code that is rarely run, which goes after the rest.
+    rare: Vec<Item>,
 }
 
 #[derive(Default)]
@@ -41,10 +43,11 @@ impl Code {
 
     /// Starts on `routine`, and returns the one that is set aside.
     pub fn begin(&mut self, routine: Routine) -> Building {
-        std::mem::replace(&mut self.current, Building { top: routine.registers, routine, context: None })
+        std::mem::replace(&mut self.current, Building { top: routine.registers, routine, ..Building::default() })
     }
 
     pub fn end(&mut self, id: RoutineId, outer: Building) {
+        self.current.routine.items.append(&mut self.current.rare);
         self.routines[id.index()] = std::mem::replace(&mut self.current, outer).routine;
     }
 
@@ -84,6 +87,11 @@ impl Code {
     /// The position of the next operation.
     pub fn position(&self) -> usize {
         self.current.routine.items.len()
+    }
+
+    /// Moves the operations from `position` on to the end of the routine.
+    pub fn move_to_end(&mut self, position: usize) {
+        self.current.rare.extend(self.current.routine.items.drain(position..));
     }
 
     pub fn replace(&mut self, position: usize, instr: Instr) {
@@ -158,6 +166,17 @@ impl Lower<'_> {
         let result = body(self);
         self.code.current.top = top;
         result
+    }
+
+    /// Runs `body`, then takes back the registers that its value does not need.
+    pub(super) fn keeping(&mut self, body: impl FnOnce(&mut Self) -> Val) -> Val {
+        let top = self.code.current.top;
+        let val = body(self);
+        self.code.current.top = match val.place {
+            Place::Register(register) | Place::Field { node: register, .. } => top.max(register.index() + 1),
+            Place::Constant(_) | Place::Nowhere => top,
+        };
+        val
     }
 
     /// Runs `body` with `span` as the source of its code.

@@ -1,11 +1,13 @@
 //! Expressions as jumps.
 
 use torok_vm::Dialect;
-use torok_vm::bytecode::{Instr, Test};
-use torok_vm::functions::{Function, Param};
+use torok_vm::bytecode::{Constant, Instr, NumberId, Orders, Test};
+use torok_vm::functions::{Function, Measure, Param};
+use torok_vm::units::Conversion;
+use torok_vm::value::Value;
 
 use super::scope::Scope;
-use super::{Lower, Val};
+use super::{Lower, Place, Val};
 use crate::ir::Label;
 use crate::tree::{Form, Literal, Node, Step};
 use crate::types::{Ty, Type};
@@ -36,6 +38,9 @@ impl<'m> Lower<'m> {
             Form::Call(Function::Empty, [operand]) => self.branch_if_filled(operand, scope, !expect, to),
             Form::Call(function, args @ [left, right]) if function.is_comparison() => {
                 let operands = [self.value(left, scope), self.value(right, scope)];
+                if let Some(instr) = self.field_against_number(function, &operands, expect, to) {
+                    return self.code.add_noted(instr, self.sources.quote(left.span()).to_owned());
+                }
                 if operands
                     .iter()
                     .map(|operand| self.types.holds(operand.ty))
@@ -52,10 +57,46 @@ impl<'m> Lower<'m> {
                     );
                 }
             }
+            Form::Select(..) => {
+                let end = self.code.label();
+                let val = self.present_value(condition, scope, if expect { end } else { to });
+                self.branch_on(&val, expect, to);
+                self.code.place(end);
+            }
             _ => {
                 let val = self.value(condition, scope);
                 self.branch_on(&val, expect, to);
             }
+        }
+    }
+
+    /// The one instruction for comparing a numeric field with a constant, if that is what this is.
+    fn field_against_number(
+        &mut self,
+        function: Function,
+        [left, right]: &[Val; 2],
+        expect: bool,
+        to: Label,
+    ) -> Option<Instr> {
+        let Place::Field { node, record, field } = left.place else { return None };
+        let number = self.comparable_number(left.ty, right)?;
+        let number = NumberId(u16::try_from(self.code.pools.constant(number).0).ok()?);
+        let orders = Orders::such_that(|order| function.holds_for(order) == expect);
+        Some(Instr::JumpIfOrder { node, slot: self.slot(record, field).0, orders, number, to })
+    }
+
+    /// The constant `number` as a field of the type `field` holds it, if the two can be compared.
+    fn comparable_number(&self, field: Ty, number: &Val) -> Option<Constant> {
+        let float = |x: f64| Some(Constant::Float(x.to_bits()));
+        match (&*self.types.get(field), &*self.types.get(number.ty), number.constant()?) {
+            (&Type::Maybe(inner), ..) => self.comparable_number(inner, number),
+            (Type::Int, Type::Int, &Literal::Int(n)) => Value::small_int(n).map(|_| Constant::Int(n)),
+            (Type::Float, Type::Int, &Literal::Int(n)) => Value::small_int(n).and_then(|_| float(n as f64)),
+            (Type::Int | Type::Float, Type::Float, &Literal::Float(x)) => float(x),
+            (&Type::Quantity(Measure::In(to)), &Type::Quantity(Measure::In(from)), &Literal::Float(x)) => {
+                float(Conversion::between(from, to)?.apply(x).ok()?)
+            }
+            _ => None,
         }
     }
 

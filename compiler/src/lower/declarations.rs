@@ -4,7 +4,7 @@ use torok_vm::bytecode::Instr;
 
 use super::names::Visible;
 use super::scope::{Role, Scope};
-use super::{Lower, Place, Val};
+use super::{Lower, Val};
 use crate::tree::{Declaration, Form, Node, Step};
 use crate::types::{Ty, Type};
 
@@ -68,14 +68,7 @@ impl<'m> Lower<'m> {
                 Some("a name cannot be bound again; choose another".to_owned()),
             );
         }
-        let register = self.code.register();
-        let val = self.scoped(|lower| match lower.value(value, scope) {
-            val @ Val { place: Place::Constant(_) | Place::Nowhere, .. } => val,
-            val => {
-                lower.load_into(register.dst(), &val);
-                Val::at(register, val.ty)
-            }
-        });
+        let val = self.keeping(|lower| lower.value(value, scope));
         scope.bind(name, val);
     }
 

@@ -56,6 +56,12 @@ impl<'m> Lower<'m> {
                 (val, steps) if steps.is_empty() => self.render(&val, outer),
                 (start, steps) => self.stream(&start, &steps, scope, &mut |lower, val| lower.render(&val, outer)),
             },
+            Form::Select(..) => {
+                let missing = self.code.label();
+                let val = self.present_value(node, scope, missing);
+                self.fail_out_of_line(missing, unprintable("missing"));
+                self.render(&val, outer);
+            }
             _ => {
                 let val = self.value(node, scope);
                 self.render(&val, outer);
@@ -97,8 +103,7 @@ impl<'m> Lower<'m> {
                 let (start, steps) = lower.follow(items, scope);
                 match short {
                     Some(separator) if steps.is_empty() && !lower.types.holds(start.ty).opaque => {
-                        let src = lower.load(&start);
-                        lower.code.add(Instr::EmitJoined { before: SnippetId::EMPTY, src, separator });
+                        lower.emit_joined(&start, separator);
                     }
                     _ => lower.each_selected(&start, &steps, scope, &separator, &mut |lower, element| {
                         lower.render(&element, scope)
@@ -108,9 +113,19 @@ impl<'m> Lower<'m> {
         }
     }
 
+    fn emit_joined(&mut self, sequence: &Val, separator: SnippetId) {
+        let (before, after) = (SnippetId::EMPTY, SnippetId::EMPTY);
+        if let Place::Field { node, record, field } = sequence.place {
+            let (slot, note) = self.slot(record, field);
+            return self.code.add_noted(Instr::EmitJoinedSlot { before, node, slot, separator, after }, note);
+        }
+        let src = self.load(sequence);
+        self.code.add(Instr::EmitJoined { before, src, separator, after });
+    }
+
     /// Emits a value that has no rules to apply.
     pub(super) fn emit_plain(&mut self, val: &Val) {
-        let before = SnippetId::EMPTY;
+        let (before, after) = (SnippetId::EMPTY, SnippetId::EMPTY);
         match (&val.place, val.constant()) {
             (Place::Nowhere, _) => {}
             (_, Some(Literal::Text(text) | Literal::Symbol(text))) => self.code.text(text.as_bytes()),
@@ -119,11 +134,11 @@ impl<'m> Lower<'m> {
             (_, Some(&Literal::Float(x))) => self.code.text(float_to_string(x, self.dialect.float_style()).as_bytes()),
             (&Place::Field { node, record, field }, _) => {
                 let (slot, note) = self.slot(record, field);
-                self.code.add_noted(Instr::EmitSlot { before, node, slot }, note);
+                self.code.add_noted(Instr::EmitSlot { before, node, slot, after }, note);
             }
             _ => {
                 let src = self.scoped(|lower| lower.load(val));
-                self.code.add(Instr::Emit { before, src });
+                self.code.add(Instr::Emit { before, src, after });
             }
         }
     }
@@ -150,7 +165,7 @@ impl<'m> Lower<'m> {
             Type::File(_) => {
                 let node = self.load(val);
                 self.code.add_noted(
-                    Instr::EmitSlot { before: SnippetId::EMPTY, node, slot: Slot(FILE_NAME) },
+                    Instr::EmitSlot { before: SnippetId::EMPTY, node, slot: Slot(FILE_NAME), after: SnippetId::EMPTY },
                     "the file's name".to_owned(),
                 );
             }

@@ -12,7 +12,7 @@ use torok_vm::trap::Trap;
 
 use super::scope::{Role, Scope};
 use super::{Lower, Val};
-use crate::ir::{Flow, Item, Op};
+use crate::ir::{Flow, Item, Label, Op};
 use crate::tree::Step;
 use crate::types::{Attachment, RuleId, Search, Ty};
 
@@ -54,6 +54,15 @@ impl<'m> Lower<'m> {
         let failure = FailureId(self.code.pools.failures.insert_full(Failure { message, help, blames_data }).0 as u32);
         self.code.add(Instr::Fail { failure });
         failure
+    }
+
+    /// Makes `label` a place after the routine's end that fails the input, so that no jump is needed to pass it.
+    pub(super) fn fail_out_of_line(&mut self, label: Label, trap: Trap) {
+        let start = self.code.position();
+        let Diagnostic { message, help, .. } = self.describe(trap, &[]);
+        self.code.place(label);
+        self.fail(message, help, false);
+        self.code.move_to_end(start);
     }
 
     /// Fails the input here, and reports the fault.

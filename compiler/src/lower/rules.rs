@@ -18,7 +18,7 @@ use super::scope::{Role, Scope};
 use super::select::Route;
 use super::{Lower, Val};
 use crate::tree::{Body, Declaration, Form, Literal, Module, Node, Step, descend};
-use crate::types::{Attachment, RuleId, Trail, Ty, Type};
+use crate::types::{Attachment, Guard, RuleId, Trail, Ty, Type, final_filters};
 
 /// A rule that keeps rendering its own type under ever new variable types is cut off at this depth.
 const DEEPEST_REENTRY: usize = 24;
@@ -27,6 +27,8 @@ type Names<'m> = Rc<BTreeSet<&'m str>>;
 
 pub(super) struct Rule<'m> {
     pub body: &'m Node,
+    /// The filters that its selector ends in.
+    filters: Vec<&'m Node>,
     /// The variables that its body may use.
     variables: Names<'m>,
     /// A few of the types that it was put on.
@@ -87,14 +89,15 @@ impl<'m> Rules<'m> {
         }
     }
 
-    fn register(&mut self, selector: Span, body: &'m Node) -> RuleId {
-        let entry = self.declared.entry(selector);
+    fn register(&mut self, selector: &'m Node, body: &'m Node) -> RuleId {
+        let entry = self.declared.entry(selector.span());
         let id = RuleId(entry.index() as u32);
         entry.or_insert_with(|| {
             let mut variables = BTreeSet::new();
             body.collect_names(&mut variables);
             variables.retain(|name| self.variable_names.contains(name));
-            Rule { body, variables: Rc::new(variables), targets: Vec::new(), miss: None, routines: Vec::new() }
+            let filters = final_filters(&selector.selector(|_| true).1);
+            Rule { body, filters, variables: Rc::new(variables), targets: Vec::new(), miss: None, routines: Vec::new() }
         });
         id
     }
@@ -120,7 +123,7 @@ impl Holder {
 
 impl<'m> Lower<'m> {
     pub(super) fn declare_rule(&mut self, selector: &'m Node, body: &'m Node, scope: &mut Scope<'m>) {
-        let rule = self.rules.register(selector.span(), body);
+        let rule = self.rules.register(selector, body);
         let (start, mut steps) = selector.selector(|_| true);
         let holders: Vec<Holder> = match start.map(|start| (start.form(), start.span())) {
             None => {
@@ -152,7 +155,7 @@ impl<'m> Lower<'m> {
             _ => attachment.apply(&mut self.types, val.ty),
         };
         let after: Vec<Ty> = before.iter().map(attach).collect();
-        if attachment.steps().iter().any(|step| matches!(step, Step::Bracket(_))) {
+        if attachment.filters_now() {
             // Inside `in`, an earlier pass may have left its marks on records that outlive it.
             let passes: &[bool] = if scope.innermost() > 0 { &[false, true] } else { &[true] };
             for &on in passes {
@@ -200,16 +203,26 @@ impl<'m> Lower<'m> {
         let (node, current, end) = (self.load(val), self.types.get(val.ty), self.code.label());
         for attached in current.rules() {
             let next = self.code.label();
-            if let Some(mark) = attached.mark {
-                let note = self.rule_name(attached.rule);
-                self.code
-                    .add_noted(Instr::JumpUnlessMark { node, slot: Slot(mark.slot), bit: mark.bit, to: next }, note);
+            match attached.guard {
+                Guard::Always => {}
+                Guard::Filters => {
+                    let inside = Scope::at_root(Val::NEVER).entering(Val::at(node, val.ty), Role::Filter);
+                    let filters = self.rules.declared[attached.rule.0 as usize].filters.clone();
+                    filters.into_iter().for_each(|filter| self.branch(filter, &inside, false, next));
+                }
+                Guard::Marked(mark) => {
+                    let note = self.rule_name(attached.rule);
+                    self.code.add_noted(
+                        Instr::JumpUnlessMark { node, slot: Slot(mark.slot), bit: mark.bit, to: next },
+                        note,
+                    );
+                }
             }
             self.scoped(|lower| lower.call_rule(attached.rule, node, val.ty, scope));
             self.code.jump(end);
             self.code.place(next);
         }
-        if current.rules().last().is_none_or(|last| last.mark.is_some()) {
+        if current.rules().last().is_none_or(|last| last.guard != Guard::Always) {
             let name = self.types.name(val.ty);
             let when = if current.rules().is_empty() { "" } else { " when none of its filters holds" };
             let help = format!("add `render ::{name} |…` above this");

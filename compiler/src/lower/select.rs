@@ -1,7 +1,7 @@
 //! Selectors. While a selector goes through single values it is a chain of slots; from the first
 //! sequence on, it is a nest of loops.
 
-use torok_vm::bytecode::{Instr, Reg};
+use torok_vm::bytecode::{Instr, Reg, Test};
 use torok_vm::schema::UnionId;
 
 use super::scope::{Role, Scope};
@@ -21,6 +21,10 @@ pub(super) struct Route<'r, 'm> {
 
 /// What to do with each value that a selector reaches, given the types that its filters saw.
 pub(super) type Arrive<'k, 'm> = &'k mut dyn FnMut(&mut Lower<'m>, Val, &Trail);
+
+fn only_fields(steps: &[Step<'_>]) -> bool {
+    steps.iter().all(|step| matches!(step, Step::Field(..)))
+}
 
 impl<'m> Lower<'m> {
     /// Evaluates an expression as far as it stays one value, and gives the selector steps that remain.
@@ -60,19 +64,51 @@ impl<'m> Lower<'m> {
     pub(super) fn select(&mut self, start: Val, steps: &[Step<'m>], scope: &Scope<'m>) -> Val {
         let (start, followed) = self.follow_fields(start, steps);
         let steps = &steps[followed..];
-        let only_fields = steps.iter().all(|step| matches!(step, Step::Field(..)));
-        match (steps, &*self.types.get(start.ty)) {
-            ([], _) | (_, Type::Never) => start,
-            (_, Type::Maybe(_) | Type::Mixed(_)) if only_fields => {
+        match *self.types.get(start.ty) {
+            _ if steps.is_empty() || start.ty == Ty::NEVER => start,
+            Type::Mixed(_) if only_fields(steps) => {
                 self.map_cases(&start, &mut |lower, case| lower.select(case, steps, scope))
             }
-            (&[Step::Field(name, span), ref rest @ ..], Type::Union { .. }) if only_fields => {
-                self.note_field(start.ty, name, span);
-                let variant = self.member(start, name);
-                self.select(variant, rest, scope)
+            Type::Maybe(_) | Type::Union { .. } if only_fields(steps) => {
+                let (mut merge, absent, end) = (self.begin_merge(), self.code.label(), self.code.label());
+                self.scoped(|lower| {
+                    let found = lower.select_present(start, steps, scope, absent);
+                    lower.arm(&mut merge, &found);
+                });
+                self.code.jump(end);
+                self.code.place(absent);
+                self.arm(&mut merge, &Val::NOTHING);
+                self.code.place(end);
+                self.end_merge(merge)
             }
             _ => self.collect(false, |lower, add| lower.stream(&start, steps, scope, add)),
         }
+    }
+
+    /// [`Self::select`], but where an optional field or a tag on the way is not there, it jumps to `absent`.
+    fn select_present(&mut self, mut val: Val, mut steps: &[Step<'m>], scope: &Scope<'m>, absent: Label) -> Val {
+        while let [Step::Field(name, span), rest @ ..] = steps
+            && only_fields(rest)
+        {
+            match *self.types.get(val.ty) {
+                Type::Maybe(inner) => {
+                    self.jump_if(&val, Test::Present, false, absent);
+                    val.ty = inner;
+                }
+                Type::List { .. } | Type::Mixed(_) => break,
+                _ => {
+                    self.note_field(val.ty, name, *span);
+                    (val, steps) = (self.member_or_skip(val, name, absent), rest);
+                }
+            }
+        }
+        self.select(val, steps, scope)
+    }
+
+    /// The value of a selector, which may jump to `absent` in place of giving nothing.
+    pub(super) fn present_value(&mut self, node: &'m Node, scope: &Scope<'m>, absent: Label) -> Val {
+        let (start, steps) = self.follow(node, scope);
+        self.select_present(start, &steps, scope, absent)
     }
 
     /// `.name` on one value that is not a sequence of the compiler's knowing.

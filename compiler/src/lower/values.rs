@@ -3,6 +3,7 @@
 use torok_vm::Dialect;
 use torok_vm::bytecode::{Instr, Reg, Test};
 use torok_vm::functions::{Function, Measure, Param};
+use torok_vm::machine::is_normal_name;
 use torok_vm::units::Unit;
 
 use super::loops::Separator;
@@ -161,8 +162,15 @@ impl<'m> Lower<'m> {
         let handle = self.code.register();
         self.scoped(|lower| {
             let text = lower.string(name, scope);
-            let name = lower.load(&text);
-            lower.code.add(Instr::Open { dst: handle.dst(), name, executable });
+            let instr = match text.constant() {
+                Some(Literal::Text(name)) if is_normal_name(name.as_bytes()) => Instr::OpenKnown {
+                    dst: handle.dst(),
+                    name: lower.code.pools.text_constant(name.as_bytes()),
+                    executable,
+                },
+                _ => Instr::Open { dst: handle.dst(), name: lower.load(&text), executable },
+            };
+            lower.code.add(instr);
         });
         handle
     }

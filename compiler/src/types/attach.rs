@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 use torok_vm::schema::{Record, RecordId, Schema};
 use torok_vm::value::Value;
 
-use super::{Attached, Mark, RuleId, Search, Ty, Type, Types};
+use super::guard::final_filters;
+use super::{Attached, Guard, Mark, RuleId, Search, Ty, Type, Types};
 use crate::tree::{Step, descend};
 
 /// The types of the values that a selector's filters have looked at on the way to a target.
@@ -23,6 +24,8 @@ pub(crate) struct Attachment<'t> {
     searches: Vec<Option<Search>>,
     done: FxHashMap<(Ty, usize, Trail, u32), Ty>,
     marks: FxHashMap<(Trail, RecordId), Mark>,
+    /// Whether the selector reaches something that takes no rule.
+    has_other_ends: bool,
     /// The types that the rule has been put on, as they were before.
     pub targets: IndexSet<Ty, FxBuildHasher>,
     /// The furthest step that any value reached, and a type that it reached it with.
@@ -45,6 +48,7 @@ impl<'t> Attachment<'t> {
             searches,
             done: FxHashMap::default(),
             marks: FxHashMap::default(),
+            has_other_ends: false,
             targets: IndexSet::default(),
             furthest: None,
         }
@@ -52,6 +56,12 @@ impl<'t> Attachment<'t> {
 
     pub fn steps(&self) -> &[Step<'t>] {
         &self.steps
+    }
+
+    /// Whether the filters must be evaluated where the rule is declared, to set marks or because they may fail.
+    pub fn filters_now(&self) -> bool {
+        let count = self.steps.iter().filter(|step| matches!(step, Step::Bracket(_))).count();
+        count > 0 && (!self.marks.is_empty() || self.has_other_ends || count > final_filters(&self.steps).len())
     }
 
     /// What the first step looks for, if it is a `::name` of a known type.
@@ -85,6 +95,9 @@ impl<'t> Attachment<'t> {
     }
 
     fn walk(&mut self, types: &mut Types, ty: Ty, index: usize, trail: &Trail, distance: u32) -> Ty {
+        if index == 0 && self.first_search().is_some_and(|search| !types.may_find(ty, search)) {
+            return ty;
+        }
         let key = (ty, index, trail.clone(), distance);
         if let Some(&known) = self.done.get(&key) {
             return known;
@@ -135,7 +148,7 @@ impl<'t> Attachment<'t> {
                 self.walk_children(types, ty, trail, |child| (Some(child) == position).then_some(next))
             }
             Some(Step::Descend(..)) => {
-                let Some(search) = self.searches[index].filter(|&search| types.find(ty, search).routes > 0) else {
+                let Some(search) = self.searches[index].filter(|&search| types.may_find(ty, search)) else {
                     return ty;
                 };
                 match search.distance(&types.schema, &current) {
@@ -153,15 +166,26 @@ impl<'t> Attachment<'t> {
 
     fn put_on(&mut self, types: &mut Types, ty: Ty, trail: &Trail, distance: u32) -> Ty {
         let mut target = (*types.get(ty)).clone();
-        let Some(record) = types.record_of(&target) else { return ty };
+        let Some(record) = types.record_of(&target) else {
+            self.has_other_ends = true;
+            return ty;
+        };
         let (Type::Block { rules, .. } | Type::Variant { rules, .. }) = &mut target else { return ty };
-        let mark = (!trail.is_empty())
-            .then(|| *self.marks.entry((trail.clone(), record)).or_insert_with(|| types.new_mark(record)));
+        let filters = final_filters(&self.steps);
+        let guard = match () {
+            () if trail.is_empty() => Guard::Always,
+            () if trail.len() == filters.len()
+                && filters.iter().all(|filter| types.is_self_contained(filter, record)) =>
+            {
+                Guard::Filters
+            }
+            () => Guard::Marked(*self.marks.entry((trail.clone(), record)).or_insert_with(|| types.new_mark(record))),
+        };
         rules.insert(
             rules.partition_point(|earlier| earlier.distance < distance),
-            Attached { rule: self.rule, mark, distance },
+            Attached { rule: self.rule, guard, distance },
         );
-        if let Some(unconditional) = rules.iter().position(|attached| attached.mark.is_none()) {
+        if let Some(unconditional) = rules.iter().position(|attached| attached.guard == Guard::Always) {
             rules.truncate(unconditional + 1);
         }
         self.targets.insert(ty);

@@ -5,11 +5,13 @@
 //! schema that reuses a block at every level costs no more than one that does not.
 
 mod attach;
+mod guard;
 mod search;
 
 use std::rc::Rc;
 
 pub(crate) use attach::{Attachment, Trail};
+pub(crate) use guard::final_filters;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 pub(crate) use search::Search;
@@ -35,12 +37,21 @@ pub(crate) struct Mark {
     pub bit: u8,
 }
 
+/// When a rule applies to a record that it is attached to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Guard {
+    Always,
+    /// When the rule's filters hold. They read only the record's own fields and cannot fail, so
+    /// they are tested where it is rendered, and nothing is marked.
+    Filters,
+    Marked(Mark),
+}
+
 /// A rule on a block or a variant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Attached {
     pub rule: RuleId,
-    /// The rule applies only to records with this mark.
-    pub mark: Option<Mark>,
+    pub guard: Guard,
     /// How many `extends` lie between the block and the one that the rule names.
     pub distance: u32,
 }
@@ -149,6 +160,7 @@ pub(crate) struct Types {
     pub schema: Schema,
     table: IndexSet<Rc<Type>, FxBuildHasher>,
     holds: Vec<Holds>,
+    signatures: Vec<search::Signature>,
     of_kind: FxHashMap<Kind, Ty>,
     mark_counts: FxHashMap<RecordId, usize>,
     found: FxHashMap<(Ty, Search), search::Found>,
@@ -162,6 +174,7 @@ impl Types {
             schema,
             table: IndexSet::default(),
             holds: Vec::new(),
+            signatures: Vec::new(),
             of_kind: FxHashMap::default(),
             mark_counts: FxHashMap::default(),
             found: FxHashMap::default(),
@@ -200,6 +213,7 @@ impl Types {
         let holds =
             inner.fold(own, |a, b| Holds { opaque: a.opaque || b.opaque, quantities: a.quantities || b.quantities });
         self.holds.push(holds);
+        self.signatures.push(search::Signature::of(&new, &self.schema, &self.signatures));
         Ty(self.table.insert_full(Rc::new(new)).0 as u32)
     }
 

@@ -23,6 +23,41 @@ pub(crate) struct Found {
     pub routes: u32,
 }
 
+/// The named types at or below a type, as bits. Types may share a bit, so only absence is certain.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Signature([u64; 4]);
+
+impl Signature {
+    fn bit(kind: Kind) -> Option<usize> {
+        match kind {
+            Kind::Block(record) => Some(record.0 as usize % 192),
+            Kind::Union(union) => Some(192 + union.0 as usize % 64),
+            _ => None,
+        }
+    }
+
+    fn contains(self, kind: Kind) -> bool {
+        Self::bit(kind).is_none_or(|bit| self.0[bit / 64] >> (bit % 64) & 1 == 1)
+    }
+
+    /// The signature of `new`, given those of the types that are interned already.
+    pub fn of(new: &Type, schema: &Schema, known: &[Self]) -> Self {
+        let mut words = [0; 4];
+        new.children()
+            .iter()
+            .for_each(|child| words.iter_mut().zip(known[child.0 as usize].0).for_each(|(word, more)| *word |= more));
+        let mut add = |kind: Kind| Self::bit(kind).into_iter().for_each(|bit| words[bit / 64] |= 1 << (bit % 64));
+        match *new {
+            Type::Block { record, .. } => {
+                std::iter::successors(Some(record), |&record| schema.record(record).base).map(Kind::Block).for_each(add)
+            }
+            Type::Union { union, .. } => add(Kind::Union(union)),
+            _ => {}
+        }
+        Self(words)
+    }
+}
+
 impl Search {
     /// The search for the type called `name`, if there is one.
     pub fn named(schema: &Schema, name: &str, with_derived: bool) -> Option<Self> {
@@ -55,8 +90,16 @@ impl Search {
 }
 
 impl Types {
+    /// Whether anything at or below a value of type `ty` might match. It rules most types out at no cost.
+    pub fn may_find(&self, ty: Ty, search: Search) -> bool {
+        self.signatures[ty.0 as usize].contains(search.kind)
+    }
+
     /// The matches at or below a value of type `ty`.
     pub fn find(&mut self, ty: Ty, search: Search) -> Found {
+        if !self.may_find(ty, search) {
+            return Found { types: Rc::default(), routes: 0 };
+        }
         if let Some(known) = self.found.get(&(ty, search)) {
             return known.clone();
         }

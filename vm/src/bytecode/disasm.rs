@@ -1,6 +1,6 @@
 //! A listing of a program for people: source lines, field names and dispatch tables.
 
-use super::{Constant, Instr, Operand, Program, SnippetId, Verified};
+use super::{Constant, ConstantId, Operand, Orders, Program, SnippetId, Verified};
 use crate::diagnostic::{Span, excerpt};
 use crate::number::{FloatStyle, float_to_string};
 
@@ -35,7 +35,7 @@ fn list_instruction(program: &Program, at: usize, note: &str, lines: &mut Vec<St
     instr.visit_operands(|operand| operands.extend(spell(program, operand)));
     let listed = format!("  {at:5}  {:14} {}", instr.name(), operands.join(", "));
     lines.push(if note.is_empty() { listed.trim_end().to_owned() } else { format!("{listed:60} ; {note}") });
-    if let Instr::SwitchTag { table, .. } | Instr::SwitchKind { table, .. } = instr {
+    if let Some(table) = instr.table_mut() {
         let table = &program.tables[table.index()];
         lines.extend(table.names.iter().zip(&table.targets).map(|(name, to)| format!("{:26}{name} => @{}", "", to.0)));
     }
@@ -66,6 +66,11 @@ fn spell(program: &Program, operand: Operand<'_>) -> Option<String> {
             Constant::Float(bits) => float_to_string(f64::from_bits(bits), FloatStyle::Python),
             Constant::Text { start, end } => quote(&program.pool[start as usize..end as usize]),
         },
+        Operand::NumberConstant(id) => spell(program, Operand::Constant(&mut ConstantId(id.0.into())))?,
+        Operand::Orders(orders) => {
+            let names = Orders::ALL.into_iter().zip(["<", "=", ">", "absent"]);
+            names.filter(|&(order, _)| orders.contains(order)).map(|(_, name)| name).collect::<Vec<_>>().join("|")
+        }
         Operand::Table(id) => format!("table {}", id.0),
         Operand::Routine(id) => format!("routine {}", id.0),
         Operand::Conversion(id) => format!("conversion {}", id.0),

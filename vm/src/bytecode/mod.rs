@@ -10,12 +10,14 @@ use serde::{Deserialize, Serialize};
 pub use disasm::disassemble;
 pub use operands::*;
 pub use ops::{Instr, OPS, OpInfo};
+pub(crate) use verify::PaddedSnippet;
 pub use verify::{Invalid, Verified};
 
 use crate::Dialect;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::schema::{RecordId, Schema};
 use crate::units::Conversion;
+use crate::value::{Value, tag};
 
 /// Changes whenever the encoding or the meaning of anything in a [`Program`] does. Artifacts of
 /// another version are compiled again from their sources.
@@ -41,6 +43,20 @@ pub enum Constant {
         /// One past the last.
         end: u32,
     },
+}
+
+impl Constant {
+    /// The value, if it fits in a word.
+    fn immediate(self) -> Option<Value> {
+        match self {
+            Self::Nothing => Some(Value::NOTHING),
+            Self::Null => Some(Value::NULL),
+            Self::Bool(truth) => Some(Value::bool(truth)),
+            Self::Int(n) => Value::small_int(n),
+            Self::Float(bits) => Some(Value::float(f64::from_bits(bits))),
+            Self::Text { start, end } => Some(Value::pack(tag::POOL_TEXT, u16::try_from(end - start).ok()?, start)),
+        }
+    }
 }
 
 /// The main program, a rule's body, or a search.
@@ -144,6 +160,13 @@ impl Program {
             InputShape::Typed(schema) => Some(schema),
             _ => None,
         }
+    }
+
+    /// The bytes of a constant, if it is text.
+    #[inline]
+    pub(crate) fn text(&self, id: ConstantId) -> Option<&[u8]> {
+        let &Constant::Text { start, end } = self.constants.get(id.index())? else { return None };
+        self.pool.get(start as usize..end as usize)
     }
 
     /// Where instruction number `at` came from.

@@ -1,6 +1,8 @@
 //! The types of operands. An operand's type tells the verifier, the disassembler and the inliner
 //! what to do with it, so none of them needs a list of instructions.
 
+use std::cmp::Ordering;
+
 use serde::{Deserialize, Serialize};
 
 use crate::functions::Function;
@@ -37,6 +39,8 @@ numbers! {
     SnippetId(u16);
     /// An index into the constants.
     ConstantId(u32);
+    /// An index into the constants, narrow enough for an instruction that has much else.
+    NumberId(u16);
     /// An index into the dispatch tables.
     TableId(u32);
     /// An index into the routines.
@@ -106,6 +110,26 @@ pub enum Test {
     Nil,
 }
 
+/// A set of the ways in which one value can stand to another: less, equal, greater, or in no order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Orders(u8);
+
+impl Orders {
+    /// The four ways.
+    pub const ALL: [Option<Ordering>; 4] = [Some(Ordering::Less), Some(Ordering::Equal), Some(Ordering::Greater), None];
+
+    /// The ways for which `holds` is true.
+    pub fn such_that(holds: impl Fn(Option<Ordering>) -> bool) -> Self {
+        Self((0..4).filter(|&bit| holds(Self::ALL[bit])).map(|bit| 1 << bit).sum())
+    }
+
+    /// Whether `order` is in the set.
+    #[inline(always)]
+    pub fn contains(self, order: Option<Ordering>) -> bool {
+        self.0 >> order.map_or(3, |order| order as i8 + 1) & 1 == 1
+    }
+}
+
 /// A fact about the current pass of a loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Pass {
@@ -143,6 +167,8 @@ operand_kinds! {
     Target(Target),
     Snippet(SnippetId),
     Constant(ConstantId),
+    NumberConstant(NumberId),
+    Orders(Orders),
     Table(TableId),
     Routine(RoutineId),
     Conversion(ConversionId),

@@ -59,12 +59,14 @@ instructions! {
     EmitSnippet { text: SnippetId }
     /// Appends a text constant of any length.
     EmitConstant { text: ConstantId }
-    /// Appends `before`, then a value.
-    Emit { before: SnippetId, src: Reg }
-    /// Appends `before`, then a field of a record.
-    EmitSlot { before: SnippetId, node: Reg, slot: Slot }
-    /// Appends `before`, then the elements of a sequence with `separator` between them.
-    EmitJoined { before: SnippetId, src: Reg, separator: SnippetId }
+    /// Appends a value between two texts.
+    Emit { before: SnippetId, src: Reg, after: SnippetId }
+    /// Appends a field of a record between two texts.
+    EmitSlot { before: SnippetId, node: Reg, slot: Slot, after: SnippetId }
+    /// Appends the elements of a sequence, with `separator` between them, between two texts.
+    EmitJoined { before: SnippetId, src: Reg, separator: SnippetId, after: SnippetId }
+    /// `EmitJoined` for a field of a record.
+    EmitJoinedSlot { before: SnippetId, node: Reg, slot: Slot, separator: SnippetId, after: SnippetId }
     /// Appends `separator` if `started` is true, then makes it true.
     Separate { started: Dst, separator: SnippetId }
     /// Notes where the text that `CaptureEnd` will take starts.
@@ -73,6 +75,8 @@ instructions! {
     CaptureEnd { dst: Dst, mark: Reg }
     /// Creates the output called `name`, or finds it again, and gives its handle.
     Open { dst: Dst, name: Reg, executable: bool }
+    /// `Open` for a constant name that needs no checking or respelling.
+    OpenKnown { dst: Dst, name: ConstantId, executable: bool }
     /// Sends text to `file` from now on, after a newline if `on_new_line` and it has been written before.
     Select { file: Reg, on_new_line: bool }
     /// Drops `file` from the outputs if it holds only whitespace.
@@ -129,12 +133,18 @@ instructions! {
     JumpIfSlot { node: Reg, slot: Slot, expect: bool, to: Target }
     /// Jumps if the result of the comparison `function` is `expect`.
     JumpIfCompare { left: Reg, function: Function, right: Reg, expect: bool, to: Target }
+    /// Jumps if a field's order against a constant number is one of `orders`.
+    JumpIfOrder { node: Reg, slot: Slot, orders: Orders, number: NumberId, to: Target }
     /// Jumps unless a union's value has the variant `tag`.
     JumpUnlessTag { src: Reg, tag: u16, to: Target }
+    /// `LoadSlot`, then `JumpUnlessTag`.
+    LoadSlotIfTag { dst: Dst, node: Reg, slot: Slot, tag: u8, otherwise: Target }
     /// Jumps unless a record has the mark of a filtered rule.
     JumpUnlessMark { node: Reg, slot: Slot, bit: u8, to: Target }
     /// Jumps by the tag of a union's value.
     SwitchTag { src: Reg, table: TableId }
+    /// `LoadSlot`, then `SwitchTag`.
+    SwitchSlot { dst: Dst, node: Reg, slot: Slot, table: TableId }
     /// Takes the label off a value and jumps by it.
     SwitchKind { dst: Dst, src: Reg, table: TableId }
     /// Starts a loop at the first element of a sequence, or jumps if it has none.
@@ -154,12 +164,23 @@ instructions! {
 }
 
 impl Instr {
+    /// Its dispatch table, if it has one.
+    pub fn table_mut(&mut self) -> Option<&mut TableId> {
+        match self {
+            Self::SwitchTag { table, .. } | Self::SwitchSlot { table, .. } | Self::SwitchKind { table, .. } => {
+                Some(table)
+            }
+            _ => None,
+        }
+    }
+
     /// Whether the next instruction can run after this one.
     pub fn falls_through(&self) -> bool {
         !matches!(
             self,
             Self::Jump { .. }
                 | Self::SwitchTag { .. }
+                | Self::SwitchSlot { .. }
                 | Self::SwitchKind { .. }
                 | Self::Return { .. }
                 | Self::Fail { .. }

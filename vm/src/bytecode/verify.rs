@@ -1,7 +1,7 @@
 //! Checks bytecode once, so that the machine need not check it again for every input.
 //!
 //! A [`Verified`] program, which only this module can construct, satisfies:
-//! - V1: its schema is sound, and its constants and snippets are in range.
+//! - V1: its schema is sound, and its constants and snippets are in range, and `OpenKnown` names stay in their folder.
 //! - V2: every index in an operand is within its table, and every register within its frame.
 //! - V3: control stays in its routine: jumps land there, and the last instruction does not fall through.
 //! - V4: every routine ends. Only `Next` jumps backward, loops nest properly, and nothing in a
@@ -15,6 +15,8 @@ use std::ops::Range;
 
 use super::{Constant, Instr, Loop, Operand, Program, SnippetId};
 use crate::load::Plan;
+use crate::machine::is_normal_name;
+use crate::value::Value;
 
 /// Why a program cannot be run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +42,8 @@ pub(crate) type PaddedSnippet = [u8; SnippetId::LONGEST + 1];
 pub struct Verified {
     program: Program,
     pub(crate) snippets: Vec<PaddedSnippet>,
+    /// Each constant as a value, unless it needs a heap.
+    pub(crate) immediates: Vec<Option<Value>>,
     pub(crate) plan: Plan,
 }
 
@@ -55,7 +59,12 @@ impl Verified {
             padded[..text.len()].copy_from_slice(text);
             padded
         };
-        Ok(Self { snippets: program.snippets.iter().map(pad).collect(), plan: Plan::new(&program), program })
+        Ok(Self {
+            snippets: program.snippets.iter().map(pad).collect(),
+            immediates: program.constants.iter().map(|constant| constant.immediate()).collect(),
+            plan: Plan::new(&program),
+            program,
+        })
     }
 
     /// The program.
@@ -137,6 +146,9 @@ impl<'p> RoutineCheck<'p> {
             Instr::Apply { function, args, .. } => {
                 ensure(function.runs_with(args.count.into()), "wrong number of arguments")
             }
+            Instr::OpenKnown { name, .. } => {
+                ensure(self.program.text(name).is_some_and(is_normal_name), "an output's name is not plain")
+            }
             Instr::JumpIfCompare { function, .. } => ensure(function.runs_with(2), "not a comparison"),
             _ => Ok(()),
         }
@@ -169,6 +181,7 @@ impl<'p> RoutineCheck<'p> {
             }
             Operand::Snippet(id) => within(id.index(), program.snippets.len()),
             Operand::Constant(id) => within(id.index(), program.constants.len()),
+            Operand::NumberConstant(id) => within(id.index(), program.constants.len()),
             Operand::Routine(id) => within(id.index(), program.routines.len()),
             Operand::Conversion(id) => within(id.index(), program.conversions.len()),
             Operand::Failure(id) => within(id.index(), program.failures.len()),
@@ -176,6 +189,7 @@ impl<'p> RoutineCheck<'p> {
             Operand::Union(id) => within(id.0 as usize, program.schema().map_or(0, |schema| schema.unions.len())),
             Operand::Slot(_)
             | Operand::Function(_)
+            | Operand::Orders(_)
             | Operand::Test(_)
             | Operand::Pass(_)
             | Operand::Flag(_)

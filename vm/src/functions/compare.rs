@@ -32,18 +32,16 @@ impl Function {
         self.accepts(Ordering::Equal).is_some()
     }
 
-    /// The result of a comparison of two small ints or two floats; `None` for anything else.
+    /// Whether this comparison holds for numbers in `order`. `None` is a comparison with nothing.
     #[inline]
-    pub(crate) fn compare_quickly(self, [left, right]: [Value; 2]) -> Option<bool> {
-        self.accepts(match (left.as_small_int(), right.as_small_int()) {
-            (Some(left), Some(right)) => left.cmp(&right),
-            _ => left.as_float()?.partial_cmp(&right.as_float()?)?,
-        })
+    pub fn holds_for(self, order: Option<Ordering>) -> bool {
+        order.and_then(|order| self.accepts(order)).unwrap_or(self == Self::NotEqual)
     }
 }
 
 /// The order of two numbers or two strings.
-pub(super) fn ordering(heap: &Heap<'_>, left: Value, right: Value) -> Option<Ordering> {
+#[inline]
+pub(crate) fn ordering(heap: &Heap<'_>, left: Value, right: Value) -> Option<Ordering> {
     match (heap.bytes(left), heap.bytes(right)) {
         (Some(left), Some(right)) => Some(left.cmp(right)),
         _ => heap.as_number(left)?.compare(heap.as_number(right)?),

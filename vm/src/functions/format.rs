@@ -190,7 +190,7 @@ fn put_formatted(out: &mut Printer<'_>, text: std::fmt::Arguments<'_>) -> Result
 fn put_mantissa(out: &mut Printer<'_>, x: f64, decimals: usize) -> Result<i64, Trap> {
     put_formatted(out, format_args!("{x:.decimals$e}"))?;
     let e = memchr::memrchr(b'e', out.bytes).ok_or_else(Trap::damaged)?;
-    let (exponent, _) = number::scan_plain_int(out.bytes, e + 1).ok_or_else(Trap::damaged)?;
+    let exponent = number::scan(&out.bytes[e + 1..]).and_then(|power| power.to_int().ok()).ok_or_else(Trap::damaged)?;
     out.bytes.truncate(e);
     Ok(exponent)
 }

@@ -15,6 +15,7 @@ mod table;
 mod text;
 
 pub use call::{Environment, Workspace, single};
+pub(crate) use compare::ordering;
 pub use measure::{Measure, UnitPlan, UnitRule};
 pub use table::Function;
 

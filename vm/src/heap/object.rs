@@ -27,8 +27,11 @@ impl<'a> Heap<'a> {
         let length = entries.len();
         let start = self.reserve(1 + 3 * length)?;
         self.cells.push(Value::count(length));
-        self.cells.extend(entries.iter().map(|[key, _]| *key));
-        self.cells.extend(entries.iter().map(|[_, value]| *value));
+        self.cells.extend_from_slice_copy(entries.as_flattened());
+        let (keys, values) = self.cells[start + 1..].split_at_mut(length);
+        for ((key, value), entry) in keys.iter_mut().zip(values).zip(entries) {
+            [*key, *value] = *entry;
+        }
         if length > LARGEST_SCANNED {
             self.cells.extend((0..length).map(Value::count));
             // The cells step aside so that the comparison can read the keys' text from `self`.
@@ -69,27 +72,56 @@ impl<'a> Heap<'a> {
         entry.and_then(|entry| object.values.get(entry)).copied().unwrap_or_default()
     }
 
-    /// Like [`Self::lookup`], from handles. A handle holds its text's length, which rules out most
-    /// entries without reading any text.
-    #[inline]
+    /// Like [`Self::lookup`], from handles.
+    #[inline(never)]
     pub(crate) fn lookup_handle(&self, object: Value, key: Value) -> Value {
-        let (object, text) = (self.object_at(object), self.bytes(key).unwrap_or_default());
-        if !object.by_key.is_empty() || key.tag() == tag::LONG_TEXT {
-            return self.lookup(object, text);
+        let (start, length) = (object.index() + 1, self.slot(object, 0).index());
+        match self.cells.get(start..start + length) {
+            Some(keys) if length <= LARGEST_SCANNED => {
+                self.position_among(keys, key).map_or(Value::NOTHING, |entry| self.slot(object, 1 + length + entry))
+            }
+            _ => self.lookup(self.object_at(object), self.bytes(key).unwrap_or_default()),
         }
-        let entry = object.keys.iter().position(|&known| known.aux() == key.aux() && self.bytes(known) == Some(text));
-        entry.and_then(|entry| object.values.get(entry)).copied().unwrap_or_default()
+    }
+
+    /// Where the text of `key` first stands among `keys`.
+    #[inline(always)]
+    fn position_among(&self, keys: &[Value], key: Value) -> Option<usize> {
+        // A handle holds its text's length, which tells most keys apart. A long text's holds none.
+        let may_match = |known: Value| known.aux() == key.aux() || key.tag() == tag::LONG_TEXT;
+        keys.iter().position(|&known| {
+            may_match(known)
+                && match (self.first_word(known), self.first_word(key), u32::from(key.aux())) {
+                    (Some(a), Some(b), length @ 1..=8) => (a ^ b) << (64 - 8 * length) == 0,
+                    _ => self.has_same_bytes(known, key),
+                }
+        })
+    }
+
+    /// The eight bytes from the start of a short text, and whatever follows it.
+    #[inline(always)]
+    fn first_word(&self, text: Value) -> Option<u64> {
+        let space = match text.tag() {
+            tag::INPUT_TEXT => self.input.as_bytes(),
+            tag::POOL_TEXT => self.pool,
+            _ => return None,
+        };
+        Some(u64::from_le_bytes(*space.get(text.index()..)?.first_chunk()?))
+    }
+
+    #[inline(never)]
+    fn has_same_bytes(&self, a: Value, b: Value) -> bool {
+        self.bytes(a) == self.bytes(b)
     }
 
     /// The number of the first entry whose key an earlier entry has too.
     pub(crate) fn repeated_key(&self, object: Value) -> Option<usize> {
         let Object { keys, by_key, .. } = self.object_at(object);
-        let same =
-            |a: Value, b: Value| (a.aux() == b.aux() || a.tag() == tag::LONG_TEXT) && self.bytes(a) == self.bytes(b);
         if by_key.is_empty() {
-            return (1..keys.len()).find(|&entry| keys[..entry].iter().any(|&earlier| same(earlier, keys[entry])));
+            return (1..keys.len()).find(|&entry| self.position_among(&keys[..entry], keys[entry]).is_some());
         }
-        let repeats = by_key.windows(2).filter(|pair| same(keys[pair[0].index()], keys[pair[1].index()]));
+        let repeats =
+            by_key.windows(2).filter(|pair| self.has_same_bytes(keys[pair[0].index()], keys[pair[1].index()]));
         repeats.map(|pair| pair[1].index()).min()
     }
 }

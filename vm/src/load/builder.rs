@@ -8,7 +8,8 @@
 
 use std::ops::Range;
 
-use super::plan::{Plan, RecordPlan};
+use super::plan::{FieldPlan, Plan, RecordPlan, SMALL_RECORD};
+use super::quick::{self, Ahead, Found, Quick};
 use super::{Loaded, Loader};
 use crate::diagnostic::{Faults, Span};
 use crate::heap::{self, Full, Heap};
@@ -44,7 +45,7 @@ pub(super) struct Open<'p> {
 impl<'p> Open<'p> {
     #[inline]
     pub fn field(&self, number: usize) -> &'p Field {
-        &self.plan.record.fields[number]
+        &self.plan.field(number).field
     }
 
     #[inline]
@@ -61,12 +62,67 @@ pub(super) struct Builder<'p, 'a> {
 }
 
 impl<'p> Builder<'p, '_> {
+    /// Adds the cells of a record with no field given, and gives the index of the first.
+    #[inline(always)]
+    fn new_record(&mut self, plan: &RecordPlan, position: usize) -> Loaded<usize> {
+        let base = self.heap.reserve(plan.blank.len().max(SMALL_RECORD))?;
+        // Most records are small, and copying a fixed number of cells needs no call.
+        if plan.blank.len() <= SMALL_RECORD {
+            self.heap.cells.extend_from_slice_copy(&plan.padded_blank);
+            self.heap.cells.truncate(base + plan.blank.len());
+        } else {
+            self.heap.cells.extend_from_slice_copy(&plan.blank);
+        }
+        self.heap.cells[base] = Value::count(position);
+        Ok(base)
+    }
+
     /// Starts a record that lies at `position` in the input.
     #[inline(always)]
     pub fn open(&mut self, plan: &'p RecordPlan, position: usize) -> Loaded<Open<'p>> {
-        let base = self.heap.node(&plan.blank)?.index();
-        self.heap.cells[base] = Value::count(position);
+        let base = self.new_record(plan, position)?;
         Ok(Open { plan, base, missing: plan.required, first_run: self.work.runs.len(), has_empty_fields: false })
+    }
+
+    /// Gives a field that does not repeat its first value. `false` means that [`Self::store`] must be used.
+    #[inline(always)]
+    pub fn fill(&mut self, open: &mut Open<'p>, number: usize, field: &FieldPlan, value: Value) -> bool {
+        match self.heap.cells.get_mut(open.cell(number)) {
+            Some(cell @ &mut Value::NOTHING) => {
+                *cell = value;
+                open.missing -= usize::from(field.is_required);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// Appends the scalars from `at` that are spelt the usual way, with `,` or `, ` between them.
+    /// Gives where they end, and whether that is after a value rather than before one.
+    #[inline(always)]
+    pub fn append_quickly<const FORMAT: usize>(&mut self, quick: &Quick, at: usize) -> (usize, bool) {
+        match quick {
+            Quick::Int => self.append_while(at, |bytes, _, _| quick::int(bytes)),
+            Quick::Float => self.append_while(at, |bytes, _, _| quick::float(bytes)),
+            _ => self.append_while(at, |bytes, input, at| quick.read::<FORMAT>(bytes, input, at)),
+        }
+    }
+
+    #[inline(always)]
+    fn append_while(&mut self, mut at: usize, read: impl Fn(&Ahead, &[u8], usize) -> Found) -> (usize, bool) {
+        let (input, cells) = (self.heap.input.as_bytes(), &mut self.heap.cells);
+        while let Some(bytes) = input.get(at..).and_then(|rest| rest.first_chunk())
+            && let Some((value, length)) = read(bytes, input, at)
+            && cells.len() != cells.capacity()
+        {
+            cells.push(value);
+            match bytes.get(length..length + 2).or_else(|| input.get(at + length..at + length + 2)) {
+                Some(b", ") => at += length + 2,
+                Some([b',', _]) => at += length + 1,
+                _ => return (at + length, true),
+            }
+        }
+        (at, false)
     }
 
     /// Adds a value, found at `span`, to a field.
@@ -152,6 +208,7 @@ impl<'p> Builder<'p, '_> {
         Ok(Value::pack(tag::NODE, 0, open.base as u32))
     }
 
+    #[inline(never)]
     fn gather_lists(&mut self, open: &Open<'p>) -> Loaded<()> {
         let Loader { values, runs, .. } = &mut *self.work;
         let own = &mut runs[open.first_run..];
@@ -173,6 +230,7 @@ impl<'p> Builder<'p, '_> {
         Ok(())
     }
 
+    #[inline(never)]
     fn settle_absent_fields(&mut self, open: &Open<'p>) {
         for (number, field) in open.plan.record.fields.iter().enumerate() {
             if self.heap.cells[open.cell(number)] == LEFT_EMPTY {
@@ -187,8 +245,7 @@ impl<'p> Builder<'p, '_> {
     /// The record of a variant that is not a block. `payload` is its one value, if it has one.
     #[inline(always)]
     pub fn variant(&mut self, variant: &Variant, position: usize, payload: Option<Value>) -> Loaded {
-        let node = self.heap.node(&self.plan.record(variant.record).blank)?;
-        self.heap.cells[node.index()] = Value::count(position);
+        let node = Value::pack(tag::NODE, 0, self.new_record(self.plan.record(variant.record), position)? as u32);
         if let Some(payload) = payload {
             self.heap.cells[node.index() + Record::slot_of(0)] = payload;
         }
@@ -197,8 +254,8 @@ impl<'p> Builder<'p, '_> {
 
     /// The field that holds a variant's payload, when that is not a block.
     #[inline]
-    pub fn payload_field(&self, variant: &Variant) -> &'p Field {
-        &self.plan.record(variant.record).record.fields[0]
+    pub fn payload_field(&self, variant: &Variant) -> &'p FieldPlan {
+        self.plan.record(variant.record).field(0)
     }
 
     /// A number with no unit, as a value of `field`.
@@ -276,9 +333,10 @@ impl<'p> Builder<'p, '_> {
     #[inline]
     pub fn numeral(&mut self, range: Range<usize>) -> Loaded {
         let spelling = &self.heap.input.as_bytes()[range.clone()];
-        if let Some((n, end)) = number::scan_plain_int(spelling, 0)
-            && end == spelling.len()
-            && !matches!(spelling, [b'0', _, ..] | [b'-', b'0', ..])
+        if let [b'1'..=b'9', rest @ ..] | [b'-', b'1'..=b'9', rest @ ..] | [b'0', rest @ ..] = spelling
+            && rest.iter().all(u8::is_ascii_digit)
+            && (spelling[0] != b'0' || rest.is_empty())
+            && let Some(n) = number::scan(spelling).and_then(|number| number.to_int().ok())
         {
             return Ok(self.heap.int(n)?);
         }

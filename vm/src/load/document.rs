@@ -166,7 +166,7 @@ impl<'p> Builder<'p, '_> {
     fn record_from(&mut self, plan: &'p RecordPlan, map: &Document) -> Loaded {
         let mut open = self.open(plan, map.span.start as usize)?;
         for (name, key, value) in self.entries(map) {
-            let Some(number) = plan.names.find(name.as_bytes()) else {
+            let Some(number) = plan.fields.find(name.as_bytes()) else {
                 self.unknown_field(&plan.record, name, key.span);
                 continue;
             };
@@ -221,7 +221,7 @@ impl<'p> Builder<'p, '_> {
             (None, &[(name, key, payload)]) => (name, key.span, Some(payload).filter(|payload| !payload.is_null())),
             _ => return Ok(self.not_one_tag(union, document.span)),
         };
-        let Some(tag) = self.plan.tags(id).find(name.as_bytes()) else {
+        let Some(tag) = self.plan.variants(id).find(name.as_bytes()) else {
             return Ok(self.unknown_variant(union, name, span));
         };
         let variant = &union.variants[tag];
@@ -231,7 +231,7 @@ impl<'p> Builder<'p, '_> {
                 self.record_from(self.plan.record(variant.record), map)?
             }
             (Payload::Value, Some(payload)) => {
-                let payload = self.value_from(self.payload_field(variant), payload)?;
+                let payload = self.value_from(&self.payload_field(variant).field, payload)?;
                 self.variant(variant, span.start as usize, Some(payload))?
             }
             _ => return Ok(self.wrong_payload(variant, span)),

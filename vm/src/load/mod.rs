@@ -9,6 +9,7 @@ mod builder;
 mod document;
 mod json;
 mod plan;
+mod quick;
 mod scan;
 mod toml;
 mod violations;

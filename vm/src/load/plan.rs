@@ -2,61 +2,64 @@
 
 use rustc_hash::FxHashMap;
 
-use super::scan;
+use super::quick::Quick;
+use super::scan::{Pattern, Window};
 use crate::bytecode::Program;
-use crate::schema::{Record, Schema};
+use crate::schema::{Field, Record, RecordId, Schema, Union, UnionId, Variant};
 use crate::value::Value;
 
 /// How many names are tried against the input before it is scanned and hashed instead.
 const GUESSES: usize = 8;
 
-/// A name, in the form that sixteen bytes of input are compared with at once.
+/// The most cells in a record that is copied as one block.
+pub(super) const SMALL_RECORD: usize = 8;
+
+/// The formats that are read byte by byte, as indexes into what each spells differently.
+pub(super) const BLOK: usize = 0;
+pub(super) const JSON: usize = 1;
+
+/// A field or a variant, with how each format starts it.
 #[derive(Debug)]
-struct Pattern {
-    bytes: u128,
-    mask: u128,
-    text: Box<[u8]>,
+pub(super) struct Member<T> {
+    spellings: [Pattern; 2],
+    pub details: T,
 }
 
-/// The fields of a record, or the tags of a union.
+/// The fields of a record, or the variants of a union.
 #[derive(Debug)]
-pub(super) struct Names {
-    patterns: Vec<Pattern>,
+pub(super) struct Members<T> {
+    pub list: Vec<Member<T>>,
     numbers: FxHashMap<Box<[u8]>, usize>,
 }
 
-impl Names {
-    fn new<'n>(names: impl Iterator<Item = &'n str>) -> Self {
-        let pattern = |name: &str| Pattern {
-            bytes: scan::word_at(name.as_bytes(), 0),
-            mask: scan::word_at(&[0xff; 16][..name.len().min(16)], 0),
-            text: name.as_bytes().into(),
+impl<T> Members<T> {
+    fn new<'n>(members: impl Iterator<Item = (&'n str, T)>, spell: impl Fn(&str) -> [String; 2]) -> Self {
+        let mut numbers = FxHashMap::default();
+        let member = |(number, (name, details)): (usize, (&str, T))| {
+            numbers.insert(name.as_bytes().into(), number);
+            Member { spellings: spell(name).map(|text| Pattern::new(&text)), details }
         };
-        let patterns: Vec<Pattern> = names.map(pattern).collect();
-        Self { numbers: patterns.iter().map(|pattern| pattern.text.clone()).zip(0..).collect(), patterns }
+        Self { list: members.enumerate().map(member).collect(), numbers }
     }
 
-    /// The number and end of the name at `at`, if a byte that `ends` it follows. Files mostly keep
-    /// the schema's order, so the names are tried from `likely` on. `None` does not rule a name out.
+    /// The member that the window starts with, spelt the usual way: its number, its details and its length.
+    /// Files mostly keep the schema's order, so the members are tried from `likely` on. `None` rules nothing out.
     #[inline(always)]
-    pub fn guess(&self, input: &[u8], at: usize, likely: usize, ends: impl Fn(u8) -> bool) -> Option<(usize, usize)> {
-        let word = scan::word_at(input, at);
-        let mut number = likely;
-        for _ in 0..self.patterns.len().min(GUESSES) {
-            if number >= self.patterns.len() {
+    pub fn guess<const FORMAT: usize>(&self, window: &Window, likely: usize) -> Option<(usize, &T, usize)> {
+        let (mut number, mut guesses) = (likely, self.list.len().min(GUESSES));
+        loop {
+            if number >= self.list.len() {
                 number = 0;
             }
-            let pattern = &self.patterns[number];
-            let end = at + pattern.text.len();
-            if word & pattern.mask == pattern.bytes
-                && input.get(end).is_some_and(|&byte| ends(byte))
-                && (pattern.text.len() <= 16 || input[at..end] == *pattern.text)
-            {
-                return Some((number, end));
+            let member = self.list.get(number)?;
+            if let Some(length) = member.spellings[FORMAT].length_in(window) {
+                return Some((number, &member.details, length));
             }
-            number += 1;
+            (number, guesses) = (number + 1, guesses - 1);
+            if guesses == 0 {
+                return None;
+            }
         }
-        None
     }
 
     pub fn find(&self, name: &[u8]) -> Option<usize> {
@@ -65,42 +68,73 @@ impl Names {
 }
 
 #[derive(Debug)]
+pub(super) struct FieldPlan {
+    pub field: Field,
+    pub quick: Quick,
+    pub repeats: bool,
+    pub is_required: bool,
+}
+
+#[derive(Debug)]
 pub(super) struct RecordPlan {
     pub record: Record,
-    pub names: Names,
+    pub fields: Members<FieldPlan>,
     /// The cells of a record with no field given.
     pub blank: Vec<Value>,
+    /// The first of those cells, padded.
+    pub padded_blank: [Value; SMALL_RECORD],
     pub required: usize,
+}
+
+impl RecordPlan {
+    #[inline(always)]
+    pub fn field(&self, number: usize) -> &FieldPlan {
+        &self.fields.list[number].details
+    }
 }
 
 /// What the loaders need of a program. A schemaless program has no records.
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
     pub(super) schema: Schema,
-    pub(super) records: Vec<RecordPlan>,
-    pub(super) unions: Vec<Names>,
+    records: Vec<RecordPlan>,
+    unions: Vec<Members<Variant>>,
 }
 
 impl Plan {
     pub fn new(program: &Program) -> Self {
         let Some(schema) = program.schema() else { return Self::default() };
+        let plan_field = |field: &Field| FieldPlan {
+            field: field.clone(),
+            quick: Quick::for_kind(schema, field.kind),
+            repeats: field.occurs.repeats(),
+            is_required: field.occurs.is_required(),
+        };
         let plan_record = |record: &Record| {
             let slots = record
                 .fields
                 .iter()
                 .map(|field| if field.occurs.repeats() { Value::EMPTY_LIST } else { Value::NOTHING });
             let marks = std::iter::repeat_n(Value::NOTHING, record.mark_cells.into());
+            let fields = record.fields.iter().map(|field| (field.name.as_str(), plan_field(field)));
+            let blank: Vec<Value> = [Value::NOTHING].into_iter().chain(slots).chain(marks).collect();
             RecordPlan {
                 record: record.clone(),
-                names: Names::new(record.field_names()),
-                blank: [Value::NOTHING].into_iter().chain(slots).chain(marks).collect(),
+                fields: Members::new(fields, |name| [format!("{name}: "), format!("\"{name}\":")]),
+                padded_blank: std::array::from_fn(|cell| blank.get(cell).copied().unwrap_or_default()),
+                blank,
                 required: record.fields.iter().filter(|field| field.occurs.is_required()).count(),
             }
+        };
+        let plan_union = |union: &Union| {
+            Members::new(union.variants.iter().map(|variant| (variant.name.as_str(), variant.clone())), |tag| {
+                [tag.to_owned(), format!("\"{tag}\"")]
+            })
         };
         Self {
             schema: schema.clone(),
             records: schema.records.iter().map(plan_record).collect(),
-            unions: schema.unions.iter().map(|union| Names::new(union.variant_names())).collect(),
+            unions: schema.unions.iter().map(plan_union).collect(),
         }
     }
 
@@ -110,12 +144,12 @@ impl Plan {
     }
 
     #[inline]
-    pub(super) fn record(&self, id: crate::schema::RecordId) -> &RecordPlan {
+    pub(super) fn record(&self, id: RecordId) -> &RecordPlan {
         &self.records[id.0 as usize]
     }
 
     #[inline]
-    pub(super) fn tags(&self, id: crate::schema::UnionId) -> &Names {
+    pub(super) fn variants(&self, id: UnionId) -> &Members<Variant> {
         &self.unions[id.0 as usize]
     }
 }

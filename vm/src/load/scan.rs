@@ -3,13 +3,59 @@
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 const HIGH_BITS: u64 = ONES * 0x80;
 
-/// The sixteen bytes from `at`, with zeros past the end.
+/// The bytes ahead. Offsets into it are small enough to need no bounds check.
+pub(super) type Window = [u8; 64];
+
+/// The input from `at`. Near its end, that is a copy in `spare` with zeros after it.
 #[inline(always)]
-pub(super) fn word_at(input: &[u8], at: usize) -> u128 {
+pub(super) fn window<'w>(input: &'w [u8], at: usize, spare: &'w mut Window) -> &'w Window {
     let rest = input.get(at..).unwrap_or_default();
-    match rest.first_chunk() {
-        Some(bytes) => u128::from_le_bytes(*bytes),
-        None => rest.iter().rev().fold(0, |word, &byte| word << 8 | u128::from(byte)),
+    rest.first_chunk().unwrap_or_else(|| pad(rest, spare))
+}
+
+#[cold]
+fn pad<'w>(rest: &[u8], spare: &'w mut Window) -> &'w Window {
+    *spare = [0; _];
+    spare[..rest.len()].copy_from_slice(rest);
+    spare
+}
+
+/// The eight bytes from `at`.
+#[inline(always)]
+pub(super) fn word(bytes: &[u8], at: usize) -> Option<u64> {
+    Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+/// Some text, in the form that input is compared with a word at a time.
+#[derive(Debug)]
+pub(super) struct Pattern {
+    words: [u64; 4],
+    masks: [u64; 4],
+    length: u8,
+}
+
+impl Pattern {
+    /// Text of more than 31 bytes makes a pattern that never matches.
+    pub fn new(text: &str) -> Self {
+        let words = |bytes: &[u8]| {
+            std::array::from_fn(|index| {
+                bytes.iter().skip(8 * index).take(8).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+            })
+        };
+        match text.len() {
+            length @ ..32 => {
+                Self { words: words(text.as_bytes()), masks: words(&[0xff; 32][..length]), length: length as u8 }
+            }
+            _ => Self { words: [1; 4], masks: [0; 4], length: 0 },
+        }
+    }
+
+    /// The length of the text, if `bytes` start with it.
+    #[inline(always)]
+    pub fn length_in(&self, bytes: &[u8]) -> Option<usize> {
+        let differs = |index: usize| Some(word(bytes, 8 * index)? & self.masks[index] ^ self.words[index]);
+        let matches = differs(0)? == 0 && (self.length <= 8 || differs(1)? | differs(2)? | differs(3)? == 0);
+        matches.then_some(usize::from(self.length % 32))
     }
 }
 
@@ -19,13 +65,17 @@ fn first_below(word: u64, limit: u8) -> u64 {
     word.wrapping_sub(ONES * u64::from(limit)) & !word & HIGH_BITS
 }
 
+/// The high bit of the first `"`, `\` or control character in `word`.
+#[inline(always)]
+fn text_stops(word: u64) -> u64 {
+    // Flipping one bit puts `"` just above the control characters.
+    first_below(word ^ (ONES * 2), b' ' + 1) | first_below(word ^ (ONES * u64::from(b'\\')), 1)
+}
+
 /// Where the first `"`, `\` or control character from `at` on lies, or the end of the input.
 #[inline(always)]
 pub(super) fn plain_text_end(input: &[u8], mut at: usize) -> usize {
-    while let Some(bytes) = input.get(at..).and_then(|rest| rest.first_chunk()) {
-        let word = u64::from_le_bytes(*bytes);
-        let equal = |byte: u8| first_below(word ^ (ONES * u64::from(byte)), 1);
-        let stops = equal(b'"') | equal(b'\\') | first_below(word, b' ');
+    while let Some(stops) = word(input, at).map(text_stops) {
         if stops != 0 {
             return at + stops.trailing_zeros() as usize / 8;
         }
@@ -41,11 +91,11 @@ pub(super) fn plain_text_end(input: &[u8], mut at: usize) -> usize {
 /// The end of the input reads as 0.
 #[inline(always)]
 pub(super) fn skip_blanks(input: &[u8], mut at: usize) -> (usize, u8) {
-    loop {
-        match input.get(at) {
-            Some(&byte) if byte > b' ' => return (at, byte),
-            Some(b' ' | b'\n' | b'\t' | b'\r') => at += 1,
-            other => return (at, other.copied().unwrap_or(0)),
+    while let Some(&byte) = input.get(at) {
+        if byte != b' ' && (byte > b' ' || !matches!(byte, b'\n' | b'\t' | b'\r')) {
+            return (at, byte);
         }
+        at += 1;
     }
+    (at, 0)
 }

@@ -1,7 +1,7 @@
 //! The instructions that read or build data, kept out of the dispatch loop.
 
 use crate::bytecode::{Constant, Test};
-use crate::heap::{self, Full, Heap, View, push_element};
+use crate::heap::{self, Heap, View, push_element};
 use crate::limits;
 use crate::number::Number;
 use crate::schema::{Kind, Payload, Record, Schema};
@@ -9,30 +9,32 @@ use crate::trap::Trap;
 use crate::units::Conversion;
 use crate::value::{Value, tag};
 
-#[inline]
-pub(super) fn constant(heap: &mut Heap<'_>, constant: Constant) -> Result<Value, Full> {
+/// A constant that does not fit in a word.
+pub(super) fn wide_constant(heap: &mut Heap<'_>, constant: Constant) -> Result<Value, Trap> {
     match constant {
-        Constant::Nothing => Ok(Value::NOTHING),
-        Constant::Null => Ok(Value::NULL),
-        Constant::Bool(truth) => Ok(Value::bool(truth)),
-        Constant::Int(n) => heap.int(n),
-        Constant::Float(bits) => Ok(Value::float(f64::from_bits(bits))),
-        Constant::Text { start, end } => heap.pool_text(start as usize..end as usize),
+        Constant::Int(n) => Ok(heap.int(n)?),
+        Constant::Text { start, end } => Ok(heap.pool_text(start as usize..end as usize)?),
+        _ => Err(Trap::damaged()),
     }
 }
 
 /// Answers a question about a value.
-#[inline]
 pub fn test(heap: &Heap<'_>, value: Value, test: Test) -> Result<bool, Trap> {
-    Ok(match test {
+    quick_test(heap, value, test).map_or_else(|| lone_truth(heap, value), Ok)
+}
+
+/// [`test`], unless it asks for the truth of something that is not a bool.
+#[inline(always)]
+pub(super) fn quick_test(heap: &Heap<'_>, value: Value, test: Test) -> Option<bool> {
+    Some(match test {
         Test::True if value == Value::TRUE || value == Value::FALSE => value == Value::TRUE,
-        Test::True => return lone_truth(heap, value),
+        Test::True => return None,
         Test::Set if value.tag() == tag::OBJECT => heap.slot(value, 0).index() > 0,
         Test::Set => value != Value::FALSE && !heap.is_empty(value),
         Test::Filled => !heap.is_empty(value),
         Test::Present => value != Value::NOTHING,
-        Test::List => heap.items(value).is_some(),
-        Test::Text => heap.bytes(value).is_some(),
+        Test::List => matches!(value.tag(), tag::LIST | tag::LONG_LIST),
+        Test::Text => (tag::INPUT_TEXT..=tag::LONG_TEXT).contains(&value.tag()),
         Test::Int => matches!(value.tag(), tag::INT | tag::WIDE_INT),
         Test::Nil => value == Value::NIL,
     })

@@ -1,12 +1,13 @@
-//! The dispatch loop.
+//! The outer dispatch loop: the instructions and cases that `stream` leaves, because they allocate,
+//! call or fail.
 //!
 //! Indexing with an operand cannot panic: the verifier's V2 and V3 put every operand in range,
 //! and a call makes room for the whole of the callee's frame.
 
-use super::{Caller, Machine, Permissions, Stop, data, endless_rule};
-use crate::bytecode::{Constant, Frame, Instr, Loop, Pass, Program, RoutineId, Verified};
+use super::{Caller, Machine, Permissions, Stop, data, endless_rule, stream};
+use crate::bytecode::{Frame, Instr, Program, RoutineId, SnippetId, Verified};
 use crate::functions::Environment;
-use crate::heap::{Full, Heap, View, push_element};
+use crate::heap::{Full, Heap, push_element};
 use crate::print;
 use crate::schema::Kind;
 use crate::trap::Trap;
@@ -32,123 +33,60 @@ impl Machine {
         position: &mut Position,
     ) -> Result<Value, Stop> {
         let program = verified.program();
-        let (code, snippets, dialect) = (&program.code[..], &verified.snippets[..], program.dialect);
+        let dialect = program.dialect;
+        let environment = Environment { dialect, max_output: permissions.max_output };
+        let snippet = |id: SnippetId| &program.snippets[id.index()][..];
         let mut regs = &mut self.registers[..];
         let output = &mut self.output;
         let mut next = 0;
         loop {
+            output.make_room()?;
+            next = stream::run(verified, heap, regs, output, next);
+            if !output.has_room() {
+                continue;
+            }
             position.instruction = next;
             next += 1;
-            match code[position.instruction] {
-                Instr::EmitSnippet { text } => output.snippet(&snippets[text.index()])?,
-                Instr::EmitConstant { text } => {
-                    if let Constant::Text { start, end } = program.constants[text.index()] {
-                        output.bytes(&program.pool[start as usize..end as usize])?;
-                    }
+            match program.code[position.instruction] {
+                Instr::EmitConstant { text } => output.bytes(program.text(text).unwrap_or_default())?,
+                Instr::Emit { before, src, after } => output.between(snippet(before), snippet(after), |output| {
+                    output.value(regs[src.index()], heap, dialect)
+                })?,
+                Instr::EmitSlot { before, node, slot, after } => {
+                    output.between(snippet(before), snippet(after), |output| {
+                        output.value(heap.slot(regs[node.index()], slot.index()), heap, dialect)
+                    })?;
                 }
-                Instr::Emit { before, src } => {
-                    output.snippet(&snippets[before.index()])?;
-                    output.value(regs[src.index()], heap, dialect)?;
+                Instr::EmitJoined { before, src, separator, after } => {
+                    output.between(snippet(before), snippet(after), |output| {
+                        output.joined(regs[src.index()], snippet(separator), heap, dialect)
+                    })?;
                 }
-                Instr::EmitSlot { before, node, slot } => {
-                    output.snippet(&snippets[before.index()])?;
-                    output.value(heap.slot(regs[node.index()], slot.index()), heap, dialect)?;
-                }
-                Instr::EmitJoined { before, src, separator } => {
-                    output.snippet(&snippets[before.index()])?;
-                    output.joined(regs[src.index()], &snippets[separator.index()], heap, dialect)?;
-                }
-                Instr::Separate { started, separator } => {
-                    if std::mem::replace(&mut regs[started.index()], Value::TRUE) == Value::TRUE {
-                        output.snippet(&snippets[separator.index()])?;
-                    }
+                Instr::EmitJoinedSlot { before, node, slot, separator, after } => {
+                    let sequence = heap.slot(regs[node.index()], slot.index());
+                    output.between(snippet(before), snippet(after), |output| {
+                        output.joined(sequence, snippet(separator), heap, dialect)
+                    })?;
                 }
                 Instr::Load { dst, constant } => {
-                    regs[dst.index()] = data::constant(heap, program.constants[constant.index()])?
+                    regs[dst.index()] = data::wide_constant(heap, program.constants[constant.index()])?
                 }
-                Instr::Move { dst, src } => regs[dst.index()] = regs[src.index()],
-                Instr::LoadSlot { dst, node, slot } => regs[dst.index()] = heap.slot(regs[node.index()], slot.index()),
                 Instr::LoadKey { dst, src, key, through_lists } => {
-                    let key = data::constant(heap, program.constants[key.index()])?;
+                    let key = verified.immediates[key.index()]
+                        .map_or_else(|| data::wide_constant(heap, program.constants[key.index()]), Ok)?;
                     regs[dst.index()] = data::key(heap, &mut self.elements, regs[src.index()], key, through_lists)?;
                 }
                 Instr::Push { src } => push_element(&mut self.elements, regs[src.index()])?,
-                Instr::Mark { node, slot, bit, on } => {
-                    if let Some(marks) = heap.cells.get_mut(regs[node.index()].index() + slot.index()) {
-                        *marks = marks.with_mark(bit, on);
-                    }
-                }
-
-                Instr::Jump { to } => next = to.index(),
                 Instr::JumpIf { src, test, expect, to } => {
                     if data::test(heap, regs[src.index()], test)? == expect {
                         next = to.index();
                     }
                 }
-                Instr::JumpIfSlot { node, slot, expect, to } => {
-                    if heap.is_empty(heap.slot(regs[node.index()], slot.index())) != expect {
-                        next = to.index();
-                    }
-                }
                 Instr::JumpIfCompare { left, function, right, expect, to } => {
                     let operands = [regs[left.index()], regs[right.index()]];
-                    let holds = match function.compare_quickly(operands) {
-                        Some(holds) => holds,
-                        None => {
-                            let environment = Environment { dialect, max_output: permissions.max_output };
-                            function.call(heap, &mut self.workspace, environment, &operands)? == Value::TRUE
-                        }
-                    };
-                    if holds == expect {
+                    if function.call(heap, &mut self.workspace, environment, &operands)? == Value::bool(expect) {
                         next = to.index();
                     }
-                }
-                Instr::JumpUnlessTag { src, tag, to } => {
-                    if regs[src.index()].variant() != usize::from(tag) {
-                        next = to.index();
-                    }
-                }
-                Instr::JumpUnlessMark { node, slot, bit, to } => {
-                    if !heap.slot(regs[node.index()], slot.index()).has_mark(bit) {
-                        next = to.index();
-                    }
-                }
-                Instr::SwitchTag { src, table } => {
-                    let targets = &program.tables[table.index()].targets;
-                    next = targets.get(regs[src.index()].variant()).ok_or_else(Trap::damaged)?.index();
-                }
-                Instr::SwitchKind { dst, src, table } => {
-                    let View::Boxed(kind, value) = heap.view(regs[src.index()]) else {
-                        return Err(Trap::damaged().into());
-                    };
-                    regs[dst.index()] = value;
-                    next =
-                        program.tables[table.index()].targets.get(usize::from(kind)).ok_or_else(Trap::damaged)?.index();
-                }
-                Instr::Loop { state, src, empty } => {
-                    let sequence = regs[src.index()];
-                    if heap.is_empty(sequence) {
-                        next = empty.index();
-                    } else {
-                        *loop_registers(regs, state) = start_loop(heap, sequence);
-                    }
-                }
-                Instr::Next { state, separator, body } => {
-                    let [element, cursor, end, _] = loop_registers(regs, state);
-                    if cursor.index() < end.index() {
-                        *element = *heap.cells.get(cursor.index()).ok_or_else(Trap::damaged)?;
-                        *cursor = Value::count(cursor.index() + 1);
-                        output.snippet(&snippets[separator.index()])?;
-                        next = body.index();
-                    }
-                }
-                Instr::LoadPass { dst, state, fact } => {
-                    let [_, cursor, end, first] = loop_registers(regs, Loop(state.0)).map(Value::index);
-                    regs[dst.index()] = match fact {
-                        Pass::Index => Value::count(cursor.wrapping_sub(first + 1)),
-                        Pass::First => Value::bool(cursor == first + 1),
-                        Pass::Last => Value::bool(cursor == end),
-                    };
                 }
                 instr @ (Instr::Call { routine, frame } | Instr::CallOnce { routine, frame, .. }) => {
                     if let Instr::CallOnce { cycle, .. } = instr {
@@ -187,7 +125,7 @@ impl Machine {
                 }
                 Instr::Fail { failure } => return Err(Stop::Failure(failure)),
 
-                Instr::CaptureStart { mark } => regs[mark.index()] = heap.int(output.end() as i64)?,
+                Instr::CaptureStart { mark } => regs[mark.index()] = heap.int(output.end as i64)?,
                 Instr::CaptureEnd { dst, mark } => {
                     let start = regs[mark.index()].as_small_int().map(|start| start as usize);
                     let start = start.filter(|&start| start >= self.files.stretch_start());
@@ -203,9 +141,14 @@ impl Machine {
                     let number = self.files.open(spelling, executable, permissions.allow_outside)?;
                     regs[dst.index()] = heap.node(&[Value::count(number), name])?;
                 }
+                Instr::OpenKnown { dst, name, executable } => {
+                    let number = self.files.open_normal(program.text(name).unwrap_or_default(), executable)?;
+                    regs[dst.index()] =
+                        heap.node(&[Value::count(number), verified.immediates[name.index()].unwrap_or_default()])?;
+                }
                 Instr::Select { file, on_new_line } => {
                     let number = heap.slot(regs[file.index()], FILE_NUMBER).index();
-                    if self.files.select(number, output.end())? && on_new_line {
+                    if self.files.select(number, output.end)? && on_new_line {
                         output.bytes(b"\n")?;
                     }
                 }
@@ -214,28 +157,12 @@ impl Machine {
                 }
                 Instr::Apply { dst, function, args } => {
                     let operands = &regs[usize::from(args.first)..][..usize::from(args.count)];
-                    let environment = Environment { dialect, max_output: permissions.max_output };
                     regs[dst.index()] = function.call(heap, &mut self.workspace, environment, operands)?;
                 }
                 instr => build(instr, program, heap, regs, &mut self.elements)?,
             }
         }
     }
-}
-
-#[inline(always)]
-fn loop_registers(regs: &mut [Value], state: Loop) -> &mut [Value; Loop::REGISTERS] {
-    regs[state.index()..].first_chunk_mut().expect("V2 keeps a loop's registers within the frame")
-}
-
-/// The registers of a loop at the first element of a sequence that has one.
-#[inline(always)]
-fn start_loop(heap: &Heap<'_>, sequence: Value) -> [Value; Loop::REGISTERS] {
-    let (element, cells) = match heap.list_range(sequence) {
-        Some(cells) => (heap.cells.get(cells.start).copied().unwrap_or_default(), cells),
-        None => (sequence, 0..1),
-    };
-    [element, Value::count(cells.start + 1), Value::count(cells.end), Value::count(cells.start)]
 }
 
 /// Makes room for a callee's frame. Returns where it starts, and the callee's first instruction.

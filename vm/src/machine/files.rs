@@ -15,6 +15,8 @@ use crate::limits;
 use crate::trap::Trap;
 
 const LONGEST_NAME: usize = 4096;
+/// Up to this many files, a name is sought by comparing rather than by hashing.
+const MOST_SCANNED: usize = 16;
 
 /// One file that a run made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +71,12 @@ pub fn normalize_name(name: &[u8], allow_outside: bool, out: &mut String) -> Res
     Ok(())
 }
 
+/// Whether `name` is already in its one spelling, and stays inside the output folder.
+pub fn is_normal_name(name: &[u8]) -> bool {
+    let mut normal = String::new();
+    normalize_name(name, false, &mut normal).is_ok() && normal.as_bytes() == name
+}
+
 #[derive(Debug)]
 struct File {
     name: Range<usize>,
@@ -83,7 +91,10 @@ struct File {
 
 #[derive(Debug, Default)]
 pub(super) struct Files {
-    names: String,
+    /// Every name, in UTF-8.
+    names: Vec<u8>,
+    /// The name being normalised.
+    spelling: String,
     files: Vec<File>,
     by_name: HashTable<usize>,
     /// The file being written, and where its current stretch starts.
@@ -111,27 +122,52 @@ impl Files {
 
     /// The number of the file called `name`, which is created if it is new.
     pub fn open(&mut self, name: &[u8], executable: bool, allow_outside: bool) -> Result<usize, Trap> {
-        let start = self.names.len();
-        normalize_name(name, allow_outside, &mut self.names)?;
-        let name_of = |file: usize| &self.names[self.files[file].name.clone()];
-        let name = &self.names[start..];
-        let hash = FxBuildHasher.hash_one(name);
-        if let Some(&file) = self.by_name.find(hash, |&file| name_of(file) == name) {
-            self.names.truncate(start);
+        let mut normal = std::mem::take(&mut self.spelling);
+        normal.clear();
+        let file = normalize_name(name, allow_outside, &mut normal)
+            .and_then(|()| self.open_normal(normal.as_bytes(), executable));
+        self.spelling = normal;
+        file
+    }
+
+    /// [`Self::open`] for a name that is in its one spelling.
+    #[inline]
+    pub fn open_normal(&mut self, name: &[u8], executable: bool) -> Result<usize, Trap> {
+        let known = match self.files.len() {
+            ..=MOST_SCANNED => self
+                .files
+                .iter()
+                .position(|file| file.name.len() == name.len() && self.names[file.name.clone()] == *name),
+            _ => self.find_by_hash(name)?,
+        };
+        if let Some(file) = known {
             self.files[file].executable |= executable;
             return Ok(file);
         }
-        let file = self.files.len();
-        if file == limits::OUTPUT_FILES {
-            return Err(Trap::new(format!("this input makes more than {} files", limits::OUTPUT_FILES)));
-        }
-        self.by_name.insert_unique(hash, file, |&file| FxBuildHasher.hash_one(name_of(file)));
-        let name = start..self.names.len();
+        self.names.try_reserve(name.len()).map_err(|_| Full)?;
+        self.names.extend_from_slice(name);
+        let name = self.names.len() - name.len()..self.names.len();
         self.files.push(File { name, text: 0..0, scattered: false, written: false, executable, drop_if_blank: false });
-        Ok(file)
+        Ok(self.files.len() - 1)
+    }
+
+    #[inline(never)]
+    fn find_by_hash(&mut self, name: &[u8]) -> Result<Option<usize>, Trap> {
+        let name_of = |&file: &usize| &self.names[self.files[file].name.clone()];
+        let hash_of = |file: &usize| FxBuildHasher.hash_one(name_of(file));
+        for file in self.by_name.len()..self.files.len() {
+            self.by_name.insert_unique(hash_of(&file), file, hash_of);
+        }
+        match self.by_name.find(FxBuildHasher.hash_one(name), |file| name_of(file) == name) {
+            None if self.files.len() == limits::OUTPUT_FILES => {
+                Err(Trap::new(format!("this input makes more than {} files", limits::OUTPUT_FILES)))
+            }
+            found => Ok(found.copied()),
+        }
     }
 
     /// Gives the text from `at` on to `file`. Returns whether that file was selected before.
+    #[inline]
     pub fn select(&mut self, file: usize, at: usize) -> Result<bool, Trap> {
         self.close_stretch(at)?;
         let written = &mut self.files.get_mut(file).ok_or_else(Trap::damaged)?.written;
@@ -144,6 +180,7 @@ impl Files {
         Ok(())
     }
 
+    #[inline]
     fn close_stretch(&mut self, end: usize) -> Result<(), Trap> {
         let stretch = std::mem::replace(&mut self.stretch_start, end)..end;
         let Some(number) = self.current.filter(|_| !stretch.is_empty()) else { return Ok(()) };
@@ -177,14 +214,10 @@ impl Files {
         Ok(())
     }
 
-    pub fn count(&self) -> usize {
-        self.files.len()
-    }
-
     pub fn get<'m>(&'m self, index: usize, text: &'m [u8]) -> Option<OutputFile<'m>> {
         let file = self.files.get(index)?;
         Some(OutputFile {
-            name: &self.names[file.name.clone()],
+            name: str::from_utf8(&self.names[file.name.clone()]).ok()?,
             bytes: file.bytes(text, &self.gathered),
             executable: file.executable,
         })

@@ -3,16 +3,20 @@
 //! It runs a [`Verified`] program over a loaded [`Heap`]. It looks up no names, and calls use its
 //! own stack of frames rather than the native one. A `Machine` keeps its buffers from one input
 //! to the next, so a warm one allocates nothing.
+//!
+//! Dispatch is in two tiers. `stream` runs the instructions that only read data and append text,
+//! in their usual cases, and hands anything else to `dispatch`, which can allocate and fail.
 
 mod data;
 mod dispatch;
 mod files;
 mod output;
+mod stream;
 
 use rustc_hash::FxHashMap;
 
 pub use data::{convert, test};
-pub use files::{OutputFile, normalize_name};
+pub use files::{OutputFile, is_normal_name, normalize_name};
 
 use crate::bytecode::{FailureId, RoutineId, Verified};
 use crate::diagnostic::{Diagnostic, Span};
@@ -153,11 +157,6 @@ impl Machine {
             self.results = FxHashMap::default();
         }
         self.results.clear();
-    }
-
-    /// How many files the last run made.
-    pub fn output_count(&self) -> usize {
-        self.files.count()
     }
 
     /// File number `index` of the last run, in the order of their creation.

@@ -1,9 +1,15 @@
 //! Numbers to text. Floats print their shortest round-trip digits.
+//!
+//! Most numbers in data files have few digits. Those are printed without branches, eight digits to
+//! a machine word; itoa and zmij print the rest.
 
 use super::{Decimal, scan};
 
 /// Room for any printed number.
 pub const NUMBER_BYTES: usize = 32;
+
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+const EIGHT_DIGITS: u64 = 100_000_000;
 
 /// When a float takes an exponent, and how that looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +18,42 @@ pub enum FloatStyle {
     Blocktorok,
     /// Plain from 0.0001 up to 10¹⁶, else `4.2e-05` or `1e+16`.
     Python,
+}
+
+/// The four digits of each number below 10⁴, one to a byte and the first in the lowest.
+static GROUPS: [u32; 10_000] = {
+    let (mut groups, mut n) = ([0; 10_000], 0);
+    while n < 10_000 {
+        groups[n as usize] = (n / 1000) | (n / 100 % 10) << 8 | (n / 10 % 10) << 16 | (n % 10) << 24;
+        n += 1;
+    }
+    groups
+};
+
+/// The eight digits of `n`, which is below 10⁸, one to a byte and the first in the lowest.
+#[inline(always)]
+fn spread(n: u64) -> u64 {
+    let (high, low) = (n as u32 / 10_000, n as u32 % 10_000);
+    u64::from(GROUPS.get(high as usize).copied().unwrap_or_default()) | u64::from(GROUPS[low as usize]) << 32
+}
+
+/// Prints `n`, which is below 10⁸, and returns its length.
+#[inline(always)]
+fn write_short(n: u64, out: &mut [u8]) -> usize {
+    let digits = spread(n);
+    let leading_zeros = (digits | 1 << 56).trailing_zeros() & !7;
+    out[..8].copy_from_slice(&((digits | ZEROS) >> leading_zeros).to_le_bytes());
+    8 - leading_zeros as usize / 8
+}
+
+/// The integer `n` for which `n / scale` reads back as `x`, if there is one. `x × scale` must be
+/// below 10¹⁵: two decimals that short never share a float, so this one is also the shortest.
+#[inline(always)]
+fn scaled(x: f64, scale: f64) -> Option<u64> {
+    // Adding 2⁵² rounds to an integer and leaves it in the low bits.
+    const ROUNDER: f64 = (1u64 << 52) as f64;
+    let shifted = x * scale + ROUNDER;
+    ((shifted - ROUNDER) / scale == x).then_some(shifted.to_bits().wrapping_sub(ROUNDER.to_bits()))
 }
 
 /// The decimal with the fewest digits that reads back as the finite `x`.
@@ -29,23 +71,59 @@ pub fn shortest_decimal(x: f64) -> Decimal {
 /// Prints `n` at the start of `out` and returns the length.
 #[inline(always)]
 pub fn write_int(n: i64, out: &mut [u8; NUMBER_BYTES]) -> usize {
+    if (n as u64) < EIGHT_DIGITS { write_short(n as u64, out) } else { write_any_int(n, out) }
+}
+
+#[inline(never)]
+fn write_any_int(n: i64, out: &mut [u8; NUMBER_BYTES]) -> usize {
+    if n.unsigned_abs() < EIGHT_DIGITS {
+        out[0] = b'-';
+        return 1 + write_short(n.unsigned_abs(), &mut out[1..]);
+    }
     let mut cursor = Cursor { out, length: 0 };
     cursor.put(itoa::Buffer::new().format(n).as_bytes());
     cursor.length
 }
 
 /// Prints `x` at the start of `out` and returns the length.
-#[inline]
+#[inline(always)]
 pub fn write_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
-    let plain = match style {
-        FloatStyle::Blocktorok => 0.1..1e7,
-        FloatStyle::Python => 1e-4..1e16,
+    let magnitude = x.abs();
+    let Some(n) = scaled(magnitude, 1e8).filter(|_| (0.1..1e7).contains(&magnitude)) else {
+        return write_any_float(x, style, out);
     };
+    let sign = usize::from(x.is_sign_negative());
+    out[0] = b'-';
+    let point = sign + write_short(n / EIGHT_DIGITS, &mut out[sign..]);
+    let decimals = spread(n % EIGHT_DIGITS);
+    out[point] = b'.';
+    out[point + 1..point + 9].copy_from_slice(&(decimals | ZEROS).to_le_bytes());
+    point + 9 - (decimals | 1).leading_zeros() as usize / 8
+}
+
+#[inline(never)]
+fn write_any_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
+    let (python, magnitude) = (style == FloatStyle::Python, x.abs());
     let mut cursor = Cursor { out, length: 0 };
-    if plain.contains(&x.abs()) {
-        cursor.put(zmij::Buffer::new().format_finite(x).as_bytes());
+    if x < 0.0 || (python && x.is_sign_negative() && !x.is_nan()) {
+        cursor.put(b"-");
+    }
+    if x == 0.0 || !x.is_finite() {
+        cursor.put(if x == 0.0 {
+            b"0.0"
+        } else if x.is_nan() {
+            b"nan"
+        } else {
+            b"inf"
+        });
+    } else if if python { 1e-4..1e16 } else { 0.1..1e7 }.contains(&magnitude) {
+        cursor.put(zmij::Buffer::new().format_finite(magnitude).as_bytes());
+    } else if let Some(n) = scaled(magnitude, 1e16).filter(|_| magnitude < 0.1) {
+        let digits = u128::from(spread(n / EIGHT_DIGITS)) | u128::from(spread(n % EIGHT_DIGITS)) << 64;
+        let zeros = digits.trailing_zeros() / 8;
+        cursor.put_scientific(digits >> (8 * zeros), -1 - zeros as i32, python);
     } else {
-        cursor.put_unusual(x, style);
+        cursor.put_long_scientific(shortest_decimal(magnitude), python);
     }
     cursor.length
 }
@@ -63,43 +141,83 @@ struct Cursor<'o> {
 }
 
 impl Cursor<'_> {
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, bytes: &[u8]) {
         self.out[self.length..self.length + bytes.len()].copy_from_slice(bytes);
         self.length += bytes.len();
     }
 
-    /// Prints a zero, a number that needs an exponent, or one that is not finite.
-    fn put_unusual(&mut self, x: f64, style: FloatStyle) {
-        let python = style == FloatStyle::Python;
-        if x.is_nan() {
-            return self.put(b"nan");
-        }
-        if x < 0.0 || (python && x.is_sign_negative()) {
-            self.put(b"-");
-        }
-        if x == 0.0 || x.is_infinite() {
-            return self.put(if x == 0.0 { b"0.0" } else { b"inf" });
-        }
-        let decimal = shortest_decimal(x);
+    /// Prints up to sixteen `digits`, spread one to a byte, with the point after the first.
+    #[inline(always)]
+    fn put_scientific(&mut self, digits: u128, exponent: i32, python: bool) {
+        let rest = digits >> 8;
+        let decimals = 16 - rest.leading_zeros() as usize / 8;
+        self.put(&[b'0' + digits as u8, b'.']);
+        self.put(&(rest | u128::from_le_bytes([b'0'; 16])).to_le_bytes());
+        self.length -= if python && decimals == 0 { 17 } else { 16 - decimals.max(1) };
+        self.put_exponent(exponent, python);
+    }
+
+    #[cold]
+    fn put_long_scientific(&mut self, decimal: Decimal, python: bool) {
         let mut buffer = itoa::Buffer::new();
         let (first, rest) = buffer.format(decimal.digits).as_bytes().split_at(1);
-        let exponent = decimal.exponent + rest.len() as i32;
         self.put(first);
-        if !rest.is_empty() {
+        if !rest.is_empty() || !python {
             self.put(b".");
-            self.put(rest);
-        } else if !python {
-            self.put(b".0");
+            self.put(if rest.is_empty() { b"0" } else { rest });
         }
-        self.put(match (exponent < 0, python) {
-            (true, _) => b"e-",
-            (false, true) => b"e+",
-            (false, false) => b"e",
-        });
-        if python && exponent.abs() < 10 {
-            self.put(b"0");
+        self.put_exponent(decimal.exponent + rest.len() as i32, python);
+    }
+
+    #[inline(always)]
+    fn put_exponent(&mut self, exponent: i32, python: bool) {
+        self.put(if exponent < 0 { b"e-" } else { b"e+" });
+        self.length -= usize::from(exponent >= 0 && !python);
+        match exponent.unsigned_abs() {
+            digit @ 0..10 if python => self.put(&[b'0', b'0' + digit as u8]),
+            digit @ 0..10 => self.put(&[b'0' + digit as u8]),
+            more => self.put(itoa::Buffer::new().format(more).as_bytes()),
         }
-        self.put(buffer.format(exponent.abs()).as_bytes());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// The same text, by way of the standard library's shortest digits.
+    fn reference(x: f64, style: FloatStyle) -> String {
+        let scientific = format!("{x:e}");
+        let (digits, exponent) = scientific.split_once('e').unwrap();
+        match style {
+            FloatStyle::Blocktorok if x == 0.0 => "0.0".to_owned(),
+            FloatStyle::Blocktorok if (0.1..1e7).contains(&x.abs()) => format!("{x:?}"),
+            FloatStyle::Blocktorok => format!("{digits}{}e{exponent}", if digits.contains('.') { "" } else { ".0" }),
+            FloatStyle::Python if x == 0.0 || (1e-4..1e16).contains(&x.abs()) => format!("{x:?}"),
+            FloatStyle::Python => format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap()),
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn ints_print_as_the_standard_library_prints_them(n: i64, shift in 0..64u32) {
+            let mut out = [0; NUMBER_BYTES];
+            let (length, expected) = (write_int(n >> shift, &mut out), (n >> shift).to_string());
+            prop_assert_eq!(&out[..length], expected.as_bytes());
+        }
+
+        #[test]
+        fn floats_print_their_shortest_digits(digits: i64, shift in 10..64u32, exponent in -26..6, far: bool) {
+            let x: f64 = format!("{}e{}", digits >> shift, if far { exponent * 11 } else { exponent }).parse().unwrap();
+            for style in [FloatStyle::Blocktorok, FloatStyle::Python] {
+                prop_assert_eq!(float_to_string(x, style), reference(x, style));
+            }
+        }
     }
 }

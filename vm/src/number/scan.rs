@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Number;
 
 /// The powers of ten that a float holds exactly.
-const EXACT_POWERS: [f64; 23] = [
+pub(crate) const EXACT_POWERS: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20,
     1e21, 1e22,
 ];
@@ -42,56 +42,6 @@ pub struct Scanned<'t> {
     leading: Decimal,
     /// Whether the cut dropped anything but zeros.
     truncated: bool,
-}
-
-/// Reads the digits from `at` into `value`, which wraps beyond 19 of them. Returns their end.
-#[inline(always)]
-pub(crate) fn digits(text: &[u8], mut at: usize, value: &mut u64) -> usize {
-    while let Some(digit @ 0..=9) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
-        *value = value.wrapping_mul(10).wrapping_add(u64::from(digit));
-        at += 1;
-    }
-    at
-}
-
-/// Whether the byte at `at` can only be the end of a number.
-#[inline(always)]
-fn ends_number(text: &[u8], at: usize) -> bool {
-    text.get(at).is_none_or(|&byte| byte <= b' ' || matches!(byte, b',' | b']' | b'}'))
-}
-
-/// The fast path for `-123`: the value and its end. `None` means that [`scan`] must decide.
-#[inline(always)]
-pub(crate) fn scan_plain_int(text: &[u8], start: usize) -> Option<(i64, usize)> {
-    let negative = text.get(start) == Some(&b'-');
-    let first = start + usize::from(negative);
-    let mut value = 0;
-    let end = digits(text, first, &mut value);
-    if !(1..=18).contains(&(end - first)) || !ends_number(text, end) {
-        return None;
-    }
-    Some((if negative { -(value as i64) } else { value as i64 }, end))
-}
-
-/// The fast path for `-12.5` and `12`: the value and its end. `None` means that [`scan`] must decide.
-#[inline(always)]
-pub(crate) fn scan_plain_float(text: &[u8], start: usize) -> Option<(f64, usize)> {
-    let negative = text.get(start) == Some(&b'-');
-    let first = start + usize::from(negative);
-    let mut value = 0;
-    let point = digits(text, first, &mut value);
-    let (end, decimals) = if text.get(point) == Some(&b'.') {
-        let end = digits(text, point + 1, &mut value);
-        (end, end - point - 1)
-    } else {
-        (point, 0)
-    };
-    // Fifteen digits and the power of ten are both exact floats, so the division rounds once.
-    if point == first || point - first + decimals > 15 || !ends_number(text, end) {
-        return None;
-    }
-    let magnitude = value as i64 as f64 / EXACT_POWERS[decimals];
-    Some((if negative { -magnitude } else { magnitude }, end))
 }
 
 /// The length of the sign that `text` starts with, and whether it is a minus.

@@ -1,16 +1,15 @@
 //! The `.blok` loader: the structure of a file, led by its schema.
 //!
-//! Each step has a fast path for the usual spelling and a general one behind it. Recursion
-//! follows the schema, whose depth is bounded.
+//! Each step first tries the usual spelling, with the position in a local variable, and falls back
+//! on a general reader. Recursion follows the schema, whose depth is bounded.
 
 mod skip;
 mod tokens;
 
-use super::Loaded;
 use super::builder::{Builder, Open};
-use super::plan::RecordPlan;
+use super::plan::{BLOK, FieldPlan, RecordPlan};
+use super::{Loaded, quick, scan};
 use crate::diagnostic::Span;
-use crate::number;
 use crate::schema::{Field, Kind, Payload, UnionId};
 use crate::value::Value;
 
@@ -32,75 +31,121 @@ impl<'p> Reader<'_, 'p, '_> {
     /// Reads fields up to a `}` or the end of the input.
     fn record(&mut self, plan: &'p RecordPlan, position: usize) -> Loaded {
         let mut open = self.builder.open(plan, position)?;
-        let mut likely = 0;
-        let mut next = self.peek();
-        while next != b'}' && self.at < self.input.len() {
-            let field = match plan.names.guess(self.input, self.at, likely, |byte| byte == b':') {
-                Some((field, colon)) => {
-                    self.at = colon + 1;
-                    Some(field)
-                }
-                None => self.field_name(plan)?,
-            };
-            match field {
-                Some(field) => {
-                    self.field_values(&mut open, field)?;
-                    likely = field + usize::from(!open.field(field).occurs.repeats());
-                }
-                None => drop(self.skip_value(0)?),
+        let (input, first) = (self.input, scan::skip_blanks(self.input, self.at).0);
+        let (mut at, mut likely, mut spare) = (first, 0, [0; _]);
+        loop {
+            let mut next;
+            (at, next) = scan::skip_blanks(input, at);
+            if next == b',' && at > first {
+                (at, next) = scan::skip_blanks(input, at + 1);
             }
-            next = self.peek();
-            if next == b',' {
-                self.at += 1;
-                next = self.peek();
+            if next == b'}' {
+                self.at = at;
+                return self.builder.close(open);
+            }
+            let window = scan::window(input, at, &mut spare);
+            match plan.fields.guess::<BLOK>(window, likely) {
+                Some((number, field, length)) => {
+                    let (bytes, start) = (quick::ahead(window, length), at + length);
+                    likely = number + usize::from(!field.repeats || bytes[0] == b'[');
+                    at = match (!field.repeats).then(|| field.quick.read::<BLOK>(bytes, input, start)).flatten() {
+                        Some((value, length)) if self.builder.fill(&mut open, number, field, value) => start + length,
+                        _ => self.field_values(&mut open, number, start)?,
+                    };
+                }
+                None => {
+                    self.at = at;
+                    if !self.unusual_field(&mut open, likely, position)? {
+                        return self.builder.close(open);
+                    }
+                    at = self.at;
+                }
             }
         }
-        // An unclosed block would otherwise be blamed for lacking the fields that were cut off.
-        if next != b'}' && !std::ptr::eq(plan, self.builder.plan.record(self.builder.plan.schema.root())) {
-            return Err(self.unclosed(position, "}"));
-        }
-        self.builder.close(open)
     }
 
-    /// Reads `name:` the slow way. `None` is a name that the record lacks.
+    /// Reads whatever comes between the fields that are spelt the usual way. `false` is the end of the record.
     #[inline(never)]
-    fn field_name(&mut self, plan: &RecordPlan) -> Loaded<Option<usize>> {
-        let (name, span) = self.name_and_colon()?;
-        let field = plan.names.find(name.as_bytes());
-        if field.is_none() {
-            self.builder.unknown_field(&plan.record, name, span);
+    fn unusual_field(&mut self, open: &mut Open<'p>, likely: usize, position: usize) -> Loaded<bool> {
+        let (start, plan) = (self.at, open.plan);
+        match self.peek() {
+            _ if self.at == self.input.len() => {
+                let is_root = self.builder.plan.root().is_some_and(|root| std::ptr::eq(root, plan));
+                // An unclosed block would otherwise be blamed for lacking the fields that were cut off.
+                return if is_root { Ok(false) } else { Err(self.unclosed(position, "}")) };
+            }
+            // After a comment, the next field may well be a usual one.
+            _ if self.at > start => {}
+            b'(' if likely > 0 && self.input[..start].trim_ascii_end().last().is_some_and(u8::is_ascii_digit) => {
+                self.stray_unit(open.field(likely - 1))?
+            }
+            _ => {
+                let (name, span) = self.name_and_colon()?;
+                match plan.fields.find(name.as_bytes()) {
+                    Some(number) => self.at = self.field_values(open, number, self.at)?,
+                    None => {
+                        self.builder.unknown_field(&plan.record, name, span);
+                        self.skip_value(0)?;
+                    }
+                }
+            }
         }
-        Ok(field)
+        Ok(true)
     }
 
+    /// Reads a unit that follows a value that was complete without one.
+    #[cold]
+    fn stray_unit(&mut self, field: &Field) -> Loaded<()> {
+        if !matches!(field.kind, Kind::Int | Kind::Float) {
+            return Err(self.unexpected("a field's name"));
+        }
+        self.unit()?.into_iter().for_each(|(_, span)| _ = self.builder.needless_unit(field, span));
+        Ok(())
+    }
+
+    /// Reads a field's value or list from `start`, and gives its end.
     #[inline(always)]
-    fn field_values(&mut self, open: &mut Open<'p>, number: usize) -> Loaded<()> {
-        let field = open.field(number);
-        let next = self.peek();
-        if next == b'[' {
-            return self.list(open, number);
+    fn field_values(&mut self, open: &mut Open<'p>, number: usize, start: usize) -> Loaded<usize> {
+        self.at = start;
+        let first = self.peek();
+        if first == b'[' {
+            self.list(open, number)?;
+        } else {
+            let start = self.at;
+            let value = self.value(open.plan.field(number), first)?;
+            self.builder.store(open, number, value, start..self.at)?;
         }
-        let start = self.at;
-        let value = self.value(field, next)?;
-        self.builder.store(open, number, value, start..self.at)
+        Ok(self.at)
     }
 
+    #[inline(never)]
     fn list(&mut self, open: &mut Open<'p>, number: usize) -> Loaded<()> {
-        let field = open.field(number);
+        let field = open.plan.field(number);
         let in_place = self.builder.start_list(open, number);
         self.at += 1;
-        let mut next = self.peek();
-        while next != b']' {
-            let start = self.at;
-            let value = self.value(field, next)?;
-            match in_place {
-                Some(_) => self.builder.append(value)?,
-                None => self.builder.store(open, number, value, start..self.at)?,
+        loop {
+            let mut is_after_value = false;
+            if in_place.is_some() {
+                (self.at, is_after_value) = self.builder.append_quickly::<BLOK>(&field.quick, self.at);
             }
-            next = self.after_element()?;
+            let first = self.peek();
+            if first == b']' {
+                self.at += 1;
+                return in_place.map_or(Ok(()), |start| self.builder.finish_list(open, number, start));
+            }
+            if !is_after_value {
+                let start = self.at;
+                let value = self.value(field, first)?;
+                match in_place {
+                    Some(_) => self.builder.append(value)?,
+                    None => self.builder.store(open, number, value, start..self.at)?,
+                }
+            }
+            if self.peek() == b'(' {
+                self.stray_unit(&field.field)?;
+            }
+            self.after_element()?;
         }
-        self.at += 1;
-        in_place.map_or(Ok(()), |start| self.builder.finish_list(open, number, start))
     }
 
     /// Steps over the comma after a list's element, and gives the next byte.
@@ -118,35 +163,12 @@ impl<'p> Reader<'_, 'p, '_> {
 
     /// Reads one value of `field`, whose first byte is `first`.
     #[inline(always)]
-    fn value(&mut self, field: &'p Field, first: u8) -> Loaded {
-        match field.kind {
-            Kind::Text if first == b'"' => return self.string(),
-            Kind::Int => {
-                if let Some((n, end)) = number::scan_plain_int(self.input, self.at)
-                    && !self.unit_may_follow(end)
-                {
-                    self.at = end;
-                    return Ok(self.builder.heap.int(n)?);
-                }
-            }
-            Kind::Float => {
-                if let Some((x, end)) = number::scan_plain_float(self.input, self.at)
-                    && !self.unit_may_follow(end)
-                {
-                    self.at = end;
-                    return Ok(Value::float(x));
-                }
-            }
-            Kind::Block(record) if first == b'{' => return self.block(self.builder.plan.record(record)),
-            Kind::Union(union) => return self.variant(field, union),
-            _ => {}
+    fn value(&mut self, field: &'p FieldPlan, first: u8) -> Loaded {
+        match field.field.kind {
+            Kind::Block(record) if first == b'{' => self.block(self.builder.plan.record(record)),
+            Kind::Union(union) => self.variant(&field.field, union),
+            _ => self.scalar(field, first),
         }
-        self.unusual_value(field)
-    }
-
-    #[inline(always)]
-    fn unit_may_follow(&self, end: usize) -> bool {
-        matches!(self.input.get(end..end + 2), Some(b" ("))
     }
 
     #[inline(always)]
@@ -157,67 +179,73 @@ impl<'p> Reader<'_, 'p, '_> {
         Ok(node)
     }
 
+    #[inline(never)]
     fn variant(&mut self, field: &'p Field, id: UnionId) -> Loaded {
-        let (plan, start) = (self.builder.plan, self.at);
-        let union = plan.schema.union(id);
-        let ends_tag = |byte: u8| byte <= b' ' || matches!(byte, b',' | b']' | b'}' | b'{');
-        let tag = match plan.tags(id).guess(self.input, start, 0, ends_tag) {
-            Some((tag, end)) => {
-                self.at = end;
-                tag
-            }
-            None => {
-                let name = self.peek_name();
-                match plan.tags(id).find(name.as_bytes()) {
-                    Some(tag) => {
-                        self.at += name.len();
-                        tag
-                    }
-                    None if name.is_empty() || self.at_field_name() => return self.wrong_value(field),
-                    None => {
-                        self.skip_value(0)?;
-                        return Ok(self.builder.unknown_variant(union, name, Span::data(start..start + name.len())));
-                    }
+        let (plan, input, start) = (self.builder.plan, self.input, self.at);
+        let mut spare = [0; _];
+        let window = scan::window(input, start, &mut spare);
+        let (tag, variant) =
+            match plan.variants(id).guess::<BLOK>(window, 0).filter(|&(.., length)| quick::ends_word(window[length])) {
+                Some((tag, variant, length)) => {
+                    self.at += length;
+                    (tag, variant)
                 }
-            }
-        };
-        let (variant, tag_span) = (&union.variants[tag], Span::data(start..self.at));
-        let next = self.peek();
+                None => match self.unusual_tag(field, id)? {
+                    Ok(tag) => (tag, &plan.variants(id).list[tag].details),
+                    Err(refused) => return Ok(refused),
+                },
+            };
+        let (tag_end, next) = (self.at, self.peek());
         let node = match variant.payload {
             Payload::Block if next == b'{' => self.block(plan.record(variant.record))?,
             Payload::Bare if !matches!(next, b'{' | b'"' | b'0'..=b'9') => {
                 self.builder.variant(variant, start, None)?
             }
             Payload::Value if self.at_payload() => {
-                let payload = self.payload(self.builder.payload_field(variant), next)?;
+                let payload = self.value(self.builder.payload_field(variant), next)?;
                 self.builder.variant(variant, start, Some(payload))?
             }
             _ => {
                 if self.at_payload() {
                     self.skip_value(0)?;
                 }
-                return Ok(self.builder.wrong_payload(variant, tag_span));
+                return Ok(self.builder.wrong_payload(variant, Span::data(start..tag_end)));
             }
         };
         Ok(node.with_variant(tag))
     }
 
-    /// [`Self::value`], not inlined, since unions may nest.
+    /// Reads a tag the slow way. Gives its number, or the stand-in for a value that was refused.
     #[inline(never)]
-    fn payload(&mut self, field: &'p Field, first: u8) -> Loaded {
-        self.value(field, first)
+    fn unusual_tag(&mut self, field: &Field, id: UnionId) -> Loaded<Result<usize, Value>> {
+        let (plan, start, name) = (self.builder.plan, self.at, self.peek_name());
+        if let Some(tag) = plan.variants(id).find(name.as_bytes()) {
+            self.at += name.len();
+            return Ok(Ok(tag));
+        }
+        if name.is_empty() || self.at_field_name() {
+            return self.wrong_value(field).map(Err);
+        }
+        self.skip_value(0)?;
+        Ok(Err(self.builder.unknown_variant(plan.schema.union(id), name, Span::data(start..start + name.len()))))
     }
 
-    /// Bools, quantities, rarer spellings of numbers, and values of the wrong type.
+    /// A scalar in any spelling, or a value of the wrong type.
     #[inline(never)]
-    fn unusual_value(&mut self, field: &'p Field) -> Loaded {
+    fn scalar(&mut self, FieldPlan { field, quick, .. }: &'p FieldPlan, first: u8) -> Loaded {
         let start = self.at;
-        if field.kind == Kind::Bool {
-            let name = self.peek_name();
-            if let Some(truth) = tokens::truth(name) {
-                self.at += name.len();
-                return Ok(Value::bool(truth));
-            }
+        if let Some((value, length)) = quick.read_at::<BLOK>(self.input, start) {
+            self.at += length;
+            return Ok(value);
+        }
+        if field.kind == Kind::Text && first == b'"' {
+            return self.string();
+        }
+        if field.kind == Kind::Bool
+            && let Some(truth) = tokens::truth(self.peek_name())
+        {
+            self.at += self.peek_name().len();
+            return Ok(Value::bool(truth));
         }
         let Some(number) = self.number()? else { return self.wrong_value(field) };
         let span = Span::data(start..self.at);

@@ -8,12 +8,14 @@ mod tokens;
 
 pub(crate) use tokens::number_end;
 
-use super::Loaded;
+use std::ops::Range;
+
 use super::builder::{Builder, Open};
-use super::plan::{Names, RecordPlan};
+use super::plan::{FieldPlan, JSON, Members, RecordPlan};
+use super::{Loaded, quick, scan};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::number;
-use crate::schema::{Field, Kind, Payload, UnionId};
+use crate::schema::{Kind, Payload, UnionId};
 use crate::value::Value;
 
 struct Reader<'r, 'p, 'a> {
@@ -47,65 +49,92 @@ impl<'p> Reader<'_, 'p, '_> {
     /// Reads the object at the current `{`.
     fn record(&mut self, plan: &'p RecordPlan) -> Loaded {
         let mut open = self.builder.open(plan, self.at)?;
-        let mut likely = 0;
-        let mut more = self.first_member(b'}');
-        while more {
-            let start = self.at;
-            let field = self.known_name(&plan.names, likely)?;
-            let key = Span::data(start..self.at);
-            let next = self.colon()?;
-            match field {
-                Ok(field) if self.builder.is_untouched(&open, field) => {
-                    self.field_values(&mut open, field, next)?;
-                    likely = field + 1;
+        if !self.first_member(b'}') {
+            return self.builder.close(open);
+        }
+        let (input, mut at, mut likely, mut spare) = (self.input, self.at, 0, [0; _]);
+        loop {
+            let window = scan::window(input, at, &mut spare);
+            at = match plan.fields.guess::<JSON>(window, likely) {
+                Some((number, field, key_length)) => {
+                    likely = number + 1;
+                    let length = key_length + usize::from(window[key_length] == b' ' && key_length < 31);
+                    let start = at + length;
+                    match (!field.repeats)
+                        .then(|| field.quick.read::<JSON>(quick::ahead(window, length), input, start))
+                        .flatten()
+                    {
+                        Some((value, length)) if self.builder.fill(&mut open, number, field, value) => start + length,
+                        _ => self.field_values(&mut open, number, at..at + key_length - 1, start)?,
+                    }
                 }
-                Ok(field) => {
-                    self.builder.repeated_key(&open.field(field).name, key);
-                    self.skip_value()?;
-                }
-                Err(name) => {
-                    self.builder.unknown_field(&plan.record, &name, key);
-                    self.skip_value()?;
-                }
+                None => self.unusual_field(&mut open, at)?,
+            };
+            if input.get(at) == Some(&b',') {
+                at = scan::skip_blanks(input, at + 1).0;
+                continue;
             }
-            more = self.next_member(b'}')?;
+            self.at = at;
+            if !self.next_member(b'}')? {
+                return self.builder.close(open);
+            }
+            at = self.at;
         }
-        self.builder.close(open)
     }
 
-    /// Reads a string, and gives its number among `names` or else its text.
-    #[inline(always)]
-    fn known_name(&mut self, names: &Names, likely: usize) -> Loaded<Result<usize, String>> {
-        if self.input.get(self.at) == Some(&b'"')
-            && let Some((number, quote)) = names.guess(self.input, self.at + 1, likely, |byte| byte == b'"')
-        {
-            self.at = quote + 1;
-            return Ok(Ok(number));
+    /// Reads the field at `start`, whose key is unknown or not spelt the usual way, and gives its end.
+    #[inline(never)]
+    fn unusual_field(&mut self, open: &mut Open<'p>, start: usize) -> Loaded<usize> {
+        self.at = start;
+        let field = self.name_among(&open.plan.fields)?;
+        let key = start..self.at;
+        self.colon()?;
+        match field {
+            Ok(number) => self.field_values(open, number, key, self.at),
+            Err(name) => {
+                self.builder.unknown_field(&open.plan.record, &name, Span::data(key));
+                self.skip_value().map(|_| self.at)
+            }
         }
-        self.with_string(|_, name| names.find(name.as_bytes()).ok_or_else(|| name.to_owned()))
     }
 
+    /// Reads a string, and gives its number among `members` or else its text.
+    fn name_among<T>(&mut self, members: &Members<T>) -> Loaded<Result<usize, String>> {
+        self.with_string(|_, name| members.find(name.as_bytes()).ok_or_else(|| name.to_owned()))
+    }
+
+    /// Reads the value or array of the field whose key is at `key`, from `start`, and gives its end.
     #[inline(always)]
-    fn field_values(&mut self, open: &mut Open<'p>, number: usize, first: u8) -> Loaded<()> {
-        let field = open.field(number);
-        if first == b'[' && field.occurs.repeats() {
+    fn field_values(&mut self, open: &mut Open<'p>, number: usize, key: Range<usize>, start: usize) -> Loaded<usize> {
+        self.at = start;
+        let (field, first, start) = (open.plan.field(number), self.peek(), self.at);
+        if !self.builder.is_untouched(open, number) {
+            self.builder.repeated_key(&field.field.name, Span::data(key));
+            self.skip_value()?;
+        } else if first == b'[' && field.repeats {
             self.list(open, number)?;
-        } else if !self.null(first) {
-            let start = self.at;
+            self.builder.note_named(open, number);
+        } else if self.null(first) {
+            self.builder.note_named(open, number);
+        } else {
             let value = self.value(field, first)?;
-            return self.builder.store(open, number, value, start..self.at);
+            self.builder.store(open, number, value, start..self.at)?;
         }
-        self.builder.note_named(open, number);
-        Ok(())
+        Ok(self.at)
     }
 
+    #[inline(never)]
     fn list(&mut self, open: &mut Open<'p>, number: usize) -> Loaded<()> {
-        let field = open.field(number);
+        let field = open.plan.field(number);
         let in_place = self.builder.start_list(open, number);
         let mut more = self.first_member(b']');
         while more {
+            let mut is_after_value = false;
+            if in_place.is_some() {
+                (self.at, is_after_value) = self.builder.append_quickly::<JSON>(&field.quick, self.at);
+            }
             let (first, start) = (self.peek(), self.at);
-            if !self.null(first) {
+            if !is_after_value && !self.null(first) {
                 let value = self.value(field, first)?;
                 match in_place {
                     Some(_) => self.builder.append(value)?,
@@ -119,34 +148,16 @@ impl<'p> Reader<'_, 'p, '_> {
 
     /// Reads one value of `field`, whose first byte is `first`.
     #[inline(always)]
-    fn value(&mut self, field: &'p Field, first: u8) -> Loaded {
-        match field.kind {
-            Kind::Text if first == b'"' => return self.string(),
-            Kind::Int => {
-                if let Some((n, end)) = number::scan_plain_int(self.input, self.at)
-                    && !self.has_leading_zero()
-                {
-                    self.at = end;
-                    return Ok(self.builder.heap.int(n)?);
-                }
-            }
-            Kind::Float => {
-                if let Some((x, end)) = number::scan_plain_float(self.input, self.at)
-                    && !self.has_leading_zero()
-                    && self.input[end - 1] != b'.'
-                {
-                    self.at = end;
-                    return Ok(Value::float(x));
-                }
-            }
-            Kind::Block(record) if first == b'{' => return self.record(self.builder.plan.record(record)),
-            Kind::Union(union) if first == b'{' || first == b'"' => return self.variant(union, first),
-            _ => {}
+    fn value(&mut self, field: &'p FieldPlan, first: u8) -> Loaded {
+        match field.field.kind {
+            Kind::Block(record) if first == b'{' => self.record(self.builder.plan.record(record)),
+            Kind::Union(union) if first == b'{' || first == b'"' => self.variant(union, first),
+            _ => self.scalar(field, first),
         }
-        self.unusual_value(field, first)
     }
 
     /// Reads `"Tag"` or `{"Tag": payload}`.
+    #[inline(never)]
     fn variant(&mut self, id: UnionId, first: u8) -> Loaded {
         let (plan, start) = (self.builder.plan, self.at);
         let union = plan.schema.union(id);
@@ -154,7 +165,13 @@ impl<'p> Reader<'_, 'p, '_> {
             return Ok(self.builder.not_one_tag(union, Span::data(start..self.at)));
         }
         let tag_start = self.at;
-        let tag = self.known_name(plan.tags(id), 0)?;
+        let tag = match plan.variants(id).guess::<JSON>(scan::window(self.input, tag_start, &mut [0; _]), 0) {
+            Some((tag, _, length)) => {
+                self.at += length;
+                Ok(tag)
+            }
+            None => self.name_among(plan.variants(id))?,
+        };
         let tag_span = Span::data(tag_start..self.at);
         let payload = if first == b'{' { Some(self.colon()?).filter(|&next| !self.null(next)) } else { None };
         let node = match tag.map(|tag| (tag, &union.variants[tag])) {
@@ -164,7 +181,7 @@ impl<'p> Reader<'_, 'p, '_> {
                     self.record(plan.record(variant.record))?.with_variant(tag)
                 }
                 (Payload::Value, Some(next)) => {
-                    let payload = self.payload(self.builder.payload_field(variant), next)?;
+                    let payload = self.value(self.builder.payload_field(variant), next)?;
                     self.builder.variant(variant, start, Some(payload))?.with_variant(tag)
                 }
                 _ => {
@@ -187,17 +204,16 @@ impl<'p> Reader<'_, 'p, '_> {
         Ok(node)
     }
 
-    /// [`Self::value`], not inlined, since unions may nest.
+    /// A scalar in any spelling, or a value of the wrong type.
     #[inline(never)]
-    fn payload(&mut self, field: &'p Field, first: u8) -> Loaded {
-        self.value(field, first)
-    }
-
-    /// Bools, quantities, rarer spellings of numbers, and values of the wrong type.
-    #[inline(never)]
-    fn unusual_value(&mut self, field: &'p Field, first: u8) -> Loaded {
+    fn scalar(&mut self, FieldPlan { field, quick, .. }: &'p FieldPlan, first: u8) -> Loaded {
         let start = self.at;
+        if let Some((value, length)) = quick.read_at::<JSON>(self.input, start) {
+            self.at += length;
+            return Ok(value);
+        }
         match field.kind {
+            Kind::Text if first == b'"' => return self.string(),
             Kind::Bool if self.word(b"true") => return Ok(Value::TRUE),
             Kind::Bool if self.word(b"false") => return Ok(Value::FALSE),
             Kind::Quantity(unit) if first == b'"' => {

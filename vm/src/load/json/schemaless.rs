@@ -3,7 +3,7 @@
 use super::{Reader, number_end};
 use crate::diagnostic::Span;
 use crate::limits;
-use crate::load::{Loaded, too_deep};
+use crate::load::{Loaded, quick, too_deep};
 use crate::value::Value;
 
 impl Reader<'_, '_, '_> {
@@ -21,6 +21,10 @@ impl Reader<'_, '_, '_> {
             b'n' if self.word(b"null") => Ok(Value::NULL),
             _ => {
                 let start = self.at;
+                if let Some((int, length)) = self.input[start..].first_chunk().and_then(quick::int) {
+                    self.at += length;
+                    return Ok(int);
+                }
                 self.at = number_end(self.input, start).ok_or_else(|| self.unexpected("a value"))?;
                 self.builder.numeral(start..self.at)
             }

@@ -4,12 +4,14 @@ use super::Reader;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::heap::Full;
 use crate::load::{Abort, Loaded, scan};
-use crate::number;
 
 /// Where the number at `start` ends, if it is spelt as JSON allows.
 #[inline]
 pub(crate) fn number_end(input: &[u8], start: usize) -> Option<usize> {
-    let digits = |from: usize| Some(number::digits(input, from, &mut 0)).filter(|&end| end > from);
+    let digits = |from: usize| {
+        Some(from + input.get(from..)?.iter().take_while(|byte| byte.is_ascii_digit()).count())
+            .filter(|&end| end > from)
+    };
     let first = start + usize::from(input.get(start) == Some(&b'-'));
     let mut end = digits(first).filter(|&end| input[first] != b'0' || end == first + 1)?;
     if input.get(end) == Some(&b'.') {
@@ -60,8 +62,7 @@ impl Reader<'_, '_, '_> {
         first == b'n' && self.word(b"null")
     }
 
-    #[inline(always)]
-    pub(super) fn has_leading_zero(&self) -> bool {
+    fn has_leading_zero(&self) -> bool {
         matches!(self.input[self.at..], [b'0', b'0'..=b'9', ..] | [b'-', b'0', b'0'..=b'9', ..])
     }
 
