@@ -19,9 +19,11 @@
 //! - A [`Runner`] belongs to one thread and renders inputs in memory.
 //! - A [`Batch`] renders files to files on every core.
 //! - [`expr`] builds, rewrites and evaluates expressions.
+//! - [`convert`] checks and converts binary trees.
 //! - An [`Error`] holds [`Diagnostic`]s with files, lines and columns.
 
 mod batch;
+pub mod convert;
 mod diagnostic;
 pub mod expr;
 mod input;

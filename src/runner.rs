@@ -1,8 +1,10 @@
 //! Rendering inputs in memory, one at a time, on one thread.
 
 use std::fmt;
+use std::path::Path;
 
 use bumpalo::Bump;
+use torok_vm::bytecode::{InputShape, Verified};
 use torok_vm::diagnostic as raw;
 use torok_vm::heap::{Checkpoint, Heap};
 use torok_vm::limits;
@@ -10,9 +12,10 @@ use torok_vm::load::{Loader, Syntax};
 use torok_vm::machine::{Machine, Permissions};
 use torok_vm::value::Value;
 
+use crate::convert::{Job, Style, Trees};
 use crate::input::decode;
 use crate::output::{Files, OwnedFile};
-use crate::{Encoding, Error, Format, Input, Outputs, Program, interp};
+use crate::{Diagnostic, Encoding, Error, Format, Input, Outputs, Program, interp};
 
 /// What runs a program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -85,6 +88,8 @@ pub struct Runner {
 struct Results {
     machine: Machine,
     owned: Vec<OwnedFile>,
+    trees: Trees,
+    warnings: Vec<Diagnostic>,
 }
 
 /// An input that has been read and validated, and can be rendered any number of times.
@@ -95,7 +100,7 @@ pub struct Loaded<'r> {
     /// The heap as loading left it.
     loaded: Checkpoint,
     data: Data<'r>,
-    permissions: Permissions,
+    options: &'r Options,
     results: &'r mut Results,
 }
 
@@ -103,6 +108,8 @@ pub struct Loaded<'r> {
 enum Data<'r> {
     Arena(Value),
     Tree(interp::Value<'r>),
+    /// A pattern's trees are loaded one by one, as they are converted.
+    Lines,
 }
 
 impl Runner {
@@ -122,8 +129,8 @@ impl Runner {
     pub fn render<'r>(&'r mut self, input: Input<'r>) -> Result<Outputs<'r>, Error> {
         let mut loaded = self.load(input)?;
         loaded.run()?;
-        let engine = loaded.engine();
-        Ok(loaded.results.outputs(engine))
+        let is_in_machine = loaded.is_in_machine();
+        Ok(loaded.results.outputs(is_in_machine))
     }
 
     /// Reads and validates one input, without rendering it.
@@ -134,29 +141,43 @@ impl Runner {
             .map_err(|error| error.for_input(input.name()))?;
         let bytecode = program.bytecode();
         let mut heap = Heap::new(arena, text, &bytecode.program().pool);
-        let root = loader
-            .load(bytecode, &mut heap, syntax(input.format))
-            .map_err(|found| failure(program, input, text, found))?;
-        let data = match options.engine {
-            Engine::Vm => Data::Arena(root),
-            Engine::Interpreter => Data::Tree(interp::Value::load(&heap, root, bytecode.program().schema())),
+        let data = if program.reads_trees() && input.format == Format::Trees {
+            Data::Lines
+        } else {
+            let root = load_data(loader, bytecode, &mut heap, input.format)
+                .map_err(|found| failure(program, input, text, found))?;
+            match options.engine {
+                Engine::Vm => Data::Arena(root),
+                Engine::Interpreter => Data::Tree(interp::Value::load(&heap, root, bytecode.program().schema())),
+            }
         };
-        let permissions = Permissions {
-            max_output: options.max_output,
-            allow_outside: options.allow_outside,
-            ..Permissions::default()
-        };
-        Ok(Loaded { program, input, loaded: heap.checkpoint(), heap, data, permissions, results })
+        Ok(Loaded { program, input, loaded: heap.checkpoint(), heap, data, options, results })
+    }
+
+    pub(crate) fn set_encoding(&mut self, encoding: Option<Encoding>) {
+        self.options.encoding = encoding;
     }
 }
 
-pub(crate) fn syntax(format: Format) -> Syntax {
-    match format {
-        Format::Blok => Syntax::Blok,
-        Format::Json | Format::JsonLines => Syntax::Json,
-        Format::Yaml => Syntax::Yaml,
-        Format::Toml => Syntax::Toml,
-    }
+/// Loads the heap's input, which is in `format`.
+#[inline]
+pub(crate) fn load_data(
+    loader: &mut Loader,
+    bytecode: &Verified,
+    heap: &mut Heap<'_>,
+    format: Format,
+) -> Result<Value, Vec<raw::Diagnostic>> {
+    let syntax = match format {
+        _ if matches!(bytecode.program().input, InputShape::Trees) => {
+            Err(format!("a pattern reads trees, not {}", format.name()))
+        }
+        Format::Blok => Ok(Syntax::Blok),
+        Format::Json | Format::JsonLines => Ok(Syntax::Json),
+        Format::Yaml => Ok(Syntax::Yaml),
+        Format::Toml => Ok(Syntax::Toml),
+        Format::Trees => Err("only a pattern reads trees".to_owned()),
+    };
+    loader.load(bytecode, heap, syntax.map_err(|message| vec![raw::Diagnostic::error(message)])?)
 }
 
 #[cold]
@@ -165,11 +186,11 @@ fn failure(program: &Program, input: Input<'_>, text: &str, found: Vec<raw::Diag
 }
 
 impl Results {
-    fn outputs(&self, engine: Engine) -> Outputs<'_> {
-        Outputs::new(match engine {
-            Engine::Vm => Files::Machine(&self.machine),
-            Engine::Interpreter => Files::Owned(&self.owned),
-        })
+    fn outputs(&self, is_in_machine: bool) -> Outputs<'_> {
+        Outputs::new(
+            if is_in_machine { Files::Machine(&self.machine) } else { Files::Owned(&self.owned) },
+            &self.warnings,
+        )
     }
 }
 
@@ -178,27 +199,60 @@ impl Loaded<'_> {
     pub fn render(&mut self) -> Result<Outputs<'_>, Error> {
         self.heap.rewind(self.loaded);
         self.run()?;
-        Ok(self.results.outputs(self.engine()))
+        Ok(self.results.outputs(self.is_in_machine()))
     }
 
-    fn engine(&self) -> Engine {
-        if matches!(self.data, Data::Arena(_)) { Engine::Vm } else { Engine::Interpreter }
+    fn is_in_machine(&self) -> bool {
+        matches!(self.data, Data::Arena(_))
+    }
+
+    /// Converts a pattern's trees into one file, which is named after the pattern's.
+    fn convert(&mut self) -> Result<(), Error> {
+        let Results { trees, owned, warnings, .. } = &mut *self.results;
+        let mut printed = owned.pop().map(|file| file.bytes).unwrap_or_default();
+        printed.clear();
+        warnings.clear();
+        let mut job = Job {
+            program: self.program,
+            options: self.options,
+            input: self.input,
+            style: Style::Text,
+            printed: &mut printed,
+        };
+        let mut count = 0;
+        let mut on_mismatch = |mismatch| {
+            count += 1;
+            warnings.extend((count <= limits::SHOWN_FAULTS).then_some(mismatch));
+        };
+        trees.convert_lines::<Error>(&mut job, &mut self.heap, &mut on_mismatch, &mut |_| Ok(()))?;
+        if let Some(last) = warnings.last().filter(|_| count > warnings.len()) {
+            warnings.push(Diagnostic {
+                message: format!("and {} more mismatches", count - warnings.len()),
+                input: Some(self.input.name()),
+                ..last.clone()
+            });
+        }
+        let stem = Path::new(&self.program.sources().files[0].name).file_stem().unwrap_or("trees".as_ref());
+        *owned = vec![OwnedFile { name: format!("{}.txt", stem.display()), bytes: printed, executable: false }];
+        Ok(())
     }
 
     fn run(&mut self) -> Result<(), Error> {
         let (program, bytecode) = (self.program, self.program.bytecode());
+        let permissions = Permissions {
+            max_output: self.options.max_output,
+            allow_outside: self.options.allow_outside,
+            ..Permissions::default()
+        };
         let outcome = match &self.data {
+            Data::Lines => return self.convert(),
             Data::Arena(root) => {
-                let result = self.results.machine.run(bytecode, &mut self.heap, *root, self.permissions);
+                let result = self.results.machine.run(bytecode, &mut self.heap, *root, permissions);
                 result.map(drop).map_err(|fault| fault.locate(bytecode, |span| program.sources().quote(span)))
             }
             Data::Tree(root) => {
-                let job = interp::Job {
-                    module: program.module()?,
-                    sources: program.sources(),
-                    permissions: self.permissions,
-                    host: None,
-                };
+                let job =
+                    interp::Job { module: program.module()?, sources: program.sources(), permissions, host: None };
                 job.render(&mut self.heap, root.clone()).map(|files| self.results.owned = files).map_err(|fault| *fault)
             }
         };

@@ -1,7 +1,7 @@
 //! The compile-time half of torok: sources in, verified bytecode out.
 //!
 //! ```text
-//! schema, transformer, template ─▶ tree ─▶ lower (with types) ─▶ ir ─▶ bytecode
+//! schema, transformer, template, pattern ─▶ tree ─▶ lower (with types) ─▶ ir ─▶ bytecode
 //! ```
 //!
 //! Each front end parses with the grammars of `syntax` and produces the one code tree. This crate
@@ -10,6 +10,7 @@
 
 mod ir;
 mod lower;
+pub mod pattern;
 pub mod schema;
 mod sources;
 mod syntax;
@@ -35,6 +36,8 @@ pub fn parse(sources: &Sources) -> Checked<Module> {
         Language::Transformer => {
             (Dialect::Transformer, transformer::parse(sources.text(main), main).map(Body::Declarations))
         }
+        Language::PatternFile => (Dialect::Pattern, pattern::from_file(sources.text(main), main)),
+        Language::PatternArguments => (Dialect::Pattern, pattern::from_arguments(sources)),
         Language::Templates => {
             (Dialect::Template, template::parse(sources, sources.program_files()).map(Body::Declarations))
         }

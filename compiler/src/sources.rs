@@ -10,10 +10,19 @@ pub enum Language {
     Transformer,
     /// Every file but the schema is a template or is copied.
     Templates,
+    /// The first file is a `.conv` file.
+    PatternFile,
+    /// The first file is a pattern, and each other the atom that it is named after.
+    PatternArguments,
 }
 
 /// The names that artifacts store languages under. They never change.
-const LANGUAGES: [(&str, Language); 2] = [("transformer", Language::Transformer), ("templates", Language::Templates)];
+const LANGUAGES: [(&str, Language); 4] = [
+    ("transformer", Language::Transformer),
+    ("templates", Language::Templates),
+    ("pattern", Language::PatternFile),
+    ("pattern-arguments", Language::PatternArguments),
+];
 
 /// A program's files, and how to read them.
 ///

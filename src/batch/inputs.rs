@@ -138,7 +138,10 @@ impl Inputs {
 
 /// The entry for the file at `path`, which is `relative` to the folder that it was found in.
 fn entry(batch: &Batch, path: PathBuf, relative: &Path) -> Entry {
-    let format = batch.format.or_else(|| batch.program.format_of(&path));
+    let format = batch
+        .format
+        .or_else(|| batch.program.reads_trees().then_some(Format::Trees))
+        .or_else(|| Format::of_path(&path));
     // Without its suffix, `..blok` would name the folder above.
     let is_all_dots = relative.file_stem().is_none_or(|stem| stem == "." || stem == "..");
     let folder = if is_all_dots { relative.to_owned() } else { relative.with_extension("") };
@@ -154,9 +157,8 @@ fn search(batch: &Batch, root: &Path, entries: &mut Vec<Entry>) -> Result<(), Er
             || found.file_type().is_dir() && output.is_some() && fs::canonicalize(found.path()).ok() == output;
         !is_hidden && !is_output()
     };
-    let is_data = |path: &Path| {
-        batch.format.map_or_else(|| batch.program.format_of(path).is_some(), |format| format.matches(path))
-    };
+    let sought = batch.format.or(batch.program.reads_trees().then_some(Format::Trees));
+    let is_data = |path: &Path| sought.map_or_else(|| Format::of_path(path).is_some(), |format| format.matches(path));
     let mut others = Vec::new();
     let before = entries.len();
     for found in WalkDir::new(root).follow_links(true).into_iter().filter_entry(is_searched) {

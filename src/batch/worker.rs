@@ -5,10 +5,10 @@ use std::sync::Mutex;
 
 use super::claims::Claim;
 use super::inputs::Inputs;
-use super::jobs::{Job, Jobs, Work, input_lines};
+use super::jobs::{Job, Jobs, Work};
 use super::report::{Done, Outcome, Report};
 use super::{Batch, depfile, lock};
-use crate::input::FileReader;
+use crate::input::{FileReader, filled_lines};
 use crate::output::{Folder, Pending, Writer};
 use crate::{Error, Format, Input, Outputs, Runner};
 
@@ -34,17 +34,20 @@ impl<'b> Worker<'b> {
             let mut done = Done::default();
             match work {
                 Work::Files(entries) => {
+                    self.runner.set_encoding(self.batch.options.encoding);
                     for (entry, _) in entries.zip(position..).filter(|&(_, position)| shard.takes(position)) {
                         done.add(self.file(entry, &mut reader));
                     }
                 }
-                Work::Lines { entry, first_line } => {
+                Work::Lines { entry, first_line, encoding } => {
+                    self.runner.set_encoding(encoding);
                     let file = &self.inputs.entries[entry];
-                    for ((offset, bytes), _) in
-                        input_lines(&block).zip(position..).filter(|&(_, position)| shard.takes(position))
+                    for ((offset, range), _) in
+                        filled_lines(&block).zip(position..).filter(|&(_, position)| shard.takes(position))
                     {
                         let line = first_line + offset;
-                        let input = Input { bytes, format: Format::Json, path: &file.path, line: Some(line) };
+                        let input =
+                            Input { bytes: &block[range], format: Format::Json, path: &file.path, line: Some(line) };
                         done.add(self.input(input, entry, &file.folder.join(line.to_string())));
                     }
                 }

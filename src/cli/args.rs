@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use torok::{Encoding, Engine, Error, Format, Options, Shard};
 
 const PROGRAM_HELP: &str =
-    "A transformer (.oct), a template (.tpl), a folder of templates, or a compiled artifact (.tfc)";
+    "A transformer (.oct), a template (.tpl), a folder of templates, a pattern (.conv) or an artifact (.tfc)";
 
 /// Turns data files into text files: solver decks, configs, source code.
 #[derive(Parser)]
@@ -61,6 +61,8 @@ pub enum Command {
     },
     /// Evaluate an expression, or print its code tree
     Eval(EvalArgs),
+    /// Check and convert binary trees by a pattern
+    Convert(ConvertArgs),
     /// Time the VM against the interpreter on your own files, in memory
     Bench(BenchArgs),
     /// Print a shell's completion script
@@ -91,9 +93,18 @@ pub enum MessageFormat {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum EngineName {
+pub enum EngineName {
     Vm,
     Interp,
+}
+
+impl From<EngineName> for Engine {
+    fn from(name: EngineName) -> Self {
+        match name {
+            EngineName::Vm => Self::Vm,
+            EngineName::Interp => Self::Interpreter,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -249,6 +260,27 @@ pub struct EvalArgs {
     pub reading: Reading,
 }
 
+#[derive(Args)]
+pub struct ConvertArgs {
+    /// The pattern, such as 'int[]', or a .conv or .tfc file that holds one
+    pub pattern: String,
+    /// Files with one tree a line [default: standard input]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Define a name that patterns can use
+    #[arg(long = "atom", value_name = "NAME=PATTERN", value_parser = assignment)]
+    pub atoms: Vec<(String, String)>,
+    /// Print each result as JSON, with its errors
+    #[arg(long)]
+    pub json: bool,
+    /// Exit with 1 if any tree does not match
+    #[arg(long)]
+    pub strict: bool,
+    /// Run on the bytecode VM or the reference interpreter
+    #[arg(long, default_value = "vm")]
+    pub engine: EngineName,
+}
+
 impl Reading {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
@@ -262,10 +294,7 @@ impl Running {
     pub fn options(&self) -> Options {
         let mut options = self.reading.options();
         options.allow_outside = self.allow_outside;
-        options.engine = match self.engine {
-            EngineName::Vm => Engine::Vm,
-            EngineName::Interp => Engine::Interpreter,
-        };
+        options.engine = self.engine.into();
         options
     }
 }

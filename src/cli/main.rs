@@ -3,6 +3,7 @@
 mod args;
 mod bench;
 mod console;
+mod convert;
 mod eval;
 mod render;
 
@@ -42,6 +43,7 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
         Command::Doc { schema, output } => deliver(&Schema::open(schema)?.to_markdown(), output.as_deref()),
         Command::Template { schema, output } => deliver(&Schema::open(schema)?.to_blank_data(), output.as_deref()),
         Command::Eval(args) => eval::eval(args),
+        Command::Convert(args) => convert::convert(args, console),
         Command::Bench(args) => bench::bench(args, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -17,6 +17,7 @@ use torok_vm::{Dialect, limits, value as vm};
 use super::{Expr, Functions, SOURCE, SOURCE_NAME};
 use crate::diagnostic::{Text, locate_all};
 use crate::input::decode;
+use crate::runner::load_data;
 use crate::{Error, Input, Options, Schema, Value, interp, schema};
 
 /// The values of an expression's variables.
@@ -203,9 +204,9 @@ impl Expr {
         };
         let mut heap = Heap::new(&arena, text, &compiled.bytecode.program().pool);
         let root = match data {
-            Some(data) => Loader::default()
-                .load(&compiled.bytecode, &mut heap, crate::runner::syntax(data.format))
-                .map_err(place)?,
+            Some(data) => {
+                load_data(&mut Loader::default(), &compiled.bytecode, &mut heap, data.format).map_err(place)?
+            }
             None => scope.to_heap(&mut heap)?,
         };
         let result = compiled

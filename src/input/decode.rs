@@ -37,7 +37,7 @@ fn detect(bytes: &[u8], stated: Option<Encoding>) -> (&'static encoding_rs::Enco
 }
 
 /// Whether a file that starts with `bytes` cannot be cut into lines before it is decoded.
-pub(crate) fn is_utf16(bytes: &[u8], stated: Option<Encoding>) -> bool {
+pub(super) fn is_utf16(bytes: &[u8], stated: Option<Encoding>) -> bool {
     !detect(bytes, stated).0.is_ascii_compatible()
 }
 

@@ -1,6 +1,7 @@
 //! Inputs: their formats, their encodings, and reading them from files.
 
 mod decode;
+mod lines;
 mod read;
 
 use std::fmt;
@@ -8,7 +9,8 @@ use std::path::Path;
 use std::str::FromStr;
 
 pub use decode::Encoding;
-pub(crate) use decode::{decode, decode_source, is_utf16};
+pub(crate) use decode::{decode, decode_source};
+pub(crate) use lines::{LineReader, filled_lines};
 pub use read::read_file;
 pub(crate) use read::{FileReader, STDIN, display_name};
 
@@ -29,6 +31,8 @@ pub enum Format {
     Yaml,
     /// TOML.
     Toml,
+    /// Binary trees, one a line, which only a pattern reads. No suffix implies it.
+    Trees,
 }
 
 /// Each format's name, and the suffixes of its files.
@@ -38,12 +42,13 @@ const FORMATS: &[(Format, &str, &[&str])] = &[
     (Format::JsonLines, "jsonl", &["jsonl", "ndjson"]),
     (Format::Yaml, "yaml", &["yaml", "yml"]),
     (Format::Toml, "toml", &["toml"]),
+    (Format::Trees, "trees", &["tree", "trees", "txt"]),
 ];
 
 impl Format {
     /// The format that a file's suffix stands for, in any letter case.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
-        Self::all().find(|format| format.matches(path.as_ref()))
+        Self::all().find(|&format| format != Self::Trees && format.matches(path.as_ref()))
     }
 
     /// Every format.

@@ -7,6 +7,7 @@
 mod calls;
 mod declarations;
 mod evaluate;
+mod pattern;
 mod render;
 mod rules;
 mod scope;
@@ -14,6 +15,7 @@ mod select;
 mod value;
 
 use indexmap::IndexMap;
+pub(crate) use pattern::convert;
 use rustc_hash::FxHashMap;
 use scope::Scope;
 use torok_compiler::Sources;

@@ -73,8 +73,8 @@ pub struct Outputs<'r> {
 }
 
 impl<'r> Outputs<'r> {
-    pub(crate) fn new(files: Files<'r>) -> Self {
-        Self { files, warnings: &[] }
+    pub(crate) fn new(files: Files<'r>, warnings: &'r [Diagnostic]) -> Self {
+        Self { files, warnings }
     }
 
     /// The files, in no promised order.
@@ -93,7 +93,7 @@ impl<'r> Outputs<'r> {
         self.iter().find(|output| output.name() == name)
     }
 
-    /// What the input was warned of.
+    /// What the input was warned of: the mismatches that a pattern found.
     pub fn warnings(&self) -> &'r [Diagnostic] {
         self.warnings
     }
@@ -132,5 +132,5 @@ pub fn write_file(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), Error> {
     })?;
     let files = [OwnedFile { name: name.to_owned(), bytes: bytes.to_vec(), executable: false }];
     let folder = Folder::new(path.parent().unwrap_or(path), true);
-    Writer::new(&folder, 0).write(Path::new(""), Outputs::new(Files::Owned(&files)))
+    Writer::new(&folder, 0).write(Path::new(""), Outputs::new(Files::Owned(&files), &[]))
 }

@@ -57,11 +57,14 @@ pub(super) fn from_path(path: &Path, schema: Option<&Path>) -> Result<Found, Err
         }
         if has_suffix(path, "ocs") || crate::Format::of_path(path).is_some() {
             return Err(Error::new(format!("`{}` is a schema or a data file, not a program", path.display()))
-                .help("a program is a transformer (`.oct`), a template (`.tpl`), a folder of templates or an artifact (`.tfc`)"));
+                .help("a program is a transformer (`.oct`), a template (`.tpl`), a folder of them, a pattern (`.conv`) or an artifact (`.tfc`)"));
         }
-        gathered.sources.language = Language::Transformer;
+        let is_pattern = has_suffix(path, "conv");
+        gathered.sources.language = if is_pattern { Language::PatternFile } else { Language::Transformer };
         gathered.add_file(path, name, &bytes)?;
-        gathered.add_named_schema(path)?;
+        if !is_pattern {
+            gathered.add_named_schema(path)?;
+        }
     }
     if let Some(schema) = schema {
         gathered.add_schema(schema, &read_file(schema)?)?;
@@ -90,6 +93,13 @@ impl Gathered {
         schema.map(|schema| gathered.add_schema(Path::new("schema.ocs"), schema.as_bytes())).transpose()?;
         gathered.paths.clear();
         Ok(gathered)
+    }
+
+    pub(super) fn pattern_from_strings(pattern: &str, atoms: &[(&str, &str)]) -> Self {
+        let mut gathered = Self::new(Language::PatternArguments);
+        gathered.add("<pattern>", "pattern", pattern.into());
+        atoms.iter().for_each(|&(name, atom)| _ = gathered.add(&format!("<atom {name}>"), name, atom.into()));
+        gathered
     }
 
     pub fn text(&self, source: SourceId) -> Option<Text<'_>> {

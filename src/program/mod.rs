@@ -9,14 +9,14 @@ use std::sync::{Arc, OnceLock};
 use gather::Gathered;
 use torok_compiler::tree::Module;
 use torok_compiler::{Language, Sources};
-use torok_vm::bytecode::{self, Verified};
+use torok_vm::bytecode::{self, InputShape, Verified};
 use torok_vm::container::{self, Refusal};
 use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
 
 use crate::diagnostic::{Text, locate_all};
 use crate::{Diagnostic, Error, Format, Options, Runner};
 
-/// A transformer, a template or a folder of templates, compiled to bytecode.
+/// A transformer, a template, a folder of templates or a tree pattern, compiled to bytecode.
 ///
 /// It is cheap to clone, and any number of threads may use it at once.
 #[derive(Clone)]
@@ -31,7 +31,7 @@ struct Compiled {
 }
 
 impl Program {
-    /// Compiles the transformer, template or template folder at `path`, or loads the `.tfc` artifact there.
+    /// Compiles the transformer, template, template folder or `.conv` pattern at `path`, or loads the `.tfc` artifact there.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::open_any(path.as_ref(), None)
     }
@@ -173,12 +173,19 @@ impl Program {
 
     /// The format of an input that has no name to tell it by.
     pub(crate) fn usual_format(&self) -> Format {
-        if self.bytecode().program().schema().is_some() { Format::Blok } else { Format::Json }
+        match self.bytecode().program().input {
+            InputShape::Typed(_) => Format::Blok,
+            InputShape::Schemaless => Format::Json,
+            InputShape::Trees => Format::Trees,
+        }
     }
 
-    /// The format of the file at `path`, if this program takes such files.
-    pub(crate) fn format_of(&self, path: &Path) -> Option<Format> {
-        Format::of_path(path)
+    pub(crate) fn reads_trees(&self) -> bool {
+        self.usual_format() == Format::Trees
+    }
+
+    pub(crate) fn from_pattern(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
+        Self::compile(Gathered::pattern_from_strings(pattern, atoms))
     }
 
     /// The files that it was read from.

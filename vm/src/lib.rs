@@ -6,6 +6,7 @@
 
 pub mod bytecode;
 pub mod container;
+pub mod converted;
 pub mod diagnostic;
 pub mod functions;
 pub mod heap;

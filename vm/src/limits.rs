@@ -20,3 +20,5 @@ pub const ALIAS_EXPANSION: usize = 5_000_000;
 pub const SHOWN_FAULTS: usize = 20;
 /// Bytes in one YAML or TOML input. Their parsers need many times that in memory.
 pub const DOCUMENT_BYTES: usize = 16 << 20;
+/// Pairs in one binary tree, where the number *n* is *n* pairs.
+pub const TREE_PAIRS: usize = 10_000_000;

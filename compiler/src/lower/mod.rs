@@ -15,6 +15,7 @@ mod emit;
 mod findings;
 mod loops;
 mod names;
+mod patterns;
 mod rules;
 mod scope;
 mod search;
@@ -129,12 +130,17 @@ pub(crate) fn lower(module: &Module, sources: &Sources) -> (Unit, Vec<Diagnostic
                 lower.declarations(declarations, &mut scope);
                 None
             }
+            Body::Pattern { main, atoms } => Some(lower.pattern_program(main, atoms)),
             Body::Expression { variables, value } => Some(lower.result(variables, value, &mut scope)),
         }
     });
     lower.check_unused_rules();
     let diagnostics = lower.conclude();
-    let input = if module.schema.is_some() { InputShape::Typed(lower.types.schema) } else { InputShape::Schemaless };
+    let input = match module.body {
+        Body::Pattern { .. } => InputShape::Trees,
+        _ if module.schema.is_some() => InputShape::Typed(lower.types.schema),
+        _ => InputShape::Schemaless,
+    };
     (Unit { dialect: module.dialect, input, routines: lower.code.routines, pools: lower.code.pools }, diagnostics)
 }
 

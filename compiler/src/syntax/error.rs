@@ -10,6 +10,9 @@ use smallvec::SmallVec;
 use torok_vm::diagnostic::{Diagnostic, Faults, SourceId, Span, excerpt};
 use torok_vm::names;
 
+/// What a message says was found at the end of the text.
+pub(crate) const NOTHING_MORE: &str = "nothing more";
+
 #[derive(Debug)]
 pub(crate) struct SyntaxError {
     at: usize,
@@ -45,7 +48,7 @@ impl SyntaxError {
             if found.is_empty() || lacks_closer { end_of_text..end_of_text } else { at..at + found.len() },
         );
         let found = match found {
-            "" => "nothing more".to_owned(),
+            "" => NOTHING_MORE.to_owned(),
             "\n" => "the end of the line".to_owned(),
             _ => format!("`{}`", excerpt(found)),
         };

@@ -12,7 +12,7 @@ use std::ops::Range;
 use chumsky::input::{Checkpoint, Cursor, InputRef};
 use chumsky::inspector::Inspector;
 use chumsky::prelude::*;
-pub(crate) use error::SyntaxError;
+pub(crate) use error::{NOTHING_MORE, SyntaxError};
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span};
 use torok_vm::{limits, names};
 

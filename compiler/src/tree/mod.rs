@@ -97,6 +97,16 @@ specials! {
     Pass = "#pass",
     /// `(#file name, body)`: a template's `file` section.
     File = "#file",
+    /// `(#pair head, tail)`: the pattern `<head.tail>`.
+    Pair = "#pair",
+    /// `(#list-of element)`: the pattern `element[]`.
+    ListOf = "#list-of",
+    /// `(#fixed element, …)`: the pattern `[a, b]`.
+    Fixed = "#fixed",
+    /// `(#fixed-open element, …)`: the pattern `[a, b, ...]`.
+    FixedOpen = "#fixed-open",
+    /// `(#choice alternative, …)`: the pattern `a|b`.
+    Choice = "#choice",
     /// Stands for a tree that would have been deeper than [`Node::MAX_DEPTH`].
     TooDeep = "#too-deep",
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexMap;
 use torok_vm::Dialect;
 use torok_vm::diagnostic::{SourceId, Span};
 use torok_vm::schema::Schema;
@@ -32,6 +33,13 @@ pub enum Body {
         variables: Vec<(String, Node)>,
         /// The expression.
         value: Node,
+    },
+    /// It converts binary trees. Its nodes are patterns, not expressions.
+    Pattern {
+        /// The pattern.
+        main: Node,
+        /// The patterns that names stand for.
+        atoms: IndexMap<String, Node>,
     },
 }
 
@@ -110,6 +118,7 @@ impl Module {
             Body::Declarations(declarations) => {
                 declarations.iter().for_each(|declaration| declaration.visit_nodes(&mut visit))
             }
+            Body::Pattern { .. } => {}
             Body::Expression { variables, value } => {
                 variables.iter().map(|(_, node)| node).chain([value]).for_each(visit)
             }
@@ -124,6 +133,7 @@ impl Module {
             Body::Declarations(declarations) => {
                 declarations.iter_mut().for_each(|declaration| declaration.change_nodes(&fold))
             }
+            Body::Pattern { .. } => {}
             Body::Expression { value, .. } => fold(value),
         }
     }

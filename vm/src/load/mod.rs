@@ -12,12 +12,14 @@ mod plan;
 mod quick;
 mod scan;
 mod toml;
+mod tree;
 mod violations;
 pub mod yaml;
 
 pub use document::{Content, Document};
 pub(crate) use json::number_end as json_number_end;
 pub(crate) use plan::Plan;
+pub use tree::Tree;
 
 use crate::bytecode::Verified;
 use crate::diagnostic::{Diagnostic, Faults, Span};
@@ -64,6 +66,7 @@ pub struct Loader {
     runs: Vec<Run>,
     /// A string whose escapes are being decoded.
     text: Vec<u8>,
+    open_trees: Vec<tree::Open>,
 }
 
 impl Loader {
