@@ -20,9 +20,15 @@
 //! - A [`Batch`] renders files to files on every core.
 //! - [`expr`] builds, rewrites and evaluates expressions.
 //! - [`convert`] checks and converts binary trees.
+//! - `config`, a default feature, reads layered configs.
 //! - An [`Error`] holds [`Diagnostic`]s with files, lines and columns.
 
 mod batch;
+#[cfg(feature = "config")]
+pub mod config;
+#[cfg(not(feature = "config"))]
+#[path = "config/absent.rs"]
+mod config;
 pub mod convert;
 mod diagnostic;
 pub mod expr;

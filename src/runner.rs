@@ -12,6 +12,7 @@ use torok_vm::load::{Loader, Syntax};
 use torok_vm::machine::{Machine, Permissions};
 use torok_vm::value::Value;
 
+use crate::config::Config;
 use crate::convert::{Job, Style, Trees};
 use crate::input::decode;
 use crate::output::{Files, OwnedFile};
@@ -45,11 +46,21 @@ pub struct Options {
     pub max_output: usize,
     /// Whether an output's name may lead outside its output folder.
     pub allow_outside: bool,
+    /// The search path, variables and callables of inputs in [`Format::Config`].
+    #[cfg(feature = "config")]
+    pub config: crate::config::Settings,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { engine: Engine::Vm, encoding: None, max_output: limits::DEFAULT_OUTPUT_BYTES, allow_outside: false }
+        Self {
+            engine: Engine::Vm,
+            encoding: None,
+            max_output: limits::DEFAULT_OUTPUT_BYTES,
+            allow_outside: false,
+            #[cfg(feature = "config")]
+            config: crate::config::Settings::new(),
+        }
     }
 }
 
@@ -79,6 +90,8 @@ pub struct Runner {
     arena: Bump,
     /// The input's text, if it was not UTF-8.
     decoded: String,
+    /// The input, if it is a config.
+    config: Option<Config>,
     loader: Loader,
     results: Results,
 }
@@ -96,6 +109,7 @@ struct Results {
 pub struct Loaded<'r> {
     program: &'r Program,
     input: Input<'r>,
+    config: Option<&'r Config>,
     heap: Heap<'r>,
     /// The heap as loading left it.
     loaded: Checkpoint,
@@ -120,6 +134,7 @@ impl Runner {
             options,
             arena: Bump::new(),
             decoded: String::new(),
+            config: None,
             loader: Loader::default(),
             results: Results::default(),
         }
@@ -130,28 +145,40 @@ impl Runner {
         let mut loaded = self.load(input)?;
         loaded.run()?;
         let is_in_machine = loaded.is_in_machine();
-        Ok(loaded.results.outputs(is_in_machine))
+        Ok(loaded.results.outputs(is_in_machine, loaded.config))
     }
 
     /// Reads and validates one input, without rendering it.
     pub fn load<'r>(&'r mut self, input: Input<'r>) -> Result<Loaded<'r>, Error> {
-        let Self { program, options, arena, decoded, loader, results } = self;
+        let Self { program, options, arena, decoded, config, loader, results } = self;
+        let named = |error: Error| error.for_input(input.name());
         arena.reset();
-        let text = decode(input.bytes, options.encoding, decoded, |text| input.text(text))
-            .map_err(|error| error.for_input(input.name()))?;
+        let config = match input.format {
+            Format::Config if !program.reads_trees() => {
+                Some(&*config.insert(Config::from_input(input, options).map_err(named)?))
+            }
+            _ => None,
+        };
+        let text = match config {
+            Some(config) => config.text(),
+            None => decode(input.bytes, options.encoding, decoded, |text| input.text(text)).map_err(named)?,
+        };
         let bytecode = program.bytecode();
         let mut heap = Heap::new(arena, text, &bytecode.program().pool);
         let data = if program.reads_trees() && input.format == Format::Trees {
             Data::Lines
         } else {
-            let root = load_data(loader, bytecode, &mut heap, input.format)
-                .map_err(|found| failure(program, input, text, found))?;
+            let root = match config.map(|config| config.to_document(bytecode.program().schema().is_some())) {
+                Some(document) => loader.load_document(bytecode, &mut heap, &document.map_err(named)?),
+                None => load_data(loader, bytecode, &mut heap, input.format),
+            };
+            let root = root.map_err(|found| failure(program, input, config, text, found))?;
             match options.engine {
                 Engine::Vm => Data::Arena(root),
                 Engine::Interpreter => Data::Tree(interp::Value::load(&heap, root, bytecode.program().schema())),
             }
         };
-        Ok(Loaded { program, input, loaded: heap.checkpoint(), heap, data, options, results })
+        Ok(Loaded { program, input, config, loaded: heap.checkpoint(), heap, data, options, results })
     }
 
     pub(crate) fn set_encoding(&mut self, encoding: Option<Encoding>) {
@@ -176,20 +203,32 @@ pub(crate) fn load_data(
         Format::Yaml => Ok(Syntax::Yaml),
         Format::Toml => Ok(Syntax::Toml),
         Format::Trees => Err("only a pattern reads trees".to_owned()),
+        Format::Config => Err("a config cannot be read here; `torok config` turns one into JSON".to_owned()),
     };
     loader.load(bytecode, heap, syntax.map_err(|message| vec![raw::Diagnostic::error(message)])?)
 }
 
 #[cold]
-fn failure(program: &Program, input: Input<'_>, text: &str, found: Vec<raw::Diagnostic>) -> Error {
-    Error::of(program.locate(found, || input.text(text))).for_input(input.name())
+fn failure(
+    program: &Program,
+    input: Input<'_>,
+    config: Option<&Config>,
+    text: &str,
+    found: Vec<raw::Diagnostic>,
+) -> Error {
+    let in_data = |range, remark| match config {
+        Some(config) => config.label(range, remark),
+        None => input.text(text).label(range, remark),
+    };
+    program.locate(found, in_data).for_input(input.name())
 }
 
 impl Results {
-    fn outputs(&self, is_in_machine: bool) -> Outputs<'_> {
+    fn outputs<'r>(&'r self, is_in_machine: bool, config: Option<&'r Config>) -> Outputs<'r> {
         Outputs::new(
             if is_in_machine { Files::Machine(&self.machine) } else { Files::Owned(&self.owned) },
             &self.warnings,
+            config.map_or(&[], Config::included),
         )
     }
 }
@@ -199,7 +238,7 @@ impl Loaded<'_> {
     pub fn render(&mut self) -> Result<Outputs<'_>, Error> {
         self.heap.rewind(self.loaded);
         self.run()?;
-        Ok(self.results.outputs(self.is_in_machine()))
+        Ok(self.results.outputs(self.is_in_machine(), self.config))
     }
 
     fn is_in_machine(&self) -> bool {
@@ -256,7 +295,7 @@ impl Loaded<'_> {
                 job.render(&mut self.heap, root.clone()).map(|files| self.results.owned = files).map_err(|fault| *fault)
             }
         };
-        outcome.map_err(|fault| failure(program, self.input, self.heap.input(), vec![fault]))
+        outcome.map_err(|fault| failure(program, self.input, self.config, self.heap.input(), vec![fault]))
     }
 }
 

@@ -115,6 +115,7 @@ pub struct Batch {
     folder: Option<PathBuf>,
     only_compares: bool,
     flat: bool,
+    denies_warnings: bool,
     /// Whether there is one input, which is neither a folder nor split into lines.
     single: bool,
     shard: Shard,
@@ -133,6 +134,7 @@ impl Batch {
             folder: None,
             only_compares: false,
             flat: false,
+            denies_warnings: false,
             single: false,
             shard: Shard { number: 1, count: 1 },
             threads: None,
@@ -174,6 +176,11 @@ impl Batch {
     /// Puts every input's outputs directly in the output folder. Inputs that claim the same path all fail.
     pub fn flat(self) -> Self {
         Self { flat: true, ..self }
+    }
+
+    /// Fails each input that would be rendered with a warning.
+    pub fn deny_warnings(self) -> Self {
+        Self { denies_warnings: true, ..self }
     }
 
     /// Takes only one share of the inputs.

@@ -10,7 +10,7 @@ use super::report::{Done, Outcome, Report};
 use super::{Batch, depfile, lock};
 use crate::input::{FileReader, filled_lines};
 use crate::output::{Folder, Pending, Writer};
-use crate::{Error, Format, Input, Outputs, Runner};
+use crate::{Diagnostic, Error, Format, Input, Outputs, Runner, Severity};
 
 pub(super) struct Worker<'b> {
     batch: &'b Batch,
@@ -69,13 +69,19 @@ impl<'b> Worker<'b> {
         let Self { batch, inputs, runner, writer } = self;
         let folder = if batch.flat { Path::new("") } else { folder };
         let outputs = runner.render(input)?;
+        if batch.denies_warnings && !outputs.warnings().is_empty() {
+            let as_error = |warning: &Diagnostic| Diagnostic { severity: Severity::Error, ..warning.clone() };
+            return Err(Error::of(outputs.warnings().iter().map(as_error).collect()));
+        }
         let mut outcome = Outcome { warnings: outputs.warnings().to_vec(), ..Outcome::default() };
         if batch.depfile.is_some() {
             let targets: Vec<PathBuf> =
                 outputs.iter().map(|output| batch.output_path().join(folder).join(output.name())).collect();
             outcome.rule = depfile::rule(
                 &targets,
-                [input.path].into_iter().chain(batch.program.paths().iter().map(PathBuf::as_path)),
+                [input.path]
+                    .into_iter()
+                    .chain(outputs.included.iter().chain(batch.program.paths()).map(PathBuf::as_path)),
             )?;
         }
         let delivered = outputs.check_names().and_then(|()| check_nested(inputs, entry, outputs)).and_then(|()| {

@@ -63,6 +63,9 @@ pub enum Command {
     Eval(EvalArgs),
     /// Check and convert binary trees by a pattern
     Convert(ConvertArgs),
+    /// Render a layered config, and print it as text, JSON or Python
+    #[cfg(feature = "config")]
+    Config(crate::config::ConfigArgs),
     /// Time the VM against the interpreter on your own files, in memory
     Bench(BenchArgs),
     /// Print a shell's completion script
@@ -148,6 +151,9 @@ pub struct Running {
     /// Allow output names that lead outside the output folder
     #[arg(long)]
     allow_outside: bool,
+    #[cfg(feature = "config")]
+    #[command(flatten)]
+    layering: crate::config::Layering,
 }
 
 #[derive(Args)]
@@ -169,7 +175,7 @@ pub struct Selection {
     #[arg(long, value_name = "K/N", value_parser = parsed::<Shard>)]
     pub shard: Option<Shard>,
     /// The number of threads [default: one for each core]
-    #[arg(short, long, value_name = "N")]
+    #[arg(short, long, value_name = "N", value_parser = threads)]
     pub jobs: Option<NonZeroUsize>,
 }
 
@@ -291,22 +297,28 @@ impl Reading {
 }
 
 impl Running {
-    pub fn options(&self) -> Options {
+    pub fn options(&self) -> Result<Options, Error> {
         let mut options = self.reading.options();
         options.allow_outside = self.allow_outside;
         options.engine = self.engine.into();
-        options
+        #[cfg(feature = "config")]
+        self.layering.apply(self.reading.format, &mut options)?;
+        Ok(options)
     }
 }
 
-fn parsed<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
+pub fn parsed<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: Error| error.diagnostics()[0].message.clone())
 }
 
-fn assignment(text: &str) -> Result<(String, String), String> {
+pub fn assignment(text: &str) -> Result<(String, String), String> {
     let (name, value) =
         text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or("expected a name, `=` and a value")?;
     Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number from 1")
 }
 
 /// Bytes, or binary kilo-, mega- or gigabytes: `4096`, `64K`, `2GiB`.

@@ -2,6 +2,8 @@
 
 mod args;
 mod bench;
+#[cfg(feature = "config")]
+mod config;
 mod console;
 mod convert;
 mod eval;
@@ -44,6 +46,8 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
         Command::Template { schema, output } => deliver(&Schema::open(schema)?.to_blank_data(), output.as_deref()),
         Command::Eval(args) => eval::eval(args),
         Command::Convert(args) => convert::convert(args, console),
+        #[cfg(feature = "config")]
+        Command::Config(args) => config::config(args),
         Command::Bench(args) => bench::bench(args, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();

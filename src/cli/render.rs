@@ -11,16 +11,16 @@ use crate::console::{Console, Failed};
 
 pub fn build(args: BuildArgs, console: &Console) -> Result<(), Failed> {
     let program = console.open(&args.program.path, args.program.schema.as_deref())?;
-    let batch = writing(running(Batch::single(&program, args.data), &args.running), args.writing, args.output);
-    if run(&batch, console, None)?.failed > 0 { Err(Failed::Reported) } else { Ok(()) }
+    let batch = writing(running(Batch::single(&program, args.data), &args.running)?, args.writing, args.output);
+    if run(batch, console, None)?.failed > 0 { Err(Failed::Reported) } else { Ok(()) }
 }
 
 pub fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
     let program = console.open(&args.program.path, args.program.schema.as_deref())?;
     let verb = if args.writing.check { "checked" } else { "rendered" };
-    let batch = selecting(running(Batch::new(&program).inputs(args.inputs), &args.running), args.selection)?;
+    let batch = selecting(running(Batch::new(&program).inputs(args.inputs), &args.running)?, args.selection)?;
     let batch = writing(if args.flat { batch.flat() } else { batch }, args.writing, args.output);
-    run_many(&batch, console, verb)
+    run_many(batch, console, verb)
 }
 
 pub fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
@@ -29,14 +29,14 @@ pub fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
         return Ok(());
     }
     run_many(
-        &selecting(running(Batch::new(&program).inputs(args.inputs), &args.running), args.selection)?,
+        selecting(running(Batch::new(&program).inputs(args.inputs), &args.running)?, args.selection)?,
         console,
         "checked",
     )
 }
 
-fn running(batch: Batch, args: &Running) -> Batch {
-    args.reading.format.into_iter().fold(batch.options(args.options()), Batch::format)
+fn running(batch: Batch, args: &Running) -> Result<Batch, Error> {
+    Ok(args.reading.format.into_iter().fold(batch.options(args.options()?), Batch::format))
 }
 
 fn writing(batch: Batch, args: Writing, folder: PathBuf) -> Batch {
@@ -64,15 +64,12 @@ fn listed_paths(list: &Path) -> Result<Vec<PathBuf>, Error> {
     Ok(bytes.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.trim_ascii().is_empty()).map(to_path).collect())
 }
 
-fn run(batch: &Batch, console: &Console, bar: Option<&ProgressBar>) -> Result<Summary, Failed> {
+fn run(batch: Batch, console: &Console, bar: Option<&ProgressBar>) -> Result<Summary, Failed> {
     let above_bar = |print: &dyn Fn()| bar.map_or_else(print, |bar| bar.suspend(print));
-    let mut has_warnings = false;
+    let batch = if console.denies_warnings { batch.deny_warnings() } else { batch };
     let summary = batch.run(|event| match (event, bar) {
         (Event::Failure(error), _) => above_bar(&|| console.error(&error)),
-        (Event::Warning(warning), _) => {
-            has_warnings = true;
-            above_bar(&|| console.diagnostic(&warning));
-        }
+        (Event::Warning(warning), _) => above_bar(&|| console.diagnostic(&warning)),
         (Event::Progress { done, total, .. }, Some(bar)) => {
             if let Some(total) = total.filter(|_| bar.length().is_none()) {
                 bar.set_length(total as u64);
@@ -83,18 +80,14 @@ fn run(batch: &Batch, console: &Console, bar: Option<&ProgressBar>) -> Result<Su
         _ => {}
     });
     bar.into_iter().for_each(ProgressBar::finish_and_clear);
-    if has_warnings && console.denies_warnings {
-        summary.map_err(Failed::With).and(Err(Failed::Reported))
-    } else {
-        Ok(summary?)
-    }
+    Ok(summary?)
 }
 
 fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
 }
 
-fn run_many(batch: &Batch, console: &Console, verb: &str) -> Result<(), Failed> {
+fn run_many(batch: Batch, console: &Console, verb: &str) -> Result<(), Failed> {
     let start = Instant::now();
     let bar = console.is_watched().then(|| ProgressBar::no_length().with_style(style("{spinner} {human_pos} inputs")));
     let Summary { rendered, failed, .. } = run(batch, console, bar.as_ref())?;

@@ -88,7 +88,8 @@ impl Trees {
             });
             if let Err(found) = converted {
                 job.printed.truncate(start);
-                return Err(Error::of(program.locate(found, || input.text(text)))
+                return Err(program
+                    .locate(found, |at, remark| input.text(text).label(at, remark))
                     .for_input(display_name(input.path, None))
                     .into());
             }

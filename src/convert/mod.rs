@@ -73,7 +73,9 @@ impl Converter {
         let mut builder = tree::Builder::default();
         let converted =
             self.trees.convert(&self.program, &self.options, &mut heap, 0..tree.len(), |step| builder.add(step));
-        converted.map(|()| builder.finish()).map_err(|found| Error::of(self.program.locate(found, || input.text(tree))))
+        converted
+            .map(|()| builder.finish())
+            .map_err(|found| self.program.locate(found, |at, remark| input.text(tree).label(at, remark)))
     }
 
     /// Converts each line of the file at `path` that is not blank; `-` is standard input.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use torok_vm::diagnostic::{self as raw, SourceId};
+use torok_vm::diagnostic::{self as raw, SourceId, Span};
 
 use super::{Diagnostic, Label, Severity};
 
@@ -52,19 +52,36 @@ impl<'t> Text<'t> {
     }
 }
 
+/// Cuts what stands between backticks to a line's width, since a name can be as long as its file.
+fn shorten_quotations(text: String) -> String {
+    if text.len() <= WIDTH {
+        return text;
+    }
+    let shorten = |(index, part): (usize, &str)| match part.char_indices().nth(WIDTH).filter(|_| index % 2 == 1) {
+        Some((end, _)) => format!("{}…", &part[..end]),
+        None => part.to_owned(),
+    };
+    text.split('`').enumerate().map(shorten).collect::<Vec<_>>().join("`")
+}
+
 /// Resolves the places of `found`. `text_of` gives each file; a place in an unknown one is dropped.
 pub(crate) fn locate_all<'t>(
     found: Vec<raw::Diagnostic>,
     text_of: impl Fn(SourceId) -> Option<Text<'t>>,
 ) -> Vec<Diagnostic> {
+    locate_with(found, |span, remark| Some(text_of(span.source)?.label(span.range(), remark)))
+}
+
+/// Resolves the places of `found` with `label`.
+pub(crate) fn locate_with(
+    found: Vec<raw::Diagnostic>,
+    label: impl Fn(Span, String) -> Option<Label>,
+) -> Vec<Diagnostic> {
     let locate = |raw::Diagnostic { severity, message, labels, help }| Diagnostic {
         severity: if severity == raw::Severity::Error { Severity::Error } else { Severity::Warning },
-        message,
-        labels: labels
-            .into_iter()
-            .filter_map(|(span, remark)| Some(text_of(span.source)?.label(span.range(), remark)))
-            .collect(),
-        help,
+        message: shorten_quotations(message),
+        labels: labels.into_iter().filter_map(|(span, remark)| label(span, shorten_quotations(remark))).collect(),
+        help: help.map(shorten_quotations),
         input: None,
     };
     found.into_iter().map(locate).collect()

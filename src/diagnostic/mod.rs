@@ -8,7 +8,7 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
-pub(crate) use locate::{Text, locate_all};
+pub(crate) use locate::{Text, locate_all, locate_with};
 
 /// Whether a [`Diagnostic`] stops the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -33,6 +33,8 @@ pub enum Format {
     Toml,
     /// Binary trees, one a line, which only a pattern reads. No suffix implies it.
     Trees,
+    /// A layered config, which needs the `config` feature. No suffix implies it.
+    Config,
 }
 
 /// Each format's name, and the suffixes of its files.
@@ -43,12 +45,13 @@ const FORMATS: &[(Format, &str, &[&str])] = &[
     (Format::Yaml, "yaml", &["yaml", "yml"]),
     (Format::Toml, "toml", &["toml"]),
     (Format::Trees, "trees", &["tree", "trees", "txt"]),
+    (Format::Config, "config", &["yaml", "yml"]),
 ];
 
 impl Format {
     /// The format that a file's suffix stands for, in any letter case.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
-        Self::all().find(|&format| format != Self::Trees && format.matches(path.as_ref()))
+        Self::all().find(|&format| !matches!(format, Self::Trees | Self::Config) && format.matches(path.as_ref()))
     }
 
     /// Every format.

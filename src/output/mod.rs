@@ -9,6 +9,7 @@ mod writer;
 
 use std::fmt;
 use std::path::Path;
+use std::path::PathBuf;
 
 pub(crate) use folder::Folder;
 pub(crate) use pending::Pending;
@@ -70,11 +71,13 @@ pub(crate) enum Files<'r> {
 pub struct Outputs<'r> {
     files: Files<'r>,
     warnings: &'r [Diagnostic],
+    /// The files that the input included.
+    pub(crate) included: &'r [PathBuf],
 }
 
 impl<'r> Outputs<'r> {
-    pub(crate) fn new(files: Files<'r>, warnings: &'r [Diagnostic]) -> Self {
-        Self { files, warnings }
+    pub(crate) fn new(files: Files<'r>, warnings: &'r [Diagnostic], included: &'r [PathBuf]) -> Self {
+        Self { files, warnings, included }
     }
 
     /// The files, in no promised order.
@@ -132,5 +135,5 @@ pub fn write_file(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), Error> {
     })?;
     let files = [OwnedFile { name: name.to_owned(), bytes: bytes.to_vec(), executable: false }];
     let folder = Folder::new(path.parent().unwrap_or(path), true);
-    Writer::new(&folder, 0).write(Path::new(""), Outputs::new(Files::Owned(&files), &[]))
+    Writer::new(&folder, 0).write(Path::new(""), Outputs::new(Files::Owned(&files), &[], &[]))
 }

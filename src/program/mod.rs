@@ -3,6 +3,7 @@
 mod gather;
 
 use std::fmt;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -13,7 +14,8 @@ use torok_vm::bytecode::{self, InputShape, Verified};
 use torok_vm::container::{self, Refusal};
 use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
 
-use crate::diagnostic::{Text, locate_all};
+use crate::Label;
+use crate::diagnostic::{locate_all, locate_with};
 use crate::{Diagnostic, Error, Format, Options, Runner};
 
 /// A transformer, a template, a folder of templates or a tree pattern, compiled to bytecode.
@@ -200,9 +202,12 @@ impl Program {
         self.0.module.get_or_init(parse).as_ref().map_err(Error::clone)
     }
 
-    /// Places faults in the program's sources and in `data`.
-    pub(crate) fn locate<'t>(&'t self, found: Vec<raw::Diagnostic>, data: impl Fn() -> Text<'t>) -> Vec<Diagnostic> {
-        locate_all(found, |source| if source == SourceId::DATA { Some(data()) } else { self.0.origin.text(source) })
+    /// Places faults in the program's sources, and those in the data with `in_data`.
+    pub(crate) fn locate(&self, found: Vec<raw::Diagnostic>, in_data: impl Fn(Range<usize>, String) -> Label) -> Error {
+        Error::of(locate_with(found, |span, remark| match span.source {
+            SourceId::DATA => Some(in_data(span.range(), remark)),
+            source => Some(self.0.origin.text(source)?.label(span.range(), remark)),
+        }))
     }
 }
 

@@ -4,6 +4,7 @@
 //! `TOROK_CASES=100000 cargo test --release --test differential` runs more than the usual few hundred.
 
 mod expressions;
+mod patterns;
 mod programs;
 mod schema;
 
@@ -84,8 +85,12 @@ fn check(language: Language, seed: u64) -> [usize; 2] {
     counts
 }
 
+fn case_count() -> usize {
+    std::env::var("TOROK_CASES").map_or(400, |cases| cases.parse().unwrap())
+}
+
 fn check_many(language: Language) {
-    let cases: usize = std::env::var("TOROK_CASES").map_or(400, |cases| cases.parse().unwrap());
+    let cases = case_count();
     let [rendered, failed] = (0..cases as u64)
         .map(|seed| check(language, seed))
         .fold([0, 0], |sum, counts| [sum[0] + counts[0], sum[1] + counts[1]]);

@@ -232,10 +232,10 @@ fn control<'s>(expression: impl Grammar<'s, Node>, tight: impl Grammar<'s, Node>
         let args = arms.into_iter().flat_map(|((_, condition), (result, _))| [condition, result]);
         Node::new(Special::If, args.chain(otherwise.map(|(result, _)| result)).collect(), span)
     });
-    let body = block.map(|(body, _)| body).or(expression.clone());
+    let body = block.or(expression.clone().map(|body| (body.clone(), body.span())));
     let repetition = group((keyword("for"), name("a variable's name"), keyword("in"), tight, body)).map(
-        |(start, (name, span), _, sequence, body)| {
-            let whole = start.to(body.span());
+        |(start, (name, span), _, sequence, (body, end))| {
+            let whole = start.to(end);
             Node::new(Special::For, vec![Node::symbol(name, span), sequence, body], whole)
         },
     );

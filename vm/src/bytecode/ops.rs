@@ -1,6 +1,6 @@
 //! The one table of instructions. It yields the in-memory form, the encoding (an instruction's
 //! position here is its opcode), the operand walk that the verifier and disassembler use, and the
-//! reference in `spec/bytecode.md`.
+//! reference in `spec/instructions.md`.
 
 use serde::{Deserialize, Serialize};
 

@@ -24,7 +24,7 @@ pub enum UnitRule {
     Keep,
     /// Its operands are converted to the unit of the first, which its result has too.
     Alike,
-    /// As `Alike`, but temperatures on different scales are refused, since a difference and a level convert differently.
+    /// As `Alike`, but nothing is converted to `degC` or `degF`, where a difference and a level convert differently.
     Add,
     /// As `Alike`, but its result has no unit.
     Compare,

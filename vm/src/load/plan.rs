@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::quick::Quick;
 use super::scan::{Pattern, Window};
 use crate::bytecode::Program;
-use crate::schema::{Field, Record, RecordId, Schema, Union, UnionId, Variant};
+use crate::schema::{Field, Payload, Record, RecordId, Schema, Union, UnionId, Variant};
 use crate::value::Value;
 
 /// How many names are tried against the input before it is scanned and hashed instead.
@@ -131,11 +131,15 @@ impl Plan {
                 [tag.to_owned(), format!("\"{tag}\"")]
             })
         };
-        Self {
-            schema: schema.clone(),
-            records: schema.records.iter().map(plan_record).collect(),
-            unions: schema.unions.iter().map(plan_union).collect(),
+        let mut records: Vec<RecordPlan> = schema.records.iter().map(plan_record).collect();
+        // Data never spells a payload's field, so its faults name the variant.
+        for variant in
+            schema.unions.iter().flat_map(|union| &union.variants).filter(|variant| variant.payload == Payload::Value)
+        {
+            let payload = records.get_mut(variant.record.0 as usize).and_then(|record| record.fields.list.first_mut());
+            payload.into_iter().for_each(|payload| payload.details.field.name.clone_from(&variant.name));
         }
+        Self { schema: schema.clone(), records, unions: schema.unions.iter().map(plan_union).collect() }
     }
 
     /// The plan of a whole file, if there is a schema.

@@ -183,11 +183,17 @@ impl Builder<'_, '_> {
     #[cold]
     pub fn missing_unit(&mut self, field: &Field, unit: UnitId, span: Span) -> Value {
         let unit = &self.plan.schema.unit(unit).0;
+        let number = self
+            .heap
+            .input
+            .get(span.range())
+            .filter(|text| text.len() < 30 && text.parse::<f64>().is_ok())
+            .unwrap_or("5");
         self.refuse(|| {
             Diagnostic::error(format!("`{}` needs a unit", field.name))
                 .at(span, "this number has none")
                 .at(field.span, format!("declared in `{unit}`"))
-                .help(format!("write it as `5 ({unit})`, between quotes in JSON and TOML"))
+                .help(format!("write it as `{number} ({unit})`, between quotes in JSON and TOML"))
         })
     }
 
@@ -214,9 +220,9 @@ impl Builder<'_, '_> {
             Diagnostic::error(format!(
                 "`{}` needs {}, but `{}` measures {}",
                 field.name,
-                wanted.describe(),
+                wanted.dimension_name().map_or_else(|| format!("a unit such as `{wanted_spelling}`"), str::to_owned),
                 excerpt(spelling),
-                given.describe()
+                given.dimension_name().unwrap_or("something else")
             ))
             .at(span, format!("this unit is for {}", given.describe()))
             .at(field.span, format!("declared in `{wanted_spelling}`"))

@@ -55,34 +55,28 @@ pub fn parse_with(
     let offsets = if text.is_ascii() { Vec::new() } else { text.char_indices().map(|(at, _)| at as u32).collect() };
     let mut tree =
         Tree { text, offsets, open: Vec::new(), anchors: FxHashMap::default(), added_by_aliases: 0, root: None };
-    let mut previous_end = 0;
     for step in Parser::new_from_str(text) {
         let (event, place) = step.map_err(|error| tree.syntax_error(error.info(), *error.marker()))?;
         let span = Span::data(tree.offset(place.start)..tree.offset(place.end));
         if let Event::Scalar(_, _, 1.., _) | Event::SequenceStart(1.., _) | Event::MappingStart(1.., _) = event
-            && let Some(name) = anchor_name(text, previous_end..span.start as usize)
+            && let Some(name) = property(text, span, '&')
         {
-            anchored(name)?;
-        }
-        if matches!(event, Event::Scalar(..) | Event::Alias(_)) {
-            previous_end = span.end as usize;
+            anchored(Span { start: name.start + 1, ..name })?;
         }
         tree.accept(event, span)?;
     }
     Ok(tree.root.unwrap_or_else(|| Rc::new(Document::new(Span::data(0..0), Content::Plain("".into())))))
 }
 
-/// The last `&name` in `between`, a stretch with no scalar in it. The parser gives only numbers for anchors.
-fn anchor_name(text: &str, between: std::ops::Range<usize>) -> Option<Span> {
-    let stretch = text.get(between.clone())?;
-    let mut line_start = between.start;
-    let mut last = None;
-    for line in stretch.split_inclusive('\n') {
-        let code = line.split('#').next().unwrap_or(line);
-        last = code.rfind('&').map(|at| line_start + at + 1).or(last);
-        line_start += line.len();
+/// The anchor (`sigil` is `&`) or the tag (`!`) that the value at `span` starts with. The parser gives no place for them.
+pub fn property(text: &str, span: Span, sigil: char) -> Option<Span> {
+    let first = word_at(text, span.start as usize);
+    let mut start = span.start as usize;
+    if !first.starts_with(sigil) && first.starts_with(['&', '!']) {
+        start = text.len() - text[start + first.len()..].trim_start().len();
     }
-    last.map(|start| Span::data(start..start + word_at(text, start).len()))
+    let word = word_at(text, start);
+    word.starts_with(sigil).then(|| Span::data(start..start + word.len()))
 }
 
 fn word_at(text: &str, start: usize) -> &str {
@@ -123,7 +117,16 @@ impl Tree<'_> {
             Event::DocumentStart(_) if self.root.is_some() => {
                 return Err(Diagnostic::error("a YAML input holds one document").at(span, "a second one starts here"));
             }
-            Event::Scalar(text, style, anchor, tag) => {
+            Event::Scalar(mut text, style, anchor, tag) => {
+                // The parser gives a block scalar a final line break even where the file ends without one.
+                let ends_midline = || !self.text.trim_end_matches(' ').ends_with(['\n', '\r']);
+                if matches!(style, ScalarStyle::Literal | ScalarStyle::Folded)
+                    && span.end as usize == self.text.len()
+                    && ends_midline()
+                    && text.ends_with('\n')
+                {
+                    text.to_mut().pop();
+                }
                 // Copies of a long string cost as much as many small values.
                 let size = 1 + text.len() / 64;
                 let content =

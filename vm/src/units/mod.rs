@@ -87,13 +87,18 @@ impl Unit {
 
     /// What the unit measures, with its article: "a speed", or else its base units.
     pub fn describe(&self) -> String {
-        let mut common = table::COMMON_DIMENSIONS.iter();
-        if let Some((_, name)) = common.find(|(unit, _)| Self::parse(unit).is_ok_and(|unit| unit.is_compatible(self))) {
-            return (*name).to_owned();
+        if let Some(name) = self.dimension_name() {
+            return name.to_owned();
         }
         let terms = BASE_UNITS.iter().zip(self.dimension).filter(|&(_, exponent)| exponent != 0);
         let terms: Vec<String> =
             terms.map(|(base, n)| if n == 1 { (*base).to_owned() } else { format!("{base}^{n}") }).collect();
         format!("a quantity in `{}`", terms.join("*"))
+    }
+
+    /// What it measures, such as "a length", if that has a common name.
+    pub fn dimension_name(&self) -> Option<&'static str> {
+        let is_measured_by = |unit: &str| Self::parse(unit).is_ok_and(|unit| unit.is_compatible(self));
+        table::COMMON_DIMENSIONS.iter().find(|(unit, _)| is_measured_by(unit)).map(|&(_, name)| name)
     }
 }

@@ -128,7 +128,11 @@ impl<'t> Parser<'t> {
         if self.eat('1') {
             return Ok(Unit::ONE);
         }
-        if depth < DEEPEST_PARENTHESES && self.eat('(') {
+        if self.eat('(') {
+            if depth == DEEPEST_PARENTHESES {
+                let message = format!("this unit has parentheses more than {DEEPEST_PARENTHESES} deep");
+                return Err(UnitFault { message, help: None, range: self.at - 1..self.at });
+            }
             let unit = self.product(depth + 1)?;
             return if self.eat(')') { Ok(unit) } else { Err(self.expected("`)`")) };
         }

@@ -16,13 +16,14 @@ fn main() {
         return processes::measure_child(&args[1..]);
     }
     let torok = PathBuf::from(&args[0]);
-    let sections: [(&str, &dyn Fn()); 6] = [
+    let sections: [(&str, &dyn Fn()); 7] = [
         ("memory", &in_memory::engines),
         ("templates", &in_memory::templates),
         ("batch", &|| processes::batches(&torok)),
         ("threads", &|| processes::threads(&torok)),
         ("scaling", &|| processes::scaling(&torok)),
         ("compile", &|| processes::compiling(&torok)),
+        ("convert", &|| processes::converting(&torok)),
     ];
     for (_, section) in
         sections.iter().filter(|(name, _)| args.len() == 1 || args[1..].iter().any(|wanted| wanted == name))

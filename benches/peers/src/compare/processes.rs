@@ -78,7 +78,7 @@ impl Bench {
 }
 
 pub fn measure_child(command: &[String]) {
-    let usage = Command::new(&command[0]).args(&command[1..]).spawn().unwrap().wait4().unwrap();
+    let usage = Command::new(&command[0]).args(&command[1..]).stdout(Stdio::null()).spawn().unwrap().wait4().unwrap();
     assert!(usage.status.success());
     println!("{}", usage.rusage.maxrss);
 }
@@ -170,4 +170,34 @@ pub fn compiling(torok: &Path) {
         row("`torok check`, 40 levels that use each block twice".to_owned(), deep),
     ];
     table("Compiling", &["Process", "Time", "In process starts"], &rows);
+}
+
+/// Lists of ten ints below 20, one a line: as pairs, and as `int[]` prints them.
+fn int_lists(count: usize) -> (String, String) {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let line = |_| {
+        let numbers: [usize; 10] = std::array::from_fn(|_| rng.usize(..20));
+        let heads = numbers.map(|n| format!("<{}nil{}.", "<nil.".repeat(n), ">".repeat(n))).concat();
+        (format!("{heads}nil{}\n", ">".repeat(10)), format!("[{}]\n", numbers.map(|n| n.to_string()).join(",")))
+    };
+    (0..count).map(line).unzip()
+}
+
+pub fn converting(torok: &Path) {
+    let bench = Bench::new(TMPFS);
+    let (trees, lists) = int_lists(100_000);
+    bench.write("lists.trees", &trees);
+    let convert = "convert int[] lists.trees";
+    assert!(bench.command(torok, convert).stdout(Stdio::piped()).output().unwrap().stdout == lists.as_bytes());
+    let commands = [(torok, convert), (Path::new("cat"), "lists.trees")];
+    let [ours, floor] = in_turns(21, |rival| bench.seconds(commands[rival].0, commands[rival].1));
+    let megabytes = trees.len() as f64 / 1e6;
+    let row = vec![
+        format!("100,000 lists of ten ints, {megabytes:.0} MB"),
+        time(ours),
+        format!("{:.0} MB/s", megabytes / ours),
+        format!("{:.1} MB", bench.peak_bytes(torok, convert) / 1e6),
+        format!("{} (torok takes {:.1}×)", time(floor), ours / floor),
+    ];
+    table("Trees", &["Input", "`torok convert 'int[]'`", "that is", "Peak memory", "`cat` to `/dev/null`"], &[row]);
 }

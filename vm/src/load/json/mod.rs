@@ -35,7 +35,7 @@ pub(super) fn load(builder: &mut Builder<'_, '_>) -> Loaded {
     match reader.peek() {
         _ if reader.at == input.len() => Ok(root),
         b'{' => {
-            let fault = Diagnostic::error("a JSON file holds one value")
+            let fault = Diagnostic::error("one input holds one JSON value")
                 .at(Span::data(reader.at..reader.at + 1), "a second one starts here");
             Err(reader
                 .builder

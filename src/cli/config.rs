@@ -1,0 +1,70 @@
+//! `config`, and the flags that configs add to other commands.
+
+use std::path::PathBuf;
+
+use clap::error::ErrorKind;
+use clap::{Args, ValueEnum};
+use torok::config::{Config, Settings};
+use torok::{Encoding, Error, Format, Options};
+
+use crate::args::{assignment, parsed};
+use crate::console::{Failed, print};
+
+#[derive(Args)]
+pub struct ConfigArgs {
+    /// The config (- is standard input)
+    file: PathBuf,
+    #[command(flatten)]
+    layering: Layering,
+    /// What to print
+    #[arg(long, default_value = "json")]
+    emit: Emit,
+    /// The encoding of files that are not UTF-8 and have no byte-order mark, such as windows-1252
+    #[arg(long, value_name = "LABEL", value_parser = parsed::<Encoding>)]
+    encoding: Option<Encoding>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Emit {
+    /// The rendered templates
+    Text,
+    /// The built graph
+    Json,
+    /// A module whose construct(**vars) builds the graph
+    Python,
+}
+
+#[derive(Args)]
+pub struct Layering {
+    /// Seek a config's templates in this folder too, after its own
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// Set a config's variable. VALUE is a YAML scalar or flow value
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    settings: Vec<(String, String)>,
+}
+
+impl Layering {
+    /// Puts the flags in `options`. With any other `format` they would be ignored, which is wrong usage.
+    pub fn apply(&self, format: Option<Format>, options: &mut Options) -> Result<(), Error> {
+        if format != Some(Format::Config) && !(self.folders.is_empty() && self.settings.is_empty()) {
+            clap::Error::raw(ErrorKind::MissingRequiredArgument, "`-I` and `--set` need `--format config`\n").exit();
+        }
+        let searching = self.folders.iter().fold(Settings::new(), Settings::search);
+        options.config =
+            self.settings.iter().try_fold(searching, |settings, (name, yaml)| settings.set_yaml(name, yaml))?;
+        Ok(())
+    }
+}
+
+pub fn config(args: ConfigArgs) -> Result<(), Failed> {
+    let mut options = Options::default();
+    options.encoding = args.encoding;
+    args.layering.apply(Some(Format::Config), &mut options)?;
+    let config = Config::open(&args.file, &options)?;
+    match args.emit {
+        Emit::Text => print(config.text()),
+        Emit::Json => print(&config.to_json()?),
+        Emit::Python => print(&config.to_python()?),
+    }
+}

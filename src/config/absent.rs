@@ -1,0 +1,32 @@
+//! Stands in for configs in a build without them, so that the runner needs no conditions.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use torok_vm::load::Document;
+
+use crate::{Error, Input, Label, Options};
+
+pub enum Config {}
+
+impl Config {
+    pub fn from_input(_: Input<'_>, _: &Options) -> Result<Self, Error> {
+        Err(Error::new("this build of torok cannot read configs").help("build it with the `config` feature"))
+    }
+
+    pub fn text(&self) -> &str {
+        match *self {}
+    }
+
+    pub fn to_document(&self, _: bool) -> Result<Document, Error> {
+        match *self {}
+    }
+
+    pub fn included(&self) -> &[PathBuf] {
+        match *self {}
+    }
+
+    pub fn label(&self, _: Range<usize>, _: String) -> Label {
+        match *self {}
+    }
+}

@@ -1,0 +1,155 @@
+//! Building a graph: variables, singletons, factories and lambdas.
+
+use rustc_hash::FxHashMap;
+use torok_compiler::tree::{Node, descend};
+use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
+use torok_vm::{limits, names};
+
+use super::call::{Call, Fault};
+use super::callables::CALLABLES;
+use super::object::{Kind, Object, check_size};
+use super::{Invocation, Part, part, text_of};
+use crate::Value;
+use crate::config::Settings;
+
+/// The values that building one graph may make or pass to calls, in all.
+const FUEL: usize = 50_000_000;
+
+type Built<'t> = Result<Object<'t>, Diagnostic>;
+
+pub fn build<'t>(graph: &'t Node, settings: &'t Settings) -> Built<'t> {
+    Builder { settings, fuel: FUEL, depth: 0 }.node(graph, &mut Scope::default())
+}
+
+/// The whole graph, or one call of a lambda.
+#[derive(Default)]
+struct Scope<'t> {
+    arguments: Vec<Object<'t>>,
+    singletons: FxHashMap<&'t str, Object<'t>>,
+}
+
+pub struct Builder<'t> {
+    settings: &'t Settings,
+    fuel: usize,
+    /// How many lambdas are being called inside one another.
+    depth: usize,
+}
+
+fn at(span: Span) -> impl Fn(String) -> Diagnostic {
+    move |message| Diagnostic::error(message).at(span, "here")
+}
+
+impl<'t> Builder<'t> {
+    fn spend(&mut self, values: usize, span: Span) -> Result<(), Diagnostic> {
+        self.fuel = self
+            .fuel
+            .checked_sub(values)
+            .ok_or_else(|| at(span)(format!("building the config takes more than {FUEL} steps")))?;
+        Ok(())
+    }
+
+    fn node(&mut self, node: &'t Node, scope: &mut Scope<'t>) -> Built<'t> {
+        let span = node.span();
+        self.spend(1, span)?;
+        let kind = match part(node) {
+            Part::Literal(literal) => Kind::of_literal(literal),
+            Part::List(items) => Kind::List(self.all(items, scope)?.into()),
+            Part::Tuple(items) => Kind::Tuple(self.all(items, scope)?.into()),
+            Part::Dict(entries) => {
+                Kind::dict(self.all(entries.as_flattened(), scope)?.as_chunks().0.iter().cloned()).map_err(at(span))?
+            }
+            Part::Var { name, default } => return self.variable(name, default, span, scope),
+            Part::Lambda(lambda) => Kind::Lambda(lambda.into()),
+            Part::Factory(factory) => return self.invoke(factory, scope),
+            Part::Singleton(singleton) => {
+                if !scope.singletons.contains_key(singleton.name) {
+                    let object = self.invoke(singleton, scope)?;
+                    scope.singletons.insert(singleton.name, object);
+                }
+                return Ok(scope.singletons[singleton.name].clone());
+            }
+        };
+        kind.at(span).map_err(at(span))
+    }
+
+    fn all(
+        &mut self,
+        nodes: impl IntoIterator<Item = &'t Node>,
+        scope: &mut Scope<'t>,
+    ) -> Result<Vec<Object<'t>>, Diagnostic> {
+        let mut size = 0;
+        let mut one = |node: &'t Node| {
+            let object = descend(|| self.node(node, scope))?;
+            size += object.size();
+            check_size(size).map(|()| object).map_err(at(node.span()))
+        };
+        nodes.into_iter().map(&mut one).collect()
+    }
+
+    fn variable(&mut self, name: &str, default: Option<&'t Node>, span: Span, scope: &mut Scope<'t>) -> Built<'t> {
+        let position = name
+            .strip_prefix("arg")
+            .and_then(|digits| digits.parse().ok())
+            .filter(|n: &usize| name == format!("arg{n}"));
+        match (position.and_then(|position| scope.arguments.get(position)), self.settings.variables.get(name), default)
+        {
+            (Some(argument), ..) => Ok(argument.clone()),
+            (_, Some(value), _) => {
+                let object = Kind::of_value(value, span).and_then(|kind| kind.at(span)).map_err(at(span))?;
+                self.spend(object.size(), span).map(|()| object)
+            }
+            (.., Some(default)) => self.node(default, scope),
+            _ => Err(at(span)(format!("the variable `{}` has no value", excerpt(name))).help(format!(
+                "pass `--set {}=VALUE` or give it a `default`; Jinja's `set` does not reach `!var`",
+                excerpt(name)
+            ))),
+        }
+    }
+
+    fn invoke(&mut self, invocation: Invocation<'t>, scope: &mut Scope<'t>) -> Built<'t> {
+        let Invocation { callable, positional, keywords, .. } = invocation;
+        let span = invocation.node.span();
+        let is_hosted = self.settings.functions.has(callable);
+        let built_in =
+            CALLABLES.iter().find(|(name, ..)| *name == callable.strip_prefix("builtins:").unwrap_or(callable));
+        if !is_hosted && built_in.is_none() {
+            let nearest = names::nearest(callable, CALLABLES.iter().map(|&(name, ..)| name));
+            let guess = nearest.map(|name| format!("did you mean `{name}`? ")).unwrap_or_default();
+            let fault = at(span)(format!("torok cannot call `{}` itself", excerpt(callable)));
+            return Err(fault.help(guess + "`torok config --emit python` writes a module that can"));
+        }
+        let positional = self.all(positional, scope)?;
+        let values = self.all(keywords.iter().map(|[_, value]| value), scope)?;
+        self.spend(positional.iter().chain(&values).map(Object::size).sum(), span)?;
+        let keywords = keywords.iter().filter_map(|[key, _]| text_of(key)).zip(values).collect();
+        let mut call = Call { builder: self, positional, keywords, span };
+        let result = match built_in.filter(|_| !is_hosted) {
+            Some((_, parameters, run)) => call.check(parameters).and_then(|()| run(&mut call)),
+            None => hosted(callable, &call),
+        };
+        let object = result.and_then(|kind| Ok(kind.at(span)?)).map_err(|fault| match fault {
+            Fault::Own(reason) => at(span)(format!("`{}` failed: {reason}", excerpt(callable))),
+            Fault::Placed(diagnostic) => diagnostic,
+        })?;
+        self.spend(object.size(), span).map(|()| object)
+    }
+
+    pub fn call_lambda(&mut self, lambda: &Object<'t>, arguments: Vec<Object<'t>>) -> Result<Object<'t>, Fault> {
+        let Kind::Lambda(body) = &lambda.kind else { return Err(lambda.not("a `!lambda`").into()) };
+        if self.depth == limits::NESTING {
+            return Err(format!("lambdas call each other more than {} deep", limits::NESTING).into());
+        }
+        self.depth += 1;
+        let result = descend(|| self.invoke(**body, &mut Scope { arguments, ..Scope::default() }));
+        self.depth -= 1;
+        Ok(result?)
+    }
+}
+
+fn hosted<'t>(name: &str, call: &Call<'_, 't>) -> Result<Kind<'t>, Fault> {
+    let positional = call.positional.iter().map(Object::to_value).collect::<Result<Vec<Value>, _>>()?;
+    let keywords = call.keywords.iter().map(|(key, value)| Ok(((*key).to_owned(), value.to_value()?)));
+    let keywords = keywords.collect::<Result<Vec<_>, Diagnostic>>()?;
+    let result = call.builder.settings.functions.call(name, &positional, &keywords);
+    Ok(Kind::of_value(&result.map_err(|error| error.message().to_owned())?, call.span)?)
+}

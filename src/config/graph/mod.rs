@@ -1,0 +1,92 @@
+//! From a config's rendered text to a code tree, and from there to data or to Python.
+
+mod build;
+mod call;
+mod callables;
+mod collections;
+mod export;
+mod lower;
+mod numbers;
+mod object;
+mod python;
+mod scalar;
+
+pub use build::build;
+pub use lower::lower;
+pub use python::to_python;
+use torok_compiler::tree::{Head, Literal, Node, Special};
+use torok_vm::diagnostic::Diagnostic;
+
+use super::Settings;
+use crate::Value;
+
+/// The value of a `--set`.
+pub fn setting(yaml: &str) -> Result<Value, Diagnostic> {
+    let value = build(&lower(yaml)?, &Settings::new())?.to_value()?;
+    // `a: b` and `- a` are not flow values, so they can only be meant as text.
+    let is_block =
+        matches!(value, Value::List(_) | Value::Object(_)) && !yaml.trim_start().starts_with(['[', '{', '!']);
+    Ok(if is_block { yaml.into() } else { value })
+}
+
+/// A node of a graph, with its arguments named.
+enum Part<'t> {
+    Literal(&'t Literal),
+    List(&'t [Node]),
+    Tuple(&'t [Node]),
+    Dict(&'t [[Node; 2]]),
+    Var { name: &'t str, default: Option<&'t Node> },
+    Singleton(Invocation<'t>),
+    Factory(Invocation<'t>),
+    Lambda(Invocation<'t>),
+}
+
+/// A tag that calls something.
+#[derive(Clone, Copy)]
+pub struct Invocation<'t> {
+    node: &'t Node,
+    /// What tells it from every other in the graph.
+    name: &'t str,
+    callable: &'t str,
+    positional: &'t [Node],
+    keywords: &'t [[Node; 2]],
+    search_path: Option<&'t Node>,
+}
+
+fn text_of(node: &Node) -> Option<&str> {
+    match node.literal()? {
+        Literal::Text(text) | Literal::Symbol(text) => Some(text),
+        _ => None,
+    }
+}
+
+/// Reads a node that [`lower`] made.
+fn part(node: &Node) -> Part<'_> {
+    match (node.head(), node.args()) {
+        (Head::Literal(literal), _) => Part::Literal(literal),
+        (Head::Special(Special::Tuple), items) => Part::Tuple(items),
+        (Head::Special(Special::Dict), entries) => Part::Dict(entries.as_chunks().0),
+        (Head::Special(Special::Var), [name, rest @ ..]) => {
+            Part::Var { name: text_of(name).unwrap_or_default(), default: rest.first() }
+        }
+        (
+            Head::Special(kind @ (Special::Singleton | Special::Factory | Special::Lambda)),
+            [name, callable, positional, keywords, rest @ ..],
+        ) => {
+            let invocation = Invocation {
+                node,
+                name: text_of(name).unwrap_or_default(),
+                callable: text_of(callable).unwrap_or_default(),
+                positional: positional.args(),
+                keywords: keywords.args().as_chunks().0,
+                search_path: rest.first(),
+            };
+            match kind {
+                Special::Singleton => Part::Singleton(invocation),
+                Special::Factory => Part::Factory(invocation),
+                _ => Part::Lambda(invocation),
+            }
+        }
+        (_, items) => Part::List(items),
+    }
+}

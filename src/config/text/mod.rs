@@ -1,0 +1,72 @@
+//! From a config's files to its rendered text.
+
+mod edited;
+mod faults;
+mod globals;
+mod library;
+mod lines;
+mod origin;
+mod printing;
+mod tags;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use library::Library;
+use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior};
+use origin::Recorder;
+pub use origin::Rendered;
+
+use crate::{Diagnostic, Error, Input, Options, Value};
+
+/// The steps that Jinja may take for one config.
+const FUEL: u64 = 20_000_000;
+
+pub fn render(input: Input<'_>, options: &Options) -> Result<Rendered, Error> {
+    let (library, name) = Library::new(input, options)?;
+    let library = Arc::new(Mutex::new(library));
+    let mut environment = environment(options);
+    let shared = Arc::clone(&library);
+    environment.set_loader(move |name| shared.lock().unwrap_or_else(PoisonError::into_inner).load(name));
+
+    let mut recorder = Recorder::default();
+    let outcome = environment.get_template(&name).and_then(|main| main.render_captured_to((), &mut recorder).map(drop));
+    let library = std::mem::take(&mut *library.lock().unwrap_or_else(PoisonError::into_inner));
+    match outcome {
+        Ok(()) => Ok(recorder.finish(library, &environment)),
+        Err(error) if error.kind() == ErrorKind::WriteFailure && error.name().is_none() => {
+            let rendered = recorder.finish(library, &environment);
+            let label = rendered
+                .label(rendered.text.len().saturating_sub(1)..rendered.text.len(), "the limit is passed here".into());
+            Err(Error::of(vec![Diagnostic { labels: vec![label], ..Diagnostic::error(faults::too_much_text()) }]))
+        }
+        Err(error) => Err(faults::explain(&error, library)),
+    }
+}
+
+fn environment(options: &Options) -> Environment<'static> {
+    let mut environment = Environment::new();
+    environment.set_debug(true);
+    environment.set_trim_blocks(true);
+    environment.set_undefined_behavior(UndefinedBehavior::Strict);
+    environment.set_auto_escape_callback(|_| AutoEscape::None);
+    environment.set_fuel(Some(FUEL));
+    environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
+    printing::install(&mut environment);
+    globals::install(&mut environment);
+    for (name, value) in &options.config.variables {
+        environment.add_global(name.clone(), to_jinja(value));
+    }
+    environment
+}
+
+fn to_jinja(value: &Value) -> minijinja::Value {
+    match value {
+        Value::Null => ().into(),
+        Value::Bool(truth) => (*truth).into(),
+        Value::Int(n) => (*n).into(),
+        Value::Float(x) => (*x).into(),
+        Value::Text(text) => text.as_str().into(),
+        Value::List(items) => items.iter().map(to_jinja).collect(),
+        Value::Object(entries) => entries.iter().map(|(key, value)| (key.as_str(), to_jinja(value))).collect(),
+    }
+}

@@ -1,0 +1,112 @@
+//! Edits inside Jinja's tags, for what minijinja offers no hook.
+//!
+//! A statement's closing colon is dropped. Each operand of `~` goes through the `string` filter, so
+//! that it prints as in Python. What `set` stores is measured, so that no loop can keep doubling it.
+
+use std::ops::Range;
+
+use minijinja::machinery::{Token, WhitespaceConfig, tokenize};
+
+use super::edited::Edited;
+
+/// The words that end an operand, unless they name an attribute, a filter or a test.
+const KEYWORDS: [&str; 12] =
+    ["and", "or", "not", "if", "else", "in", "as", "import", "ignore", "with", "without", "recursive"];
+
+/// The operand being read at one level of brackets.
+#[derive(Default)]
+struct Operand {
+    start: Option<usize>,
+    follows_tilde: bool,
+}
+
+/// `text` takes the place of `replaced`, and faults in it belong to `subject`.
+struct Edit {
+    replaced: Range<usize>,
+    text: &'static str,
+    subject: Range<usize>,
+}
+
+/// The edits that put the expression at `subject` between an opening parenthesis and `closer`.
+fn wrap(subject: Range<usize>, closer: &'static str) -> [Edit; 2] {
+    [(subject.start, "("), (subject.end, closer)].map(|(at, text)| Edit {
+        replaced: at..at,
+        text,
+        subject: subject.clone(),
+    })
+}
+
+pub fn adapt(jinja: &str) -> Edited {
+    let mut edits = edits(jinja);
+    edits.sort_by_key(|edit| edit.replaced.start);
+    let (mut adapted, mut copied) = (Edited::default(), 0);
+    for Edit { replaced, text, subject } in edits {
+        adapted.copy(jinja, copied..replaced.start);
+        adapted.insert(text, subject);
+        copied = replaced.end;
+    }
+    adapted.copy(jinja, copied..jinja.len());
+    adapted
+}
+
+/// A syntax error ends the search; rendering will report it.
+fn edits(jinja: &str) -> Vec<Edit> {
+    let (mut edits, mut outer, mut operand) = (Vec::new(), Vec::new(), Operand::default());
+    let (mut previous, mut previous_range) = (Token::BlockEnd, 0..0);
+    let (mut is_set, mut stored_from) = (false, None);
+    for (token, span) in tokenize(jinja, false, Default::default(), WhitespaceConfig::default()).map_while(Result::ok) {
+        let range = span.start_offset as usize..span.end_offset as usize;
+        if ends_operand(&previous, &token, operand.start.is_some()) {
+            let is_tilde = matches!(token, Token::Tilde);
+            if let Some(start) = operand.start.filter(|_| is_tilde || operand.follows_tilde) {
+                edits.extend(wrap(start..previous_range.end, ")|string "));
+            }
+            let is_closer = matches!(token, Token::ParenClose | Token::BracketClose | Token::BraceClose);
+            operand = if is_closer {
+                outer.pop().unwrap_or_default()
+            } else {
+                Operand { start: None, follows_tilde: is_tilde }
+            };
+        } else {
+            operand.start.get_or_insert(range.start);
+            if is_opener(&token) {
+                outer.push(std::mem::take(&mut operand));
+            }
+        }
+        match (&previous, &token) {
+            (Token::BlockStart, _) => (is_set, stored_from) = (matches!(token, Token::Ident("set")), None),
+            (Token::Colon, Token::BlockEnd) => {
+                edits.push(Edit { replaced: previous_range.clone(), text: " ", subject: previous_range })
+            }
+            (_, Token::BlockEnd) => edits.extend(
+                stored_from.take().into_iter().flat_map(|start| wrap(start..previous_range.end, ")|_measured ")),
+            ),
+            (Token::Assign, _) if is_set && outer.len() <= usize::from(is_opener(&token)) => {
+                _ = stored_from.get_or_insert(range.start)
+            }
+            _ => {}
+        }
+        (previous, previous_range) = (token, range);
+    }
+    edits
+}
+
+fn is_opener(token: &Token<'_>) -> bool {
+    matches!(token, Token::ParenOpen | Token::BracketOpen | Token::BraceOpen)
+}
+
+/// Whether `token` binds no tighter than `~`.
+fn ends_operand(previous: &Token<'_>, token: &Token<'_>, has_operand: bool) -> bool {
+    use Token::*;
+    match (previous, token) {
+        (BlockStart, _) => true,
+        (Dot | Pipe | Ident("is"), Ident(_)) => false,
+        (_, Ident(word)) => KEYWORDS.contains(word),
+        (Mul | Div | FloorDiv | Pow | Mod | Minus, Minus | Plus) => false,
+        (_, Minus | Plus) => has_operand,
+        (_, Str(_) | String(_) | Int(_) | Int128(_) | Float(_) | Mul | Div | FloorDiv | Pow | Mod | Dot | Pipe) => {
+            false
+        }
+        (_, other) => !is_opener(other),
+    }
+}
