@@ -9,6 +9,7 @@ use std::process::{Command, Stdio};
 use std::{env, fs};
 
 use tempfile::TempDir;
+use torok::{Engine, Error, Input, Options, Output, Program, Runner};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_torok");
 
@@ -132,4 +133,23 @@ pub fn walk(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
     files.map(move |entry| {
         (entry.path().strip_prefix(folder).unwrap().to_string_lossy().into_owned(), entry.into_path())
     })
+}
+
+/// One input's files by name, each with its text and whether it is executable.
+pub type Rendered = BTreeMap<String, (String, bool)>;
+
+/// Renders `input` with a limit on the output low enough to end a runaway program at once.
+pub fn render(program: &Program, engine: Engine, input: Input<'_>) -> Result<Rendered, Error> {
+    let mut options = Options::default();
+    (options.engine, options.max_output) = (engine, 1 << 16);
+    let mut runner = Runner::new(program, options);
+    let file = |output: Output<'_>| {
+        (output.name().to_owned(), (String::from_utf8_lossy(output.bytes()).into_owned(), output.is_executable()))
+    };
+    Ok(runner.render(input)?.iter().map(file).collect())
+}
+
+/// How many mutants a test makes: `usual`, unless `TOROK_MUTANTS` gives another number.
+pub fn mutant_count(usual: u64) -> u64 {
+    env::var("TOROK_MUTANTS").map_or(usual, |count| count.parse().unwrap())
 }
