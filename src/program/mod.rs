@@ -63,6 +63,11 @@ impl Program {
         Self::compile(Gathered::template_from_strings(name, template, schema)?)
     }
 
+    /// Compiles a tree pattern with its `atoms`, each a name and a pattern. The last definition of a name wins.
+    pub fn from_pattern(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
+        Self::compile(Gathered::pattern_from_strings(pattern, atoms))
+    }
+
     /// Loads the bytes of a `.tfc` artifact, and verifies them.
     ///
     /// An artifact from a torok with other bytecode is compiled again from the sources that it embeds.
@@ -184,10 +189,6 @@ impl Program {
 
     pub(crate) fn reads_trees(&self) -> bool {
         self.usual_format() == Format::Trees
-    }
-
-    pub(crate) fn from_pattern(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::compile(Gathered::pattern_from_strings(pattern, atoms))
     }
 
     /// The files that it was read from.

@@ -133,8 +133,11 @@ impl<'m> Lower<'m> {
         if self.is_exhausted() {
             return;
         }
-        let failed =
-            |lower: &mut Self, passed: bool| (!passed).then(|| lower.set(ok, Literal::Bool(false))).unwrap_or_default();
+        let failed = |lower: &mut Self, passed: bool| {
+            if !passed {
+                lower.set(ok, Literal::Bool(false));
+            }
+        };
         self.located(node.span(), |lower| {
             lower.either(|lower, fails| lower.check_or_jump(node, tree, ok, fails, patterns), failed)
         });
@@ -233,7 +236,9 @@ impl<'m> Lower<'m> {
         }
         let pattern = Pattern::of(node);
         let failed = |lower: &mut Self, passed: bool| {
-            (!passed).then(|| lower.mismatch(pattern, tree, result)).unwrap_or_default()
+            if !passed {
+                lower.mismatch(pattern, tree, result);
+            }
         };
         self.located(node.span(), |lower| {
             lower.either(|lower, fails| lower.convert_or_jump(pattern, tree, result, fails, patterns), failed)

@@ -30,7 +30,8 @@ fn is_string(call: &Call<'_, '_>, index: usize) -> Result<bool, Trap> {
 
 pub(super) fn add(call: &mut Call<'_, '_>) -> Outcome {
     // With a string on the right, a missing left side was meant to be one too.
-    if !is_string(call, 0)? && !(call.heap.is_empty(call.args().single(0)?) && is_string(call, 1)?) {
+    let joins = is_string(call, 0)? || (call.heap.is_empty(call.args().single(0)?) && is_string(call, 1)?);
+    if !joins {
         return binary(call, i64::checked_add, |a, b| a + b);
     }
     call.string(|args, out| {

@@ -125,7 +125,25 @@ fn write_any_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> u
     } else {
         cursor.put_long_scientific(shortest_decimal(magnitude), python);
     }
+    if !python && is_tie_rounded_down(magnitude) {
+        // The last digit is even, so nothing carries.
+        let end = cursor.out[..cursor.length].iter().position(|&byte| byte == b'e').unwrap_or(cursor.length);
+        cursor.out[end - 1] += 1;
+    }
     cursor.length
+}
+
+/// Whether `x` lies exactly halfway from its shortest decimal to the next one up, as 2⁻²⁵ does.
+/// Python then prints the even one, and Blocktorok the upper.
+#[inline]
+fn is_tie_rounded_down(x: f64) -> bool {
+    let mantissa = x.to_bits() & ((1 << 52) - 1) | 1 << 52;
+    let decimals = 1075 - (x.to_bits() >> 52) as i32 - mantissa.trailing_zeros() as i32;
+    // With more decimals than this, its exact value has more than 18 digits.
+    (1..=26).contains(&decimals) && {
+        let exact = u128::from(mantissa >> mantissa.trailing_zeros()) * 5u128.pow(decimals as u32);
+        exact > 10u128.pow(16) && exact == u128::from(shortest_decimal(x).digits) * 10 + 5
+    }
 }
 
 /// Prints `x` to a new string.
@@ -197,9 +215,21 @@ mod tests {
             FloatStyle::Blocktorok if x == 0.0 => "0.0".to_owned(),
             FloatStyle::Blocktorok if (0.1..1e7).contains(&x.abs()) => format!("{x:?}"),
             FloatStyle::Blocktorok => format!("{digits}{}e{exponent}", if digits.contains('.') { "" } else { ".0" }),
-            FloatStyle::Python if x == 0.0 || (1e-4..1e16).contains(&x.abs()) => format!("{x:?}"),
+            // With a precision, the standard library takes a tie to the even side, as Python does.
+            FloatStyle::Python if x == 0.0 || (1e-4..1e16).contains(&x.abs()) => {
+                let plain = format!("{x:?}");
+                let even = format!("{x:.*}", plain.split_once('.').unwrap().1.len());
+                if even.parse() == Ok(x) { even } else { plain }
+            }
             FloatStyle::Python => format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap()),
         }
+    }
+
+    #[test]
+    fn a_tie_goes_up_for_blocktorok_and_to_even_for_python() {
+        let both = |x: f64| [FloatStyle::Blocktorok, FloatStyle::Python].map(|style| float_to_string(x, style));
+        assert_eq!(both(2f64.powi(-25)), ["2.9802322387695313e-8", "2.9802322387695312e-08"]);
+        assert_eq!(both(-1.0 - 2f64.powi(-17)), ["-1.0000076293945313", "-1.0000076293945312"]);
     }
 
     proptest! {

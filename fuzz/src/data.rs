@@ -1,0 +1,26 @@
+//! Any bytes as data in every format, with and without a schema, and as trees.
+
+#![no_main]
+
+mod engines;
+
+use std::sync::LazyLock;
+
+use torok::{Format, Input, Program};
+
+const SCHEMA: &str = include_str!("../../tests/fixtures/sources/ferry.ocs");
+
+static PROGRAMS: LazyLock<[Program; 2]> = LazyLock::new(|| {
+    [Some(SCHEMA), None].map(|schema| Program::from_template("out", "{{json(root)}}", schema).unwrap())
+});
+static PATTERN: LazyLock<Program> = LazyLock::new(|| Program::from_pattern("a", &[("a", "int|a[]")]).unwrap());
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    for format in [Format::Blok, Format::Json, Format::Yaml, Format::Toml] {
+        PROGRAMS.iter().for_each(|program| engines::compare(program, Input::new(bytes, format)));
+    }
+    // A few digits are millions of pairs, which would only slow the search.
+    if !bytes.windows(5).any(|window| window.iter().all(u8::is_ascii_digit)) {
+        engines::compare(&PATTERN, Input::new(bytes, Format::Trees));
+    }
+});
