@@ -40,7 +40,7 @@ pub(super) struct Inputs {
     pub nested: FxHashMap<usize, Vec<usize>>,
 }
 
-pub(super) fn none_found() -> Error {
+fn none_found() -> Error {
     Error::new("no input found").help("a folder is searched for files that end in .blok, .json, .jsonl, .ndjson, .yaml, .yml or .toml; hidden ones are skipped")
 }
 

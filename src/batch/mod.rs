@@ -244,7 +244,11 @@ impl Batch {
         folder.as_ref().map(Folder::finish).transpose()?;
         let found_none = lock(&jobs).found_none();
         let summary = lock(&report).finish()?;
-        if found_none && summary.failed == 0 { Err(inputs::none_found()) } else { Ok(summary) }
+        if found_none && summary.failed == 0 {
+            Err(Error::new("no input found: every line is blank"))
+        } else {
+            Ok(summary)
+        }
     }
 
     /// The folder that outputs' paths start with.

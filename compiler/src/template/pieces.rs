@@ -107,9 +107,10 @@ fn extent(text: &str, tag: &Tag) -> Range<usize> {
     let Range { start, end } = tag.span.range();
     let before = text[..start].trim_end_matches([' ', '\t']);
     let after = text[end..].trim_start_matches([' ', '\t']);
-    let next_line = after.strip_prefix('\n').or_else(|| after.strip_prefix("\r\n")).or(after.is_empty().then_some(""));
+    let next_line =
+        after.strip_prefix("\r\n").or_else(|| after.strip_prefix(['\n', '\r'])).or(after.is_empty().then_some(""));
     match next_line {
-        Some(next_line) if tag.role != Role::Print && (before.is_empty() || before.ends_with('\n')) => {
+        Some(next_line) if tag.role != Role::Print && (before.is_empty() || before.ends_with(['\n', '\r'])) => {
             before.len()..text.len() - next_line.len()
         }
         _ => start..end,

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::violations::pasted_character;
 use super::{Content, Document, too_deep};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
@@ -12,8 +13,7 @@ use crate::limits;
 pub(super) fn parse(text: &str) -> Result<Document, Diagnostic> {
     let table = DeTable::parse(text).map_err(|error| {
         let span = error.span().unwrap_or_default();
-        let pasted = text.get(span.start..).and_then(|rest| rest.chars().next()).filter(|c| "“”‘’".contains(*c));
-        let help = pasted.map(|_| "this is a curly quote; put a string between straight ones".to_owned());
+        let help = pasted_character(text, span.start);
         Diagnostic::error(format!("invalid TOML: {}", error.message())).at(Span::data(span), "here").maybe_help(help)
     })?;
     convert(text, Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)

@@ -15,6 +15,19 @@ pub(super) fn decimal_comma(span: Span) -> Diagnostic {
         .help("write a decimal point, as in `2.5`; group thousands with `_` or not at all")
 }
 
+/// Names a character that pasting leaves, if there is one on the line of a syntax error at `at` or the line before.
+pub(super) fn pasted_character(text: &str, at: usize) -> Option<String> {
+    let (before, rest) = text.split_at_checked(at)?;
+    let nearby = rest.split('\n').take(1).chain(before.rsplit('\n').take(2));
+    nearby.flat_map(str::chars).find_map(|c| match c {
+        '“' | '”' | '‘' | '’' => Some(format!("`{c}` is a curly quote; put a string between straight ones")),
+        _ if c.is_whitespace() && !c.is_ascii() => Some(
+            "there is a no-break or other special space on this line or the one before; use a plain one".to_owned(),
+        ),
+        _ => None,
+    })
+}
+
 fn wanted(schema: &Schema, kind: Kind) -> String {
     match kind {
         Kind::Int => "an int".to_owned(),

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Tag};
 
+use super::violations::pasted_character;
 use super::{Content, Document, too_deep};
 use crate::diagnostic::{Diagnostic, Span, excerpt};
 use crate::limits;
@@ -109,7 +110,7 @@ impl Tree<'_> {
         if what.contains("recursion limit") {
             return too_deep(span);
         }
-        Diagnostic::error(format!("invalid YAML: {what}")).at(span, "here")
+        Diagnostic::error(format!("invalid YAML: {what}")).at(span, "here").maybe_help(pasted_character(self.text, at))
     }
 
     fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Diagnostic> {
