@@ -26,7 +26,7 @@ fn check(page: &str, introduction: &str, rows: impl Iterator<Item = Vec<String>>
 fn the_function_reference_is_the_function_table() {
     let introduction = "# Functions\n\n\
         These work in transformers, templates and `torok eval`. `f(a, b)` may also be written `a.f(b)`. See\n\
-        [expressions.md](expressions.md) for precedence, and [units.md](units.md) for quantities.\n\n\
+        [expressions.md](expressions.md) for precedence, and [units.md](units.md) for quantities and `convert[unit](x)`.\n\n\
         | Written | Result |\n| --- | --- |\n";
     let rows = Function::ALL
         .iter()

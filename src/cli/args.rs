@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use torok::{Encoding, Engine, Error, Format, Options, Shard};
 
@@ -61,7 +61,10 @@ pub enum Command {
     },
     /// Evaluate an expression, or print its code tree
     Eval(EvalArgs),
-    /// Check and convert binary trees by a pattern
+    /// Read binary trees such as <nil.nil> as numbers and lists, by a pattern
+    #[command(
+        after_help = "Example: echo '<<nil.nil>.nil>' | torok convert 'int[]'\nTo convert units: torok eval 'convert[Pa](2 (bar))'"
+    )]
     Convert(ConvertArgs),
     /// Render a layered config, and print it as text, JSON or Python
     #[cfg(feature = "config")]
@@ -142,18 +145,24 @@ pub struct Reading {
 }
 
 #[derive(Args)]
-pub struct Running {
+pub struct Loading {
     #[command(flatten)]
     pub reading: Reading,
+    #[cfg(feature = "config")]
+    #[command(flatten)]
+    layering: crate::config::Layering,
+}
+
+#[derive(Args)]
+pub struct Running {
+    #[command(flatten)]
+    pub loading: Loading,
     /// Run on the bytecode VM or the reference interpreter
     #[arg(long, default_value = "vm")]
     engine: EngineName,
     /// Allow output names that lead outside the output folder
     #[arg(long)]
     allow_outside: bool,
-    #[cfg(feature = "config")]
-    #[command(flatten)]
-    layering: crate::config::Layering,
 }
 
 #[derive(Args)]
@@ -184,9 +193,9 @@ pub struct BuildArgs {
     #[command(flatten)]
     pub program: ProgramFlag,
     /// The folder to write in
-    #[arg(short, long, value_name = "DIR", default_value = ".")]
+    #[arg(short, long, value_name = "DIR", default_value = ".", value_parser = PathBufValueParser::new().try_map(folder))]
     pub output: PathBuf,
-    /// The data file (- is standard input)
+    /// The data file (- is standard input); `torok batch` takes many
     pub data: PathBuf,
     #[command(flatten)]
     pub running: Running,
@@ -199,7 +208,7 @@ pub struct BatchArgs {
     #[command(flatten)]
     pub program: ProgramFlag,
     /// The folder to write in: x.blok writes to DIR/x/, and line N of x.jsonl to DIR/x/N/
-    #[arg(short, long, value_name = "DIR")]
+    #[arg(short, long, value_name = "DIR", value_parser = PathBufValueParser::new().try_map(folder))]
     pub output: PathBuf,
     /// Data files, and folders to search for them
     #[arg(value_name = "INPUT", required_unless_present = "files_from")]
@@ -217,8 +226,15 @@ pub struct BatchArgs {
 
 #[derive(Args)]
 pub struct CheckArgs {
-    #[command(flatten)]
-    pub program: ProgramArg,
+    /// A program, or a schema (.ocs) to check the inputs against
+    #[arg(value_name = "PROGRAM")]
+    pub program: PathBuf,
+    /// Check a template's data against this schema
+    #[arg(long, value_name = "FILE")]
+    pub schema: Option<PathBuf>,
+    /// Ignored, so that the program can be named as `build` names it
+    #[arg(short = 't', long = "transformer", hide = true)]
+    _transformer: bool,
     /// Data files, and folders to search for them
     #[arg(value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
@@ -236,7 +252,7 @@ pub struct BenchArgs {
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
     #[command(flatten)]
-    pub reading: Reading,
+    pub loading: Loading,
 }
 
 #[derive(Args)]
@@ -296,13 +312,20 @@ impl Reading {
     }
 }
 
+impl Loading {
+    pub fn options(&self) -> Result<Options, Error> {
+        #[cfg(feature = "config")]
+        return self.layering.apply(self.reading.format, self.reading.options());
+        #[cfg(not(feature = "config"))]
+        Ok(self.reading.options())
+    }
+}
+
 impl Running {
     pub fn options(&self) -> Result<Options, Error> {
-        let mut options = self.reading.options();
+        let mut options = self.loading.options()?;
         options.allow_outside = self.allow_outside;
         options.engine = self.engine.into();
-        #[cfg(feature = "config")]
-        self.layering.apply(self.reading.format, &mut options)?;
         Ok(options)
     }
 }
@@ -315,6 +338,10 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
     let (name, value) =
         text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or("expected a name, `=` and a value")?;
     Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+fn folder(path: PathBuf) -> Result<PathBuf, &'static str> {
+    if path.as_os_str() == "-" { Err("outputs are files, so this must be a folder") } else { Ok(path) }
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {

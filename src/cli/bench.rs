@@ -30,18 +30,21 @@ impl Sample {
 
 pub fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     let program = console.open(&args.program.path, args.program.schema.as_deref())?;
-    let samples =
-        read_samples(&args.reading.format.into_iter().fold(Batch::new(&program).inputs(args.inputs), Batch::format))?;
+    let samples = read_samples(
+        &args.loading.reading.format.into_iter().fold(Batch::new(&program).inputs(args.inputs), Batch::format),
+    )?;
+    let options = args.loading.options()?;
     let mut runners = [Engine::Vm, Engine::Interpreter].map(|engine| {
-        let mut options = args.reading.options();
+        let mut options = options.clone();
         options.engine = engine;
         Runner::new(&program, options)
     });
     let produced = check_agreement(&mut runners, &samples)?;
     let read: usize = samples.iter().map(|sample| sample.bytes.len()).sum();
     print(&format!(
-        "{} inputs, {read} bytes in, {produced} bytes out; both engines give the same outputs\n\n",
-        samples.len()
+        "{} input{}, {read} bytes in, {produced} bytes out; both engines give the same outputs\n\n",
+        samples.len(),
+        if samples.len() == 1 { "" } else { "s" }
     ))?;
     print(&format!("{:8}{:>27}{:>30}{:>10}\n", "", "VM", "interpreter", "ratio"))?;
     print(&format!("{:8}{:>15}{:>12}{:>18}{:>12}\n", "", "inputs/s", "MB/s", "inputs/s", "MB/s"))?;

@@ -46,22 +46,21 @@ pub struct Layering {
 
 impl Layering {
     /// Puts the flags in `options`. With any other `format` they would be ignored, which is wrong usage.
-    pub fn apply(&self, format: Option<Format>, options: &mut Options) -> Result<(), Error> {
+    pub fn apply(&self, format: Option<Format>, mut options: Options) -> Result<Options, Error> {
         if format != Some(Format::Config) && !(self.folders.is_empty() && self.settings.is_empty()) {
             clap::Error::raw(ErrorKind::MissingRequiredArgument, "`-I` and `--set` need `--format config`\n").exit();
         }
         let searching = self.folders.iter().fold(Settings::new(), Settings::search);
         options.config =
             self.settings.iter().try_fold(searching, |settings, (name, yaml)| settings.set_yaml(name, yaml))?;
-        Ok(())
+        Ok(options)
     }
 }
 
 pub fn config(args: ConfigArgs) -> Result<(), Failed> {
     let mut options = Options::default();
     options.encoding = args.encoding;
-    args.layering.apply(Some(Format::Config), &mut options)?;
-    let config = Config::open(&args.file, &options)?;
+    let config = Config::open(&args.file, &args.layering.apply(Some(Format::Config), options)?)?;
     match args.emit {
         Emit::Text => print(config.text()),
         Emit::Json => print(&config.to_json()?),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use torok::{Batch, Error, Event, Summary};
+use torok::{Batch, Error, Event, Program, Schema, Summary};
 
 use crate::args::{BatchArgs, BuildArgs, CheckArgs, Running, Selection, Writing};
 use crate::console::{Console, Failed};
@@ -24,7 +24,12 @@ pub fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
 }
 
 pub fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
-    let program = console.open(&args.program.path, args.program.schema.as_deref())?;
+    let program =
+        if args.program.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("ocs")) && args.schema.is_none() {
+            Program::from_schema(&Schema::open(&args.program)?)?
+        } else {
+            console.open(&args.program, args.schema.as_deref())?
+        };
     if args.inputs.is_empty() && args.selection.files_from.is_none() {
         return Ok(());
     }
@@ -36,7 +41,7 @@ pub fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
 }
 
 fn running(batch: Batch, args: &Running) -> Result<Batch, Error> {
-    Ok(args.reading.format.into_iter().fold(batch.options(args.options()?), Batch::format))
+    Ok(args.loading.reading.format.into_iter().fold(batch.options(args.options()?), Batch::format))
 }
 
 fn writing(batch: Batch, args: Writing, folder: PathBuf) -> Batch {

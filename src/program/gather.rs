@@ -7,10 +7,10 @@ use torok_vm::container::{self, SourceFile};
 use torok_vm::diagnostic::{self as raw, SourceId};
 use walkdir::WalkDir;
 
-use crate::Error;
 use crate::diagnostic::{Text, describe_io, locate_all};
 use crate::input::{FileReader, decode_source, read_file};
 use crate::output::is_executable;
+use crate::{Error, Schema};
 
 /// Bytes in one transformer, schema or template.
 const SOURCE_BYTES: usize = 16 << 20;
@@ -63,7 +63,15 @@ pub(super) fn from_path(path: &Path, schema: Option<&Path>) -> Result<Found, Err
         gathered.sources.language = if is_pattern { Language::PatternFile } else { Language::Transformer };
         gathered.add_file(path, name, &bytes)?;
         if !is_pattern {
-            gathered.add_named_schema(path)?;
+            let is_guess = !has_suffix(path, "oct") && gathered.schema_path().is_err();
+            let with_hint = |error: Error| {
+                if is_guess {
+                    error.help("it is read as a transformer; a template's name ends in `.tpl`")
+                } else {
+                    error
+                }
+            };
+            gathered.add_named_schema(path).map_err(with_hint)?;
         }
     }
     if let Some(schema) = schema {
@@ -91,6 +99,14 @@ impl Gathered {
         let name = format!("{name}{}", template::SUFFIX);
         gathered.add_text(&name, &name, text.as_bytes())?;
         schema.map(|schema| gathered.add_schema(Path::new("schema.ocs"), schema.as_bytes())).transpose()?;
+        gathered.paths.clear();
+        Ok(gathered)
+    }
+
+    /// An empty template, which leaves only the schema to judge an input.
+    pub(super) fn validator(schema: &Schema) -> Result<Self, Error> {
+        let mut gathered = Self::template_from_strings("empty", "", None)?;
+        gathered.add_schema(Path::new(&schema.name), schema.text.as_bytes())?;
         gathered.paths.clear();
         Ok(gathered)
     }

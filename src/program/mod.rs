@@ -63,6 +63,11 @@ impl Program {
         Self::compile(Gathered::template_from_strings(name, template, schema)?)
     }
 
+    /// A program that only checks its inputs against `schema`. Its one output is empty.
+    pub fn from_schema(schema: &crate::Schema) -> Result<Self, Error> {
+        Self::compile(Gathered::validator(schema)?)
+    }
+
     /// Compiles a tree pattern with its `atoms`, each a name and a pattern. The last definition of a name wins.
     pub fn from_pattern(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
         Self::compile(Gathered::pattern_from_strings(pattern, atoms))

@@ -3,6 +3,7 @@
 mod blank;
 mod markdown;
 
+use std::ffi::OsStr;
 use std::path::Path;
 
 use torok_vm::diagnostic::SourceId;
@@ -33,6 +34,11 @@ impl Schema {
     /// Reads the schema at `path`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
+        let is_program =
+            |suffix: &OsStr| ["oct", "tpl", "conv", "tfc"].iter().any(|known| suffix.eq_ignore_ascii_case(known));
+        if path.extension().is_some_and(is_program) || crate::Format::of_path(path).is_some() {
+            return Err(Error::new(format!("`{}` is a program or a data file, not a schema (`.ocs`)", path.display())));
+        }
         Self::from_bytes(&read_file(path)?, path.display().to_string())
     }
 

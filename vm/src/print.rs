@@ -26,7 +26,8 @@ pub fn too_much_text(limit: usize) -> Trap {
 pub fn unprintable(what: &str) -> Trap {
     let trap = Trap::operand(0, format!("is {what}, so it cannot be printed"));
     trap.help(match what {
-        "missing" | "null" => "give a default with `?? \"…\"`, or test it with `if`",
+        "missing" => "check its spelling; if it may be absent, give a default with `?? \"…\"` or test it with `if`",
+        "null" => "give a default with `?? \"…\"`, or test it with `if`",
         "a list" => "loop over it with `for`, or use `join(\", \", …)` or `json(…)`",
         _ => "print one of its fields, or use `json(…)`",
     })

@@ -10,6 +10,8 @@ use smallvec::SmallVec;
 use torok_vm::diagnostic::{Diagnostic, Faults, SourceId, Span, excerpt};
 use torok_vm::names;
 
+use super::hints;
+
 /// What a message says was found at the end of the text.
 pub(crate) const NOTHING_MORE: &str = "nothing more";
 
@@ -61,16 +63,7 @@ impl SyntaxError {
             (None, [only]) => format!("expected {only}, but found {found}"),
             (None, [others @ .., last]) => format!("expected {} or {last}, but found {found}", others.join(", ")),
         };
-        let help = match first {
-            Some('“' | '”' | '‘' | '’') => {
-                Some("this is a curly quote; put a string between straight ones: \"…\"")
-            }
-            Some('\'') => Some("put a string between double quotes: \"…\""),
-            Some('#') => Some("a comment starts with `--`"),
-            Some('/') if rest.starts_with("//") => Some("a comment starts with `--`"),
-            Some('=') => Some("`==` compares"),
-            _ => None,
-        };
+        let help = hints::for_place(&text[..end_of_text], rest, &self.expected);
         Diagnostic::error(message).at(span, "here").maybe_help(help.map(str::to_owned))
     }
 }

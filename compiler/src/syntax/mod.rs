@@ -6,6 +6,7 @@
 mod bar;
 mod error;
 pub(crate) mod expression;
+mod hints;
 
 use std::ops::Range;
 

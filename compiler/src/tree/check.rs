@@ -6,7 +6,7 @@ use torok_vm::functions::Function;
 use torok_vm::names;
 use torok_vm::units::Unit;
 
-use super::{Form, Head, Node, Special, descend};
+use super::{Form, Head, Literal, Node, Special, descend};
 
 /// Reports unknown functions and units, and calls with the wrong number of arguments.
 /// `is_host_function` says which other functions exist.
@@ -16,11 +16,13 @@ pub fn check(node: &Node, dialect: Dialect, is_host_function: &dyn Fn(&str) -> b
     match node.form() {
         _ if is_host_function(name) => {}
         Form::HostCall(..) => {
-            let nearest = names::nearest(name, Function::ALL.iter().map(|function| function.name()));
-            faults.push(
-                here(format!("unknown function `{name}`"))
-                    .maybe_help(nearest.map(|name| format!("did you mean `{name}`?"))),
-            );
+            let help = match name {
+                "convert" => Some("it is written `convert[unit](x)`".to_owned()),
+                "str" | "string" | "to_string" => Some("did you mean `to_s`?".to_owned()),
+                _ => names::nearest(name, Function::ALL.iter().map(|function| function.name()))
+                    .map(|name| format!("did you mean `{name}`?")),
+            };
+            faults.push(here(format!("unknown function `{name}`")).maybe_help(help));
         }
         Form::Malformed => faults.push(match node.head() {
             Head::Special(Special::TooDeep) => {
@@ -53,6 +55,15 @@ pub fn check(node: &Node, dialect: Dialect, is_host_function: &dyn Fn(&str) -> b
                 .at(right.span(), "this is evaluated as one operand")
                 .help("add parentheses to say which is meant"),
             ),
+        Form::Call(Function::Join, [separator, items])
+            if separator.literal().is_none() && matches!(items.literal(), Some(Literal::Text(_))) =>
+        {
+            faults.push(
+                Diagnostic::warning("`join` takes the separator first")
+                    .at(node.span(), "this joins one string, and so is that string")
+                    .help("write `join(\", \", items)`"),
+            );
+        }
         _ => {}
     }
     node.args().iter().for_each(|arg| descend(|| check(arg, dialect, is_host_function, faults)));

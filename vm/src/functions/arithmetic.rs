@@ -157,6 +157,26 @@ pub(super) fn cos(call: &mut Call<'_, '_>) -> Outcome {
     of_float(call, f64::cos)
 }
 
+pub(super) fn tan(call: &mut Call<'_, '_>) -> Outcome {
+    of_float(call, f64::tan)
+}
+
+pub(super) fn asin(call: &mut Call<'_, '_>) -> Outcome {
+    of_float(call, f64::asin)
+}
+
+pub(super) fn acos(call: &mut Call<'_, '_>) -> Outcome {
+    of_float(call, f64::acos)
+}
+
+pub(super) fn atan(call: &mut Call<'_, '_>) -> Outcome {
+    of_float(call, f64::atan)
+}
+
+pub(super) fn pi(call: &mut Call<'_, '_>) -> Outcome {
+    call.number(Number::Float(std::f64::consts::PI))
+}
+
 pub(super) fn log(call: &mut Call<'_, '_>) -> Outcome {
     let x = call.args().float(0)?;
     let base = (call.args().values.len() == 2).then(|| call.args().float(1)).transpose()?;

@@ -59,9 +59,12 @@ impl Measure {
         let conversion = Conversion::between(from, unit).ok_or_else(|| {
             let trap = Trap::operand(index, format!("is {}, but {} is needed here", from.describe(), unit.describe()));
             match (from == Unit::ONE, unit == Unit::ONE) {
-                (true, _) => trap.help("give a number its unit, as in `0 (m/s)`"),
+                (true, _) => trap.help(format!("give a number its unit, as in `0 ({})`", unit.base_units())),
                 (_, true) => {
-                    trap.help("give the other number its unit, as in `0 (m/s)`, or drop this one's with `float(…)`")
+                    let example = from.base_units();
+                    trap.help(format!(
+                        "give the other number its unit, as in `0 ({example})`, or drop this one's with `float(…)`"
+                    ))
                 }
                 _ => trap,
             }
@@ -79,13 +82,22 @@ impl UnitPlan {
         match (rule, measures) {
             (UnitRule::Ignore, _) => {}
             (UnitRule::Keep, _) => plan.result = first,
+            (UnitRule::Add, &[Measure::In(left), Measure::In(right)])
+                if left.has_offset() || (left.is_difference() && right.has_offset()) =>
+            {
+                let level = if left.has_offset() { left } else { right };
+                plan.convert_all(measures, level)?;
+                let is_two_levels = !left.is_difference() && !right.is_difference();
+                if is_two_levels && left != right {
+                    return Err(offset_fault(function));
+                }
+                let is_gap = function == Function::Subtract && !right.is_difference();
+                plan.result = Measure::In(if is_gap { level.difference() } else { level });
+            }
             (UnitRule::Alike | UnitRule::Add | UnitRule::Compare, _) => {
                 let common = measures.iter().copied().find(|&measure| measure != Measure::Any).unwrap_or(Measure::Any);
                 if let Measure::In(unit) = common {
                     plan.convert_all(measures, unit)?;
-                    if rule == UnitRule::Add && unit.has_offset() && plan.operands.iter().any(Option::is_some) {
-                        return Err(offset_fault(function));
-                    }
                 }
                 plan.result = if rule == UnitRule::Compare { Measure::PLAIN } else { common };
             }

@@ -178,4 +178,15 @@ functions! {
     QuoteCsv "quote_csv" "quote_csv(text)" (1, 1) Text Ignore -> Text = escape::csv;
     /// With `&`, `<`, `>` and both quotes as character references.
     EscapeHtml "escape_html" "escape_html(text)" (1, 1) Text Ignore -> Text = escape::html;
+
+    /// The number π.
+    Pi "pi" "pi()" (0, 0) Data Plain -> Float = arithmetic::pi;
+    /// The tangent of a plain number of radians, or of an angle in any unit.
+    Tan "tan" "tan(x)" (1, 1) Data Plain -> Float = arithmetic::tan;
+    /// The arcsine, in radians.
+    Asin "asin" "asin(x)" (1, 1) Data Plain -> Float = arithmetic::asin;
+    /// The arccosine, in radians.
+    Acos "acos" "acos(x)" (1, 1) Data Plain -> Float = arithmetic::acos;
+    /// The arctangent, in radians.
+    Atan "atan" "atan(x)" (1, 1) Data Plain -> Float = arithmetic::atan;
 }

@@ -146,7 +146,12 @@ impl Builder<'_, '_> {
         self.refuse(|| {
             Diagnostic::error(format!("`{}` has no variant `{}`", union.name, excerpt(name)))
                 .at(span, "not in the schema")
-                .maybe_help(names::suggest(name, "variants", union.variant_names()))
+                .maybe_help(
+                    match name.split_once(' ').filter(|(tag, _)| union.variant_names().any(|known| known == *tag)) {
+                        Some((tag, _)) => Some(format!("a variant with a payload is an object: `{{\"{tag}\": …}}`")),
+                        None => names::suggest(name, "variants", union.variant_names()),
+                    },
+                )
         })
     }
 
@@ -239,7 +244,12 @@ impl Builder<'_, '_> {
             ))
             .at(span, format!("this unit is for {}", given.describe()))
             .at(field.span, format!("declared in `{wanted_spelling}`"))
-            .help(format!("use `{wanted_spelling}` or another unit of the same dimension"))
+            .help(match spelling.trim() {
+                scale @ ("C" | "F") if wanted.base_units() == "K" => {
+                    format!("`{scale}` is an electrical unit; write `deg{scale}`")
+                }
+                _ => format!("use `{wanted_spelling}` or another unit of the same dimension"),
+            })
         })
     }
 }

@@ -110,7 +110,12 @@ impl Tree<'_> {
         if what.contains("recursion limit") {
             return too_deep(span);
         }
-        Diagnostic::error(format!("invalid YAML: {what}")).at(span, "here").maybe_help(pasted_character(self.text, at))
+        let is_config = self.text.lines().any(|line| line.trim_start().starts_with("-- "));
+        let as_config = is_config.then(|| "if this is a layered config, pass `--format config`".to_owned());
+        Diagnostic::error(format!("invalid YAML: {what}"))
+            .maybe_help(as_config)
+            .at(span, "here")
+            .maybe_help(pasted_character(self.text, at))
     }
 
     fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Diagnostic> {

@@ -32,7 +32,7 @@ impl Zero {
     /// How far this zero lies above absolute zero, in hundredths of its own degrees.
     fn hundredths(self) -> i128 {
         match self {
-            Self::Absolute => 0,
+            Self::Absolute | Self::Difference => 0,
             Self::Celsius => 27_315,
             Self::Fahrenheit => 45_967,
         }
@@ -42,6 +42,8 @@ impl Zero {
 impl Conversion {
     /// The conversion, if the units measure the same thing.
     pub fn between(from: Unit, to: Unit) -> Option<Self> {
+        let is_gap = from.is_difference() || to.is_difference();
+        let [from, to] = [from, to].map(|unit| if is_gap { Unit { zero: Zero::Absolute, ..unit } } else { unit });
         from.is_compatible(&to).then_some(Self { from, to })
     }
 

@@ -24,6 +24,8 @@ enum Zero {
     Absolute,
     Celsius,
     Fahrenheit,
+    /// None: the value is the gap between two temperatures.
+    Difference,
 }
 
 /// A unit, such as `km/h`.
@@ -46,7 +48,17 @@ impl Unit {
 
     /// Whether this is `degC` or `degF`, which cannot be combined with other units.
     pub fn has_offset(&self) -> bool {
-        self.zero != Zero::Absolute
+        matches!(self.zero, Zero::Celsius | Zero::Fahrenheit)
+    }
+
+    /// The unit of the gap between two temperatures in this one, which converts with no offset.
+    pub fn difference(self) -> Self {
+        Self { zero: Zero::Difference, ..self }
+    }
+
+    /// Whether it came from [`Self::difference`].
+    pub fn is_difference(&self) -> bool {
+        self.zero == Zero::Difference
     }
 
     /// `self × other^power`, unless either has an offset or an exponent gets too large.
@@ -54,7 +66,7 @@ impl Unit {
         if self.has_offset() || other.has_offset() {
             return None;
         }
-        let mut product = *self;
+        let mut product = Self { zero: Zero::Absolute, ..*self };
         for (sum, &term) in product.exponents_mut().zip(other.dimension.iter().chain(&other.factor)) {
             *sum = sum.checked_add(term.checked_mul(power)?)?;
         }
@@ -87,13 +99,15 @@ impl Unit {
 
     /// What the unit measures, with its article: "a speed", or else its base units.
     pub fn describe(&self) -> String {
-        if let Some(name) = self.dimension_name() {
-            return name.to_owned();
-        }
+        self.dimension_name().map_or_else(|| format!("a quantity in `{}`", self.base_units()), str::to_owned)
+    }
+
+    /// A unit of the same dimension, spelt in base units.
+    pub fn base_units(&self) -> String {
         let terms = BASE_UNITS.iter().zip(self.dimension).filter(|&(_, exponent)| exponent != 0);
         let terms: Vec<String> =
             terms.map(|(base, n)| if n == 1 { (*base).to_owned() } else { format!("{base}^{n}") }).collect();
-        format!("a quantity in `{}`", terms.join("*"))
+        terms.join("*")
     }
 
     /// What it measures, such as "a length", if that has a common name.

@@ -142,7 +142,10 @@ impl<'t> Parser<'t> {
         }
         table::lookup(name).ok_or_else(|| UnitFault {
             message: format!("unknown unit `{}`", excerpt(name)),
-            help: names::nearest(name, table::suggestions()).map(|name| format!("did you mean `{name}`?")),
+            help: match table::SPELT_OTHERWISE.iter().find(|(known, _)| *known == name) {
+                Some(&(_, advice)) => Some(advice.to_owned()),
+                None => names::nearest(name, table::suggestions()).map(|name| format!("did you mean `{name}`?")),
+            },
             range: self.at - name.len()..self.at,
         })
     }

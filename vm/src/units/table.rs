@@ -138,6 +138,20 @@ pub(super) fn lookup(name: &str) -> Option<Unit> {
     })
 }
 
+/// How to write some names that engineers use and that are not units here. The nearest name would mislead.
+pub(super) const SPELT_OTHERWISE: &[(&str, &str)] = &[
+    ("Nm", "write `N*m`"),
+    ("Wh", "write `W*h`"),
+    ("kWh", "write `kW*h`"),
+    ("Pas", "write `Pa*s`"),
+    ("cP", "write `mPa*s`"),
+    ("cSt", "write `mm^2/s`"),
+    ("sec", "write `s`"),
+    ("hr", "write `h`"),
+    ("rpm", "write `1/min`"),
+    ("lbf", "write `psi*in^2`"),
+];
+
 /// The names worth suggesting in place of an unknown one.
 pub(super) fn suggestions() -> impl Iterator<Item = &'static str> {
     let prefixed = ["kg", "km", "cm", "mm", "ms", "kPa", "MPa", "kN", "kJ", "kW", "mL"];

@@ -255,6 +255,10 @@ impl<'p> Reader<'_, 'p, '_> {
                 Ok(self.builder.quantity(field, wanted, number, unit, unit_span))
             }
             (Kind::Quantity(_), None) if has_comma => Err(self.builder.abort(super::violations::decimal_comma(span))),
+            (Kind::Quantity(_), None) => match self.bare_unit(span) {
+                Some(fault) => Err(self.builder.abort(fault)),
+                None => self.builder.number(field, number, span),
+            },
             (Kind::Int | Kind::Float, Some((_, unit_span))) => Ok(self.builder.needless_unit(field, unit_span)),
             _ => self.builder.number(field, number, span),
         }

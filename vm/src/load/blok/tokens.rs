@@ -51,9 +51,10 @@ impl<'a> Reader<'_, '_, 'a> {
                 fault("this is not how a comment starts", "a comment starts with `--`")
             }
             [b';', ..] => fault("`;` does not separate fields in a data file", "use a comma, a space or a new line"),
-            [b'(', ..] => {
-                fault("there is no quantity for this unit", "a unit follows only a number whose field declares one")
-            }
+            [b'(', ..] => fault(
+                "there is no quantity for this unit",
+                "a unit follows only a number whose field declares one, and a payload follows its tag with no parentheses",
+            ),
             _ => return self.builder.unexpected(self.at, expected),
         };
         self.builder.abort(fault)
@@ -123,6 +124,21 @@ impl<'a> Reader<'_, '_, 'a> {
                 .abort(fault.help("a unit goes in parentheses, as in `5 (m)`, and a string in double quotes")));
         }
         Ok(Some(number))
+    }
+
+    /// The fault of a unit that follows the `number` without parentheses.
+    #[cold]
+    pub(super) fn bare_unit(&self, number: Span) -> Option<Diagnostic> {
+        let rest = self.text[number.end as usize..].trim_start_matches(' ');
+        let (unit, after) =
+            rest.split_at(rest.find(|c: char| c.is_whitespace() || ",]}".contains(c)).unwrap_or(rest.len()));
+        let start = self.text.len() - rest.len();
+        (!after.trim_start().starts_with(':') && crate::units::Unit::parse(unit).is_ok() && !unit.starts_with('1'))
+            .then(|| {
+                Diagnostic::error("a unit goes in parentheses")
+                    .at(Span::data(start..start + unit.len()), "here")
+                    .help(format!("write `{} ({unit})`", excerpt(&self.text[number.range()])))
+            })
     }
 
     /// Reads `(unit)`, if that comes next, and gives the text inside.
