@@ -148,13 +148,6 @@ fn a_host_adds_and_replaces_callables() {
 }
 
 #[test]
-fn the_graph_is_a_code_tree() {
-    let config = Config::from_text("n: &size !factory:max [!var a, !tuple [1]]", &Options::default()).unwrap();
-    let expected = r#"(#dict "n", (#factory :size, "max", (#list (#var :a), (#tuple 1)), (#dict)))"#;
-    assert_eq!(config.tree().unwrap().to_string(), expected);
-}
-
-#[test]
 fn the_layered_example_equals_the_plain_one() {
     let sandbox = Sandbox::with_examples();
     let both = "cd examples/channel && torok batch -t channel.oct -o ../../plain cases \

@@ -32,8 +32,12 @@ pub struct Shard {
 
 impl Shard {
     /// Share `number` of `count`, if it is from 1 to `count`.
-    pub fn new(number: usize, count: usize) -> Option<Self> {
-        (1..=count).contains(&number).then_some(Self { number, count })
+    pub fn new(number: usize, count: usize) -> Result<Self, Error> {
+        if (1..=count).contains(&number) {
+            Ok(Self { number, count })
+        } else {
+            Err(Error::new("a shard is `K/N`, with K from 1 to N"))
+        }
     }
 
     /// Whether it takes the input at `position`, from 0.
@@ -47,10 +51,8 @@ impl FromStr for Shard {
 
     /// Reads `K/N`.
     fn from_str(text: &str) -> Result<Self, Error> {
-        let shard = text
-            .split_once('/')
-            .and_then(|(number, count)| Self::new(number.trim().parse().ok()?, count.trim().parse().ok()?));
-        shard.ok_or_else(|| Error::new("a shard is `K/N`, with K from 1 to N"))
+        let (number, count) = text.split_once('/').unwrap_or_default();
+        Self::new(number.trim().parse().unwrap_or(0), count.trim().parse().unwrap_or(0))
     }
 }
 

@@ -86,6 +86,7 @@ impl<'b> Worker<'b> {
         }
         let delivered = outputs.check_names().and_then(|()| check_nested(inputs, entry, outputs)).and_then(|()| {
             let Some(writer) = writer else { return Ok(()) };
+            check_spares_input(input.path, batch.output_path(), folder, outputs)?;
             let is_contested = batch.flat && !batch.single;
             let pending = match () {
                 () if batch.only_compares => writer.compare(folder, outputs).map(|()| Pending::default())?,
@@ -100,6 +101,22 @@ impl<'b> Worker<'b> {
             Ok(())
         });
         delivered.map(|()| outcome).map_err(|error| error.for_input(input.name()))
+    }
+}
+
+/// Refuses an output that is the input's own file.
+fn check_spares_input(input: &Path, root: &Path, folder: &Path, outputs: Outputs<'_>) -> Result<(), Error> {
+    let name = input.file_name().unwrap_or_default().as_encoded_bytes();
+    let is_input =
+        |path: PathBuf| path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
+    // Names are compared first, so that other inputs cost no system call.
+    match outputs
+        .iter()
+        .find(|output| output.name().as_bytes().ends_with(name) && is_input(root.join(folder).join(output.name())))
+    {
+        Some(output) => Err(Error::new(format!("the output `{}` would replace its own input", output.name()))
+            .help("write to another folder")),
+        None => Ok(()),
     }
 }
 

@@ -298,6 +298,9 @@ pub struct ConvertArgs {
     /// Exit with 1 if any tree does not match
     #[arg(long)]
     pub strict: bool,
+    /// The encoding of files that are not UTF-8 and have no byte-order mark, such as utf-16le
+    #[arg(long, value_name = "LABEL", value_parser = parsed::<Encoding>)]
+    pub encoding: Option<Encoding>,
     /// Run on the bytecode VM or the reference interpreter
     #[arg(long, default_value = "vm")]
     pub engine: EngineName,
@@ -351,9 +354,9 @@ fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
 /// Bytes, or binary kilo-, mega- or gigabytes: `4096`, `64K`, `2GiB`.
 fn size(text: &str) -> Result<usize, String> {
     let (digits, suffix) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let power = ["", "K", "M", "G", "T"]
-        .iter()
-        .position(|prefix| suffix.trim().to_uppercase().trim_end_matches(['B', 'I']) == *prefix);
+    let suffix = suffix.trim().to_uppercase();
+    let unit = suffix.strip_suffix("IB").or(suffix.strip_suffix('B')).unwrap_or(&suffix);
+    let power = ["", "K", "M", "G", "T"].iter().position(|prefix| unit == *prefix);
     let bytes = digits
         .parse::<usize>()
         .ok()

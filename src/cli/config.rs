@@ -52,7 +52,7 @@ impl Layering {
         }
         let searching = self.folders.iter().fold(Settings::new(), Settings::search);
         options.config =
-            self.settings.iter().try_fold(searching, |settings, (name, yaml)| settings.set_yaml(name, yaml))?;
+            self.settings.iter().try_fold(searching, |settings, (name, yaml)| settings.with_yaml(name, yaml))?;
         Ok(options)
     }
 }

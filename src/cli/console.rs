@@ -35,8 +35,12 @@ impl From<io::Error> for Failed {
 }
 
 pub fn print(text: &str) -> Result<(), Failed> {
+    print_bytes(text.as_bytes())
+}
+
+pub fn print_bytes(bytes: &[u8]) -> Result<(), Failed> {
     let mut stdout = io::stdout().lock();
-    Ok(stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())?)
+    Ok(stdout.write_all(bytes).and_then(|()| stdout.flush())?)
 }
 
 /// Standard error.
@@ -102,11 +106,15 @@ fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
         .labels
         .iter()
         .map(|label| json!({ "file": label.file, "line": label.line, "column": label.column, "remark": label.remark }));
+    // An input that is one line of a file is called `FILE:LINE`.
+    let input = diagnostic.input.as_deref();
+    let input_line =
+        input.and_then(|input| input.rsplit_once(':')).and_then(|(file, line)| Some((file, line.parse().ok()?)));
     json!({
         "severity": if diagnostic.severity == Severity::Warning { "warning" } else { "error" },
         "message": diagnostic.message,
-        "file": first.map(|label| &label.file).or(diagnostic.input.as_ref()),
-        "line": first.map(|label| label.line),
+        "file": first.map(|label| label.file.as_str()).or(input_line.map(|(file, _)| file)).or(input),
+        "line": first.map(|label| label.line).or(input_line.map(|(_, line)| line)),
         "column": first.map(|label| label.column),
         "help": diagnostic.help,
         "input": diagnostic.input,

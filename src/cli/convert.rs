@@ -23,17 +23,22 @@ pub fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed> {
         ),
     };
     let mut options = Options::default();
-    options.engine = args.engine.into();
+    (options.engine, options.encoding) = (args.engine.into(), args.encoding);
     let mut converter = converter?.options(options);
 
     let style = if args.json { Style::Json } else { Style::Text };
     let (mut stdout, mut has_mismatch) = (io::stdout().lock(), false);
     for path in if args.files.is_empty() { vec![PathBuf::from("-")] } else { args.files } {
         let print = |text: &[u8]| stdout.write_all(text).and_then(|()| stdout.flush()).map_err(Failed::from);
-        converter.convert_file(path, style, print, |mismatch| {
+        let outcome = converter.convert_file(path, style, print, |mismatch| {
             has_mismatch = true;
             console.diagnostic(&mismatch);
-        })?;
+        });
+        // A reader that has had enough does not excuse the mismatches found so far.
+        if let Err(Failed::ClosedPipe) = outcome {
+            break;
+        }
+        outcome?;
     }
     if has_mismatch && (args.strict || console.denies_warnings) { Err(Failed::Reported) } else { Ok(()) }
 }

@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use console::{Console, Failed};
-use torok::Schema;
+use torok::{Error, Schema};
 
 fn main() -> ExitCode {
     let Cli { command, messages } = Cli::parse();
@@ -37,13 +37,18 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
         Command::Check(args) => render::check(args, console),
         Command::Compile { program, output } => {
             let default = || Path::new(program.path.file_name().unwrap_or("program".as_ref())).with_extension("tfc");
-            Ok(console.open(&program.path, program.schema.as_deref())?.save(output.unwrap_or_else(default))?)
+            let artifact = console.open(&program.path, program.schema.as_deref())?.to_bytes();
+            deliver(&artifact, &program.path, Some(&output.unwrap_or_else(default)))
         }
         Command::Disasm(program) => {
             console::print(&console.open(&program.path, program.schema.as_deref())?.disassemble())
         }
-        Command::Doc { schema, output } => deliver(&Schema::open(schema)?.to_markdown(), output.as_deref()),
-        Command::Template { schema, output } => deliver(&Schema::open(schema)?.to_blank_data(), output.as_deref()),
+        Command::Doc { schema, output } => {
+            deliver(Schema::open(&schema)?.to_markdown().as_bytes(), &schema, output.as_deref())
+        }
+        Command::Template { schema, output } => {
+            deliver(Schema::open(&schema)?.to_blank_data().as_bytes(), &schema, output.as_deref())
+        }
         Command::Eval(args) => eval::eval(args),
         Command::Convert(args) => convert::convert(args, console),
         #[cfg(feature = "config")]
@@ -57,10 +62,15 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
     }
 }
 
-/// Writes `text` to the file `output`, or else prints it.
-fn deliver(text: &str, output: Option<&Path>) -> Result<(), Failed> {
-    match output {
-        Some(path) if path.as_os_str() != "-" => Ok(torok::write_file(path, text.as_bytes())?),
-        _ => console::print(text),
+/// Writes what was made from `source` to the file `output`, or else prints it.
+fn deliver(bytes: &[u8], source: &Path, output: Option<&Path>) -> Result<(), Failed> {
+    let Some(path) = output.filter(|path| path.as_os_str() != "-") else { return console::print_bytes(bytes) };
+    if path.canonicalize().is_ok_and(|path| source.canonicalize().is_ok_and(|source| source == path)) {
+        return Err(Error::new(format!(
+            "`{}` would replace its own source; name another file with `-o`",
+            path.display()
+        ))
+        .into());
     }
+    Ok(torok::write_file(path, bytes)?)
 }

@@ -10,7 +10,7 @@
 //!     _ => Err(Error::new("it takes one int")),
 //! });
 //! let mut options = Options::default();
-//! options.config = Settings::new().set("level", 3).functions(functions);
+//! options.config = Settings::new().with("level", 3).functions(functions);
 //!
 //! let config = Config::from_text("-- set side = 2 ** level\ncells: !singleton:mesh:cells [{{ side }}]", &options)?;
 //! assert_eq!(config.text(), "cells: !singleton:mesh:cells [8]");
@@ -34,7 +34,7 @@ use torok_vm::diagnostic as raw;
 use torok_vm::load::Document;
 
 use crate::diagnostic::locate_with;
-use crate::expr::{Expr, Functions};
+use crate::expr::Functions;
 use crate::{Error, Format, Input, Label, Options, Value};
 
 /// Where a config's templates are sought, and what its variables and callables are.
@@ -59,21 +59,21 @@ impl Settings {
     }
 
     /// Sets a variable for Jinja and for `!var`.
-    pub fn set(mut self, name: &str, value: impl Into<Value>) -> Self {
+    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
         self.variables.insert(name.to_owned(), value.into());
         self
     }
 
     /// Sets a variable from a YAML scalar or flow value, such as `2.5` or `[a, b]`.
-    pub fn set_yaml(self, name: &str, yaml: &str) -> Result<Self, Error> {
+    pub fn with_yaml(self, name: &str, yaml: &str) -> Result<Self, Error> {
         let value = graph::setting(yaml).map_err(|fault| {
             Error::new(format!("the value of `{name}` is wrong: {}", fault.message))
                 .help("put it in quotes if it is meant as a string")
         })?;
-        Ok(self.set(name, value))
+        Ok(self.with(name, value))
     }
 
-    /// Adds callables, each named as its tag has it: `mesh:cells` for `!singleton:mesh:cells`.
+    /// Sets the host's callables, each named as its tag has it: `mesh:cells` for `!singleton:mesh:cells`.
     pub fn functions(self, functions: Functions) -> Self {
         Self { functions, ..self }
     }
@@ -105,11 +105,6 @@ impl Config {
         &self.rendered.text
     }
 
-    /// The graph as a code tree, for a [`Rewriter`](crate::expr::Rewriter). `spec/config.md` lists its nodes.
-    pub fn tree(&self) -> Result<Expr, Error> {
-        self.with_graph(|graph| Ok(Expr::from_node(graph.clone())))
-    }
-
     /// Builds the graph. Tuples become lists, and keys become strings.
     pub fn build(&self) -> Result<Value, Error> {
         self.with_graph(|graph| graph::build(graph, &self.settings)?.to_value())
@@ -127,7 +122,7 @@ impl Config {
 
     /// Builds the graph as data whose spans lie in the rendered text. `is_typed` says whether a schema will read it.
     pub(crate) fn to_document(&self, is_typed: bool) -> Result<Document, Error> {
-        self.with_graph(|graph| graph::build(graph, &self.settings)?.to_document(is_typed.then_some(self.text())))
+        self.with_graph(|graph| graph::build(graph, &self.settings)?.to_document(is_typed))
     }
 
     /// The files that were read besides the config's own.

@@ -20,6 +20,7 @@ pub use rewrite::rewrite;
 use torok_vm::diagnostic::Span;
 use torok_vm::functions::Function;
 
+// `torok::expr` exports this, so it can only gain variants.
 /// The value of a leaf.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -1,93 +1,105 @@
-//! A built graph as data: for a host, or as the input of a program.
+//! A built graph as data: for a host, as JSON, or as the input of a program.
 
 use std::rc::Rc;
 
+use indexmap::IndexMap;
 use serde_json::Value as Json;
-use torok_vm::diagnostic::Diagnostic;
+use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::load::{Content, Document};
 use torok_vm::number::Number;
 
 use super::object::{Kind, Object};
 use crate::Value;
 
+/// An object as data sees it, with its parts converted already.
+enum Data<'o, T> {
+    Null,
+    Bool(bool),
+    Number(Number),
+    Text(&'o str),
+    List(Vec<T>),
+    Map(IndexMap<String, (Span, T)>),
+}
+
+type Exported<T> = Result<T, Diagnostic>;
+
 impl Object<'_> {
-    fn not_data(&self) -> Diagnostic {
-        Diagnostic::error("a lambda is not data")
-            .at(self.span, "this one is never called")
-            .help("`--emit python` can keep it")
+    fn fault(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(self.span, "here").help("`--emit python` can keep it")
     }
 
-    /// The key as JSON has it.
-    fn key_text(&self) -> Result<String, Diagnostic> {
+    fn key_text(&self) -> Exported<String> {
         match &self.kind {
             Kind::Text(text) => Ok(text.to_string()),
             Kind::None => Ok("null".to_owned()),
             Kind::Bool(_) | Kind::Number(_) => Ok(self.repr().to_lowercase()),
-            _ => Err(Diagnostic::error(format!("in data, a key cannot be {}", self.describe())).at(self.span, "here")),
+            _ => Err(self.fault(format!("in data, a key cannot be {}", self.describe()))),
         }
     }
 
-    pub fn to_value(&self) -> Result<Value, Diagnostic> {
+    fn data<T>(&self, convert: impl Fn(&Self) -> Exported<T>) -> Exported<Data<'_, T>> {
         Ok(match &self.kind {
-            Kind::None => Value::Null,
-            Kind::Bool(truth) => Value::Bool(*truth),
-            Kind::Number(Number::Int(n)) => Value::Int(*n),
-            Kind::Number(Number::Float(x)) => Value::Float(*x),
-            Kind::Text(text) => Value::Text(text.to_string()),
-            Kind::List(items) | Kind::Tuple(items) => {
-                Value::List(items.iter().map(Self::to_value).collect::<Result<_, _>>()?)
-            }
-            Kind::Dict(entries) => Value::Object(
-                entries
-                    .values()
-                    .map(|[key, value]| Ok((key.key_text()?, value.to_value()?)))
-                    .collect::<Result<_, _>>()?,
-            ),
-            Kind::Lambda(_) => return Err(self.not_data()),
-        })
-    }
-
-    pub fn to_json(&self) -> Result<Json, Diagnostic> {
-        Ok(match &self.kind {
-            Kind::None => Json::Null,
-            Kind::Bool(truth) => (*truth).into(),
-            Kind::Number(Number::Int(n)) => (*n).into(),
-            Kind::Number(Number::Float(x)) if x.is_finite() => (*x).into(),
-            Kind::Number(_) => {
-                let fault = Diagnostic::error(format!("JSON cannot hold `{}`", self.repr())).at(self.span, "here");
-                return Err(fault.help("`--emit python` can keep it"));
-            }
-            Kind::Text(text) => (&**text).into(),
-            Kind::List(items) | Kind::Tuple(items) => items.iter().map(Self::to_json).collect::<Result<_, _>>()?,
-            Kind::Dict(entries) => entries
-                .values()
-                .map(|[key, value]| Ok((key.key_text()?, value.to_json()?)))
-                .collect::<Result<_, _>>()?,
-            Kind::Lambda(_) => return Err(self.not_data()),
-        })
-    }
-
-    /// The object as an input. Given the rendered text, an unquoted `1e-6`, which is a string in
-    /// YAML 1.1 but is how Python prints that float, is left for a schema to give its type.
-    pub fn to_document(&self, rendered: Option<&str>) -> Result<Document, Diagnostic> {
-        let inner = |object: &Self| object.to_document(rendered).map(Rc::new);
-        let is_unquoted = |text: &str| rendered.and_then(|rendered| rendered.get(self.span.range())) == Some(text);
-        let content = match &self.kind {
-            Kind::None => Content::Plain("".into()),
-            Kind::Bool(truth) => Content::Bool(*truth),
-            Kind::Number(_) => Content::Number(self.repr().into()),
-            Kind::Text(text) if is_unquoted(text) && text.contains(['e', 'E']) && text.parse::<f64>().is_ok() => {
-                Content::Plain((**text).into())
-            }
-            Kind::Text(text) => Content::Text((**text).into()),
-            Kind::List(items) | Kind::Tuple(items) => Content::List(items.iter().map(inner).collect::<Result<_, _>>()?),
+            Kind::None => Data::Null,
+            Kind::Bool(truth) => Data::Bool(*truth),
+            Kind::Number(number) => Data::Number(*number),
+            Kind::Text(text) => Data::Text(text),
+            Kind::List(items) | Kind::Tuple(items) => Data::List(items.iter().map(convert).collect::<Exported<_>>()?),
             Kind::Dict(entries) => {
-                let entry = |[key, value]: &[Self; 2]| {
-                    Ok((Rc::new(Document::new(key.span, Content::Text(key.key_text()?.into()))), inner(value)?))
-                };
-                Content::Map(entries.values().map(entry).collect::<Result<_, _>>()?)
+                let mut map = IndexMap::new();
+                for [key, value] in entries.values() {
+                    if map.insert(key.key_text()?, (key.span, convert(value)?)).is_some() {
+                        return Err(key.fault(format!("two keys are both `{}` as strings", excerpt(&key.key_text()?))));
+                    }
+                }
+                Data::Map(map)
             }
-            Kind::Lambda(_) => return Err(self.not_data()),
+            Kind::Lambda(_) => return Err(self.fault("a lambda is not data")),
+        })
+    }
+
+    pub fn to_value(&self) -> Exported<Value> {
+        Ok(match self.data(Self::to_value)? {
+            Data::Null => Value::Null,
+            Data::Bool(truth) => truth.into(),
+            Data::Number(Number::Int(n)) => n.into(),
+            Data::Number(Number::Float(x)) => x.into(),
+            Data::Text(text) => text.into(),
+            Data::List(items) => items.into(),
+            Data::Map(map) => Value::Object(map.into_iter().map(|(key, (_, value))| (key, value)).collect()),
+        })
+    }
+
+    pub fn to_json(&self) -> Exported<Json> {
+        Ok(match self.data(Self::to_json)? {
+            Data::Null => Json::Null,
+            Data::Bool(truth) => truth.into(),
+            Data::Number(Number::Int(n)) => n.into(),
+            Data::Number(Number::Float(x)) if x.is_finite() => x.into(),
+            Data::Number(_) => return Err(self.fault(format!("JSON cannot hold `{}`", self.repr()))),
+            Data::Text(text) => text.into(),
+            Data::List(items) => items.into(),
+            Data::Map(map) => map.into_iter().map(|(key, (_, value))| (key, value)).collect(),
+        })
+    }
+
+    /// The object as an input. `1e-06` is a string in YAML 1.1 but is how Python prints that float,
+    /// so if the input `is_typed`, the schema says which it is.
+    pub fn to_document(&self, is_typed: bool) -> Exported<Document> {
+        let content = match self.data(|inner| inner.to_document(is_typed).map(Rc::new))? {
+            Data::Null => Content::Plain("".into()),
+            Data::Bool(truth) => Content::Bool(truth),
+            Data::Number(_) => Content::Number(self.repr().into()),
+            Data::Text(text) if is_typed && text.contains(['e', 'E']) && text.parse::<f64>().is_ok() => {
+                Content::Plain(text.into())
+            }
+            Data::Text(text) => Content::Text(text.into()),
+            Data::List(items) => Content::List(items),
+            Data::Map(map) => {
+                let entry = |(key, (span, value)): (String, _)| {
+                    (Rc::new(Document::new(span, Content::Text(key.into()))), value)
+                };
+                Content::Map(map.into_iter().map(entry).collect())
+            }
         };
         Ok(Document::new(self.span, content))
     }

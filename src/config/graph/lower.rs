@@ -7,15 +7,16 @@ use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::load::{Content, Document, yaml};
 use torok_vm::names;
 
-use super::python::Callable;
+use super::object::Kind;
+use super::target::Callable;
 use super::{scalar, text_of};
 
 const TAGS: [&str; 5] = ["!tuple", "!var", "!singleton", "!factory", "!lambda"];
 
 type Lowered<T = Node> = Result<T, Diagnostic>;
 
-/// The graph that `text` describes, without what only its dot names hold.
-pub fn lower(text: &str) -> Lowered {
+/// The value that `text` describes.
+pub fn value(text: &str) -> Lowered {
     let mut defined = FxHashMap::default();
     let document = yaml::parse_with(text, |span| {
         defined.insert(&text[span.range()], span).map_or(Ok(()), |first| {
@@ -23,7 +24,12 @@ pub fn lower(text: &str) -> Lowered {
             Err(Diagnostic::error(message).at(span, "again here").at(first, "first here"))
         })
     })?;
-    let root = Lowering { text, done: FxHashMap::default(), names: FxHashSet::default() }.value(&document)?;
+    Lowering { text, done: FxHashMap::default(), names: FxHashSet::default() }.value(&document)
+}
+
+/// The graph of a whole config, without what only its dot names hold.
+pub fn lower(text: &str) -> Lowered {
+    let root = value(text)?;
     Ok(match root.head() {
         Head::Special(Special::Dict) => {
             let is_shown = |[key, _]: &&[Node; 2]| !text_of(key).is_some_and(|key| key.starts_with('.'));
@@ -95,6 +101,11 @@ impl Lowering<'_> {
             self.value(value)?;
             let sources =
                 if let Content::List(maps) = &value.content { &maps[..] } else { std::slice::from_ref(value) };
+            if let Some(call) =
+                sources.iter().find(|source| source.tag.as_deref().is_some_and(|tag| !tag.starts_with("!!")))
+            {
+                return Err(fault("`<<` merges only mappings, not what a tag builds", call.span));
+            }
             sources.iter().rev().try_for_each(|source| self.merge(source, entries))?;
         }
         for (key, value) in own {
@@ -104,7 +115,9 @@ impl Lowering<'_> {
                 return Err(fault("a key cannot be a list or a mapping", key.span())
                     .maybe_help(is(&key, Special::Dict).then(|| help.into())));
             }
-            entries.insert(key.to_string(), [key, value]);
+            let as_built = key.literal().and_then(|literal| Kind::of_literal(literal).at(key.span()).ok()?.key().ok());
+            let entry = entries.entry(as_built.unwrap_or_else(|| key.to_string()));
+            entry.and_modify(|[_, old]| *old = value.clone()).or_insert([key, value]);
         }
         Ok(())
     }

@@ -10,23 +10,24 @@ mod numbers;
 mod object;
 mod python;
 mod scalar;
+mod target;
 
 pub use build::build;
 pub use lower::lower;
 pub use python::to_python;
 use torok_compiler::tree::{Head, Literal, Node, Special};
-use torok_vm::diagnostic::Diagnostic;
+use torok_vm::diagnostic::{Diagnostic, Span};
 
 use super::Settings;
 use crate::Value;
 
 /// The value of a `--set`.
 pub fn setting(yaml: &str) -> Result<Value, Diagnostic> {
-    let value = build(&lower(yaml)?, &Settings::new())?.to_value()?;
-    // `a: b` and `- a` are not flow values, so they can only be meant as text.
-    let is_block =
-        matches!(value, Value::List(_) | Value::Object(_)) && !yaml.trim_start().starts_with(['[', '{', '!']);
-    Ok(if is_block { yaml.into() } else { value })
+    // Anything else is one scalar, even with a `#`, a `: ` or a leading dash in it.
+    let is_flow = yaml.trim_start().starts_with(['[', '{', '"', '\'', '!']);
+    let scalar = || scalar::resolve(yaml.trim()).map(|literal| Node::leaf(literal, Span::default()));
+    let node = scalar().filter(|_| !is_flow).map_or_else(|| lower::value(yaml), Ok)?;
+    build(&node, &Settings::new())?.to_value()
 }
 
 /// A node of a graph, with its arguments named.

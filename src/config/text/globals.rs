@@ -99,7 +99,7 @@ impl Object for Moment {
         })
     }
 
-    fn call_method(self: &Arc<Self>, _: &State<'_, '_>, method: &str, args: &[Value]) -> Result<Value, Error> {
+    fn call_method(self: &Arc<Self>, _: &mut State<'_, '_>, method: &str, args: &[Value]) -> Result<Value, Error> {
         let pattern = match method {
             "strftime" => from_args::<(&str,)>(args)?.0,
             "isoformat" => from_args::<()>(args).map(|()| "%Y-%m-%dT%H:%M:%S.%f")?,

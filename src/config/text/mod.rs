@@ -12,6 +12,7 @@ mod tags;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use library::Library;
+use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior};
 use origin::Recorder;
 pub use origin::Rendered;
@@ -46,7 +47,7 @@ pub fn render(input: Input<'_>, options: &Options) -> Result<Rendered, Error> {
 fn environment(options: &Options) -> Environment<'static> {
     let mut environment = Environment::new();
     environment.set_debug(true);
-    environment.set_trim_blocks(true);
+    environment.set_syntax(SyntaxConfig::builder().trim_blocks(true).build().unwrap_or_default());
     environment.set_undefined_behavior(UndefinedBehavior::Strict);
     environment.set_auto_escape_callback(|_| AutoEscape::None);
     environment.set_fuel(Some(FUEL));
@@ -67,6 +68,8 @@ fn to_jinja(value: &Value) -> minijinja::Value {
         Value::Float(x) => (*x).into(),
         Value::Text(text) => text.as_str().into(),
         Value::List(items) => items.iter().map(to_jinja).collect(),
-        Value::Object(entries) => entries.iter().map(|(key, value)| (key.as_str(), to_jinja(value))).collect(),
+        Value::Object(entries) => {
+            minijinja::Value::from_pairs(entries.iter().map(|(key, value)| (key.as_str(), to_jinja(value))))
+        }
     }
 }

@@ -5,13 +5,14 @@
 
 use std::ops::Range;
 
-use minijinja::machinery::{Token, WhitespaceConfig, tokenize};
+use minijinja::machinery::{Token, tokenize};
 
 use super::edited::Edited;
 
 /// The words that end an operand, unless they name an attribute, a filter or a test.
-const KEYWORDS: [&str; 12] =
-    ["and", "or", "not", "if", "else", "in", "as", "import", "ignore", "with", "without", "recursive"];
+const KEYWORDS: [&str; 6] = ["and", "or", "not", "if", "else", "in"];
+/// The words that do so after a value, and are names anywhere else.
+const MODIFIERS: [&str; 6] = ["as", "import", "ignore", "with", "without", "recursive"];
 
 /// The operand being read at one level of brackets.
 #[derive(Default)]
@@ -54,7 +55,7 @@ fn edits(jinja: &str) -> Vec<Edit> {
     let (mut edits, mut outer, mut operand) = (Vec::new(), Vec::new(), Operand::default());
     let (mut previous, mut previous_range) = (Token::BlockEnd, 0..0);
     let (mut is_set, mut stored_from) = (false, None);
-    for (token, span) in tokenize(jinja, false, Default::default(), WhitespaceConfig::default()).map_while(Result::ok) {
+    for (token, span) in tokenize(jinja, false, Default::default()).map_while(Result::ok) {
         let range = span.start_offset as usize..span.end_offset as usize;
         if ends_operand(&previous, &token, operand.start.is_some()) {
             let is_tilde = matches!(token, Token::Tilde);
@@ -101,6 +102,11 @@ fn ends_operand(previous: &Token<'_>, token: &Token<'_>, has_operand: bool) -> b
     match (previous, token) {
         (BlockStart, _) => true,
         (Dot | Pipe | Ident("is"), Ident(_)) => false,
+        (Ident(_) | Str(_) | String(_) | Int(_) | Float(_) | ParenClose | BracketClose | BraceClose, Ident(word))
+            if has_operand && MODIFIERS.contains(word) =>
+        {
+            true
+        }
         (_, Ident(word)) => KEYWORDS.contains(word),
         (Mul | Div | FloorDiv | Pow | Mod | Minus, Minus | Plus) => false,
         (_, Minus | Plus) => has_operand,

@@ -74,7 +74,11 @@ pub fn property(text: &str, span: Span, sigil: char) -> Option<Span> {
     let first = word_at(text, span.start as usize);
     let mut start = span.start as usize;
     if !first.starts_with(sigil) && first.starts_with(['&', '!']) {
-        start = text.len() - text[start + first.len()..].trim_start().len();
+        let mut rest = text[start + first.len()..].trim_start();
+        while rest.starts_with('#') {
+            rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
+        }
+        start = text.len() - rest.len();
     }
     let word = word_at(text, start);
     word.starts_with(sigil).then(|| Span::data(start..start + word.len()))

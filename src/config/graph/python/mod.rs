@@ -7,11 +7,11 @@ mod names;
 
 use std::collections::BTreeMap;
 
-pub use names::Callable;
-use names::{Home, Names, is_identifier};
+use names::Names;
 use rustc_hash::FxHashMap;
 use torok_compiler::tree::{Literal, Node, descend};
 
+use super::target::{Callable, Home, is_identifier};
 use super::{Invocation, Part, part, text_of};
 use crate::Value;
 use crate::config::{Settings, repr};
@@ -187,18 +187,14 @@ fn count_uses<'t>(node: &'t Node, times: usize, uses: &mut FxHashMap<&'t str, us
     }
 }
 
-fn float(x: f64) -> String {
-    if x.is_finite() { repr::float(x) } else { format!("float('{}')", repr::float(x)) }
-}
-
 fn literal(literal: &Literal) -> String {
-    match literal {
-        Literal::Bool(truth) => repr::truth(*truth).to_owned(),
-        Literal::Int(n) => n.to_string(),
-        Literal::Float(x) => float(*x),
-        Literal::Text(text) => repr::string(text),
-        _ => "None".to_owned(),
-    }
+    data(&match literal {
+        Literal::Bool(truth) => Value::Bool(*truth),
+        Literal::Int(n) => Value::Int(*n),
+        Literal::Float(x) => Value::Float(*x),
+        Literal::Text(text) => text.as_str().into(),
+        _ => Value::Null,
+    })
 }
 
 fn data(value: &Value) -> String {
@@ -206,7 +202,8 @@ fn data(value: &Value) -> String {
         Value::Null => "None".to_owned(),
         Value::Bool(truth) => repr::truth(*truth).to_owned(),
         Value::Int(n) => n.to_string(),
-        Value::Float(x) => float(*x),
+        Value::Float(x) if x.is_finite() => repr::float(*x),
+        Value::Float(x) => format!("float('{}')", repr::float(*x)),
         Value::Text(text) => repr::string(text),
         Value::List(items) => bracket("[", items.iter().map(data).collect(), "]"),
         Value::Object(entries) => bracket(
