@@ -120,11 +120,23 @@ pub fn batches(torok: &Path) {
 pub fn threads(torok: &Path) {
     let bench = Bench::new(TMPFS);
     bench.generate(200, LARGE);
-    let [one, two] = in_turns(21, |rival| bench.seconds(torok, &format!("{BATCH} -j {}", rival + 1)));
+    // Two processes share nothing, so they show what the machine's second core is worth.
+    let two_shards = || {
+        let mut shards = [1, 2].map(|shard| bench.command(torok, &format!("{BATCH} -j 1 --shard {shard}/2")));
+        let start = Instant::now();
+        for mut child in shards.each_mut().map(|shard| shard.spawn().unwrap()) {
+            assert!(child.wait().unwrap().success());
+        }
+        start.elapsed().as_secs_f64()
+    };
+    let [one, two, apart] = in_turns(41, |rival| {
+        if rival == 2 { two_shards() } else { bench.seconds(torok, &format!("{BATCH} -j {}", rival + 1)) }
+    });
+    let gain = |seconds| format!("{} ({:.2}× as fast)", time(seconds), one / seconds);
     table(
         "Threads",
-        &["Files", "`-j 1`", "`-j 2`", "Gain"],
-        &[vec!["200 large, tmpfs".to_owned(), time(one), time(two), format!("{:.2}×", one / two)]],
+        &["Files", "`-j 1`", "`-j 2`", "two processes, half each"],
+        &[vec!["200 large, tmpfs".to_owned(), time(one), gain(two), gain(apart)]],
     );
 }
 
