@@ -227,7 +227,7 @@ impl Results {
     fn outputs<'r>(&'r self, is_in_machine: bool, config: Option<&'r Config>) -> Outputs<'r> {
         Outputs::new(
             if is_in_machine { Files::Machine(&self.machine) } else { Files::Owned(&self.owned) },
-            &self.warnings,
+            config.map_or(&self.warnings, Config::warnings),
             config.map_or(&[], Config::included),
         )
     }

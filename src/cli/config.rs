@@ -8,7 +8,7 @@ use torok::config::{Config, Settings};
 use torok::{Encoding, Error, Format, Options};
 
 use crate::args::{assignment, parsed};
-use crate::console::{Failed, print};
+use crate::console::{Console, Failed, print};
 
 #[derive(Args)]
 pub struct ConfigArgs {
@@ -57,10 +57,11 @@ impl Layering {
     }
 }
 
-pub fn config(args: ConfigArgs) -> Result<(), Failed> {
+pub fn config(args: ConfigArgs, console: &Console) -> Result<(), Failed> {
     let mut options = Options::default();
     options.encoding = args.encoding;
     let config = Config::open(&args.file, &args.layering.apply(Some(Format::Config), options)?)?;
+    console.warn(config.warnings())?;
     match args.emit {
         Emit::Text => print(config.text()),
         Emit::Json => print(&config.to_json()?),

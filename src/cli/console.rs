@@ -95,8 +95,13 @@ impl Console {
     /// Compiles or loads a program, and prints its warnings.
     pub fn open(&self, path: &Path, schema: Option<&Path>) -> Result<Program, Failed> {
         let program = schema.map_or_else(|| Program::open(path), |schema| Program::open_with_schema(path, schema))?;
-        program.warnings().iter().for_each(|warning| self.diagnostic(warning));
-        if self.denies_warnings && !program.warnings().is_empty() { Err(Failed::Reported) } else { Ok(program) }
+        self.warn(program.warnings()).map(|()| program)
+    }
+
+    /// Prints `warnings`, and fails if they are denied.
+    pub fn warn(&self, warnings: &[Diagnostic]) -> Result<(), Failed> {
+        warnings.iter().for_each(|warning| self.diagnostic(warning));
+        if self.denies_warnings && !warnings.is_empty() { Err(Failed::Reported) } else { Ok(()) }
     }
 }
 

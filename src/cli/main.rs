@@ -52,7 +52,7 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
         Command::Eval(args) => eval::eval(args),
         Command::Convert(args) => convert::convert(args, console),
         #[cfg(feature = "config")]
-        Command::Config(args) => config::config(args),
+        Command::Config(args) => config::config(args, console),
         Command::Bench(args) => bench::bench(args, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use torok_vm::load::Document;
 
-use crate::{Error, Input, Label, Options};
+use crate::{Diagnostic, Error, Input, Label, Options};
 
 pub enum Config {}
 
@@ -19,6 +19,10 @@ impl Config {
     }
 
     pub fn to_document(&self, _: bool) -> Result<Document, Error> {
+        match *self {}
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
         match *self {}
     }
 

@@ -35,7 +35,7 @@ use torok_vm::load::Document;
 
 use crate::diagnostic::locate_with;
 use crate::expr::Functions;
-use crate::{Error, Format, Input, Label, Options, Value};
+use crate::{Diagnostic, Error, Format, Input, Label, Options, Value};
 
 /// Where a config's templates are sought, and what its variables and callables are.
 #[derive(Clone, Debug, Default)]
@@ -97,12 +97,19 @@ impl Config {
     }
 
     pub(crate) fn from_input(input: Input<'_>, options: &Options) -> Result<Self, Error> {
-        Ok(Self { rendered: text::render(input, options)?, settings: options.config.clone() })
+        let mut rendered = text::render(input, options)?;
+        rendered.warnings.iter_mut().for_each(|warning| warning.input = Some(input.name()));
+        Ok(Self { rendered, settings: options.config.clone() })
     }
 
     /// The rendered text.
     pub fn text(&self) -> &str {
         &self.rendered.text
+    }
+
+    /// What is probably a mistake in the templates.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.rendered.warnings
     }
 
     /// Builds the graph. Tuples become lists, and keys become strings.

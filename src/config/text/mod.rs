@@ -6,6 +6,7 @@ mod globals;
 mod library;
 mod lines;
 mod origin;
+mod overrides;
 mod printing;
 mod tags;
 

@@ -13,7 +13,7 @@ use torok_vm::limits::DOCUMENT_BYTES;
 
 use super::library::{Library, Template};
 use super::lines::lines;
-use crate::Label;
+use crate::{Diagnostic, Label};
 
 /// Collects the output, with where each piece starts in it and the address that it was written from.
 #[derive(Default)]
@@ -39,16 +39,18 @@ impl io::Write for Recorder {
 
 impl Recorder {
     pub fn finish(self, library: Library, environment: &Environment<'_>) -> Rendered {
+        let warnings = super::overrides::unused(&library);
         let address =
             |name: &str| environment.get_template(name).map_or(0, |template| template.source().as_ptr().addr());
         let templates = library.used.into_iter().map(|(name, template)| (address(&name), template)).collect();
         let text = String::from_utf8_lossy(&self.bytes).into_owned();
-        Rendered { text, included: library.included, pieces: self.pieces, templates }
+        Rendered { text, warnings, included: library.included, pieces: self.pieces, templates }
     }
 }
 
 pub struct Rendered {
     pub text: String,
+    pub warnings: Vec<Diagnostic>,
     pub included: Vec<PathBuf>,
     pieces: Vec<(usize, usize)>,
     /// Each template that was used, with the address that its Jinja text had. The config's own is first.

@@ -1,0 +1,54 @@
+//! Blocks that override nothing. Jinja drops them silently, so a misspelt one leaves a case at its base's values.
+
+use std::ops::Range;
+
+use minijinja::machinery::{Token, tokenize};
+use torok_vm::diagnostic as raw;
+use torok_vm::limits::SHOWN_FAULTS;
+use torok_vm::names;
+
+use super::library::{Library, Template};
+use crate::Diagnostic;
+use crate::diagnostic::locate_with;
+
+struct Block<'l> {
+    name: &'l str,
+    template: &'l Template,
+    range: Range<usize>,
+    /// Whether it stands in no other block, in a template that extends another.
+    is_override: bool,
+}
+
+fn blocks(template: &Template) -> Vec<Block<'_>> {
+    let mut tokens = tokenize(template.jinja(), false, Default::default()).map_while(Result::ok);
+    let (mut blocks, mut depth, mut extends) = (Vec::new(), 0, false);
+    while tokens.any(|(token, _)| matches!(token, Token::BlockStart)) {
+        match tokens.next() {
+            Some((Token::Ident("extends"), _)) => extends = true,
+            Some((Token::Ident("endblock"), _)) => depth -= 1,
+            Some((Token::Ident("block"), _)) => {
+                if let Some((Token::Ident(name), span)) = tokens.next() {
+                    let range = span.start_offset as usize..span.end_offset as usize;
+                    blocks.push(Block { name, template, range, is_override: extends && depth == 0 });
+                }
+                depth += 1;
+            }
+            _ => {}
+        }
+    }
+    blocks
+}
+
+/// A warning for each override whose name no template that was used has a place for.
+pub fn unused(library: &Library) -> Vec<Diagnostic> {
+    let (overrides, places): (Vec<_>, Vec<_>) =
+        library.used.values().flat_map(blocks).partition(|block| block.is_override);
+    let known: indexmap::IndexSet<&str> = places.iter().map(|block| block.name).collect();
+    let warn = |Block { name, template, range, .. }: Block<'_>| {
+        let warning = raw::Diagnostic::warning(format!("no parent template has a block `{name}`"))
+            .at(raw::Span::data(template.original(range)), "this replaces nothing")
+            .maybe_help(names::suggest(name, "blocks", known.iter().copied()));
+        locate_with(vec![warning], |span, remark| Some(template.label(span.range(), remark)))
+    };
+    overrides.into_iter().filter(|block| !known.contains(block.name)).take(SHOWN_FAULTS).flat_map(warn).collect()
+}
