@@ -42,9 +42,8 @@ pub fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     let produced = check_agreement(&mut runners, &samples)?;
     let read: usize = samples.iter().map(|sample| sample.bytes.len()).sum();
     print(&format!(
-        "{} input{}, {read} bytes in, {produced} bytes out; both engines give the same outputs\n\n",
-        samples.len(),
-        if samples.len() == 1 { "" } else { "s" }
+        "{}, {read} bytes in, {produced} bytes out; both engines give the same outputs\n\n",
+        crate::console::inputs(samples.len())
     ))?;
     print(&format!("{:8}{:>27}{:>30}{:>10}\n", "", "VM", "interpreter", "ratio"))?;
     print(&format!("{:8}{:>15}{:>12}{:>18}{:>12}\n", "", "inputs/s", "MB/s", "inputs/s", "MB/s"))?;

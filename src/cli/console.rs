@@ -34,6 +34,11 @@ impl From<io::Error> for Failed {
     }
 }
 
+/// `1 input`, `2 inputs`.
+pub fn inputs(count: usize) -> String {
+    format!("{count} input{}", if count == 1 { "" } else { "s" })
+}
+
 pub fn print(text: &str) -> Result<(), Failed> {
     print_bytes(text.as_bytes())
 }

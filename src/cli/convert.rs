@@ -1,13 +1,12 @@
 //! `convert`.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use torok::convert::{Converter, Style};
 use torok::{Error, Options};
 
 use crate::args::ConvertArgs;
-use crate::console::{Console, Failed};
+use crate::console::{Console, Failed, print_bytes};
 
 pub fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed> {
     // No pattern ends like this, so it can only be a file's name.
@@ -27,10 +26,9 @@ pub fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed> {
     let mut converter = converter?.options(options);
 
     let style = if args.json { Style::Json } else { Style::Text };
-    let (mut stdout, mut has_mismatch) = (io::stdout().lock(), false);
+    let mut has_mismatch = false;
     for path in if args.files.is_empty() { vec![PathBuf::from("-")] } else { args.files } {
-        let print = |text: &[u8]| stdout.write_all(text).and_then(|()| stdout.flush()).map_err(Failed::from);
-        let outcome = converter.convert_file(path, style, print, |mismatch| {
+        let outcome = converter.convert_file(path, style, print_bytes, |mismatch| {
             has_mismatch = true;
             console.diagnostic(&mismatch);
         });

@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use torok::{Batch, Error, Event, Program, Schema, Summary};
 
 use crate::args::{BatchArgs, BuildArgs, CheckArgs, Running, Selection, Writing};
-use crate::console::{Console, Failed};
+use crate::console::{Console, Failed, inputs};
 
 pub fn build(args: BuildArgs, console: &Console) -> Result<(), Failed> {
     let program = console.open(&args.program.path, args.program.schema.as_deref())?;
@@ -96,7 +96,6 @@ fn run_many(batch: Batch, console: &Console, verb: &str) -> Result<(), Failed> {
     let start = Instant::now();
     let bar = console.is_watched().then(|| ProgressBar::no_length().with_style(style("{spinner} {human_pos} inputs")));
     let Summary { rendered, failed, .. } = run(batch, console, bar.as_ref())?;
-    let inputs = |count: usize| format!("{count} input{}", if count == 1 { "" } else { "s" });
     if failed > 0 {
         return Err(Error::new(format!("{failed} of {} failed", inputs(rendered + failed))).into());
     }

@@ -78,7 +78,7 @@ impl Converted {
                 name: atom.as_deref().map(str::as_bytes),
                 error: error.as_deref().map(str::as_bytes),
             }));
-            open.extend(matches!(shape, raw::Shape::Pair | raw::Shape::List).then_some((*shape, at + 1, at + size)));
+            open.extend(shape.has_children().then_some((*shape, at + 1, at + size)));
             while let Some((shape, ..)) = open.pop_if(|&mut (.., end)| end == at + 1) {
                 put(Step::End(shape));
             }
@@ -134,7 +134,7 @@ impl Builder {
         match step {
             Step::Node(raw::Node { shape, name, error }) => {
                 let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into();
-                self.open.extend(matches!(shape, raw::Shape::Pair | raw::Shape::List).then_some(self.entries.len()));
+                self.open.extend(shape.has_children().then_some(self.entries.len()));
                 push_element(
                     &mut self.entries,
                     Entry { shape, atom: name.map(text), error: error.map(text), size: 1 },

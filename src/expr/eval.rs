@@ -51,7 +51,7 @@ impl Scope {
 }
 
 fn unplaced(trap: Trap) -> Error {
-    Error::new(trap.locate(raw::Span::default(), &[], |_| "").message)
+    Error::new(trap.into_message())
 }
 
 /// An expression's text and schema, for placing faults in.

@@ -36,6 +36,13 @@ pub enum Shape {
     List,
 }
 
+impl Shape {
+    /// Whether it is a pair or a list.
+    pub fn has_children(self) -> bool {
+        matches!(self, Self::Pair | Self::List)
+    }
+}
+
 /// One node of a result.
 #[derive(Clone, Copy, Debug)]
 pub struct Node<'h> {
@@ -207,7 +214,7 @@ impl Printer<'_> {
             Step::End(_) => return self.put(b"]}"),
         };
         self.put(b"{")?;
-        let has_children = matches!(node.shape, Shape::Pair | Shape::List);
+        let has_children = node.shape.has_children();
         let value = node.name.filter(|_| has_children).or((node.shape == Shape::List).then_some(b"[]"));
         for (key, text) in [(&b"\"error\":"[..], node.error), (b"\"value\":", value)] {
             text.map(|text| self.put(key).and_then(|()| self.json_string(text)).and_then(|()| self.put(b",")))

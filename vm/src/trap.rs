@@ -53,6 +53,11 @@ impl Trap {
         self.0.is_type_mismatch
     }
 
+    /// Its message alone, for a fault that has no source to be placed in.
+    pub fn into_message(self) -> String {
+        self.locate(Span::default(), &[], |_| "").message
+    }
+
     /// Places the fault at the operation `whole`, or at one of its `operands`.
     /// `quote` gives the source text of a span.
     pub fn locate<'s>(self, whole: Span, operands: &[Span], quote: impl Fn(Span) -> &'s str) -> Diagnostic {

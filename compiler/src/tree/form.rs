@@ -84,7 +84,8 @@ pub enum BracketRole<'t> {
 }
 
 impl Node {
-    fn as_symbol(&self) -> Option<&str> {
+    /// Its text, if it is a name or a string leaf.
+    pub fn as_symbol(&self) -> Option<&str> {
         match self.literal()? {
             Literal::Symbol(name) | Literal::Text(name) => Some(name),
             _ => None,

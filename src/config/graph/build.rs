@@ -8,7 +8,7 @@ use torok_vm::{limits, names};
 use super::call::{Call, Fault};
 use super::callables::CALLABLES;
 use super::object::{Kind, Object, check_size};
-use super::{Invocation, Part, part, text_of};
+use super::{Invocation, Part, fault, part};
 use crate::Value;
 use crate::config::Settings;
 
@@ -35,16 +35,12 @@ pub struct Builder<'t> {
     depth: usize,
 }
 
-fn at(span: Span) -> impl Fn(String) -> Diagnostic {
-    move |message| Diagnostic::error(message).at(span, "here")
-}
-
 impl<'t> Builder<'t> {
     fn spend(&mut self, values: usize, span: Span) -> Result<(), Diagnostic> {
         self.fuel = self
             .fuel
             .checked_sub(values)
-            .ok_or_else(|| at(span)(format!("building the config takes more than {FUEL} steps")))?;
+            .ok_or_else(|| fault(format!("building the config takes more than {FUEL} steps"), span))?;
         Ok(())
     }
 
@@ -55,9 +51,8 @@ impl<'t> Builder<'t> {
             Part::Literal(literal) => Kind::of_literal(literal),
             Part::List(items) => Kind::List(self.all(items, scope)?.into()),
             Part::Tuple(items) => Kind::Tuple(self.all(items, scope)?.into()),
-            Part::Dict(entries) => {
-                Kind::dict(self.all(entries.as_flattened(), scope)?.as_chunks().0.iter().cloned()).map_err(at(span))?
-            }
+            Part::Dict(entries) => Kind::dict(self.all(entries.as_flattened(), scope)?.as_chunks().0.iter().cloned())
+                .map_err(|reason| fault(reason, span))?,
             Part::Var { name, default } => return self.variable(name, default, span, scope),
             Part::Lambda(lambda) => Kind::Lambda(lambda.into()),
             Part::Factory(factory) => return self.invoke(factory, scope),
@@ -69,7 +64,7 @@ impl<'t> Builder<'t> {
                 return Ok(scope.singletons[singleton.name].clone());
             }
         };
-        kind.at(span).map_err(at(span))
+        kind.at(span).map_err(|reason| fault(reason, span))
     }
 
     fn all(
@@ -81,7 +76,7 @@ impl<'t> Builder<'t> {
         let mut one = |node: &'t Node| {
             let object = descend(|| self.node(node, scope))?;
             size += object.size();
-            check_size(size).map(|()| object).map_err(at(node.span()))
+            check_size(size).map(|()| object).map_err(|reason| fault(reason, node.span()))
         };
         nodes.into_iter().map(&mut one).collect()
     }
@@ -95,11 +90,12 @@ impl<'t> Builder<'t> {
         {
             (Some(argument), ..) => Ok(argument.clone()),
             (_, Some(value), _) => {
-                let object = Kind::of_value(value, span).and_then(|kind| kind.at(span)).map_err(at(span))?;
+                let object =
+                    Kind::of_value(value, span).and_then(|kind| kind.at(span)).map_err(|reason| fault(reason, span))?;
                 self.spend(object.size(), span).map(|()| object)
             }
             (.., Some(default)) => self.node(default, scope),
-            _ => Err(at(span)(format!("the variable `{}` has no value", excerpt(name))).help(format!(
+            _ => Err(fault(format!("the variable `{}` has no value", excerpt(name)), span).help(format!(
                 "pass `--set {}=VALUE` or give it a `default`; Jinja's `set` does not reach `!var`",
                 excerpt(name)
             ))),
@@ -115,20 +111,20 @@ impl<'t> Builder<'t> {
         if !is_hosted && built_in.is_none() {
             let nearest = names::nearest(callable, CALLABLES.iter().map(|&(name, ..)| name));
             let guess = nearest.map(|name| format!("did you mean `{name}`? ")).unwrap_or_default();
-            let fault = at(span)(format!("torok cannot call `{}` itself", excerpt(callable)));
+            let fault = fault(format!("torok cannot call `{}` itself", excerpt(callable)), span);
             return Err(fault.help(guess + "`torok config --emit python` writes a module that can"));
         }
         let positional = self.all(positional, scope)?;
         let values = self.all(keywords.iter().map(|[_, value]| value), scope)?;
         self.spend(positional.iter().chain(&values).map(Object::size).sum(), span)?;
-        let keywords = keywords.iter().filter_map(|[key, _]| text_of(key)).zip(values).collect();
+        let keywords = keywords.iter().filter_map(|[key, _]| key.as_symbol()).zip(values).collect();
         let mut call = Call { builder: self, positional, keywords, span };
         let result = match built_in.filter(|_| !is_hosted) {
             Some((_, parameters, run)) => call.check(parameters).and_then(|()| run(&mut call)),
             None => hosted(callable, &call),
         };
-        let object = result.and_then(|kind| Ok(kind.at(span)?)).map_err(|fault| match fault {
-            Fault::Own(reason) => at(span)(format!("`{}` failed: {reason}", excerpt(callable))),
+        let object = result.and_then(|kind| Ok(kind.at(span)?)).map_err(|cause| match cause {
+            Fault::Own(reason) => fault(format!("`{}` failed: {reason}", excerpt(callable)), span),
             Fault::Placed(diagnostic) => diagnostic,
         })?;
         self.spend(object.size(), span).map(|()| object)

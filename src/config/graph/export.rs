@@ -25,7 +25,7 @@ type Exported<T> = Result<T, Diagnostic>;
 
 impl Object<'_> {
     fn fault(&self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::error(message).at(self.span, "here").help("`--emit python` can keep it")
+        super::fault(message, self.span).help("`--emit python` can keep it")
     }
 
     fn key_text(&self) -> Exported<String> {

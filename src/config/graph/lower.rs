@@ -9,7 +9,7 @@ use torok_vm::names;
 
 use super::object::Kind;
 use super::target::Callable;
-use super::{scalar, text_of};
+use super::{fault, scalar};
 
 const TAGS: [&str; 5] = ["!tuple", "!var", "!singleton", "!factory", "!lambda"];
 
@@ -32,7 +32,7 @@ pub fn lower(text: &str) -> Lowered {
     let root = value(text)?;
     Ok(match root.head() {
         Head::Special(Special::Dict) => {
-            let is_shown = |[key, _]: &&[Node; 2]| !text_of(key).is_some_and(|key| key.starts_with('.'));
+            let is_shown = |[key, _]: &&[Node; 2]| !key.as_symbol().is_some_and(|key| key.starts_with('.'));
             Node::new(
                 Special::Dict,
                 root.args().as_chunks().0.iter().filter(is_shown).flatten().cloned().collect(),
@@ -42,10 +42,6 @@ pub fn lower(text: &str) -> Lowered {
         Head::Special(Special::Lambda) => Node::new(Special::Factory, root.args().to_vec(), root.span()),
         _ => root,
     })
-}
-
-fn fault(message: impl Into<String>, span: Span) -> Diagnostic {
-    Diagnostic::error(message).at(span, "here")
 }
 
 fn is(node: &Node, special: Special) -> bool {
@@ -171,8 +167,8 @@ impl Lowering<'_> {
         let (mut name, mut default) = (scalar.map(str::to_owned), None);
         if let Content::Map(_) = document.content {
             for [key, value] in self.untagged(document)?.args().as_chunks().0 {
-                match text_of(key) {
-                    Some("name") => name = text_of(value).map(str::to_owned),
+                match key.as_symbol() {
+                    Some("name") => name = value.as_symbol().map(str::to_owned),
                     Some("default") => default = Some(value.clone()),
                     _ => return Err(fault("`!var` takes only `name` and `default`", key.span())),
                 }
@@ -199,7 +195,7 @@ impl Lowering<'_> {
         })?;
         let (mut passed, mut search_path) = (Vec::new(), None);
         for [key, value] in keywords.as_chunks().0 {
-            match text_of(key).ok_or_else(|| fault("the name of a keyword argument must be a string", key.span()))? {
+            match key.as_symbol().ok_or_else(|| fault("the name of a keyword argument must be a string", key.span()))? {
                 "submodule_searchpath" => search_path = Some(value.clone()),
                 _ => passed.extend([key.clone(), value.clone()]),
             }
@@ -226,12 +222,12 @@ fn arguments(written: &Node) -> Option<(&[Node], &[Node])> {
     }
     let entries: &[[Node; 2]] = written.args().as_chunks().0;
     let is_explicit = |[key, value]: &[Node; 2]| {
-        matches!(text_of(key), Some("args" | "kwargs")) && value.literal() != Some(&Literal::Null)
+        matches!(key.as_symbol(), Some("args" | "kwargs")) && value.literal() != Some(&Literal::Null)
     };
     if !entries.iter().all(is_explicit) {
         return Some((&[], written.args()));
     }
-    let given = |name: &str, kinds: &[Special]| match entries.iter().find(|[key, _]| text_of(key) == Some(name)) {
+    let given = |name: &str, kinds: &[Special]| match entries.iter().find(|[key, _]| key.as_symbol() == Some(name)) {
         Some([_, value]) => kinds.iter().any(|&kind| is(value, kind)).then(|| value.args()),
         None => Some(&[][..]),
     };

@@ -25,8 +25,10 @@ use crate::Value;
 pub fn setting(yaml: &str) -> Result<Value, Diagnostic> {
     // Anything else is one scalar, even with a `#`, a `: ` or a leading dash in it.
     let is_flow = yaml.trim_start().starts_with(['[', '{', '"', '\'', '!']);
-    let scalar = || scalar::resolve(yaml.trim()).map(|literal| Node::leaf(literal, Span::default()));
-    let node = scalar().filter(|_| !is_flow).map_or_else(|| lower::value(yaml), Ok)?;
+    let node = match (!is_flow).then(|| scalar::resolve(yaml.trim())).flatten() {
+        Some(literal) => Node::leaf(literal, Span::default()),
+        None => lower::value(yaml)?,
+    };
     build(&node, &Settings::new())?.to_value()
 }
 
@@ -54,11 +56,8 @@ pub struct Invocation<'t> {
     search_path: Option<&'t Node>,
 }
 
-fn text_of(node: &Node) -> Option<&str> {
-    match node.literal()? {
-        Literal::Text(text) | Literal::Symbol(text) => Some(text),
-        _ => None,
-    }
+fn fault(message: impl Into<String>, span: Span) -> Diagnostic {
+    Diagnostic::error(message).at(span, "here")
 }
 
 /// Reads a node that [`lower`] made.
@@ -68,7 +67,7 @@ fn part(node: &Node) -> Part<'_> {
         (Head::Special(Special::Tuple), items) => Part::Tuple(items),
         (Head::Special(Special::Dict), entries) => Part::Dict(entries.as_chunks().0),
         (Head::Special(Special::Var), [name, rest @ ..]) => {
-            Part::Var { name: text_of(name).unwrap_or_default(), default: rest.first() }
+            Part::Var { name: name.as_symbol().unwrap_or_default(), default: rest.first() }
         }
         (
             Head::Special(kind @ (Special::Singleton | Special::Factory | Special::Lambda)),
@@ -76,8 +75,8 @@ fn part(node: &Node) -> Part<'_> {
         ) => {
             let invocation = Invocation {
                 node,
-                name: text_of(name).unwrap_or_default(),
-                callable: text_of(callable).unwrap_or_default(),
+                name: name.as_symbol().unwrap_or_default(),
+                callable: callable.as_symbol().unwrap_or_default(),
                 positional: positional.args(),
                 keywords: keywords.args().as_chunks().0,
                 search_path: rest.first(),

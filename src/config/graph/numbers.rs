@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use torok_vm::Dialect;
-use torok_vm::diagnostic::{Span, excerpt};
+use torok_vm::diagnostic::excerpt;
 use torok_vm::functions::{Environment, Function, Workspace};
 use torok_vm::heap::Heap;
 use torok_vm::limits::DOCUMENT_BYTES;
@@ -23,7 +23,7 @@ fn apply(function: Function, numbers: &[Number]) -> Result<Number, Fault> {
         let result = function.call(&mut heap, &mut Workspace::default(), environment, &args)?;
         heap.as_number(result).ok_or_else(Trap::damaged)
     };
-    run().map_err(|trap: Trap| trap.locate(Span::default(), &[], |_| "").message.into())
+    run().map_err(|trap: Trap| trap.into_message().into())
 }
 
 /// Calls an entry of the function table on numbers.

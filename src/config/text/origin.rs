@@ -72,7 +72,7 @@ impl Rendered {
         let rendered = self.text[line.clone()].trim();
         let is_whole_line = self.pieces[piece].0 <= line.start;
         let (template, place) =
-            self.line_like(rendered).filter(|_| is_whole_line).unwrap_or_else(|| self.tag_of(piece));
+            is_whole_line.then(|| self.line_like(rendered)).flatten().unwrap_or_else(|| self.tag_of(piece));
         template.label(place, format!("{remark}; this gives `{}`", excerpt(rendered)))
     }
 

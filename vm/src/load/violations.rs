@@ -201,13 +201,10 @@ impl Builder<'_, '_> {
     #[cold]
     pub fn missing_unit(&mut self, field: &Field, unit: UnitId, span: Span) -> Value {
         let unit = &self.plan.schema.unit(unit).0;
-        let number = self
-            .heap
-            .input
-            .get(span.range())
-            .filter(|text| text.len() < 30 && text.parse::<f64>().is_ok())
-            .unwrap_or("5");
+        let input = self.heap.input;
         self.refuse(|| {
+            let number =
+                input.get(span.range()).filter(|text| text.len() < 30 && text.parse::<f64>().is_ok()).unwrap_or("5");
             Diagnostic::error(format!("`{}` needs a unit", field.name))
                 .at(span, "this number has none")
                 .at(field.span, format!("declared in `{unit}`"))

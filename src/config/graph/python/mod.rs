@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use torok_compiler::tree::{Literal, Node, descend};
 
 use super::target::{Callable, Home, is_identifier};
-use super::{Invocation, Part, part, text_of};
+use super::{Invocation, Part, part};
 use crate::Value;
 use crate::config::{Settings, repr};
 
@@ -153,7 +153,7 @@ impl<'t> Module<'t> {
         let mut arguments: Vec<String> =
             invocation.positional.iter().map(|node| descend(|| self.expression(node, scope))).collect();
         for [key, value] in invocation.keywords {
-            let (key, value) = (text_of(key).unwrap_or_default(), descend(|| self.expression(value, scope)));
+            let (key, value) = (key.as_symbol().unwrap_or_default(), descend(|| self.expression(value, scope)));
             // Python would normalize a name that is not ASCII.
             let is_plain = key.is_ascii() && is_identifier(key);
             arguments.push(if is_plain {
