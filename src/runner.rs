@@ -169,7 +169,7 @@ impl Runner {
             Data::Lines
         } else {
             let root = match config.map(|config| config.to_document(bytecode.program().schema().is_some())) {
-                Some(document) => loader.load_document(bytecode, &mut heap, &document.map_err(named)?),
+                Some(document) => loader.load_document(bytecode.plan(), &mut heap, &document.map_err(named)?),
                 None => load_data(loader, bytecode, &mut heap, input.format),
             };
             let root = root.map_err(|found| failure(program, input, config, text, found))?;
@@ -205,7 +205,7 @@ pub(crate) fn load_data(
         Format::Trees => Err("only a pattern reads trees".to_owned()),
         Format::Config => Err("a config cannot be read here; `torok config` turns one into JSON".to_owned()),
     };
-    loader.load(bytecode, heap, syntax.map_err(|message| vec![raw::Diagnostic::error(message)])?)
+    loader.load(bytecode.plan(), heap, syntax.map_err(|message| vec![raw::Diagnostic::error(message)])?)
 }
 
 #[cold]

@@ -48,7 +48,7 @@ impl Trees {
     ) -> Result<(), Vec<raw::Diagnostic>> {
         let (bytecode, place) = (program.bytecode(), Span::data(line.clone()));
         let tree = self.loader.load_tree(heap, line).map_err(|fault| vec![fault])?;
-        let in_this_tree = |trap: Trap| vec![trap.locate(place, &[], |_| "")];
+        let in_this_tree = |trap: Trap| vec![trap.at(place)];
         let result = if options.engine == Engine::Vm {
             // No routine is open twice on one subtree.
             let max_depth = (tree.pairs + 1).saturating_mul(bytecode.program().routines.len());

@@ -2,7 +2,7 @@
 
 use torok_compiler::tree::{Declaration, Node, descend};
 use torok_vm::bytecode::Failure;
-use torok_vm::machine::normalize_name;
+use torok_vm::output_name::normalize_name;
 
 use super::render::Sink;
 use super::scope::{Role, Scope};

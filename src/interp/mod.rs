@@ -114,7 +114,7 @@ impl<'p> Interpreter<'p, '_, '_> {
     fn trap(&self, trap: Trap, node: &Node, operands: &[Node], scope: &Scope<'p>) -> Box<Diagnostic> {
         let operands: Vec<Span> = operands.iter().map(Node::span).collect();
         let fault = trap.locate(node.span(), &operands, |span| self.job.sources.quote(span));
-        Box::new(scope.position().into_iter().fold(fault, |fault, data| fault.at(data, "while rendering this")))
+        Box::new(fault.while_rendering(scope.position()))
     }
 
     fn fault(&self, message: String, node: &Node, scope: &Scope<'p>) -> Box<Diagnostic> {

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use torok_compiler::tree::{Node, descend};
 use torok_vm::functions::Measure;
 use torok_vm::heap::{Heap, View};
-use torok_vm::schema::{self, Kind, Payload, Record, RecordId, Schema};
+use torok_vm::schema::{self, Kind, Record, RecordId, Schema};
 use torok_vm::trap::Trap;
 use torok_vm::value as vm;
 
@@ -141,16 +141,8 @@ impl<'p> Value<'p> {
             Kind::Union(union) => {
                 let union = schema.union(union);
                 let variant = &union.variants[value.variant()];
-                let payload = match variant.payload {
-                    Payload::Bare => Self::Nothing,
-                    Payload::Block => Self::load_block(heap, value, schema, variant.record),
-                    Payload::Value => Self::load_one(
-                        heap,
-                        heap.slot(value, Record::slot_of(0)),
-                        schema,
-                        schema.record(variant.record).fields[0].kind,
-                    ),
-                };
+                let load = |kind| Self::load_one(heap, heap.payload(value, variant.payload), schema, kind);
+                let payload = schema.payload_kind(variant).map(load).unwrap_or_default();
                 Self::Union(Rc::new(Variant {
                     union,
                     tag: &variant.name,

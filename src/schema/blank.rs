@@ -91,10 +91,9 @@ impl Blank<'_> {
             Kind::Union(union) => {
                 let variant = &self.schema.union(union).variants[0];
                 let lead = format!("{lead}{} ", variant.name);
-                return match variant.payload {
-                    Payload::Bare => self.lines.push(format!("{margin}{}", lead.trim_end())),
-                    Payload::Block => self.value(&lead, Kind::Block(variant.record), margin),
-                    Payload::Value => self.value(&lead, self.schema.record(variant.record).fields[0].kind, margin),
+                return match self.schema.payload_kind(variant) {
+                    Some(kind) => self.value(&lead, kind, margin),
+                    None => self.lines.push(format!("{margin}{}", lead.trim_end())),
                 };
             }
         };

@@ -63,11 +63,7 @@ fn variants(schema: &Schema, union: &Union, lines: &mut Vec<String>) {
             .map(str::to_owned),
     );
     for variant in &union.variants {
-        let carries = match variant.payload {
-            Payload::Bare => "nothing".to_owned(),
-            Payload::Block => type_link(schema, Kind::Block(variant.record)),
-            Payload::Value => type_link(schema, schema.record(variant.record).fields[0].kind),
-        };
+        let carries = schema.payload_kind(variant).map_or("nothing".to_owned(), |kind| type_link(schema, kind));
         lines.push(format!("| `{}` | {carries} | {} |", variant.name, cell(&variant.doc)));
     }
     let inline = union

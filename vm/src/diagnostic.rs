@@ -87,6 +87,14 @@ impl Diagnostic {
         self
     }
 
+    /// Adds the place in the data of the record being rendered, if that is known.
+    pub fn while_rendering(self, record: Option<Span>) -> Self {
+        match record {
+            Some(record) => self.at(record, "while rendering this"),
+            None => self,
+        }
+    }
+
     /// Sets the next step.
     pub fn help(self, help: impl Into<String>) -> Self {
         self.maybe_help(Some(help.into()))

@@ -8,6 +8,7 @@ pub mod bytecode;
 pub mod container;
 pub mod converted;
 pub mod diagnostic;
+mod dialect;
 pub mod functions;
 pub mod heap;
 pub mod limits;
@@ -15,23 +16,11 @@ pub mod load;
 pub mod machine;
 pub mod names;
 pub mod number;
+pub mod output_name;
 pub mod print;
 pub mod schema;
 pub mod trap;
 pub mod units;
 pub mod value;
 
-use serde::{Deserialize, Serialize};
-
-/// The language that a program was written in, where the languages behave differently.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Dialect {
-    /// `.oct` files: floats print as Blocktorok prints them, and `==` needs operands of one type.
-    Transformer,
-    /// `{{…}}` templates: only a single value can be printed.
-    Template,
-    /// A lone expression.
-    Expression,
-    /// A pattern over binary trees.
-    Pattern,
-}
+pub use dialect::Dialect;

@@ -36,16 +36,24 @@ pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -
         .map(|(_, name)| name)
 }
 
-/// "did you mean …?" for the nearest candidate, or else a short list of the `plural`.
-pub fn suggest<'a>(wrong: &str, plural: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+/// "did you mean …?" for the nearest candidate, if there is one.
+pub fn did_you_mean<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    nearest(wrong, candidates).map(|name| format!("did you mean `{name}`?"))
+}
+
+/// "the `plural` are …", with the first few candidates, if there are any.
+pub fn listing<'a>(plural: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     const LISTED: usize = 12;
-    let candidates: Vec<&str> = candidates.into_iter().collect();
-    if let Some(name) = nearest(wrong, candidates.iter().copied()) {
-        return Some(format!("did you mean `{name}`?"));
-    }
-    let listed: Vec<String> = candidates.iter().take(LISTED).map(|name| format!("`{name}`")).collect();
-    let more = if candidates.len() > LISTED { ", …" } else { "" };
+    let mut candidates = candidates.into_iter();
+    let listed: Vec<String> = candidates.by_ref().take(LISTED).map(|name| format!("`{name}`")).collect();
+    let more = if candidates.next().is_some() { ", …" } else { "" };
     (!listed.is_empty()).then(|| format!("the {plural} are {}{more}", listed.join(", ")))
+}
+
+/// [`did_you_mean`], or else a [`listing`].
+pub fn suggest<'a>(wrong: &str, plural: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let candidates: Vec<&str> = candidates.into_iter().collect();
+    did_you_mean(wrong, candidates.iter().copied()).or_else(|| listing(plural, candidates))
 }
 
 #[cfg(test)]

@@ -1,19 +1,10 @@
 //! Values as plain text and as JSON.
 
-use crate::Dialect;
 use crate::heap::{self, Heap, View};
 use crate::limits;
 use crate::number::{self, FloatStyle, NUMBER_BYTES, Number};
 use crate::trap::Trap;
 use crate::value::Value;
-
-impl Dialect {
-    /// How floats print.
-    #[inline]
-    pub fn float_style(self) -> FloatStyle {
-        if self == Self::Transformer { FloatStyle::Blocktorok } else { FloatStyle::Python }
-    }
-}
 
 /// The fault of producing more than `limit` bytes.
 #[cold]
@@ -131,7 +122,7 @@ impl Printer<'_> {
 
 /// Whether a numeral, which may come from YAML or TOML, is spelt as JSON allows.
 fn is_json_number(spelling: &[u8]) -> bool {
-    crate::load::json_number_end(spelling, 0) == Some(spelling.len())
+    number::json_number_end(spelling, 0) == Some(spelling.len())
 }
 
 fn number_text(number: Number, style: FloatStyle, digits: &mut [u8; NUMBER_BYTES]) -> &[u8] {

@@ -203,6 +203,15 @@ impl Schema {
         &self.units[id.0 as usize]
     }
 
+    /// The type of what `variant` carries, unless it is bare.
+    pub fn payload_kind(&self, variant: &Variant) -> Option<Kind> {
+        match variant.payload {
+            Payload::Bare => None,
+            Payload::Block => Some(Kind::Block(variant.record)),
+            Payload::Value => Some(self.record(variant.record).fields[0].kind),
+        }
+    }
+
     /// The name that `::name` selects values of `kind` by.
     pub fn type_name(&self, kind: Kind) -> &str {
         match kind {

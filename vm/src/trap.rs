@@ -55,7 +55,12 @@ impl Trap {
 
     /// Its message alone, for a fault that has no source to be placed in.
     pub fn into_message(self) -> String {
-        self.locate(Span::default(), &[], |_| "").message
+        self.at(Span::default()).message
+    }
+
+    /// Places the fault at `span`, where there is no source text to quote.
+    pub fn at(self, span: Span) -> Diagnostic {
+        self.locate(span, &[], |_| "")
     }
 
     /// Places the fault at the operation `whole`, or at one of its `operands`.

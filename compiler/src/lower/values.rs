@@ -3,7 +3,7 @@
 use torok_vm::Dialect;
 use torok_vm::bytecode::{Instr, Reg, Test};
 use torok_vm::functions::{Function, Measure, Param};
-use torok_vm::machine::is_normal_name;
+use torok_vm::output_name::is_normal_name;
 use torok_vm::units::Unit;
 
 use super::loops::Separator;

@@ -19,8 +19,7 @@ pub fn check(node: &Node, dialect: Dialect, is_host_function: &dyn Fn(&str) -> b
             let help = match name {
                 "convert" => Some("it is written `convert[unit](x)`".to_owned()),
                 "str" | "string" | "to_string" => Some("did you mean `to_s`?".to_owned()),
-                _ => names::nearest(name, Function::ALL.iter().map(|function| function.name()))
-                    .map(|name| format!("did you mean `{name}`?")),
+                _ => names::did_you_mean(name, Function::ALL.iter().map(|function| function.name())),
             };
             faults.push(here(format!("unknown function `{name}`")).maybe_help(help));
         }

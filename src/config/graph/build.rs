@@ -109,8 +109,8 @@ impl<'t> Builder<'t> {
         let built_in =
             CALLABLES.iter().find(|(name, ..)| *name == callable.strip_prefix("builtins:").unwrap_or(callable));
         if !is_hosted && built_in.is_none() {
-            let nearest = names::nearest(callable, CALLABLES.iter().map(|&(name, ..)| name));
-            let guess = nearest.map(|name| format!("did you mean `{name}`? ")).unwrap_or_default();
+            let guess = names::did_you_mean(callable, CALLABLES.iter().map(|&(name, ..)| name));
+            let guess = guess.map(|guess| guess + " ").unwrap_or_default();
             let fault = fault(format!("torok cannot call `{}` itself", excerpt(callable)), span);
             return Err(fault.help(guess + "`torok config --emit python` writes a module that can"));
         }

@@ -96,8 +96,7 @@ impl Failure {
         let fault = Diagnostic::error(&self.message).maybe_help(self.help.clone());
         match data {
             Some(data) if self.blames_data => fault.at(data, "in this data").at(span, "required here"),
-            Some(data) => fault.at(span, "here").at(data, "while rendering this"),
-            None => fault.at(span, "here"),
+            _ => fault.at(span, "here").while_rendering(data),
         }
     }
 }

@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use super::{Constant, Instr, Loop, Operand, Program, SnippetId};
 use crate::load::Plan;
-use crate::machine::is_normal_name;
+use crate::output_name::is_normal_name;
 use crate::value::Value;
 
 /// Why a program cannot be run.
@@ -44,7 +44,7 @@ pub struct Verified {
     pub(crate) snippets: Vec<PaddedSnippet>,
     /// Each constant as a value, unless it needs a heap.
     pub(crate) immediates: Vec<Option<Value>>,
-    pub(crate) plan: Plan,
+    plan: Plan,
 }
 
 impl Verified {
@@ -62,7 +62,7 @@ impl Verified {
         Ok(Self {
             snippets: program.snippets.iter().map(pad).collect(),
             immediates: program.constants.iter().map(|constant| constant.immediate()).collect(),
-            plan: Plan::new(&program),
+            plan: Plan::new(program.schema()),
             program,
         })
     }
@@ -71,6 +71,12 @@ impl Verified {
     #[inline]
     pub fn program(&self) -> &Program {
         &self.program
+    }
+
+    /// What the loaders need to read its data.
+    #[inline]
+    pub fn plan(&self) -> &Plan {
+        &self.plan
     }
 }
 

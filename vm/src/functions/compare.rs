@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use memchr::memmem;
 
-use super::Function;
 use super::call::{Call, Operands};
+use super::{Function, Outcome};
 use crate::Dialect;
 use crate::heap::{self, Heap, View};
 use crate::limits;
@@ -95,15 +95,15 @@ fn are_equal(args: Operands<'_>) -> Result<bool, Trap> {
     same(args.heap, left, right, limits::NESTING)
 }
 
-pub(super) fn equal(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn equal(call: &mut Call<'_, '_>) -> Outcome {
     are_equal(call.args()).map(Value::bool)
 }
 
-pub(super) fn not_equal(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn not_equal(call: &mut Call<'_, '_>) -> Outcome {
     are_equal(call.args()).map(|equal| Value::bool(!equal))
 }
 
-pub(super) fn order(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn order(call: &mut Call<'_, '_>) -> Outcome {
     let args = call.args();
     let (left, right) = (args.single(0)?, args.single(1)?);
     if left == Value::NOTHING || right == Value::NOTHING {
@@ -113,7 +113,7 @@ pub(super) fn order(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
     Ok(Value::bool(args.function.accepts(order) == Some(true)))
 }
 
-pub(super) fn contains(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn contains(call: &mut Call<'_, '_>) -> Outcome {
     let (args, _, leaves) = call.parts();
     let (whole, part) = (args.values[0], args.single(1)?);
     Ok(Value::bool(match args.heap.view(whole) {
@@ -127,7 +127,7 @@ pub(super) fn contains(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
     }))
 }
 
-pub(super) fn mentions(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn mentions(call: &mut Call<'_, '_>) -> Outcome {
     let args = call.args();
     let word = args.string(1)?.as_bytes();
     let candidates = match args.heap.view(args.values[0]) {

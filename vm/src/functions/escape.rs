@@ -1,11 +1,10 @@
 //! Functions that keep data from being read as the target language's syntax.
 
+use super::Outcome;
 use super::call::Call;
 use crate::number::NUMBER_BYTES;
-use crate::trap::Trap;
-use crate::value::Value;
 
-pub(super) fn json(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn json(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| out.json(args.heap, args.values[0]))
 }
 
@@ -15,7 +14,7 @@ fn escape(
     quote: &[u8],
     needs_quotes: fn(&[u8]) -> bool,
     replacement: fn(u8) -> Option<&'static [u8]>,
-) -> Result<Value, Trap> {
+) -> Outcome {
     call.string(|args, out| {
         let mut digits = [0; NUMBER_BYTES];
         let text = args.printed(0, &mut digits)?;
@@ -26,14 +25,14 @@ fn escape(
     })
 }
 
-pub(super) fn shell(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn shell(call: &mut Call<'_, '_>) -> Outcome {
     let needs_quotes = |text: &[u8]| {
         text.is_empty() || text.iter().any(|byte| !byte.is_ascii_alphanumeric() && !b"_@%+=:,./-".contains(byte))
     };
     escape(call, b"'", needs_quotes, |byte| (byte == b'\'').then_some(b"'\"'\"'"))
 }
 
-pub(super) fn csv(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn csv(call: &mut Call<'_, '_>) -> Outcome {
     escape(
         call,
         b"\"",
@@ -42,7 +41,7 @@ pub(super) fn csv(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
     )
 }
 
-pub(super) fn html(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn html(call: &mut Call<'_, '_>) -> Outcome {
     let reference = |byte| match byte {
         b'&' => Some(&b"&amp;"[..]),
         b'<' => Some(&b"&lt;"[..]),

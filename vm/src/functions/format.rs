@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
+use super::Outcome;
 use super::call::{Call, Operands};
 use crate::number::{self, NUMBER_BYTES, Number};
 use crate::print::Printer;
 use crate::trap::Trap;
-use crate::value::Value;
 
 /// A float has no digits beyond this many decimals.
 const LARGEST_PRECISION: usize = 1100;
@@ -24,7 +24,7 @@ struct Directive {
     letter: u8,
 }
 
-pub(super) fn format(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn format(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| {
         let mut rest = args.string(0)?.as_bytes();
         let mut next = 1;

@@ -103,16 +103,15 @@ impl UnitPlan {
             }
             (UnitRule::Multiply | UnitRule::Divide, &[Measure::In(left), Measure::In(right)]) => {
                 let sign = if rule == UnitRule::Divide { -1 } else { 1 };
-                let unit = match () {
-                    () if right == Unit::ONE => left,
-                    () if left == Unit::ONE && sign == 1 => right,
-                    () => {
-                        let unit = left.times(&right, sign).ok_or_else(|| offset_fault(function))?;
-                        // Units that cancel, as in metres over centimetres, leave a plain number.
-                        plan.after =
-                            Conversion::between(unit, Unit::ONE).filter(|conversion| !conversion.is_identity());
-                        if plan.after.is_some() { Unit::ONE } else { unit }
-                    }
+                let unit = if right == Unit::ONE {
+                    left
+                } else if left == Unit::ONE && sign == 1 {
+                    right
+                } else {
+                    let unit = left.times(&right, sign).ok_or_else(|| offset_fault(function))?;
+                    // Units that cancel, as in metres over centimetres, leave a plain number.
+                    plan.after = Conversion::between(unit, Unit::ONE).filter(|conversion| !conversion.is_identity());
+                    if plan.after.is_some() { Unit::ONE } else { unit }
                 };
                 plan.result = Measure::In(unit);
             }

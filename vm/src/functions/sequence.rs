@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::Outcome;
 use super::call::{Call, Operands};
 use super::compare::ordering;
 use crate::heap::{self, Full, View};
@@ -10,7 +11,7 @@ use crate::number::Number;
 use crate::trap::Trap;
 use crate::value::Value;
 
-pub(super) fn len(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn len(call: &mut Call<'_, '_>) -> Outcome {
     let is_first_byte = |byte: &&u8| **byte & 0xc0 != 0x80;
     Ok(Value::count(match call.heap.view(call.args().values[0]) {
         View::Nothing | View::Null => 0,
@@ -27,7 +28,7 @@ fn wrong_element(args: Operands<'_>, index: usize, element: Value, wanted: &str)
     Trap::operand(index, format!("holds {found}, but `{}` needs {wanted}", args.function.name())).of_types()
 }
 
-pub(super) fn sum(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn sum(call: &mut Call<'_, '_>) -> Outcome {
     let (args, _, leaves) = call.parts();
     args.heap.flatten(args.values[0], leaves)?;
     let mut total = Number::Int(0);
@@ -56,7 +57,7 @@ fn orderable(args: Operands<'_>, leaves: &mut Vec<Value>) -> Result<(), Trap> {
     Ok(())
 }
 
-fn extreme(call: &mut Call<'_, '_>, wanted: Ordering) -> Result<Value, Trap> {
+fn extreme(call: &mut Call<'_, '_>, wanted: Ordering) -> Outcome {
     let (args, _, leaves) = call.parts();
     orderable(args, leaves)?;
     let better = |best: Value, leaf: Value| if ordering(args.heap, leaf, best) == Some(wanted) { leaf } else { best };
@@ -64,15 +65,15 @@ fn extreme(call: &mut Call<'_, '_>, wanted: Ordering) -> Result<Value, Trap> {
     leaves.iter().copied().reduce(better).ok_or_else(empty)
 }
 
-pub(super) fn min(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn min(call: &mut Call<'_, '_>) -> Outcome {
     extreme(call, Ordering::Less)
 }
 
-pub(super) fn max(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn max(call: &mut Call<'_, '_>) -> Outcome {
     extreme(call, Ordering::Greater)
 }
 
-pub(super) fn sorted(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn sorted(call: &mut Call<'_, '_>) -> Outcome {
     let (args, _, leaves) = call.parts();
     orderable(args, leaves)?;
     // A stable sort would allocate, so positions are sorted, with ties going to the earlier.
@@ -89,7 +90,7 @@ pub(super) fn sorted(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
     call.listed()
 }
 
-pub(super) fn range(call: &mut Call<'_, '_>) -> Result<Value, Trap> {
+pub(super) fn range(call: &mut Call<'_, '_>) -> Outcome {
     let args = call.args();
     let (start, end, step) = match args.values.len() {
         1 => (0, args.int(0)?, 1),

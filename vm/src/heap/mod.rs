@@ -1,11 +1,11 @@
 //! The data of one input: what the loader built, and what the program adds while it runs.
 //!
 //! Everything comes from the worker's bump arena, so one reset frees it and the next input
-//! allocates nothing. Strings stay in the input unless they hold escapes. Reads never panic: a
-//! handle that points nowhere, which only damaged bytecode can make, reads as nothing.
+//! allocates nothing. Strings stay in the input unless they hold escapes.
 
 mod object;
 mod tree;
+mod view;
 
 use std::ops::Range;
 
@@ -13,9 +13,10 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 
 pub use object::Object;
+pub use view::View;
 
 use crate::limits;
-use crate::number::{self, Number};
+use crate::number::Number;
 use crate::trap::Trap;
 use crate::value::{Value, tag};
 
@@ -27,53 +28,6 @@ impl From<Full> for Trap {
     #[cold]
     fn from(_: Full) -> Self {
         Trap::new("this input needs too much memory").help("split it into smaller inputs")
-    }
-}
-
-/// A [`Value`] with its handle followed.
-#[derive(Clone, Copy, Debug)]
-pub enum View<'h> {
-    /// Absence.
-    Nothing,
-    /// Schemaless `null`.
-    Null,
-    /// A truth value.
-    Bool(bool),
-    /// An integer.
-    Int(i64),
-    /// A float.
-    Float(f64),
-    /// A schemaless number, as the input spells it.
-    Numeral(&'h [u8]),
-    /// UTF-8 text.
-    Text(&'h [u8]),
-    /// A sequence.
-    List(&'h [Value]),
-    /// Schemaless keys and values.
-    Object(Object<'h>),
-    /// A record, whose slots [`Heap::slot`] reads.
-    Node,
-    /// A value labelled with its kind.
-    Boxed(u16, Value),
-    /// A binary tree's children.
-    Pair(Value, Value),
-}
-
-impl View<'_> {
-    /// The kind of value, with its article, for messages.
-    pub fn describe(self) -> &'static str {
-        match self {
-            Self::Nothing => "missing",
-            Self::Null => "null",
-            Self::Bool(_) => "a bool",
-            Self::Int(_) => "an int",
-            Self::Float(_) => "a float",
-            Self::Numeral(_) => "a number",
-            Self::Text(_) => "a string",
-            Self::List(_) => "a list",
-            Self::Object(_) | Self::Node | Self::Boxed(..) => "an object",
-            Self::Pair(..) => "a tree",
-        }
     }
 }
 
@@ -150,15 +104,6 @@ impl<'a> Heap<'a> {
         self.boxes.try_reserve(1).map_err(|_| Full)?;
         self.boxes.push(word);
         Ok(Value::pack(tag, aux, (self.boxes.len() - 1) as u32))
-    }
-
-    fn boxed_word(&self, value: Value) -> u64 {
-        self.boxes.get(value.index()).copied().unwrap_or_default()
-    }
-
-    fn boxed_range(&self, value: Value) -> Range<usize> {
-        let word = self.boxed_word(value);
-        word as u32 as usize..(word >> 32) as usize
     }
 
     /// A handle to `range`, inline with the tag `short` if its length allows.
@@ -245,108 +190,6 @@ impl<'a> Heap<'a> {
     /// `value`, labelled with a kind.
     pub fn boxed(&mut self, kind: u16, value: Value) -> Result<Value, Full> {
         Ok(Value::pack(tag::BOXED, kind, self.add_cells(&[value])? as u32))
-    }
-
-    /// Cell `slot` of a record.
-    #[inline]
-    pub fn slot(&self, node: Value, slot: usize) -> Value {
-        self.cells.get(node.index() + slot).copied().unwrap_or_default()
-    }
-
-    /// Where in the input a record starts.
-    pub fn position(&self, node: Value) -> Option<usize> {
-        let offset = self.slot(node, 0).as_small_int().filter(|_| node.tag() == tag::NODE)?;
-        usize::try_from(offset).ok()
-    }
-
-    /// The cells of a list, or `None` for any other value.
-    #[inline]
-    pub(crate) fn list_range(&self, value: Value) -> Option<Range<usize>> {
-        match value.tag() {
-            tag::LIST => Some(value.index()..value.index() + usize::from(value.aux())),
-            tag::LONG_LIST => Some(self.boxed_range(value)),
-            _ => None,
-        }
-    }
-
-    /// The elements of a list, or `None` for any other value.
-    #[inline]
-    pub fn items(&self, value: Value) -> Option<&[Value]> {
-        Some(self.cells.get(self.list_range(value)?).unwrap_or_default())
-    }
-
-    /// The bytes of a string, or `None` for any other value.
-    #[inline]
-    pub fn bytes(&self, value: Value) -> Option<&[u8]> {
-        let (space, range) = match value.tag() {
-            space @ tag::INPUT_TEXT..=tag::HEAP_TEXT => {
-                (space, value.index()..value.index() + usize::from(value.aux()))
-            }
-            tag::LONG_TEXT => (value.aux(), self.boxed_range(value)),
-            _ => return None,
-        };
-        let space = match space {
-            tag::INPUT_TEXT => self.input.as_bytes(),
-            tag::POOL_TEXT => self.pool,
-            _ => &self.text,
-        };
-        Some(space.get(range).unwrap_or_default())
-    }
-
-    /// The value of an integer, a float or a numeral.
-    #[inline]
-    pub fn as_number(&self, value: Value) -> Option<Number> {
-        match self.view(value) {
-            View::Int(n) => Some(Number::Int(n)),
-            View::Float(x) => Some(Number::Float(x)),
-            View::Numeral(spelling) => number::parse_numeral(spelling),
-            _ => None,
-        }
-    }
-
-    /// Whether a value has no elements: nothing, null or an empty list.
-    #[inline]
-    pub fn is_empty(&self, value: Value) -> bool {
-        value == Value::NOTHING || value == Value::NULL || (value.tag() == tag::LIST && value.aux() == 0)
-    }
-
-    /// Follows a handle.
-    #[inline]
-    pub fn view(&self, value: Value) -> View<'_> {
-        match value.tag() {
-            tag::EMPTY => View::Nothing,
-            tag::ATOM if value == Value::NULL => View::Null,
-            tag::ATOM => View::Bool(value == Value::TRUE),
-            tag::INT => View::Int(value.as_small_int().unwrap_or_default()),
-            tag::WIDE_INT => View::Int(self.boxed_word(value) as i64),
-            tag::INPUT_TEXT..=tag::LONG_TEXT => View::Text(self.bytes(value).unwrap_or_default()),
-            tag::LIST | tag::LONG_LIST => View::List(self.items(value).unwrap_or_default()),
-            tag::NODE => View::Node,
-            tag::OBJECT => View::Object(self.object_at(value)),
-            tag::NUMERAL => {
-                let range = value.index()..value.index() + usize::from(value.aux());
-                View::Numeral(self.input.as_bytes().get(range).unwrap_or_default())
-            }
-            tag::BOXED => View::Boxed(value.aux(), self.slot(value, 0)),
-            tag::PAIR => View::Pair(self.slot(value, 0), self.slot(value, 1)),
-            _ => View::Float(value.as_float().unwrap_or_default()),
-        }
-    }
-
-    /// Appends to `leaves` every value in `value` that is not a list, null or nothing, in order.
-    pub fn flatten(&self, value: Value, leaves: &mut Vec<Value>) -> Result<(), Trap> {
-        self.flatten_within(value, leaves, limits::NESTING)
-    }
-
-    fn flatten_within(&self, value: Value, leaves: &mut Vec<Value>, room: usize) -> Result<(), Trap> {
-        if let Some(items) = self.items(value) {
-            let room = deeper(room)?;
-            return items.iter().try_for_each(|&item| self.flatten_within(item, leaves, room));
-        }
-        if !self.is_empty(value) {
-            push_element(leaves, value)?;
-        }
-        Ok(())
     }
 }
 

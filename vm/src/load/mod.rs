@@ -10,18 +10,17 @@ mod document;
 mod json;
 mod plan;
 mod quick;
+mod scalars;
 mod scan;
-mod toml;
+
 mod tree;
 mod violations;
-pub mod yaml;
 
-pub use document::{Content, Document};
-pub(crate) use json::number_end as json_number_end;
-pub(crate) use plan::Plan;
+pub use document::{Content, Document, yaml};
+
+pub use plan::Plan;
 pub use tree::Tree;
 
-use crate::bytecode::Verified;
 use crate::diagnostic::{Diagnostic, Faults, Span};
 use crate::heap::{Full, Heap};
 use crate::limits;
@@ -70,8 +69,8 @@ pub struct Loader {
 }
 
 impl Loader {
-    /// Loads the heap's input for `program`. The error has every fault found.
-    pub fn load(&mut self, program: &Verified, heap: &mut Heap<'_>, syntax: Syntax) -> Result<Value, Vec<Diagnostic>> {
+    /// Loads the heap's input as `plan` says. The error has every fault found.
+    pub fn load(&mut self, plan: &Plan, heap: &mut Heap<'_>, syntax: Syntax) -> Result<Value, Vec<Diagnostic>> {
         let text = heap.input();
         let is_document = matches!(syntax, Syntax::Yaml | Syntax::Toml);
         let limit = if is_document { limits::DOCUMENT_BYTES } else { limits::INPUT_BYTES };
@@ -79,41 +78,41 @@ impl Loader {
             let help = is_document.then(|| "JSON and `.blok` inputs may be far larger".to_owned());
             return Err(vec![too_large(limit).maybe_help(help)]);
         }
-        let typed = program.program().schema().is_some();
+        let typed = plan.root().is_some();
         match syntax {
             Syntax::Blok if !typed => Err(vec![
                 Diagnostic::error("`.blok` data needs a schema")
                     .help("pass `--schema FILE`, or use JSON, YAML or TOML"),
             ]),
-            Syntax::Blok => self.build(program, heap, blok::load),
-            Syntax::Json => self.build(program, heap, json::load),
-            Syntax::Yaml => self.load_document(program, heap, &*yaml::parse(text).map_err(|fault| vec![fault])?),
-            Syntax::Toml => self.load_document(program, heap, &toml::parse(text).map_err(|fault| vec![fault])?),
+            Syntax::Blok => self.build(plan, heap, blok::load),
+            Syntax::Json => self.build(plan, heap, json::load),
+            Syntax::Yaml => self.load_document(plan, heap, &*yaml::parse(text).map_err(|fault| vec![fault])?),
+            Syntax::Toml => self.load_document(plan, heap, &document::toml::parse(text).map_err(|fault| vec![fault])?),
         }
     }
 
     /// Loads a document whose spans lie in the heap's input.
     pub fn load_document(
         &mut self,
-        program: &Verified,
+        plan: &Plan,
         heap: &mut Heap<'_>,
         document: &Document,
     ) -> Result<Value, Vec<Diagnostic>> {
-        self.build(program, heap, |builder| document::load(builder, document))
+        self.build(plan, heap, |builder| document::load(builder, document))
     }
 
     fn build(
         &mut self,
-        program: &Verified,
+        plan: &Plan,
         heap: &mut Heap<'_>,
         read: impl FnOnce(&mut Builder<'_, '_>) -> Loaded,
     ) -> Result<Value, Vec<Diagnostic>> {
         self.values.clear();
         self.runs.clear();
-        let mut builder = Builder { heap, plan: &program.plan, work: self, faults: Faults::default() };
+        let mut builder = Builder { heap, plan, work: self, faults: Faults::default() };
         match read(&mut builder) {
             Ok(root) if builder.faults.is_empty() => return Ok(root),
-            Err(Abort::Full) => builder.faults.add(|| Trap::from(Full).locate(Span::data(0..0), &[], |_| "")),
+            Err(Abort::Full) => builder.faults.add(|| Trap::from(Full).at(Span::data(0..0))),
             _ => {}
         }
         Err(builder.faults.into_diagnostics())
@@ -123,8 +122,4 @@ impl Loader {
 /// The fault of an input with more than `limit` bytes.
 pub fn too_large(limit: usize) -> Diagnostic {
     Diagnostic::error(format!("this input is larger than the limit of {} MiB", limit >> 20))
-}
-
-fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!("the data is nested more than {} deep", limits::NESTING)).at(span, "here")
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::quick::Quick;
 use super::scan::{Pattern, Window};
-use crate::bytecode::Program;
+
 use crate::schema::{Field, Payload, Record, RecordId, Schema, Union, UnionId, Variant};
 use crate::value::Value;
 
@@ -95,15 +95,15 @@ impl RecordPlan {
 
 /// What the loaders need of a program. A schemaless program has no records.
 #[derive(Debug, Default)]
-pub(crate) struct Plan {
+pub struct Plan {
     pub(super) schema: Schema,
     records: Vec<RecordPlan>,
     unions: Vec<Members<Variant>>,
 }
 
 impl Plan {
-    pub fn new(program: &Program) -> Self {
-        let Some(schema) = program.schema() else { return Self::default() };
+    pub(crate) fn new(schema: Option<&Schema>) -> Self {
+        let Some(schema) = schema else { return Self::default() };
         let plan_field = |field: &Field| FieldPlan {
             field: field.clone(),
             quick: Quick::for_kind(schema, field.kind),
@@ -136,8 +136,7 @@ impl Plan {
         for variant in
             schema.unions.iter().flat_map(|union| &union.variants).filter(|variant| variant.payload == Payload::Value)
         {
-            let payload = records.get_mut(variant.record.0 as usize).and_then(|record| record.fields.list.first_mut());
-            payload.into_iter().for_each(|payload| payload.details.field.name.clone_from(&variant.name));
+            records[variant.record.0 as usize].fields.list[0].details.field.name.clone_from(&variant.name);
         }
         Self { schema: schema.clone(), records, unions: schema.unions.iter().map(plan_union).collect() }
     }

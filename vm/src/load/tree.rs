@@ -88,7 +88,7 @@ impl Loader {
             Fault::TooLarge => Diagnostic::error(format!("this tree has more than {} pairs", limits::TREE_PAIRS))
                 .at(span, "the limit is passed here")
                 .help("the number N counts as N pairs"),
-            Fault::Full => Trap::from(Full).locate(span, &[], |_| ""),
+            Fault::Full => Trap::from(Full).at(span),
         })
     }
 }

@@ -3,11 +3,15 @@
 use super::Abort;
 use super::builder::{Builder, REFUSED};
 use crate::diagnostic::{Diagnostic, Span, excerpt};
-use crate::names;
 use crate::number::IntFault;
-use crate::schema::{Field, Kind, Payload, Record, Schema, Union, UnitId, Variant};
+use crate::schema::{Field, Kind, Record, Schema, Union, UnitId, Variant};
 use crate::units::Unit;
 use crate::value::Value;
+use crate::{limits, names};
+
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::error(format!("the data is nested more than {} deep", limits::NESTING)).at(span, "here")
+}
 
 pub(super) fn decimal_comma(span: Span) -> Diagnostic {
     Diagnostic::error("a number has a comma in it")
@@ -94,7 +98,7 @@ impl Builder<'_, '_> {
         let schema = &self.plan.schema;
         self.refuse(|| {
             let help = match field.kind {
-                Kind::Union(union) => names::suggest("", "variants", schema.union(union).variant_names()),
+                Kind::Union(union) => names::listing("variants", schema.union(union).variant_names()),
                 Kind::Text if matches!(found, "a number" | "a name" | "a bool") => {
                     Some("put it between double quotes".to_owned())
                 }
@@ -160,7 +164,7 @@ impl Builder<'_, '_> {
         self.refuse(|| {
             Diagnostic::error(format!("a variant of `{}` is an object with exactly one key, its tag", union.name))
                 .at(span, "here")
-                .maybe_help(names::suggest("", "variants", union.variant_names()))
+                .maybe_help(names::listing("variants", union.variant_names()))
         })
     }
 
@@ -169,10 +173,10 @@ impl Builder<'_, '_> {
     pub fn wrong_payload(&mut self, variant: &Variant, span: Span) -> Value {
         let schema = &self.plan.schema;
         self.refuse(|| {
-            let carries = match variant.payload {
-                Payload::Bare => "nothing".to_owned(),
-                Payload::Block => "a block".to_owned(),
-                Payload::Value => wanted(schema, schema.record(variant.record).fields[0].kind),
+            let carries = match schema.payload_kind(variant) {
+                None => "nothing".to_owned(),
+                Some(Kind::Block(_)) => "a block".to_owned(),
+                Some(kind) => wanted(schema, kind),
             };
             Diagnostic::error(format!("the variant `{}` carries {carries}", variant.name))
                 .at(span, format!("expected {carries} with this"))

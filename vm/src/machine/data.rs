@@ -1,13 +1,65 @@
 //! The instructions that read or build data, kept out of the dispatch loop.
 
-use crate::bytecode::{Constant, Test};
+use crate::bytecode::{Constant, Instr, Program, Test};
+use crate::functions::single;
 use crate::heap::{self, Heap, View, push_element};
 use crate::limits;
 use crate::number::Number;
-use crate::schema::{Kind, Payload, Record, Schema};
+use crate::schema::{Kind, Record, Schema};
 use crate::trap::Trap;
 use crate::units::Conversion;
 use crate::value::{Value, tag};
+
+/// The instructions that make new values. They are rare enough to keep out of the loop's registers.
+#[inline(never)]
+pub(super) fn build(
+    instr: Instr,
+    program: &Program,
+    heap: &mut Heap<'_>,
+    regs: &mut [Value],
+    elements: &mut Vec<Value>,
+) -> Result<(), Trap> {
+    let schema = || program.schema().ok_or_else(Trap::damaged);
+    let (dst, value) = match instr {
+        Instr::LoadIndex { dst, src, key } => (dst, index(heap, elements, regs[src.index()], regs[key.index()])?),
+        Instr::Entries { values, keys, src } => {
+            let value = regs[src.index()];
+            let (its_keys, its_values) = heap.object_columns(value)?.unwrap_or((Value::NOTHING, value));
+            regs[keys.index()] = its_keys;
+            (values, its_values)
+        }
+        Instr::Single { dst, src } => (dst, single(heap, regs[src.index()], 0)?),
+        Instr::Flatten { dst, src } => (dst, flatten(heap, elements, regs[src.index()])?),
+        Instr::ReflectBlock { dst, src, record } => {
+            (dst, reflect(heap, elements, schema()?, regs[src.index()], Kind::Block(record))?)
+        }
+        Instr::ReflectUnion { dst, src, union } => {
+            (dst, reflect(heap, elements, schema()?, regs[src.index()], Kind::Union(union))?)
+        }
+        Instr::Split { head, tail, tree } => {
+            let (left, right) = heap.split(regs[tree.index()]).ok_or_else(Trap::damaged)?;
+            regs[head.index()] = left;
+            (tail, right)
+        }
+        Instr::Spine { dst, tree } => (dst, spine(heap, elements, regs[tree.index()])?),
+        Instr::Label { dst, src, kind } => (dst, heap.boxed(kind, regs[src.index()])?),
+        Instr::PushLabelled { src, kind } => return push_element(elements, heap.boxed(kind, regs[src.index()])?),
+        Instr::ListStart { mark } => (mark, Value::count(elements.len())),
+        Instr::ListEnd { dst, mark } | Instr::ObjectEnd { dst, mark } => {
+            let start = regs[mark.index()].index();
+            let added = elements.get(start..).ok_or_else(Trap::damaged)?;
+            let made = if matches!(instr, Instr::ListEnd { .. }) { heap.list(added)? } else { heap.object(added)? };
+            elements.truncate(start);
+            (dst, made)
+        }
+        Instr::Convert { dst, src, conversion } => {
+            (dst, convert(heap, elements, regs[src.index()], &program.conversions[conversion.index()])?)
+        }
+        _ => return Err(Trap::damaged()),
+    };
+    regs[dst.index()] = value;
+    Ok(())
+}
 
 /// A constant that does not fit in a word.
 pub(super) fn wide_constant(heap: &mut Heap<'_>, constant: Constant) -> Result<Value, Trap> {
@@ -41,7 +93,7 @@ pub(super) fn quick_test(heap: &Heap<'_>, value: Value, test: Test) -> Option<bo
 }
 
 fn lone_truth(heap: &Heap<'_>, value: Value) -> Result<bool, Trap> {
-    let value = crate::functions::single(heap, value, 0)?;
+    let value = single(heap, value, 0)?;
     match heap.view(value) {
         View::Bool(truth) => Ok(truth),
         View::Nothing => Ok(false),
@@ -64,7 +116,7 @@ fn collect(
     Ok(list)
 }
 
-pub(super) fn flatten(heap: &mut Heap<'_>, elements: &mut Vec<Value>, value: Value) -> Result<Value, Trap> {
+fn flatten(heap: &mut Heap<'_>, elements: &mut Vec<Value>, value: Value) -> Result<Value, Trap> {
     collect(heap, elements, |heap, elements| heap.flatten(value, elements))
 }
 
@@ -92,7 +144,7 @@ fn key_of_each(heap: &mut Heap<'_>, elements: &mut Vec<Value>, list: Value, key:
     })
 }
 
-pub(super) fn index(heap: &mut Heap<'_>, elements: &mut Vec<Value>, value: Value, index: Value) -> Result<Value, Trap> {
+fn index(heap: &mut Heap<'_>, elements: &mut Vec<Value>, value: Value, index: Value) -> Result<Value, Trap> {
     let position = match heap.view(index) {
         View::Int(position) => position,
         View::Text(_) => return key(heap, elements, value, index, true),
@@ -134,7 +186,7 @@ pub fn convert(
 }
 
 /// Copies data under a schema as the schemaless data that its JSON form would load as.
-pub(super) fn reflect(
+fn reflect(
     heap: &mut Heap<'_>,
     elements: &mut Vec<Value>,
     schema: &Schema,
@@ -162,11 +214,8 @@ pub(super) fn reflect(
         Kind::Union(union) => {
             let variant = schema.union(union).variants.get(value.variant()).ok_or_else(Trap::damaged)?;
             let tag = heap.text(variant.name.as_bytes())?;
-            let (payload, kind) = match variant.payload {
-                Payload::Bare => return Ok(tag),
-                Payload::Block => (value, Kind::Block(variant.record)),
-                Payload::Value => (heap.slot(value, Record::slot_of(0)), schema.record(variant.record).fields[0].kind),
-            };
+            let Some(kind) = schema.payload_kind(variant) else { return Ok(tag) };
+            let payload = heap.payload(value, variant.payload);
             let copy = reflect(heap, elements, schema, payload, kind)?;
             elements.extend([tag, copy]);
         }
@@ -177,7 +226,7 @@ pub(super) fn reflect(
     Ok(object)
 }
 
-pub(super) fn spine(heap: &mut Heap<'_>, elements: &mut Vec<Value>, mut tree: Value) -> Result<Value, Trap> {
+fn spine(heap: &mut Heap<'_>, elements: &mut Vec<Value>, mut tree: Value) -> Result<Value, Trap> {
     collect(heap, elements, |heap, elements| {
         if tree.as_small_int().is_some_and(|n| n > limits::SEQUENCE_LENGTH as i64) {
             return Err(heap::sequence_too_long());

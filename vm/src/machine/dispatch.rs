@@ -8,8 +8,8 @@ use super::{Caller, Machine, Permissions, Stop, data, endless_rule, stream};
 use crate::bytecode::{Frame, Instr, Program, RoutineId, SnippetId, Verified};
 use crate::functions::Environment;
 use crate::heap::{Full, Heap, push_element};
+use crate::limits;
 use crate::print;
-use crate::schema::Kind;
 use crate::trap::Trap;
 use crate::value::Value;
 
@@ -159,7 +159,7 @@ impl Machine {
                     let operands = &regs[usize::from(args.first)..][..usize::from(args.count)];
                     regs[dst.index()] = function.call(heap, &mut self.workspace, environment, operands)?;
                 }
-                instr => build(instr, program, heap, regs, &mut self.elements)?,
+                instr => data::build(instr, program, heap, regs, &mut self.elements)?,
             }
         }
     }
@@ -178,62 +178,11 @@ fn enter(
     let base = base + usize::from(frame.0);
     let end = base + usize::from(callee.registers);
     if end > registers.len() {
-        if end > crate::limits::HEAP_CELLS {
+        if end > limits::HEAP_CELLS {
             return Err(Full);
         }
         registers.try_reserve(end - registers.len()).map_err(|_| Full)?;
         registers.resize(end, Value::NOTHING);
     }
     Ok((base, callee.entry as usize))
-}
-
-/// The instructions that make new values. They are rare enough to keep out of the loop's registers.
-#[inline(never)]
-fn build(
-    instr: Instr,
-    program: &Program,
-    heap: &mut Heap<'_>,
-    regs: &mut [Value],
-    elements: &mut Vec<Value>,
-) -> Result<(), Trap> {
-    let schema = || program.schema().ok_or_else(Trap::damaged);
-    let (dst, value) = match instr {
-        Instr::LoadIndex { dst, src, key } => (dst, data::index(heap, elements, regs[src.index()], regs[key.index()])?),
-        Instr::Entries { values, keys, src } => {
-            let value = regs[src.index()];
-            let (its_keys, its_values) = heap.object_columns(value)?.unwrap_or((Value::NOTHING, value));
-            regs[keys.index()] = its_keys;
-            (values, its_values)
-        }
-        Instr::Single { dst, src } => (dst, crate::functions::single(heap, regs[src.index()], 0)?),
-        Instr::Flatten { dst, src } => (dst, data::flatten(heap, elements, regs[src.index()])?),
-        Instr::ReflectBlock { dst, src, record } => {
-            (dst, data::reflect(heap, elements, schema()?, regs[src.index()], Kind::Block(record))?)
-        }
-        Instr::ReflectUnion { dst, src, union } => {
-            (dst, data::reflect(heap, elements, schema()?, regs[src.index()], Kind::Union(union))?)
-        }
-        Instr::Split { head, tail, tree } => {
-            let (left, right) = heap.split(regs[tree.index()]).ok_or_else(Trap::damaged)?;
-            regs[head.index()] = left;
-            (tail, right)
-        }
-        Instr::Spine { dst, tree } => (dst, data::spine(heap, elements, regs[tree.index()])?),
-        Instr::Label { dst, src, kind } => (dst, heap.boxed(kind, regs[src.index()])?),
-        Instr::PushLabelled { src, kind } => return push_element(elements, heap.boxed(kind, regs[src.index()])?),
-        Instr::ListStart { mark } => (mark, Value::count(elements.len())),
-        Instr::ListEnd { dst, mark } | Instr::ObjectEnd { dst, mark } => {
-            let start = regs[mark.index()].index();
-            let added = elements.get(start..).ok_or_else(Trap::damaged)?;
-            let made = if matches!(instr, Instr::ListEnd { .. }) { heap.list(added)? } else { heap.object(added)? };
-            elements.truncate(start);
-            (dst, made)
-        }
-        Instr::Convert { dst, src, conversion } => {
-            (dst, data::convert(heap, elements, regs[src.index()], &program.conversions[conversion.index()])?)
-        }
-        _ => return Err(Trap::damaged()),
-    };
-    regs[dst.index()] = value;
-    Ok(())
 }

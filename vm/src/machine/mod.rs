@@ -16,7 +16,7 @@ mod stream;
 use rustc_hash::FxHashMap;
 
 pub use data::{convert, test};
-pub use files::{OutputFile, is_normal_name, normalize_name};
+pub use files::OutputFile;
 
 use crate::bytecode::{FailureId, RoutineId, Verified};
 use crate::diagnostic::{Diagnostic, Span};
@@ -81,7 +81,7 @@ impl Fault {
             Stop::Failure(id) => program.failures[id.index()].locate(site.span, data),
             Stop::Trap(trap) => {
                 let fault = trap.locate(site.span, &site.operands, quote);
-                data.into_iter().fold(fault, |fault, data| fault.at(data, "while rendering this"))
+                fault.while_rendering(data)
             }
         }
     }

@@ -9,10 +9,11 @@ use std::cmp::Ordering;
 use super::data::quick_test;
 use super::output::{Output, ROOM};
 use crate::Dialect;
-use crate::bytecode::{Instr, Loop, PaddedSnippet, Pass, Reg, Slot, SnippetId, TableId, Verified};
+use crate::bytecode::{Instr, Loop, PaddedSnippet, Pass, Reg, Slot, SnippetId, TableId, Target, Verified};
 use crate::functions::ordering;
 use crate::heap::Heap;
 use crate::number::{self, NUMBER_BYTES};
+use crate::print::scalar_text;
 use crate::value::{Value, tag};
 
 /// Runs from instruction number `start`, and gives the number of the first that it cannot run.
@@ -82,7 +83,7 @@ fn put_scalar(window: &mut [u8; ROOM], at: usize, value: Value, heap: &Heap<'_>,
 #[inline(never)]
 fn put_other_scalar(out: &mut [u8; NUMBER_BYTES], value: Value, heap: &Heap<'_>, dialect: Dialect) -> Option<usize> {
     let mut digits = [0; NUMBER_BYTES];
-    let text = match crate::print::scalar_text(heap, value, dialect.float_style(), &mut digits) {
+    let text = match scalar_text(heap, value, dialect.float_style(), &mut digits) {
         None if value == Value::NOTHING && dialect != Dialect::Template => b"",
         text => text.filter(|text| text.len() < NUMBER_BYTES)?,
     };
@@ -114,7 +115,7 @@ impl Stream<'_, '_> {
     /// Runs one instruction, and gives the number of the one to run next.
     #[inline(always)]
     fn step(&mut self, instr: &Instr, following: usize) -> Option<usize> {
-        let jump_if = |jumps: bool, to: crate::bytecode::Target| Some(if jumps { to.index() } else { following });
+        let jump_if = |jumps: bool, to: Target| Some(if jumps { to.index() } else { following });
         match *instr {
             Instr::EmitSnippet { text } => self.snippet(text)?,
             Instr::EmitConstant { text } => {

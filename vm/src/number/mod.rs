@@ -6,8 +6,8 @@ mod scan;
 use std::cmp::Ordering;
 
 pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, shortest_decimal, write_float, write_int};
-pub(crate) use scan::EXACT_POWERS;
 pub use scan::{Decimal, IntFault, Scanned, parse_numeral, scan};
+pub(crate) use scan::{EXACT_POWERS, json_number_end};
 
 /// A number of either kind.
 #[derive(Clone, Copy, Debug, PartialEq)]

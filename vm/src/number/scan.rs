@@ -167,3 +167,21 @@ pub fn parse_numeral(text: &[u8]) -> Option<Number> {
     })?;
     Some(Number::Int(if negative { -magnitude } else { magnitude }))
 }
+
+/// Where the number at `start` ends, if it is spelt as JSON allows.
+#[inline]
+pub(crate) fn json_number_end(input: &[u8], start: usize) -> Option<usize> {
+    let digits = |from: usize| {
+        Some(from + input.get(from..)?.iter().take_while(|byte| byte.is_ascii_digit()).count())
+            .filter(|&end| end > from)
+    };
+    let first = start + usize::from(input.get(start) == Some(&b'-'));
+    let mut end = digits(first).filter(|&end| input[first] != b'0' || end == first + 1)?;
+    if input.get(end) == Some(&b'.') {
+        end = digits(end + 1)?;
+    }
+    if let Some(b'e' | b'E') = input.get(end) {
+        end = digits(end + 1 + usize::from(matches!(input.get(end + 1), Some(b'+' | b'-'))))?;
+    }
+    Some(end)
+}

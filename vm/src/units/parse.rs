@@ -92,10 +92,12 @@ impl<'t> Parser<'t> {
     fn product(&mut self, depth: usize) -> Result<Unit, UnitFault> {
         let mut unit = self.power(depth)?;
         loop {
-            let sign = match () {
-                () if self.eat('*') || self.eat('·') => 1,
-                () if self.eat('/') => -1,
-                () => return Ok(unit),
+            let sign = if self.eat('*') || self.eat('·') {
+                1
+            } else if self.eat('/') {
+                -1
+            } else {
+                return Ok(unit);
             };
             let next = self.power(depth)?;
             unit = self.combine(&unit, &next, sign)?;
@@ -104,11 +106,14 @@ impl<'t> Parser<'t> {
 
     fn power(&mut self, depth: usize) -> Result<Unit, UnitFault> {
         let base = self.atom(depth)?;
-        let exponent = match () {
-            () if self.eat('^') => self.exponent()?,
-            () if self.eat('²') => 2,
-            () if self.eat('³') => 3,
-            () => return Ok(base),
+        let exponent = if self.eat('^') {
+            self.exponent()?
+        } else if self.eat('²') {
+            2
+        } else if self.eat('³') {
+            3
+        } else {
+            return Ok(base);
         };
         self.combine(&Unit::ONE, &base, exponent)
     }
@@ -144,7 +149,7 @@ impl<'t> Parser<'t> {
             message: format!("unknown unit `{}`", excerpt(name)),
             help: match table::SPELT_OTHERWISE.iter().find(|(known, _)| *known == name) {
                 Some(&(_, advice)) => Some(advice.to_owned()),
-                None => names::nearest(name, table::suggestions()).map(|name| format!("did you mean `{name}`?")),
+                None => names::did_you_mean(name, table::suggestions()),
             },
             range: self.at - name.len()..self.at,
         })

@@ -8,6 +8,7 @@ mod tokens;
 
 use super::builder::{Builder, Open};
 use super::plan::{BLOK, FieldPlan, RecordPlan};
+use super::violations::decimal_comma;
 use super::{Loaded, quick, scan};
 use crate::diagnostic::Span;
 use crate::schema::{Field, Kind, Payload, UnionId};
@@ -99,7 +100,9 @@ impl<'p> Reader<'_, 'p, '_> {
         if !matches!(field.kind, Kind::Int | Kind::Float) {
             return Err(self.unexpected("a field's name"));
         }
-        self.unit()?.into_iter().for_each(|(_, span)| _ = self.builder.needless_unit(field, span));
+        if let Some((_, span)) = self.unit()? {
+            self.builder.needless_unit(field, span);
+        }
         Ok(())
     }
 
@@ -254,7 +257,7 @@ impl<'p> Reader<'_, 'p, '_> {
             (Kind::Quantity(wanted), Some((unit, unit_span))) => {
                 Ok(self.builder.quantity(field, wanted, number, unit, unit_span))
             }
-            (Kind::Quantity(_), None) if has_comma => Err(self.builder.abort(super::violations::decimal_comma(span))),
+            (Kind::Quantity(_), None) if has_comma => Err(self.builder.abort(decimal_comma(span))),
             (Kind::Quantity(_), None) => match self.bare_unit(span) {
                 Some(fault) => Err(self.builder.abort(fault)),
                 None => self.builder.number(field, number, span),

@@ -3,7 +3,8 @@
 use super::{Reader, tokens};
 use crate::diagnostic::Span;
 use crate::limits;
-use crate::load::{Loaded, too_deep};
+use crate::load::Loaded;
+use crate::load::violations::too_deep;
 
 impl Reader<'_, '_, '_> {
     /// Steps over one value of any shape, and says what it was.

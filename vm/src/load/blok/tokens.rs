@@ -2,10 +2,10 @@
 
 use super::Reader;
 use crate::diagnostic::{Diagnostic, Span, excerpt};
-use crate::heap::Full;
 use crate::load::{Abort, Loaded, scan};
 use crate::names;
 use crate::number::{self, Scanned};
+use crate::units::Unit;
 
 /// The bool that `name` spells, in any letter case.
 pub(super) fn truth(name: &str) -> Option<bool> {
@@ -133,12 +133,11 @@ impl<'a> Reader<'_, '_, 'a> {
         let (unit, after) =
             rest.split_at(rest.find(|c: char| c.is_whitespace() || ",]}".contains(c)).unwrap_or(rest.len()));
         let start = self.text.len() - rest.len();
-        (!after.trim_start().starts_with(':') && crate::units::Unit::parse(unit).is_ok() && !unit.starts_with('1'))
-            .then(|| {
-                Diagnostic::error("a unit goes in parentheses")
-                    .at(Span::data(start..start + unit.len()), "here")
-                    .help(format!("write `{} ({unit})`", excerpt(&self.text[number.range()])))
-            })
+        (!after.trim_start().starts_with(':') && Unit::parse(unit).is_ok() && !unit.starts_with('1')).then(|| {
+            Diagnostic::error("a unit goes in parentheses")
+                .at(Span::data(start..start + unit.len()), "here")
+                .help(format!("write `{} ({unit})`", excerpt(&self.text[number.range()])))
+        })
     }
 
     /// Reads `(unit)`, if that comes next, and gives the text inside.
@@ -176,9 +175,7 @@ impl<'a> Reader<'_, '_, 'a> {
         self.at += 1;
         self.builder.work.text.clear();
         loop {
-            let end = scan::plain_text_end(self.input, self.at);
-            self.builder.work.text.try_reserve(end - self.at + 4).map_err(|_| Full)?;
-            self.builder.work.text.extend_from_slice(&self.input[self.at..end]);
+            let end = self.builder.decode_plain_text(self.at)?;
             self.at = end + 1;
             let c = match self.input[end..] {
                 [] => return Err(self.unclosed(opening, "\"")),

@@ -6,8 +6,6 @@
 mod schemaless;
 mod tokens;
 
-pub(crate) use tokens::number_end;
-
 use std::ops::Range;
 
 use super::builder::{Builder, Open};
@@ -223,7 +221,7 @@ impl<'p> Reader<'_, 'p, '_> {
             }
             _ => {}
         }
-        if let Some(end) = number_end(self.input, start)
+        if let Some(end) = number::json_number_end(self.input, start)
             && let Some(number) = number::scan(&self.input[start..end])
         {
             self.at = end;

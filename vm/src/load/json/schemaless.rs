@@ -1,9 +1,11 @@
 //! JSON with no schema to lead it.
 
-use super::{Reader, number_end};
+use super::Reader;
 use crate::diagnostic::Span;
 use crate::limits;
-use crate::load::{Loaded, quick, too_deep};
+use crate::load::violations::too_deep;
+use crate::load::{Abort, Loaded, quick};
+use crate::number::json_number_end;
 use crate::value::Value;
 
 impl Reader<'_, '_, '_> {
@@ -25,7 +27,7 @@ impl Reader<'_, '_, '_> {
                     self.at += length;
                     return Ok(int);
                 }
-                self.at = number_end(self.input, start).ok_or_else(|| self.unexpected("a value"))?;
+                self.at = json_number_end(self.input, start).ok_or_else(|| self.unexpected("a value"))?;
                 self.builder.numeral(start..self.at)
             }
         }
@@ -75,6 +77,6 @@ impl Reader<'_, '_, '_> {
         }
         let start = self.at;
         self.with_string(|reader, key| reader.builder.repeated_key(key, Span::data(start..reader.at)))?;
-        Err(crate::load::Abort::Syntax)
+        Err(Abort::Syntax)
     }
 }

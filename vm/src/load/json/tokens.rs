@@ -2,26 +2,7 @@
 
 use super::Reader;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::heap::Full;
 use crate::load::{Abort, Loaded, scan};
-
-/// Where the number at `start` ends, if it is spelt as JSON allows.
-#[inline]
-pub(crate) fn number_end(input: &[u8], start: usize) -> Option<usize> {
-    let digits = |from: usize| {
-        Some(from + input.get(from..)?.iter().take_while(|byte| byte.is_ascii_digit()).count())
-            .filter(|&end| end > from)
-    };
-    let first = start + usize::from(input.get(start) == Some(&b'-'));
-    let mut end = digits(first).filter(|&end| input[first] != b'0' || end == first + 1)?;
-    if input.get(end) == Some(&b'.') {
-        end = digits(end + 1)?;
-    }
-    if let Some(b'e' | b'E') = input.get(end) {
-        end = digits(end + 1 + usize::from(matches!(input.get(end + 1), Some(b'+' | b'-'))))?;
-    }
-    Some(end)
-}
 
 impl Reader<'_, '_, '_> {
     /// Steps over blanks and gives the next byte. The end of the input reads as 0.
@@ -148,9 +129,7 @@ impl Reader<'_, '_, '_> {
         self.at += 1;
         self.builder.work.text.clear();
         loop {
-            let end = scan::plain_text_end(self.input, self.at);
-            self.builder.work.text.try_reserve(end - self.at + 4).map_err(|_| Full)?;
-            self.builder.work.text.extend_from_slice(&self.input[self.at..end]);
+            let end = self.builder.decode_plain_text(self.at)?;
             self.at = end + 1;
             let here = Span::data(end..end + 1);
             let fault = match self.input.get(end) {

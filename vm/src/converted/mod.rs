@@ -1,11 +1,11 @@
-//! What a tree pattern gives, and its two printed forms.
+//! What a tree pattern gives, and a walk over it.
 //!
 //! A result is an ordinary value in the heap: a number, a bool, a list of results, or one of the
 //! labelled values below. Walking it uses a stack of its own, so any depth can be printed.
 
+mod print;
+
 use crate::heap::{Heap, View, push_element};
-use crate::number::{NUMBER_BYTES, write_int};
-use crate::print::Printer;
 use crate::trap::Trap;
 use crate::value::Value;
 
@@ -173,64 +173,10 @@ impl Walker {
                 },
             };
         };
-        pending.map(|pending| push_element(&mut self.pending, pending)).transpose()?;
+        if let Some(pending) = pending {
+            push_element(&mut self.pending, pending)?;
+        }
         visit(Step::Node(Node { shape, name: name.filter(|_| pending.is_some() || error.is_none()), error }))?;
         Ok(first)
-    }
-}
-
-impl Printer<'_> {
-    #[inline(always)]
-    fn leaf(&mut self, node: Node<'_>, nil: &[u8]) -> Result<(), Trap> {
-        match (node.name, node.shape) {
-            (Some(name), _) => self.json_string(name),
-            (None, Shape::Number(n)) => {
-                let mut digits = [0; NUMBER_BYTES];
-                let length = write_int(n, &mut digits);
-                self.put(&digits[..length])
-            }
-            (None, Shape::Bool(truth)) => self.put(if truth { b"true" } else { b"false" }),
-            (None, _) => self.put(nil),
-        }
-    }
-
-    /// Appends a step in the stringify form: `<1.[nil,"name"]>`.
-    #[inline(always)]
-    pub fn step_as_text(&mut self, step: Step<'_>) -> Result<(), Trap> {
-        match step {
-            Step::Node(Node { shape: Shape::Pair, .. }) => self.put(b"<"),
-            Step::Node(Node { shape: Shape::List, .. }) => self.put(b"["),
-            Step::Node(leaf) => self.leaf(leaf, b"nil"),
-            Step::Between(shape) => self.put(if shape == Shape::Pair { b"." } else { b"," }),
-            Step::End(shape) => self.put(if shape == Shape::Pair { b">" } else { b"]" }),
-        }
-    }
-
-    /// Appends a step in the JSON form.
-    pub fn step_as_json(&mut self, step: Step<'_>) -> Result<(), Trap> {
-        let node = match step {
-            Step::Node(node) => node,
-            Step::Between(_) => return self.put(b","),
-            Step::End(_) => return self.put(b"]}"),
-        };
-        self.put(b"{")?;
-        let has_children = node.shape.has_children();
-        let value = node.name.filter(|_| has_children).or((node.shape == Shape::List).then_some(b"[]"));
-        for (key, text) in [(&b"\"error\":"[..], node.error), (b"\"value\":", value)] {
-            text.map(|text| self.put(key).and_then(|()| self.json_string(text)).and_then(|()| self.put(b",")))
-                .transpose()?;
-        }
-        if has_children {
-            return self.put(if node.shape == Shape::List {
-                b"\"list\":true,\"children\":["
-            } else {
-                b"\"children\":["
-            });
-        }
-        self.put(b"\"value\":")?;
-        let as_string =
-            if let Shape::Bool(truth) = node.shape { Some(if truth { &b"true"[..] } else { b"false" }) } else { None };
-        self.leaf(Node { name: node.name.or(as_string), ..node }, b"null")?;
-        self.put(b"}")
     }
 }

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::violations::pasted_character;
-use super::{Content, Document, too_deep};
+use super::{Content, Document};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
+use crate::load::violations::{pasted_character, too_deep};
 
-pub(super) fn parse(text: &str) -> Result<Document, Diagnostic> {
+pub(in crate::load) fn parse(text: &str) -> Result<Document, Diagnostic> {
     let table = DeTable::parse(text).map_err(|error| {
         let span = error.span().unwrap_or_default();
         let help = pasted_character(text, span.start);

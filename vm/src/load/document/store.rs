@@ -1,107 +1,21 @@
-//! A parsed tree with positions, for the formats that another crate's parser reads, and its way into the heap.
-
-use std::rc::Rc;
+//! A [`Document`]'s way into the heap.
 
 use rustc_hash::FxHashSet;
 
-use super::Loaded;
-use super::builder::Builder;
-use super::plan::RecordPlan;
-use crate::diagnostic::{Diagnostic, Span};
+use super::{Content, Document};
+use crate::diagnostic::Diagnostic;
+use crate::load::Loaded;
+use crate::load::builder::Builder;
+use crate::load::plan::RecordPlan;
+use crate::load::violations::decimal_comma;
 use crate::number::{self, Number};
 use crate::schema::{Field, Kind, Payload, UnionId};
 use crate::value::Value;
 
-/// A value and its place in the input. An alias shares the value that it refers to.
-#[derive(Debug)]
-pub struct Document {
-    /// Where it is written.
-    pub span: Span,
-    /// Its YAML tag, such as `!!str`.
-    pub tag: Option<Box<str>>,
-    /// The value.
-    pub content: Content,
-}
-
-/// The kinds of value in a [`Document`].
-#[derive(Debug)]
-pub enum Content {
-    /// An unquoted YAML scalar, which takes the type that is asked of it.
-    Plain(Box<str>),
-    /// A string.
-    Text(Box<str>),
-    /// A number, as it is spelt.
-    Number(Box<str>),
-    /// A truth value.
-    Bool(bool),
-    /// A sequence.
-    List(Vec<Rc<Document>>),
-    /// Keys and values, in the order written.
-    Map(Vec<(Rc<Document>, Rc<Document>)>),
-}
-
 /// A key's text, the key, and its value.
 type Entry<'d> = (&'d str, &'d Document, &'d Document);
 
-impl Document {
-    /// A value with no tag.
-    pub fn new(span: Span, content: Content) -> Self {
-        Self { span, tag: None, content }
-    }
-
-    /// The text of an unquoted scalar that no tag makes a string.
-    pub fn plain(&self) -> Option<&str> {
-        match &self.content {
-            Content::Plain(text) if self.tag.as_deref() != Some("!!str") => Some(text),
-            _ => None,
-        }
-    }
-
-    /// Whether this is `null`, `~` or nothing.
-    pub fn is_null(&self) -> bool {
-        matches!(self.plain(), Some("" | "~" | "null" | "Null" | "NULL"))
-    }
-
-    fn text(&self) -> Option<&str> {
-        match &self.content {
-            Content::Plain(text) | Content::Text(text) => Some(text),
-            _ => None,
-        }
-    }
-
-    fn numeral(&self) -> Option<&str> {
-        match &self.content {
-            Content::Number(text) => Some(text),
-            _ => self.plain(),
-        }
-    }
-
-    /// The truth value. `yes`, `no`, `on` and `off` count only where a bool is `expected`.
-    fn truth(&self, expected: bool) -> Option<bool> {
-        if let Content::Bool(truth) = self.content {
-            return Some(truth);
-        }
-        let words = [("true", true), ("false", false), ("yes", true), ("no", false), ("on", true), ("off", false)];
-        let text = self.plain()?;
-        words[..if expected { 6 } else { 2 }]
-            .iter()
-            .find(|(word, _)| text.eq_ignore_ascii_case(word))
-            .map(|&(_, truth)| truth)
-    }
-
-    fn describe(&self) -> &'static str {
-        match &self.content {
-            Content::List(_) => "a list",
-            Content::Map(_) => "an object",
-            _ if self.is_null() => "empty",
-            _ if self.truth(false).is_some() => "a bool",
-            Content::Number(_) => "a number",
-            _ => "a string",
-        }
-    }
-}
-
-pub(super) fn load(builder: &mut Builder<'_, '_>, document: &Document) -> Loaded {
+pub(in crate::load) fn load(builder: &mut Builder<'_, '_>, document: &Document) -> Loaded {
     let plan = builder.plan;
     match plan.root() {
         Some(root) if document.is_null() || matches!(document.content, Content::Map(_)) => {
@@ -206,7 +120,7 @@ impl<'p> Builder<'p, '_> {
             };
             match number::scan(decimal).map(|number| (number, &decimal[number.text.len()..])) {
                 Some((number, [])) => return self.number(field, number, span),
-                Some((_, [b',', b'0'..=b'9', ..])) => return Ok(self.refuse(|| super::violations::decimal_comma(span))),
+                Some((_, [b',', b'0'..=b'9', ..])) => return Ok(self.refuse(|| decimal_comma(span))),
                 _ if matches!(document.content, Content::Number(_)) => return Ok(self.finite(f64::INFINITY, span)),
                 _ => {}
             }

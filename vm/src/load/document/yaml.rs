@@ -5,10 +5,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Tag};
 
-use super::violations::pasted_character;
-use super::{Content, Document, too_deep};
+use super::{Content, Document};
 use crate::diagnostic::{Diagnostic, Span, excerpt};
 use crate::limits;
+use crate::load::violations::{pasted_character, too_deep};
 
 /// A finished value, with its size and depth once every alias in it is expanded.
 #[derive(Clone)]

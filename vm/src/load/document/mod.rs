@@ -1,0 +1,97 @@
+//! A parsed tree with positions, for the formats that another crate's parser reads.
+
+mod store;
+pub(super) mod toml;
+pub mod yaml;
+
+use std::rc::Rc;
+
+pub(super) use store::load;
+
+use crate::diagnostic::Span;
+
+/// A value and its place in the input. An alias shares the value that it refers to.
+#[derive(Debug)]
+pub struct Document {
+    /// Where it is written.
+    pub span: Span,
+    /// Its YAML tag, such as `!!str`.
+    pub tag: Option<Box<str>>,
+    /// The value.
+    pub content: Content,
+}
+
+/// The kinds of value in a [`Document`].
+#[derive(Debug)]
+pub enum Content {
+    /// An unquoted YAML scalar, which takes the type that is asked of it.
+    Plain(Box<str>),
+    /// A string.
+    Text(Box<str>),
+    /// A number, as it is spelt.
+    Number(Box<str>),
+    /// A truth value.
+    Bool(bool),
+    /// A sequence.
+    List(Vec<Rc<Document>>),
+    /// Keys and values, in the order written.
+    Map(Vec<(Rc<Document>, Rc<Document>)>),
+}
+
+impl Document {
+    /// A value with no tag.
+    pub fn new(span: Span, content: Content) -> Self {
+        Self { span, tag: None, content }
+    }
+
+    /// The text of an unquoted scalar that no tag makes a string.
+    pub fn plain(&self) -> Option<&str> {
+        match &self.content {
+            Content::Plain(text) if self.tag.as_deref() != Some("!!str") => Some(text),
+            _ => None,
+        }
+    }
+
+    /// Whether this is `null`, `~` or nothing.
+    pub fn is_null(&self) -> bool {
+        matches!(self.plain(), Some("" | "~" | "null" | "Null" | "NULL"))
+    }
+
+    fn text(&self) -> Option<&str> {
+        match &self.content {
+            Content::Plain(text) | Content::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    fn numeral(&self) -> Option<&str> {
+        match &self.content {
+            Content::Number(text) => Some(text),
+            _ => self.plain(),
+        }
+    }
+
+    /// The truth value. `yes`, `no`, `on` and `off` count only where a bool is `expected`.
+    fn truth(&self, expected: bool) -> Option<bool> {
+        if let Content::Bool(truth) = self.content {
+            return Some(truth);
+        }
+        let words = [("true", true), ("false", false), ("yes", true), ("no", false), ("on", true), ("off", false)];
+        let text = self.plain()?;
+        words[..if expected { 6 } else { 2 }]
+            .iter()
+            .find(|(word, _)| text.eq_ignore_ascii_case(word))
+            .map(|&(_, truth)| truth)
+    }
+
+    fn describe(&self) -> &'static str {
+        match &self.content {
+            Content::List(_) => "a list",
+            Content::Map(_) => "an object",
+            _ if self.is_null() => "empty",
+            _ if self.truth(false).is_some() => "a bool",
+            Content::Number(_) => "a number",
+            _ => "a string",
+        }
+    }
+}
