@@ -5,12 +5,11 @@ use std::path::Path;
 
 use bumpalo::Bump;
 use torok_vm::bytecode::{InputShape, Verified};
-use torok_vm::diagnostic as raw;
 use torok_vm::heap::{Checkpoint, Heap};
-use torok_vm::limits;
 use torok_vm::load::{Loader, Syntax};
 use torok_vm::machine::{Machine, Permissions};
 use torok_vm::value::Value;
+use torok_vm::{diagnostic as raw, limits};
 
 use crate::config::Config;
 use crate::convert::{Job, Style, Trees};

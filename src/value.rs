@@ -4,11 +4,10 @@ use std::fmt;
 
 use bumpalo::Bump;
 use torok_vm::heap::{self, Heap, View};
-use torok_vm::limits;
 use torok_vm::number::Number;
 use torok_vm::print::Printer;
 use torok_vm::trap::Trap;
-use torok_vm::value as vm;
+use torok_vm::{limits, value as vm};
 
 /// A value of the expression language. `Display` prints it as JSON.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -10,7 +10,7 @@
 
 mod ir;
 mod lower;
-pub mod pattern;
+mod pattern;
 pub mod schema;
 mod sources;
 mod syntax;
@@ -20,6 +20,7 @@ pub mod tree;
 mod types;
 
 pub use sources::{Language, Sources};
+pub use syntax::printed::parse_printed;
 use torok_vm::Dialect;
 use torok_vm::bytecode::Verified;
 use torok_vm::diagnostic::{Diagnostic, Severity, SourceId};
@@ -66,11 +67,11 @@ pub fn prepare(mut module: Module) -> Checked<Module> {
 
 /// Compiles a prepared module. `sources` lets messages quote what was written.
 pub fn compile(module: &Module, sources: &Sources) -> Checked<Verified> {
-    let (unit, found) = lower::lower(module, sources);
+    let (lowered, found) = lower::lower(module, sources);
     if has_errors(&found) {
         return Err(found);
     }
-    let program = ir::assemble(unit).map_err(|fault| vec![fault])?;
+    let program = ir::assemble(lowered).map_err(|fault| vec![fault])?;
     let verified = Verified::new(program).map_err(|invalid| {
         vec![
             Diagnostic::error(format!("torok made invalid bytecode ({invalid})"))

@@ -3,10 +3,9 @@
 mod locate;
 mod render;
 
-use std::fmt;
-use std::io;
 use std::ops::Range;
 use std::path::Path;
+use std::{fmt, io};
 
 pub(crate) use locate::{Text, locate_all, locate_with};
 

@@ -108,7 +108,7 @@ impl Expr {
             None => {
                 let printed = self.to_string();
                 (
-                    tree::read(&printed, SOURCE)
+                    torok_compiler::parse_printed(&printed, SOURCE)
                         .ok()
                         .filter(|read| *read == self.node)
                         .unwrap_or_else(|| self.node.clone()),

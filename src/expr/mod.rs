@@ -59,7 +59,7 @@ impl Expr {
 
     /// Reads either printed form of a tree.
     pub fn from_ast(text: &str) -> Result<Self, Error> {
-        Self::read_with(text, tree::read)
+        Self::read_with(text, torok_compiler::parse_printed)
     }
 
     fn read_with(text: &str, read: fn(&str, SourceId) -> Result<Node, Vec<raw::Diagnostic>>) -> Result<Self, Error> {

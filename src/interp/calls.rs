@@ -3,12 +3,11 @@
 use std::rc::Rc;
 
 use torok_compiler::tree::Node;
-use torok_vm::Dialect;
 use torok_vm::functions::{Environment, Function, Measure, Param, UnitPlan, UnitRule, Workspace};
 use torok_vm::heap::Heap;
 use torok_vm::trap::Trap;
 use torok_vm::units::Conversion;
-use torok_vm::{machine, value as vm};
+use torok_vm::{Dialect, machine, value as vm};
 
 use super::render::Sink;
 use super::scope::Scope;

@@ -3,11 +3,10 @@
 use std::rc::Rc;
 
 use torok_compiler::tree::{Form, Head, Literal, Node, descend};
-use torok_vm::Dialect;
 use torok_vm::bytecode::{Pass, Test};
 use torok_vm::functions::{Function, Measure};
 use torok_vm::heap::push_element;
-use torok_vm::{machine, value as vm};
+use torok_vm::{Dialect, machine, value as vm};
 
 use super::render::Sink;
 use super::scope::{Role, Scope};

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
-use torok_compiler::pattern::{Pattern, endless_atom, wrong_number};
+use torok_compiler::tree::pattern::{Pattern, endless_atom, wrong_number};
 use torok_compiler::tree::{Node, descend};
 use torok_vm::converted::label;
 use torok_vm::heap::{Heap, push_element};

@@ -8,8 +8,7 @@ mod target;
 mod writer;
 
 use std::fmt;
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(crate) use folder::Folder;
 pub(crate) use pending::Pending;

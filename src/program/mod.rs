@@ -14,9 +14,8 @@ use torok_vm::bytecode::{self, InputShape, Verified};
 use torok_vm::container::{self, Refusal};
 use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
 
-use crate::Label;
 use crate::diagnostic::{locate_all, locate_with};
-use crate::{Diagnostic, Error, Format, Options, Runner};
+use crate::{Diagnostic, Error, Format, Label, Options, Runner};
 
 /// A transformer, a template, a folder of templates or a tree pattern, compiled to bytecode.
 ///

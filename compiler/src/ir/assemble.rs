@@ -6,7 +6,7 @@ use torok_vm::diagnostic::Diagnostic;
 
 use super::fuse::fuse;
 use super::inline::inline_all;
-use super::{Item, Op, Pools, Routine, Unit, callees_first};
+use super::{Item, Lowered, Op, Pools, Routine, callees_first};
 
 struct Assembler {
     pools: Pools,
@@ -18,8 +18,8 @@ struct Assembler {
     numbers: FxHashMap<usize, RoutineId>,
 }
 
-pub(crate) fn assemble(unit: Unit) -> Result<Program, Diagnostic> {
-    let Unit { dialect, input, mut routines, mut pools } = unit;
+pub(crate) fn assemble(lowered: Lowered) -> Result<Program, Diagnostic> {
+    let Lowered { dialect, input, mut routines, mut pools } = lowered;
     inline_all(&mut routines);
     let mut kept = callees_first(&routines);
     kept.sort_unstable();

@@ -37,8 +37,12 @@ fn fuse_text(items: &mut [Item], pools: &mut Pools) {
         let (rest, tail) = text.split_at(text.len().saturating_sub(room(&before)));
         let (head, middle) = rest.split_at(rest.len().min(room(&after)));
         if let (Some(head), Some(tail)) = (pools.snippet(head), pools.snippet(tail)) {
-            after.into_iter().for_each(|after| *after = head);
-            before.into_iter().for_each(|before| *before = tail);
+            if let Some(after) = after {
+                *after = head;
+            }
+            if let Some(before) = before {
+                *before = tail;
+            }
             item.op = if middle.is_empty() { Op::Nop } else { Op::Text(middle.to_vec()) };
         }
     }

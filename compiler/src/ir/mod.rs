@@ -8,18 +8,15 @@ mod assemble;
 mod flow;
 mod fuse;
 mod inline;
+mod pools;
 mod tidy;
 
 pub(crate) use assemble::assemble;
 pub(crate) use flow::Flow;
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+pub(crate) use pools::Pools;
 use torok_vm::Dialect;
-use torok_vm::bytecode::{
-    Constant, ConstantId, Failure, FailureId, InputShape, Instr, Operand, Reg, RoutineId, SnippetId, Target,
-};
+use torok_vm::bytecode::{FailureId, InputShape, Instr, Operand, Reg, RoutineId, Target};
 use torok_vm::diagnostic::Span;
-use torok_vm::units::Conversion;
 
 /// A place in a routine. Until assembly, a [`Target`] holds a label's number.
 pub(crate) type Label = Target;
@@ -70,56 +67,14 @@ pub(crate) struct Routine {
     pub labels: u32,
 }
 
-/// The tables that instructions index, each without repeats.
-#[derive(Debug, Default)]
-pub(crate) struct Pools {
-    pub text: Vec<u8>,
-    texts: FxHashMap<Vec<u8>, ConstantId>,
-    pub constants: IndexSet<Constant, FxBuildHasher>,
-    pub snippets: IndexSet<Vec<u8>, FxBuildHasher>,
-    pub conversions: IndexSet<Conversion, FxBuildHasher>,
-    pub failures: IndexSet<Failure, FxBuildHasher>,
-    pub origins: IndexSet<Origin, FxBuildHasher>,
-}
-
-/// A whole program.
+/// A whole program, as lowering leaves it.
 #[derive(Debug)]
-pub(crate) struct Unit {
+pub(crate) struct Lowered {
     pub dialect: Dialect,
     pub input: InputShape,
     /// The first is the main routine.
     pub routines: Vec<Routine>,
     pub pools: Pools,
-}
-
-impl Pools {
-    pub fn constant(&mut self, constant: Constant) -> ConstantId {
-        ConstantId(self.constants.insert_full(constant).0 as u32)
-    }
-
-    pub fn text_constant(&mut self, text: &[u8]) -> ConstantId {
-        if let Some(&known) = self.texts.get(text) {
-            return known;
-        }
-        let start = self.text.len() as u32;
-        self.text.extend_from_slice(text);
-        let id = self.constant(Constant::Text { start, end: self.text.len() as u32 });
-        self.texts.insert(text.to_vec(), id);
-        id
-    }
-
-    /// The snippet for `text`, if it is short enough and the table has room.
-    pub fn snippet(&mut self, text: &[u8]) -> Option<SnippetId> {
-        if self.snippets.is_empty() {
-            self.snippets.insert(Vec::new());
-        }
-        let has_room = self.snippets.len() <= usize::from(u16::MAX) && text.len() <= SnippetId::LONGEST;
-        let index = self
-            .snippets
-            .get_index_of(text)
-            .or_else(|| has_room.then(|| self.snippets.insert_full(text.to_vec()).0))?;
-        Some(SnippetId(index as u16))
-    }
 }
 
 impl Op {

@@ -1,6 +1,6 @@
 //! Local clean-ups: dead code, jumps to jumps, and adjacent text.
 
-use torok_vm::bytecode::Instr;
+use torok_vm::bytecode::{Instr, Target};
 
 use super::{Item, Label, Op, Routine};
 
@@ -20,7 +20,7 @@ pub(super) fn tidy(routine: &mut Routine) {
 
 /// Points each jump at a `Jump` to that one's target.
 fn thread_jumps(routine: &mut Routine) {
-    let mut forwarded: Vec<Label> = (0..routine.labels).map(torok_vm::bytecode::Target).collect();
+    let mut forwarded: Vec<Label> = (0..routine.labels).map(Target).collect();
     let mut jump_ahead = None;
     for item in routine.items.iter().rev() {
         match item.op {

@@ -1,12 +1,13 @@
 //! `x[…]`: an index, a key, or a filter.
 
 use torok_vm::bytecode::{Instr, Test};
+use torok_vm::diagnostic::Span;
 use torok_vm::functions::Function;
 
 use super::names::Visible;
 use super::scope::{Role, Scope};
 use super::{Lower, Val};
-use crate::tree::{BracketRole, Node, Step};
+use crate::tree::{BracketRole, Form, Node, Step};
 use crate::types::{Ty, Type};
 
 impl<'m> Lower<'m> {
@@ -53,7 +54,9 @@ impl<'m> Lower<'m> {
         for test in [Some(Test::Text), Some(Test::Int), None] {
             let next = self.code.label();
             self.scoped(|lower| {
-                test.into_iter().for_each(|test| lower.jump_if(key, test, false, next));
+                if let Some(test) = test {
+                    lower.jump_if(key, test, false, next);
+                }
                 let result = case(lower, test);
                 lower.arm(&mut merge, &result);
             });
@@ -77,13 +80,13 @@ impl<'m> Lower<'m> {
         })
     }
 
-    fn load_index(&mut self, sequence: &Val, key: &Val, ty: Ty, operands: [torok_vm::diagnostic::Span; 2]) -> Val {
+    fn load_index(&mut self, sequence: &Val, key: &Val, ty: Ty, operands: [Span; 2]) -> Val {
         let (src, key, result) = (self.load(sequence), self.load(key), self.code.register());
         self.code.add_with_operands(Instr::LoadIndex { dst: result.dst(), src, key }, operands.to_vec());
         Val::at(result, ty)
     }
 
-    fn indexed(&mut self, sequence: &Val, index: &Val, operands: [torok_vm::diagnostic::Span; 2]) -> Val {
+    fn indexed(&mut self, sequence: &Val, index: &Val, operands: [Span; 2]) -> Val {
         self.map_cases(sequence, &mut |lower, sequence| {
             let element =
                 if let Type::List { element, .. } = *lower.types.get(sequence.ty) { element } else { sequence.ty };
@@ -93,7 +96,7 @@ impl<'m> Lower<'m> {
     }
 
     /// `.key`, for a key that is known only at run time.
-    fn keyed(&mut self, sequence: &Val, key: &Val, operands: [torok_vm::diagnostic::Span; 2]) -> Val {
+    fn keyed(&mut self, sequence: &Val, key: &Val, operands: [Span; 2]) -> Val {
         self.map_cases(sequence, &mut |lower, case| match *lower.types.get(case.ty) {
             Type::Data => lower.load_index(&case, key, Ty::DATA, operands),
             Type::List { .. } => lower.collect(false, |lower, add| {
@@ -133,7 +136,7 @@ impl<'m> Lower<'m> {
     pub(super) fn lenient_value(&mut self, node: &'m Node, scope: &Scope<'m>) -> Val {
         let (start, steps) = node.selector(|inside| self.is_filter(inside, scope));
         match start.map(Node::form) {
-            Some(crate::tree::Form::Name(name)) if steps.iter().all(|step| matches!(step, Step::Field(..))) => {
+            Some(Form::Name(name)) if steps.iter().all(|step| matches!(step, Step::Field(..))) => {
                 let start = self.seek(scope, name, scope.innermost()).unwrap_or(Val::NOTHING);
                 self.select(start, &steps, scope)
             }

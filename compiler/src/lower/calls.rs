@@ -7,7 +7,7 @@ use bumpalo::Bump;
 use torok_vm::Dialect;
 use torok_vm::bytecode::{Args, Dst, Instr, Slot};
 use torok_vm::diagnostic::Span;
-use torok_vm::functions::{Environment, Function, Param, Returns, UnitRule, Workspace};
+use torok_vm::functions::{Environment, Function, Measure, Param, Returns, UnitRule, Workspace};
 use torok_vm::heap::{Heap, View};
 use torok_vm::machine::FILE_NAME;
 use torok_vm::value::Value;
@@ -111,7 +111,7 @@ impl<'m> Lower<'m> {
             Type::Int => Some(Value::count(1)),
             Type::Float => Some(Value::float(1.0)),
             // An empty sum is an int.
-            Type::Quantity(measure) => (measure != torok_vm::functions::Measure::Any).then(|| Value::float(1.0)),
+            Type::Quantity(measure) => (measure != Measure::Any).then(|| Value::float(1.0)),
             Type::Text | Type::File(_) => heap.text(b"1").ok(),
             Type::Block { .. } if param == Param::Text && self.dialect == Dialect::Transformer => heap.text(b"1").ok(),
             Type::Block { .. } => heap.object(&[]).ok(),

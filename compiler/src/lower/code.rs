@@ -1,12 +1,11 @@
 //! Adding operations to the routine being built, and handing out its registers and labels.
 
-use torok_vm::bytecode::{Constant, Dst, Instr, Reg, RoutineId, Slot, Target};
+use torok_vm::bytecode::{FailureId, Instr, Reg, RoutineId, Target};
 use torok_vm::diagnostic::Span;
-use torok_vm::schema::{Record, RecordId};
 
 use super::{Lower, Place, Val};
 use crate::ir::{Item, Label, Op, Origin, Pools, Routine};
-use crate::tree::Literal;
+use crate::tree::descend;
 
 /// Beyond this many operations or types, the compiler gives up.
 const BUDGET: usize = 2_000_000;
@@ -139,13 +138,7 @@ impl Code {
     }
 
     /// Calls a routine, and gives the register with its result.
-    pub fn call(
-        &mut self,
-        routine: RoutineId,
-        args: Vec<Reg>,
-        once: Option<torok_vm::bytecode::FailureId>,
-        note: String,
-    ) -> Reg {
+    pub fn call(&mut self, routine: RoutineId, args: Vec<Reg>, once: Option<FailureId>, note: String) -> Reg {
         let frame = self.registers(args.len().max(1));
         self.push_from(Op::Call { routine, args, frame, once }, Origin { span: self.span, operands: Vec::new(), note });
         frame
@@ -182,7 +175,7 @@ impl Lower<'_> {
     /// Runs `body` with `span` as the source of its code.
     pub(super) fn located<T>(&mut self, span: Span, body: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.code.span, span);
-        let result = crate::tree::descend(|| body(self));
+        let result = descend(|| body(self));
         self.code.span = outer;
         result
     }
@@ -193,50 +186,5 @@ impl Lower<'_> {
         let result = body(self);
         self.code.current.context = outer;
         result
-    }
-
-    /// The slot of a field, and its name for the disassembler.
-    pub(super) fn slot(&self, record: RecordId, field: usize) -> (Slot, String) {
-        let record = self.types.schema.record(record);
-        (Slot(Record::slot_of(field) as u16), format!("{}.{}", record.name, record.fields[field].name))
-    }
-
-    /// Puts a value in `dst`.
-    pub(super) fn load_into(&mut self, dst: Dst, val: &Val) {
-        let pools = &mut self.code.pools;
-        let constant = match &val.place {
-            &Place::Register(src) if src.dst() == dst => return,
-            &Place::Register(src) => return self.code.add(Instr::Move { dst, src }),
-            &Place::Field { node, record, field } => {
-                let (slot, note) = self.slot(record, field);
-                return self.code.add_noted(Instr::LoadSlot { dst, node, slot }, note);
-            }
-            Place::Nowhere => pools.constant(Constant::Nothing),
-            Place::Constant(literal) => match &**literal {
-                Literal::Null => pools.constant(Constant::Null),
-                Literal::Bool(truth) => pools.constant(Constant::Bool(*truth)),
-                Literal::Int(n) => pools.constant(Constant::Int(*n)),
-                Literal::Float(x) => pools.constant(Constant::Float(x.to_bits())),
-                Literal::Text(text) | Literal::Symbol(text) => pools.text_constant(text.as_bytes()),
-            },
-        };
-        self.code.add(Instr::Load { dst, constant });
-    }
-
-    /// The register that holds a value, which is loaded if it is in none.
-    pub(super) fn load(&mut self, val: &Val) -> Reg {
-        if let Place::Register(register) = val.place {
-            return register;
-        }
-        let register = self.code.register();
-        self.load_into(register.dst(), val);
-        register
-    }
-
-    /// The result of the instruction that `make` builds from a new register.
-    pub(super) fn compute(&mut self, ty: crate::types::Ty, make: impl FnOnce(Dst) -> Instr) -> Val {
-        let register = self.code.register();
-        self.code.add(make(register.dst()));
-        Val::at(register, ty)
     }
 }

@@ -1,6 +1,6 @@
 //! Declarations, from top to bottom.
 
-use torok_vm::bytecode::Instr;
+use torok_vm::bytecode::{Instr, Reg};
 
 use super::names::Visible;
 use super::scope::{Role, Scope};
@@ -45,13 +45,7 @@ impl<'m> Lower<'m> {
     }
 
     /// One file of a project.
-    fn output(
-        &mut self,
-        name: &'m Node,
-        executable: bool,
-        scope: &Scope<'m>,
-        body: impl FnOnce(&mut Self, torok_vm::bytecode::Reg),
-    ) {
+    fn output(&mut self, name: &'m Node, executable: bool, scope: &Scope<'m>, body: impl FnOnce(&mut Self, Reg)) {
         self.located(name.span(), |lower| {
             lower.scoped(|lower| {
                 let file = lower.open(name, executable, scope);

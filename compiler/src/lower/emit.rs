@@ -4,7 +4,7 @@
 //! whose body is not a bar string: its results are rendered after the loop, where its variable is gone.
 
 use torok_vm::Dialect;
-use torok_vm::bytecode::{Instr, Slot, SnippetId};
+use torok_vm::bytecode::{Instr, Reg, Slot, SnippetId};
 use torok_vm::functions::Function;
 use torok_vm::machine::FILE_NAME;
 use torok_vm::number::float_to_string;
@@ -70,12 +70,14 @@ impl<'m> Lower<'m> {
     }
 
     /// Sends the text of `body` to `file`, then goes back to the file before.
-    pub(super) fn writing_to(&mut self, file: torok_vm::bytecode::Reg, body: impl FnOnce(&mut Self)) {
+    pub(super) fn writing_to(&mut self, file: Reg, body: impl FnOnce(&mut Self)) {
         let before = self.current_file.replace(file);
         self.code.add(Instr::Select { file, on_new_line: false });
         body(self);
         self.current_file = before;
-        before.into_iter().for_each(|file| self.code.add(Instr::Select { file, on_new_line: false }));
+        if let Some(file) = before {
+            self.code.add(Instr::Select { file, on_new_line: false });
+        }
     }
 
     fn join(&mut self, text: Val, items: &'m Node, scope: &Scope<'m>) {

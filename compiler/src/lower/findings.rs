@@ -5,35 +5,24 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use torok_vm::bytecode::{Failure, FailureId, Instr, Reg};
+use torok_vm::bytecode::{Failure, FailureId, Instr};
 use torok_vm::diagnostic::{Diagnostic, Severity, Span, excerpt};
-use torok_vm::names;
 use torok_vm::trap::Trap;
 
-use super::scope::{Role, Scope};
 use super::{Lower, Val};
 use crate::ir::{Flow, Item, Label, Op};
-use crate::tree::Step;
-use crate::types::{Attachment, RuleId, Search, Ty};
 
 /// Telling errors from warnings walks the program once per fault, so only this many are told apart.
 const MOST_WEIGHED: usize = 50;
-
-/// Why a rule's selector reached nothing that takes a rule.
-pub(super) struct Miss {
-    reason: String,
-    span: Span,
-    help: Option<String>,
-}
 
 #[derive(Default)]
 pub(super) struct Findings {
     faults: IndexSet<(Span, FailureId), FxBuildHasher>,
     errors: Vec<Diagnostic>,
-    warnings: Vec<Diagnostic>,
-    unused_rules: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+    pub unused_rules: Vec<Diagnostic>,
     /// For each selector step, a warning, until some type turns out to have what it names.
-    steps: IndexMap<Span, Option<Diagnostic>, FxBuildHasher>,
+    pub steps: IndexMap<Span, Option<Diagnostic>, FxBuildHasher>,
     pub opened_files: IndexSet<Span, FxBuildHasher>,
     pub written_files: FxHashSet<Span>,
     /// Whether faults are compiled without being reported.
@@ -51,7 +40,7 @@ impl<'m> Lower<'m> {
 
     /// Fails the input here. That is the data's doing, so nothing is reported now.
     pub(super) fn fail(&mut self, message: String, help: Option<String>, blames_data: bool) -> FailureId {
-        let failure = FailureId(self.code.pools.failures.insert_full(Failure { message, help, blames_data }).0 as u32);
+        let failure = self.code.pools.failure(Failure { message, help, blames_data });
         self.code.add(Instr::Fail { failure });
         failure
     }
@@ -93,133 +82,6 @@ impl<'m> Lower<'m> {
     /// Warns of a fault that the code being added meets unless its operands are empty.
     pub(super) fn suspect(&mut self, trap: Trap, operands: &[Span]) {
         self.findings.warnings.push(Diagnostic { severity: Severity::Warning, ..self.describe(trap, operands) });
-    }
-
-    fn note_step(&mut self, span: Span, is_known: bool, warning: impl FnOnce(&Self) -> Diagnostic) {
-        if is_known {
-            self.findings.steps.insert(span, None);
-        } else if !self.findings.steps.contains_key(&span) {
-            self.findings.steps.insert(span, Some(warning(self).at(span, "this selects nothing")));
-        }
-    }
-
-    fn missing_field(&self, ty: Ty, name: &str) -> (String, Option<String>) {
-        (
-            format!("`{}` has no field or variant `{name}`", self.types.name(ty)),
-            names::suggest(name, "choices", self.types.member_names(ty)),
-        )
-    }
-
-    fn missing_type(&self, ty: Ty, name: &str) -> (String, Option<String>) {
-        let schema = &self.types.schema;
-        if schema.records.is_empty() {
-            return (format!("`::{name}` needs a schema to know types by"), None);
-        }
-        match Search::named(schema, name, false) {
-            Some(_) => (format!("`{}` holds no value of the type `{name}`", self.types.name(ty)), None),
-            None => (
-                format!("the schema has no type `{name}`"),
-                names::suggest(name, "types", schema.named.iter().map(|&kind| schema.type_name(kind))),
-            ),
-        }
-    }
-
-    /// Notes that `.name` at `span` is applied to a `ty`.
-    pub(super) fn note_field(&mut self, ty: Ty, name: &str, span: Span) {
-        if !matches!(ty, Ty::NEVER | Ty::NOTHING) {
-            let is_known = ty == Ty::DATA || self.types.has_member(ty, name);
-            self.note_step(span, is_known, |lower| {
-                let (message, help) = lower.missing_field(ty, name);
-                Diagnostic::warning(message).maybe_help(help)
-            });
-        }
-    }
-
-    /// Notes that `::name` at `span` is applied to a `ty`.
-    pub(super) fn note_search(&mut self, ty: Ty, search: Option<Search>, name: &str, span: Span) {
-        let is_known = search.is_some_and(|search| self.types.find(ty, search).routes > 0);
-        self.note_step(span, is_known, |lower| {
-            let (message, help) = lower.missing_type(ty, name);
-            Diagnostic::warning(message).maybe_help(help)
-        });
-    }
-
-    pub(super) fn note_undefined_start(&mut self, rule: RuleId, name: &str, span: Span, scope: &Scope<'m>) {
-        let is_type = Search::named(&self.types.schema, name, false).is_some();
-        let help = if is_type {
-            Some(format!("`::{name}` selects every value of that type"))
-        } else {
-            self.name_help(scope, name)
-        };
-        self.rules.declared[rule.0 as usize].miss =
-            Some(Miss { reason: format!("`{name}` is not defined here"), span, help });
-    }
-
-    /// Notes what a rule was put on, or where its selector lost its way.
-    pub(super) fn note_attachment(&mut self, rule: RuleId, attachment: &Attachment<'m>, context: Ty) {
-        let lost = attachment.furthest.filter(|_| attachment.targets.is_empty());
-        let miss = lost.map(|(index, ty)| {
-            let ((reason, help), span) = match attachment.steps().get(index) {
-                Some(&Step::Field(name, span)) => (self.missing_field(ty, name), span),
-                Some(&Step::Descend(name, span)) => {
-                    (self.missing_type(if index == 0 { context } else { ty }, name), span)
-                }
-                _ => {
-                    let variant = self.types.member_names(ty).first().map(|tag| {
-                        format!("give each variant a rule, as in `render ::{}.{tag} …`", self.types.name(ty))
-                    });
-                    (
-                        (
-                            format!("rules apply to blocks and variants, not to a whole `{}`", self.types.name(ty)),
-                            variant,
-                        ),
-                        self.code.span,
-                    )
-                }
-            };
-            Miss { reason, span, help }
-        });
-        let rule = &mut self.rules.declared[rule.0 as usize];
-        rule.miss = rule.miss.take().or(miss);
-        rule.targets.extend(attachment.targets.iter().take(4));
-    }
-
-    /// Warns of each rule that nothing is rendered by, and checks its body all the same.
-    pub(super) fn check_unused_rules(&mut self) {
-        self.rules.is_probing = true;
-        // Where it would be rendered is unknown, so any variable of the program might be bound there.
-        let mut anywhere = Scope::at_root(Val::NEVER);
-        self.rules.variable_names.iter().for_each(|name| anywhere.bind(name, Val::NEVER));
-        for index in 0..self.rules.declared.len() {
-            let Some((&selector, rule)) =
-                self.rules.declared.get_index_mut(index).filter(|(_, rule)| rule.routines.is_empty())
-            else {
-                continue;
-            };
-            let (body, target) = (rule.body, rule.targets.first().copied());
-            match rule.miss.take().filter(|_| target.is_none()) {
-                Some(Miss { reason, span, help }) => {
-                    self.findings.warnings.push(
-                        Diagnostic::warning(format!("this rule can never apply: {reason}"))
-                            .at(span, "here")
-                            .maybe_help(help),
-                    );
-                }
-                None => self.findings.unused_rules.push(
-                    Diagnostic::warning("this rule is never used")
-                        .at(selector, "nothing is rendered by it")
-                        .help("what it selects is not rendered below it, or a later rule replaces it"),
-                ),
-            }
-            if let Some(ty) = target {
-                let (routine, scope) =
-                    (self.code.declare_routine(), anywhere.entering(Val::at(Reg(0), ty), Role::Record));
-                self.routine(routine, String::new(), 1, |lower| {
-                    lower.emit(body, &scope, &scope);
-                    None
-                });
-            }
-        }
     }
 
     /// Every diagnostic, in the order of the sources.

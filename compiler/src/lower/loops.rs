@@ -1,12 +1,11 @@
-//! Going through the elements of sequences, and a template's `for` sections.
+//! Going through the elements of sequences.
 
-use torok_vm::bytecode::{Instr, Loop, Pass, Reg, SnippetId, Test};
-use torok_vm::schema::Payload;
+use torok_vm::bytecode::{Instr, Loop, Reg, SnippetId, Test};
 
-use super::scope::{Role, Scope};
-use super::{Lower, Place, Then, Val};
+use super::scope::Scope;
+use super::{Lower, Then, Val};
 use crate::ir::Op;
-use crate::tree::{Form, Literal, Node};
+use crate::tree::{Literal, Node, Step};
 use crate::types::{Ty, Type};
 
 /// What goes between the elements of a `join`.
@@ -19,7 +18,7 @@ pub(super) enum Separator {
 
 impl<'m> Lower<'m> {
     /// A loop over a list, or over any other value as a sequence of one.
-    fn repeat(&mut self, sequence: &Val, separator: SnippetId, body: impl FnOnce(&mut Self, Loop, Val)) {
+    pub(super) fn repeat(&mut self, sequence: &Val, separator: SnippetId, body: impl FnOnce(&mut Self, Loop, Val)) {
         let (element, filled) = match *self.types.get(sequence.ty) {
             Type::List { element: Ty::NEVER, .. } | Type::Nothing => return,
             Type::List { element, filled } => (element, filled),
@@ -111,7 +110,7 @@ impl<'m> Lower<'m> {
     pub(super) fn each_selected(
         &mut self,
         start: &Val,
-        steps: &[crate::tree::Step<'m>],
+        steps: &[Step<'m>],
         scope: &Scope<'m>,
         separator: &Separator,
         then: Then<'_, 'm>,
@@ -120,83 +119,5 @@ impl<'m> Lower<'m> {
             return self.each_element(start, separator, then);
         }
         self.separated(separator, then, |lower, then| lower.stream(start, steps, scope, then));
-    }
-
-    /// What a variant carries, as a value of its own; a bare one is its tag. Anything else is itself.
-    pub(super) fn unwrap_variant(&mut self, val: Val) -> Val {
-        let Type::Variant { union, tag, payload, .. } = *self.types.get(val.ty) else { return val };
-        let variant = &self.types.schema.union(union).variants[tag];
-        match (variant.payload, variant.record) {
-            (Payload::Bare, _) => Val::text(&variant.name),
-            (Payload::Block, _) => val.as_type(payload),
-            (Payload::Value, record) => {
-                Val { ty: payload, place: Place::Field { node: self.load(&val), record, field: 0 } }
-            }
-        }
-    }
-
-    /// A template's `for` section.
-    pub(super) fn section_loop(&mut self, node: &'m Node, scope: &Scope<'m>) {
-        let Form::Loop { sequence, body, key } = node.form() else { return };
-        let sequence = self.value(sequence, scope);
-        self.cases(&sequence, &mut |lower, case| {
-            let case = lower.unwrap_variant(case);
-            let (values, keys) = lower.entries(case);
-            lower.repeat(&values, SnippetId::EMPTY, |lower, state, element| {
-                let inner = scope.entering(element, Role::Loop { state, keys, key_name: key });
-                lower.rendering(state.element(), |lower| lower.emit(body, &inner, &inner));
-            });
-        });
-    }
-
-    /// The values that a `for` section visits, and their keys if they have any.
-    fn entries(&mut self, val: Val) -> (Val, Val) {
-        match *self.types.get(val.ty) {
-            Type::Data => {
-                let (src, keys) = (self.load(&val), self.code.register());
-                (
-                    self.compute(Ty::DATA, |values| Instr::Entries { values, keys: keys.dst(), src }),
-                    Val::at(keys, Ty::DATA),
-                )
-            }
-            Type::Block { record, ref fields, .. } => {
-                let node = self.load(&val);
-                let mut column = |of_keys: bool| {
-                    self.collect(false, |lower, add| {
-                        for (field, &ty) in fields.iter().enumerate() {
-                            let key = Val::text(&lower.types.schema.record(record).fields[field].name);
-                            lower.cases(
-                                &Val { ty, place: Place::Field { node, record, field } },
-                                &mut |lower, held| {
-                                    if held.ty != Ty::NOTHING {
-                                        add(lower, if of_keys { key.clone() } else { held });
-                                    }
-                                },
-                            );
-                        }
-                    })
-                };
-                (column(false), column(true))
-            }
-            _ => (val, Val::NOTHING),
-        }
-    }
-
-    /// `loop.key`, `loop.first` or `loop.last` of the loop at `level`.
-    pub(super) fn pass(&mut self, scope: &Scope<'m>, level: usize, fact: Pass) -> Option<Val> {
-        let Role::Loop { state, keys, .. } = &scope.levels[level].role else { return None };
-        let known = self.compute(if fact == Pass::Index { Ty::INT } else { Ty::BOOL }, |dst| Instr::LoadPass {
-            dst,
-            state: state.element(),
-            fact,
-        });
-        if fact != Pass::Index || keys.ty == Ty::NOTHING {
-            return Some(known);
-        }
-        let (src, key) = (self.load(keys), self.load(&known));
-        let is_dynamic = keys.ty == Ty::DATA;
-        let entry =
-            self.compute(if is_dynamic { Ty::DATA } else { Ty::TEXT }, |dst| Instr::LoadIndex { dst, src, key });
-        Some(if is_dynamic { self.or_else(&entry, Test::Present, |_| known) } else { entry })
     }
 }

@@ -16,83 +16,30 @@ mod findings;
 mod loops;
 mod names;
 mod patterns;
+mod place;
 mod rules;
 mod scope;
 mod search;
+mod sections;
 mod select;
+mod selector_notes;
 mod units;
 mod values;
 
-use std::rc::Rc;
-
 use code::Code;
 use findings::Findings;
+use place::{Place, Val};
 use rules::Rules;
 use scope::Scope;
 use torok_vm::Dialect;
-use torok_vm::bytecode::{InputShape, Reg};
+use torok_vm::bytecode::{InputShape, Reg, RoutineId};
 use torok_vm::diagnostic::Diagnostic;
-use torok_vm::schema::{Kind, RecordId};
+use torok_vm::schema::Kind;
 
 use crate::Sources;
-use crate::ir::{Op, Routine, Unit};
-use crate::tree::{Body, Literal, Module};
+use crate::ir::{Lowered, Op, Routine};
+use crate::tree::{Body, Module};
 use crate::types::{Ty, Types};
-
-/// Where a value is, at the point where code is being added.
-#[derive(Clone, Debug)]
-enum Place {
-    Register(Reg),
-    /// Field number `field` of the `record` in the register `node`. It is read only where it is used.
-    Field {
-        node: Reg,
-        record: RecordId,
-        field: usize,
-    },
-    Constant(Rc<Literal>),
-    Nowhere,
-}
-
-/// A value as the compiler knows it.
-#[derive(Clone, Debug)]
-struct Val {
-    ty: Ty,
-    place: Place,
-}
-
-impl Val {
-    const NOTHING: Self = Self { ty: Ty::NOTHING, place: Place::Nowhere };
-    /// The result of code that has failed. Using it adds no code and no further fault.
-    const NEVER: Self = Self { ty: Ty::NEVER, place: Place::Nowhere };
-
-    fn at(register: Reg, ty: Ty) -> Self {
-        Self { ty, place: Place::Register(register) }
-    }
-
-    fn literal(literal: Literal) -> Self {
-        let ty = match literal {
-            Literal::Null => Ty::DATA,
-            Literal::Bool(_) => Ty::BOOL,
-            Literal::Int(_) => Ty::INT,
-            Literal::Float(_) => Ty::FLOAT,
-            Literal::Text(_) | Literal::Symbol(_) => Ty::TEXT,
-        };
-        Self { ty, place: Place::Constant(Rc::new(literal)) }
-    }
-
-    fn text(text: &str) -> Self {
-        Self::literal(Literal::Text(text.to_owned()))
-    }
-
-    fn constant(&self) -> Option<&Literal> {
-        if let Place::Constant(literal) = &self.place { Some(literal) } else { None }
-    }
-
-    /// The same value, known to have the type `ty`.
-    fn as_type(&self, ty: Ty) -> Self {
-        Self { ty, place: self.place.clone() }
-    }
-}
 
 /// What to do with each of some values. It may be called several times, once for each type.
 type Then<'k, 'm> = &'k mut dyn FnMut(&mut Lower<'m>, Val);
@@ -109,8 +56,8 @@ struct Lower<'m> {
     current_file: Option<Reg>,
 }
 
-/// Lowers a module, and gives its faults. If any is an error, the unit must not be used.
-pub(crate) fn lower(module: &Module, sources: &Sources) -> (Unit, Vec<Diagnostic>) {
+/// Lowers a module, and gives its faults. If any is an error, the code must not be used.
+pub(crate) fn lower(module: &Module, sources: &Sources) -> (Lowered, Vec<Diagnostic>) {
     let mut lower = Lower {
         dialect: module.dialect,
         sources,
@@ -141,18 +88,12 @@ pub(crate) fn lower(module: &Module, sources: &Sources) -> (Unit, Vec<Diagnostic
         _ if module.schema.is_some() => InputShape::Typed(lower.types.schema),
         _ => InputShape::Schemaless,
     };
-    (Unit { dialect: module.dialect, input, routines: lower.code.routines, pools: lower.code.pools }, diagnostics)
+    (Lowered { dialect: module.dialect, input, routines: lower.code.routines, pools: lower.code.pools }, diagnostics)
 }
 
 impl Lower<'_> {
     /// Fills in the routine `id`, whose first registers are its `parameters`. `body` gives its result.
-    fn routine(
-        &mut self,
-        id: torok_vm::bytecode::RoutineId,
-        name: String,
-        parameters: usize,
-        body: impl FnOnce(&mut Self) -> Option<Reg>,
-    ) {
+    fn routine(&mut self, id: RoutineId, name: String, parameters: usize, body: impl FnOnce(&mut Self) -> Option<Reg>) {
         let outer = self.code.begin(Routine { name, registers: parameters, ..Routine::default() });
         let result = body(self);
         self.code.push(Op::Return(result));

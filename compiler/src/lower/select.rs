@@ -2,7 +2,7 @@
 //! sequence on, it is a nest of loops.
 
 use torok_vm::bytecode::{Instr, Reg, Test};
-use torok_vm::schema::UnionId;
+use torok_vm::schema::{Payload, UnionId};
 
 use super::scope::{Role, Scope};
 use super::{Lower, Place, Then, Val};
@@ -141,6 +141,19 @@ impl<'m> Lower<'m> {
                 self.compute(Ty::DATA, |dst| Instr::LoadKey { dst, src, key, through_lists: true })
             }
             _ => Val::NOTHING,
+        }
+    }
+
+    /// What a variant carries, as a value of its own; a bare one is its tag. Anything else is itself.
+    pub(super) fn unwrap_variant(&mut self, val: Val) -> Val {
+        let Type::Variant { union, tag, payload, .. } = *self.types.get(val.ty) else { return val };
+        let variant = &self.types.schema.union(union).variants[tag];
+        match (variant.payload, variant.record) {
+            (Payload::Bare, _) => Val::text(&variant.name),
+            (Payload::Block, _) => val.as_type(payload),
+            (Payload::Value, record) => {
+                Val { ty: payload, place: Place::Field { node: self.load(&val), record, field: 0 } }
+            }
         }
     }
 

@@ -1,10 +1,11 @@
 //! Units, which exist only at compile time: each becomes a check here and perhaps a conversion there.
 
-use torok_vm::bytecode::{ConversionId, Instr, Test};
+use torok_vm::bytecode::{Instr, Test};
 use torok_vm::diagnostic::Span;
 use torok_vm::functions::{Function, Measure, Param, UnitPlan};
 use torok_vm::units::{Conversion, Unit};
 
+use super::cases::Merge;
 use super::scope::Scope;
 use super::{Lower, Val};
 use crate::tree::{Literal, Node};
@@ -47,8 +48,9 @@ impl<'m> Lower<'m> {
             let (labels, end): (Vec<_>, _) =
                 (measures.iter().map(|_| lower.code.label()).collect(), lower.code.label());
             lower.each_leaf(&case, &mut |lower, leaf| {
-                let found = measures.iter().position(|&measure| measure == lower.measure_of(leaf.ty));
-                found.into_iter().for_each(|index| lower.code.jump(labels[index]));
+                if let Some(index) = measures.iter().position(|&measure| measure == lower.measure_of(leaf.ty)) {
+                    lower.code.jump(labels[index]);
+                }
             });
             lower.scoped(|lower| {
                 let plain = lower.plain(&case, Param::Data, scope);
@@ -93,7 +95,7 @@ impl<'m> Lower<'m> {
         {
             return Val::literal(Literal::Float(converted));
         }
-        let conversion = ConversionId(self.code.pools.conversions.insert_full(conversion).0 as u32);
+        let conversion = self.code.pools.conversion(conversion);
         let (src, result) = (self.load(&val), self.code.register());
         self.code.add_with_operands(Instr::Convert { dst: result.dst(), src, conversion }, vec![span]);
         Val::at(result, Ty::DATA)
@@ -180,7 +182,7 @@ impl<'m> Lower<'m> {
     }
 
     /// Adds a converted value, whose shape only the data knows, to `merge`.
-    fn by_shape(&mut self, result: &Val, quantity: Ty, merge: &mut super::cases::Merge) {
+    fn by_shape(&mut self, result: &Val, quantity: Ty, merge: &mut Merge) {
         let (list, single) = (self.types.list(quantity, false), self.types.intern(Type::Maybe(quantity)));
         self.either(
             |lower, other| lower.jump_if(result, Test::List, false, other),

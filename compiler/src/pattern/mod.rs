@@ -1,111 +1,133 @@
-//! The front end for tree patterns, and what a pattern's code tree means.
+//! The front end for tree patterns, and for the `.conv` files that hold one with its atoms.
 
-mod parse;
+use chumsky::prelude::*;
+use indexmap::IndexMap;
+use torok_vm::diagnostic::{Diagnostic, SourceId, Span};
 
-use std::fmt;
+use crate::Sources;
+use crate::syntax::{self, Grammar, after_blanks, nested_within, symbol, token};
+use crate::tree::{Body, Head, Node, Special};
 
-pub(crate) use parse::{from_arguments, from_file};
-
-use crate::tree::{Form, Head, Literal, Node, Special, descend};
-
-/// A view of a pattern's [`Node`].
-#[derive(Clone, Copy, Debug)]
-pub enum Pattern<'t> {
-    /// `any`
-    Any,
-    /// `nil`
-    Nil,
-    /// `int`
-    Int,
-    /// `bool` or `boolean`; with a value, `true` or `false`.
-    Bool(Option<bool>),
-    /// A number, and its digits.
-    Number(i64, &'t str),
-    /// Any other name.
-    Atom(&'t str),
-    /// `<head.tail>`
-    Pair(&'t Node, &'t Node),
-    /// `element[]`
-    List(&'t Node),
-    /// `[a, b]`, or if it is open `[a, b, ...]`.
-    Fixed {
-        /// The patterns of the first elements.
-        elements: &'t [Node],
-        /// Whether more elements may follow.
-        is_open: bool,
-    },
-    /// `a|b`
-    Choice(&'t [Node]),
+fn leading_name(text: &str) -> &str {
+    let is_part = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
+    match text.chars().next().filter(|&first| first == '@' || (is_part(first) && !first.is_numeric())) {
+        Some(first) => {
+            &text[..text[first.len_utf8()..].find(|c| !is_part(c)).map_or(text.len(), |end| first.len_utf8() + end)]
+        }
+        None => "",
+    }
 }
 
-impl<'t> Pattern<'t> {
-    /// What `node` means as a pattern.
-    pub fn of(node: &'t Node) -> Self {
-        match (node.head(), node.args()) {
-            (Head::Literal(Literal::Text(digits)), _) => Self::Number(digits.parse().unwrap_or(i64::MAX), digits),
-            (Head::Special(Special::Pair), [head, tail]) => Self::Pair(head, tail),
-            (Head::Special(Special::ListOf), [element]) => Self::List(element),
-            (Head::Special(Special::Choice), alternatives) => Self::Choice(alternatives),
-            (Head::Special(special @ (Special::Fixed | Special::FixedOpen)), elements) => {
-                Self::Fixed { elements, is_open: *special == Special::FixedOpen }
+/// A name. It is being defined if `=` follows.
+fn name<'s>(is_defined: bool) -> impl Grammar<'s, (&'s str, Span)> {
+    token("a name", move |_, rest| {
+        let name = leading_name(rest);
+        (!name.is_empty() && (!is_defined || after_blanks(&rest[name.len()..]).starts_with('=')))
+            .then_some((name.len(), name))
+    })
+}
+
+fn pattern<'s>() -> impl Grammar<'s, Node> {
+    recursive(|pattern| {
+        let number = token("", |_, rest| {
+            let digits = &rest[..rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len())];
+            digits.len().checked_sub(1).map(|last| (digits.len(), &digits[digits.find(|c| c != '0').unwrap_or(last)..]))
+        });
+        let pair = group((symbol("<"), pattern.clone(), symbol("."), pattern.clone(), symbol(">")))
+            .map(|(start, head, _, tail, end)| Node::new(Special::Pair, vec![head, tail], start.to(end)));
+        let elements = pattern.clone().separated_by(symbol(",")).at_least(1).collect::<Vec<_>>();
+        let inside = choice((
+            symbol("...").to((Vec::new(), true)),
+            elements.then(symbol(",").then(symbol("...")).or_not().map(|dots| dots.is_some())),
+            empty().to((Vec::new(), false)),
+        ));
+        let fixed = group((symbol("["), inside, symbol("]"))).map(|(start, (elements, is_open), end)| {
+            Node::new(if is_open { Special::FixedOpen } else { Special::Fixed }, elements, start.to(end))
+        });
+        let single = choice((
+            name(false).map(|(name, span)| Node::name(name, span)),
+            number.map(|(digits, span)| Node::text(digits, span)),
+            pair,
+            fixed,
+            pattern.delimited_by(symbol("("), symbol(")")),
+        ));
+        let list_mark = symbol("[").labelled("").ignore_then(symbol("]"));
+        let alternative = single.labelled("a pattern").foldl(list_mark.repeated(), |element, end| {
+            let span = element.span().to(end);
+            Node::new(Special::ListOf, vec![element], span)
+        });
+        nested_within(
+            Node::MAX_DEPTH,
+            alternative.separated_by(symbol("|").labelled("")).at_least(1).collect().map(flat_choice),
+        )
+        .boxed()
+    })
+}
+
+fn flat_choice(mut alternatives: Vec<Node>) -> Node {
+    if alternatives.len() == 1 {
+        return alternatives.remove(0);
+    }
+    let span = alternatives[0].span().to(alternatives[alternatives.len() - 1].span());
+    let flatten =
+        |node: Node| if *node.head() == Head::Special(Special::Choice) { node.args().to_vec() } else { vec![node] };
+    Node::new(Special::Choice, alternatives.into_iter().flat_map(flatten).collect(), span)
+}
+
+/// Parses a whole source. Syntax errors get the wording that Whide's have.
+fn run<'s, T>(grammar: &impl Grammar<'s, T>, text: &'s str, source: SourceId) -> Result<T, Vec<Diagnostic>> {
+    let reword = |mut fault: Diagnostic| {
+        let is_at_end = fault.message.contains(syntax::NOTHING_MORE);
+        if !fault.message.contains("nested more than") {
+            fault.message =
+                format!("Unexpected {}: {}", if is_at_end { "end of input" } else { "token" }, fault.message);
+        }
+        Diagnostic { help: None, ..fault }
+    };
+    syntax::run(grammar, text, 0..text.len(), source).map_err(|faults| faults.into_iter().map(reword).collect())
+}
+
+fn body(main: Option<Node>, atoms: IndexMap<String, Node>) -> Result<Body, Vec<Diagnostic>> {
+    let main = main.unwrap_or_else(|| Node::name("any", Span::default()));
+    let too_deep = atoms.values().chain([&main]).find(|node| *node.head() == Head::Special(Special::TooDeep)).cloned();
+    match too_deep {
+        Some(deep) => Err(vec![
+            Diagnostic::error(format!("this pattern is nested more than {} deep", Node::MAX_DEPTH))
+                .at(deep.span(), "here"),
+        ]),
+        None => Ok(Body::Pattern { main, atoms }),
+    }
+}
+
+/// The first source is the pattern. Each other is an atom, under its file's name.
+pub(crate) fn from_arguments(sources: &Sources) -> Result<Body, Vec<Diagnostic>> {
+    let (grammar, atom_name) = (pattern().or_not(), name(false));
+    let main = run(&grammar, sources.text(SourceId(0)), SourceId(0))?;
+    let mut atoms = IndexMap::new();
+    for source in sources.program_files().skip(1) {
+        let (name, _) = run(&atom_name, sources.text(sources.name_of(source)), sources.name_of(source))?;
+        atoms.insert(
+            name.to_owned(),
+            run(&grammar, sources.text(source), source)?.unwrap_or_else(|| Node::name("any", Span::default())),
+        );
+    }
+    body(main, atoms)
+}
+
+/// A `.conv` file: one pattern, and any number of `name = pattern`.
+pub(crate) fn from_file(text: &str, source: SourceId) -> Result<Body, Vec<Diagnostic>> {
+    let item = name(true).labelled("").then_ignore(symbol("=")).or_not().then(pattern());
+    let (mut main, mut atoms) = (None, IndexMap::new());
+    for (name, node) in run(&item.repeated().collect::<Vec<_>>(), text, source)? {
+        match (name, &main) {
+            (Some((name, _)), _) => _ = atoms.insert(name.to_owned(), node),
+            (None, None) => main = Some(node),
+            (None, Some(_)) => {
+                let fault = Diagnostic::error("Unexpected token: a `.conv` file has only one pattern without a name")
+                    .at(node.span(), "a second one");
+                return Err(vec![fault.help("join patterns with `|`, or name this one: `name = …`")]);
             }
-            _ => match node.form() {
-                Form::Name("nil") => Self::Nil,
-                Form::Name("int") => Self::Int,
-                Form::Name("bool" | "boolean") => Self::Bool(None),
-                Form::Name(truth @ ("true" | "false")) => Self::Bool(Some(truth == "true")),
-                Form::Name(name) if name != "any" => Self::Atom(name),
-                _ => Self::Any,
-            },
         }
     }
-
-    /// The error of a tree that is not of this pattern's shape at all.
-    pub fn mismatch(self) -> String {
-        match self {
-            Self::Nil => "Expected nil".to_owned(),
-            Self::Int => "Not a valid number".to_owned(),
-            Self::Bool(Some(truth)) => format!("Expected '{truth}'"),
-            Self::Bool(None) => "Expected 'true' or 'false'".to_owned(),
-            Self::Number(_, digits) => format!("Not a valid number, expected {digits}"),
-            Self::Atom(name) => format!("Unknown type '{name}'"),
-            Self::Choice(alternatives) => {
-                let spelt: Vec<String> =
-                    alternatives.iter().map(|alternative| format!("'{}'", Spelling(alternative))).collect();
-                format!("Node does not match any type of {}", spelt.join(", "))
-            }
-            Self::Any | Self::Pair(..) | Self::List(_) | Self::Fixed { .. } => "Expected a tree, got nil".to_owned(),
-        }
-    }
-}
-
-/// The error of a number that is not the one with these `digits`.
-pub fn wrong_number(digits: &str) -> String {
-    format!("Expected {digits}")
-}
-
-/// The error of an atom that is re-entered on the same subtree.
-pub fn endless_atom(name: &str) -> String {
-    format!("the atom `{name}` refers to itself without moving into the tree")
-}
-
-/// A pattern without spaces, and with parentheses only where they are needed.
-struct Spelling<'t>(&'t Node);
-
-impl fmt::Display for Spelling<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let all = |nodes: &[Node]| nodes.iter().map(|node| Spelling(node).to_string()).collect::<Vec<_>>();
-        descend(|| match (Pattern::of(self.0), self.0.form()) {
-            (_, Form::Name(name)) | (Pattern::Number(_, name), _) => f.write_str(name),
-            (Pattern::Pair(head, tail), _) => write!(f, "<{}.{}>", Self(head), Self(tail)),
-            (Pattern::List(element), _) if matches!(Pattern::of(element), Pattern::Choice(_)) => {
-                write!(f, "({})[]", Self(element))
-            }
-            (Pattern::List(element), _) => write!(f, "{}[]", Self(element)),
-            (Pattern::Fixed { elements, is_open }, _) => {
-                write!(f, "[{}]", [all(elements), Vec::from_iter(is_open.then(|| "...".to_owned()))].concat().join(","))
-            }
-            (_, _) => f.write_str(&all(self.0.args()).join("|")),
-        })
-    }
+    body(main, atoms)
 }

@@ -5,7 +5,7 @@ use torok_vm::diagnostic::Span;
 use torok_vm::names::leading_name;
 use torok_vm::schema::Occurs;
 
-use crate::syntax::{Grammar, after_blanks, keyword, name, symbol, token, unit, when};
+use crate::syntax::{Grammar, after_blanks, keyword, name, recovering, symbol, token, unit, when};
 
 /// Some text and its place.
 pub(super) type Word<'s> = (&'s str, Span);
@@ -61,19 +61,29 @@ fn type_name<'s>() -> impl Grammar<'s, TypeName<'s>> {
     quantity.map(TypeName::Quantity).or(name("").map(TypeName::Named)).labelled("a type")
 }
 
-/// `{ member; member }`. A broken member is skipped, so that the others are still checked.
+fn starts_definition(text: &str) -> bool {
+    matches!(leading_name(text), "block" | "union" | "root")
+}
+
+/// How much to skip after an error in a member: up to its separator, or to the `}` that closes its list.
+fn broken_member(rest: &str) -> Option<usize> {
+    let mut depth = 0;
+    let (end, stop) = rest.char_indices().find(|&(_, c)| {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        depth < 0 || (depth == 0 && matches!(c, ';' | ',' | '\n'))
+    })?;
+    (end > 0 && !starts_definition(rest)).then_some(end + usize::from(stop != '}'))
+}
+
+/// How much to skip after an error in a definition: up to the next line that starts one.
+fn broken_definition(rest: &str) -> Option<usize> {
+    let next = rest.match_indices('\n').map(|(at, _)| at + 1).find(|&line| starts_definition(&rest[line..]));
+    (!rest.is_empty()).then(|| next.unwrap_or(rest.len()))
+}
+
+/// `{ member; member }`.
 fn members<'s, T: 's>(member: impl Grammar<'s, T>) -> impl Grammar<'s, Vec<T>> {
-    let skip = token("", |_, rest| {
-        let mut depth = 0;
-        let (end, stop) = rest.char_indices().find(|&(_, c)| {
-            depth += i32::from(c == '{') - i32::from(c == '}');
-            depth < 0 || (depth == 0 && matches!(c, ';' | ',' | '\n'))
-        })?;
-        let starts_definition = matches!(leading_name(rest), "block" | "union" | "root");
-        (end > 0 && !starts_definition).then_some((end + usize::from(stop != '}'), ()))
-    });
-    let attempts = member.map(Some).recover_with(via_parser(skip.map(|_| None))).repeated().collect::<Vec<_>>();
-    attempts.map(|attempts| attempts.into_iter().flatten().collect()).delimited_by(symbol("{"), symbol("}"))
+    recovering(member, broken_member).delimited_by(symbol("{"), symbol("}"))
 }
 
 /// `;` or `,`, which may be left out before `}` and wherever `optional` holds for the next text.
@@ -114,16 +124,5 @@ pub(super) fn definitions<'s>() -> impl Grammar<'s, Vec<Definition<'s>>> {
             .map(|(_, name, variants)| Definition::Union { name, variants }),
         keyword("root").then(fields()).map(|(span, fields)| Definition::Root { span, fields }),
     ));
-    let skip = token("", |_, rest| {
-        let starts_definition = |&at: &usize| matches!(leading_name(&rest[at + 1..]), "block" | "union" | "root");
-        let next = rest.match_indices('\n').map(|(at, _)| at).find(starts_definition);
-        (!rest.is_empty()).then(|| (next.map_or(rest.len(), |at| at + 1), ()))
-    });
-    let attempts = doc()
-        .ignore_then(definition)
-        .map(Some)
-        .recover_with(via_parser(skip.map(|_| None)))
-        .repeated()
-        .collect::<Vec<_>>();
-    attempts.map(|attempts| attempts.into_iter().flatten().collect())
+    recovering(doc().ignore_then(definition), broken_definition)
 }

@@ -3,10 +3,10 @@
 //! The grammars read characters rather than a token stream, because `|` starts a bar string or an
 //! operator depending on what the grammar expects. Each token skips the blanks after it.
 
-mod bar;
 mod error;
 pub(crate) mod expression;
 mod hints;
+pub(crate) mod printed;
 
 use std::ops::Range;
 
@@ -161,6 +161,17 @@ pub(crate) fn unit<'s>(open: char, close: char) -> impl Grammar<'s, (&'s str, Sp
         .map(|(text, span)| (text, Span { start: span.start + 1, end: span.end - 1, ..span }))
 }
 
+/// Any number of `item`. After a broken one, `skip` says how much text to pass over, so that the
+/// others are still checked.
+pub(crate) fn recovering<'s, T: 's>(
+    item: impl Grammar<'s, T>,
+    skip: impl Fn(&'s str) -> Option<usize> + Clone + 's,
+) -> impl Grammar<'s, Vec<T>> {
+    let skipped = token("", move |_, rest| skip(rest).map(|length| (length, ()))).map(|_| None);
+    let attempts = item.map(Some).recover_with(via_parser(skipped)).repeated().collect::<Vec<_>>();
+    attempts.map(|attempts| attempts.into_iter().flatten().collect())
+}
+
 /// `inner`, as one more level of nesting.
 pub(crate) fn nested<'s, T: 's>(inner: impl Grammar<'s, T>) -> impl Grammar<'s, T> {
     nested_within(limits::NESTING, inner)
@@ -173,11 +184,10 @@ pub(crate) fn nested_within<'s, T: 's>(limit: usize, inner: impl Grammar<'s, T>)
         let state = input.state();
         state.depth += 1;
         state.fuel = state.fuel.saturating_sub(1);
-        match () {
-            () if state.depth > limit => Err(SyntaxError::stated(at, format!("this is nested more than {limit} deep"))),
-            () if state.fuel == 0 => Err(SyntaxError::expected(at, "")),
-            () => Ok(()),
+        if state.depth > limit {
+            return Err(SyntaxError::stated(at, format!("this is nested more than {limit} deep")));
         }
+        if state.fuel == 0 { Err(SyntaxError::expected(at, "")) } else { Ok(()) }
     });
     let leave = custom(|input: &mut Input<'s, '_>| {
         input.state().depth -= 1;

@@ -7,7 +7,7 @@ use torok_vm::names::leading_name;
 
 use crate::syntax::expression::{expression, selector};
 use crate::syntax::{
-    self, Grammar, after_blanks, keyword, name, nested, starts_declaration, string, symbol, token, when,
+    self, Grammar, after_blanks, keyword, name, nested, recovering, starts_declaration, string, symbol, token, when,
 };
 use crate::tree::Declaration;
 
@@ -49,12 +49,6 @@ fn broken_declaration(rest: &str, in_block: bool) -> Option<usize> {
     (at > 0).then_some(at)
 }
 
-fn recovering<'s>(declaration: impl Grammar<'s, Declaration>, in_block: bool) -> impl Grammar<'s, Vec<Declaration>> {
-    let skip = token("", move |_, rest| broken_declaration(rest, in_block).map(|length| (length, ()))).map(|_| None);
-    let attempts = declaration.map(Some).recover_with(via_parser(skip)).repeated().collect::<Vec<_>>();
-    attempts.map(|attempts| attempts.into_iter().flatten().collect())
-}
-
 fn declarations<'s>() -> impl Grammar<'s, Vec<Declaration>> {
     let value = expression(Dialect::Transformer);
     let declaration = recursive(|declaration| {
@@ -66,7 +60,8 @@ fn declarations<'s>() -> impl Grammar<'s, Vec<Declaration>> {
             .map(|(_, (name, span), _, value)| Declaration::Bind { name: name.to_owned(), span, value });
         let render = group((keyword("render"), selector(value.clone()), value.clone()))
             .map(|(_, selector, body)| Declaration::Render { selector, body });
-        let block = nested(recovering(declaration, true)).delimited_by(symbol("{"), symbol("}"));
+        let block = nested(recovering(declaration, |rest| broken_declaration(rest, true)))
+            .delimited_by(symbol("{"), symbol("}"));
         let scope = group((keyword("in"), selector(value.clone()), block))
             .map(|(_, selector, body)| Declaration::In { selector, body });
         let require = group((keyword("require"), value.clone(), string("a message in double quotes")))
@@ -79,5 +74,5 @@ fn declarations<'s>() -> impl Grammar<'s, Vec<Declaration>> {
             .map(|(_, file, _, value)| Declaration::Write { file, value });
         choice((bind, render, scope, require, write)).labelled("a declaration").boxed()
     });
-    recovering(declaration, false)
+    recovering(declaration, |rest| broken_declaration(rest, false))
 }

@@ -1,10 +1,9 @@
 //! The faults of a tree that need no types, and are errors wherever they stand.
 
-use torok_vm::Dialect;
 use torok_vm::diagnostic::Diagnostic;
 use torok_vm::functions::Function;
-use torok_vm::names;
 use torok_vm::units::Unit;
+use torok_vm::{Dialect, names};
 
 use super::{Form, Head, Literal, Node, Special, descend};
 

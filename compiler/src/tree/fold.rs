@@ -38,8 +38,7 @@ fn evaluate(function: Function, args: &[Node], dialect: Dialect) -> Option<Liter
 
 impl Literal {
     /// The literal as the machine holds it. A symbol is its name.
-    #[doc(hidden)]
-    pub fn to_value(&self, heap: &mut Heap<'_>) -> Result<Value, Full> {
+    fn to_value(&self, heap: &mut Heap<'_>) -> Result<Value, Full> {
         match self {
             Self::Null => Ok(Value::NULL),
             Self::Bool(truth) => Ok(Value::bool(*truth)),

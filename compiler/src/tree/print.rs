@@ -16,7 +16,7 @@ fn quoted(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
 }
 
 /// Whether a function's name can stand without quotes.
-pub(super) fn is_bare(c: char) -> bool {
+pub(crate) fn is_bare(c: char) -> bool {
     !c.is_whitespace() && !"(),\"".contains(c)
 }
 

@@ -172,14 +172,13 @@ impl<'t> Attachment<'t> {
         };
         let (Type::Block { rules, .. } | Type::Variant { rules, .. }) = &mut target else { return ty };
         let filters = final_filters(&self.steps);
-        let guard = match () {
-            () if trail.is_empty() => Guard::Always,
-            () if trail.len() == filters.len()
-                && filters.iter().all(|filter| types.is_self_contained(filter, record)) =>
-            {
-                Guard::Filters
-            }
-            () => Guard::Marked(*self.marks.entry((trail.clone(), record)).or_insert_with(|| types.new_mark(record))),
+        let reads_only_its_record = || filters.iter().all(|filter| types.is_self_contained(filter, record));
+        let guard = if trail.is_empty() {
+            Guard::Always
+        } else if trail.len() == filters.len() && reads_only_its_record() {
+            Guard::Filters
+        } else {
+            Guard::Marked(*self.marks.entry((trail.clone(), record)).or_insert_with(|| types.new_mark(record)))
         };
         rules.insert(
             rules.partition_point(|earlier| earlier.distance < distance),

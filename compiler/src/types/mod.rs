@@ -6,7 +6,10 @@
 
 mod attach;
 mod guard;
+mod inspect;
 mod search;
+mod ty;
+mod unify;
 
 use std::rc::Rc;
 
@@ -15,137 +18,11 @@ pub(crate) use guard::final_filters;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 pub(crate) use search::Search;
-use smallvec::SmallVec;
-use torok_vm::diagnostic::Span;
 use torok_vm::functions::Measure;
 use torok_vm::schema::{Kind, Occurs, Payload, RecordId, Schema, UnionId};
+pub(crate) use ty::{Attached, Guard, Mark, RuleId, Ty, Type};
 
 use crate::tree::descend;
-
-/// An interned [`Type`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Ty(u32);
-
-/// The number of a `render` declaration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct RuleId(pub u32);
-
-/// The bit of a record that says whether a filtered rule holds for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Mark {
-    pub slot: u16,
-    pub bit: u8,
-}
-
-/// When a rule applies to a record that it is attached to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Guard {
-    Always,
-    /// When the rule's filters hold. They read only the record's own fields and cannot fail, so
-    /// they are tested where it is rendered, and nothing is marked.
-    Filters,
-    Marked(Mark),
-}
-
-/// A rule on a block or a variant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Attached {
-    pub rule: RuleId,
-    pub guard: Guard,
-    /// How many `extends` lie between the block and the one that the rule names.
-    pub distance: u32,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Type {
-    /// No value: the code that would give one has failed.
-    Never,
-    Nothing,
-    Bool,
-    Int,
-    Float,
-    Text,
-    Quantity(Measure),
-    /// Any value that has no rules and no unit, known only at run time.
-    Data,
-    /// The handle made by the `file(…)` at this place.
-    File(Span),
-    /// `rules` are in the order in which they are tried.
-    Block {
-        record: RecordId,
-        rules: Vec<Attached>,
-        fields: Vec<Ty>,
-    },
-    Union {
-        union: UnionId,
-        variants: Vec<Ty>,
-    },
-    /// A union's value whose tag is known. `payload` is a block, another type, or nothing.
-    Variant {
-        union: UnionId,
-        tag: usize,
-        rules: Vec<Attached>,
-        payload: Ty,
-    },
-    /// Nothing, or a value that is never nothing.
-    Maybe(Ty),
-    /// A list, which has at least one element if it is `filled`.
-    List {
-        element: Ty,
-        filled: bool,
-    },
-    /// One of these, labelled at run time with its position here.
-    Mixed(Vec<Ty>),
-}
-
-impl Ty {
-    pub const NEVER: Self = Self(0);
-    pub const NOTHING: Self = Self(1);
-    pub const BOOL: Self = Self(2);
-    pub const INT: Self = Self(3);
-    pub const FLOAT: Self = Self(4);
-    pub const TEXT: Self = Self(5);
-    pub const DATA: Self = Self(6);
-}
-
-impl Type {
-    /// The types directly inside this one.
-    pub fn children(&self) -> &[Ty] {
-        match self {
-            Self::Block { fields: children, .. } | Self::Union { variants: children, .. } | Self::Mixed(children) => {
-                children
-            }
-            Self::Variant { payload: child, .. } | Self::Maybe(child) | Self::List { element: child, .. } => {
-                std::slice::from_ref(child)
-            }
-            _ => &[],
-        }
-    }
-
-    fn children_mut(&mut self) -> &mut [Ty] {
-        match self {
-            Self::Block { fields: children, .. } | Self::Union { variants: children, .. } | Self::Mixed(children) => {
-                children
-            }
-            Self::Variant { payload: child, .. } | Self::Maybe(child) | Self::List { element: child, .. } => {
-                std::slice::from_mut(child)
-            }
-            _ => &mut [],
-        }
-    }
-
-    pub fn rules(&self) -> &[Attached] {
-        match self {
-            Self::Block { rules, .. } | Self::Variant { rules, .. } => rules,
-            _ => &[],
-        }
-    }
-
-    /// Whether this is only a way of holding other values.
-    pub fn is_container(&self) -> bool {
-        matches!(self, Self::Maybe(_) | Self::List { .. } | Self::Mixed(_))
-    }
-}
 
 /// What a value's top level, through any lists, may hold.
 #[derive(Clone, Copy, Debug, Default)]
@@ -266,108 +143,5 @@ impl Types {
             Payload::Value => self.of_field(variant.record, 0),
         };
         self.intern(Type::Variant { union, tag, rules: Vec::new(), payload })
-    }
-
-    /// The record behind a block or a variant.
-    pub fn record_of(&self, of: &Type) -> Option<RecordId> {
-        match *of {
-            Type::Block { record, .. } => Some(record),
-            Type::Variant { union, tag, .. } => Some(self.schema.union(union).variants[tag].record),
-            _ => None,
-        }
-    }
-
-    /// The one type for a value that has any of `alternatives`. If that is a [`Type::Mixed`] of
-    /// its own making, the second result lists its cases, and each value must be labelled.
-    pub fn unify(&mut self, alternatives: impl IntoIterator<Item = Ty>) -> (Ty, Option<Vec<Ty>>) {
-        let distinct: IndexSet<Ty, FxBuildHasher> = alternatives.into_iter().filter(|&ty| ty != Ty::NEVER).collect();
-        if distinct.len() < 2 {
-            return (distinct.first().copied().unwrap_or(Ty::NEVER), None);
-        }
-        let present = |&ty: &Ty| match *self.get(ty) {
-            Type::Nothing => None,
-            Type::Maybe(inner) => Some(inner),
-            _ => Some(ty),
-        };
-        let mut cores: SmallVec<[Ty; 4]> = distinct.iter().filter_map(present).collect();
-        cores.dedup();
-        if let [core] = cores[..] {
-            return (if core == Ty::DATA { core } else { self.intern(Type::Maybe(core)) }, None);
-        }
-        let element = |&ty: &Ty| if let Type::List { element, .. } = *self.get(ty) { Some(element) } else { None };
-        if let Some(mut elements) = distinct.iter().map(element).collect::<Option<Vec<Ty>>>() {
-            elements.retain(|&element| element != Ty::NEVER);
-            elements.dedup();
-            if let [element] = elements[..] {
-                return (self.list(element, false), None);
-            }
-        }
-        if distinct.iter().map(|&ty| self.holds(ty)).all(|holds| !holds.opaque && !holds.quantities) {
-            return (Ty::DATA, None);
-        }
-        let cases: Vec<Ty> = distinct.into_iter().collect();
-        (self.intern(Type::Mixed(cases.clone())), Some(cases))
-    }
-
-    /// Whether a value of this type may have no element, at any depth of lists.
-    pub fn may_be_empty(&self, ty: Ty) -> bool {
-        match &*self.get(ty) {
-            Type::Nothing | Type::Data | Type::Maybe(_) | Type::List { filled: false, .. } => true,
-            container if container.is_container() => container.children().iter().any(|&child| self.may_be_empty(child)),
-            _ => false,
-        }
-    }
-
-    /// The types that a value of this type may hold at its top level, through any lists.
-    pub fn leaves(&self, ty: Ty) -> Vec<Ty> {
-        let mut seen: IndexSet<Ty, FxBuildHasher> = IndexSet::from_iter([ty]);
-        let mut next = 0;
-        while let Some(current) = seen.get_index(next).map(|&ty| self.get(ty)) {
-            seen.extend(current.children().iter().filter(|_| current.is_container()));
-            next += 1;
-        }
-        seen.into_iter().filter(|&ty| !self.get(ty).is_container() && ty != Ty::NEVER && ty != Ty::NOTHING).collect()
-    }
-
-    /// Whether `.name` can select anything on one value of this type.
-    pub fn has_member(&self, ty: Ty, name: &str) -> bool {
-        match *self.get(ty) {
-            Type::Block { record, .. } => self.schema.record(record).field(name).is_some(),
-            _ => self.member_names(ty).contains(&name),
-        }
-    }
-
-    /// The names that `.name` can select on this type.
-    pub fn member_names(&self, ty: Ty) -> Vec<&str> {
-        let names = |leaf: Ty| match *self.get(leaf) {
-            Type::Block { record, .. } => self.schema.record(record).field_names().collect(),
-            Type::Union { union, .. } => self.schema.union(union).variant_names().collect(),
-            Type::Variant { payload, .. } => {
-                let has_value = payload != Ty::NOTHING && !matches!(*self.get(payload), Type::Block { .. });
-                has_value.then_some("value").into_iter().chain(self.member_names(payload)).collect()
-            }
-            _ => Vec::new(),
-        };
-        self.leaves(ty).into_iter().flat_map(names).collect::<IndexSet<&str, FxBuildHasher>>().into_iter().collect()
-    }
-
-    /// A type's name, for messages.
-    pub fn name(&self, ty: Ty) -> String {
-        match *self.get(ty) {
-            Type::Block { record, .. } => self.schema.record(record).name.clone(),
-            Type::Union { union, .. } => self.schema.union(union).name.clone(),
-            Type::Variant { union, tag, .. } => {
-                format!("{}.{}", self.schema.union(union).name, self.schema.union(union).variants[tag].name)
-            }
-            Type::Maybe(inner) => format!("{}?", self.name(inner)),
-            Type::List { element, .. } => format!("{}*", self.name(element)),
-            Type::Never | Type::Nothing => "nothing".to_owned(),
-            Type::Bool => "bool".to_owned(),
-            Type::Int => "int".to_owned(),
-            Type::Float | Type::Quantity(_) => "float".to_owned(),
-            Type::Text => "string".to_owned(),
-            Type::File(_) => "file".to_owned(),
-            Type::Data | Type::Mixed(_) => "value".to_owned(),
-        }
     }
 }

@@ -46,7 +46,11 @@ impl Signature {
         new.children()
             .iter()
             .for_each(|child| words.iter_mut().zip(known[child.0 as usize].0).for_each(|(word, more)| *word |= more));
-        let mut add = |kind: Kind| Self::bit(kind).into_iter().for_each(|bit| words[bit / 64] |= 1 << (bit % 64));
+        let mut add = |kind: Kind| {
+            if let Some(bit) = Self::bit(kind) {
+                words[bit / 64] |= 1 << (bit % 64);
+            }
+        };
         match *new {
             Type::Block { record, .. } => {
                 std::iter::successors(Some(record), |&record| schema.record(record).base).map(Kind::Block).for_each(add)

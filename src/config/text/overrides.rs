@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use minijinja::machinery::{Token, tokenize};
-use torok_vm::diagnostic as raw;
 use torok_vm::limits::SHOWN_FAULTS;
-use torok_vm::names;
+use torok_vm::{diagnostic as raw, names};
 
 use super::library::{Library, Template};
 use crate::Diagnostic;

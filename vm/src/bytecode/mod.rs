@@ -5,11 +5,10 @@ mod operands;
 mod ops;
 mod verify;
 
-use serde::{Deserialize, Serialize};
-
 pub use disasm::disassemble;
 pub use operands::*;
 pub use ops::{Instr, OPS, OpInfo};
+use serde::{Deserialize, Serialize};
 pub(crate) use verify::PaddedSnippet;
 pub use verify::{Invalid, Verified};
 

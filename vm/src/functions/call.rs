@@ -1,13 +1,12 @@
 //! A function's view of its arguments, and where it builds its result.
 
 use super::Function;
-use crate::Dialect;
 use crate::heap::{self, Heap, View};
-use crate::limits;
 use crate::number::{NUMBER_BYTES, Number};
 use crate::print::{self, Printer};
 use crate::trap::Trap;
 use crate::value::Value;
+use crate::{Dialect, limits};
 
 /// The settings that functions depend on.
 #[derive(Clone, Copy, Debug)]

@@ -6,11 +6,10 @@ use memchr::memmem;
 
 use super::call::{Call, Operands};
 use super::{Function, Outcome};
-use crate::Dialect;
 use crate::heap::{self, Heap, View};
-use crate::limits;
 use crate::trap::Trap;
 use crate::value::Value;
+use crate::{Dialect, limits};
 
 impl Function {
     /// Whether this comparison holds for operands in `order`, or `None` if it is no comparison.

@@ -14,6 +14,7 @@ mod sequence;
 mod table;
 mod text;
 
+use call::Call;
 pub use call::{Environment, Workspace, single};
 pub(crate) use compare::ordering;
 pub use measure::{Measure, UnitPlan, UnitRule};
@@ -22,7 +23,6 @@ pub use table::Function;
 use crate::heap::Heap;
 use crate::trap::Trap;
 use crate::value::Value;
-use call::Call;
 
 type Outcome = Result<Value, Trap>;
 

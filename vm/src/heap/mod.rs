@@ -11,7 +11,6 @@ use std::ops::Range;
 
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
-
 pub use object::Object;
 pub use view::View;
 

@@ -16,8 +16,8 @@ mod scan;
 mod tree;
 mod violations;
 
+use builder::{Builder, Run};
 pub use document::{Content, Document, yaml};
-
 pub use plan::Plan;
 pub use tree::Tree;
 
@@ -26,7 +26,6 @@ use crate::heap::{Full, Heap};
 use crate::limits;
 use crate::trap::Trap;
 use crate::value::Value;
-use builder::{Builder, Run};
 
 /// The syntax of one input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

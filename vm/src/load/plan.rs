@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::quick::Quick;
 use super::scan::{Pattern, Window};
-
 use crate::schema::{Field, Payload, Record, RecordId, Schema, Union, UnionId, Variant};
 use crate::value::Value;
 

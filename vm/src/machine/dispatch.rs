@@ -8,10 +8,9 @@ use super::{Caller, Machine, Permissions, Stop, data, endless_rule, stream};
 use crate::bytecode::{Frame, Instr, Program, RoutineId, SnippetId, Verified};
 use crate::functions::Environment;
 use crate::heap::{Full, Heap, push_element};
-use crate::limits;
-use crate::print;
 use crate::trap::Trap;
 use crate::value::Value;
+use crate::{limits, print};
 
 /// Where the machine was when it stopped.
 #[derive(Debug, Default)]

@@ -13,10 +13,11 @@ mod files;
 mod output;
 mod stream;
 
-use rustc_hash::FxHashMap;
-
 pub use data::{convert, test};
+use files::Files;
 pub use files::OutputFile;
+use output::Output;
+use rustc_hash::FxHashMap;
 
 use crate::bytecode::{FailureId, RoutineId, Verified};
 use crate::diagnostic::{Diagnostic, Span};
@@ -25,8 +26,6 @@ use crate::heap::Heap;
 use crate::limits;
 use crate::trap::Trap;
 use crate::value::Value;
-use files::Files;
-use output::Output;
 
 /// The slot of a file handle that holds its name, as the program spelt it.
 pub const FILE_NAME: u16 = 1;

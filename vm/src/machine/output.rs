@@ -3,13 +3,11 @@
 //! The buffer is kept initialised for [`ROOM`] bytes past its end. `stream` can therefore copy a
 //! short text as one fixed-size move and then advance by its true length, with no call to `memcpy`.
 
-use crate::Dialect;
 use crate::heap::{self, Full, Heap};
-use crate::limits;
 use crate::number::NUMBER_BYTES;
-use crate::print;
 use crate::trap::Trap;
 use crate::value::Value;
+use crate::{Dialect, limits, print};
 
 /// Enough for a snippet, a scalar and another snippet.
 pub(super) const ROOM: usize = 96;

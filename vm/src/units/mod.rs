@@ -8,10 +8,9 @@ mod convert;
 mod parse;
 mod table;
 
-use serde::{Deserialize, Serialize};
-
 pub use convert::Conversion;
 pub use parse::UnitFault;
+use serde::{Deserialize, Serialize};
 
 /// The base units, in the order of a unit's dimension exponents.
 const BASE_UNITS: [&str; 7] = ["kg", "m", "s", "A", "K", "mol", "cd"];

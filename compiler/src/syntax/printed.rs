@@ -5,13 +5,12 @@ use torok_vm::diagnostic::{Diagnostic, SourceId};
 use torok_vm::names;
 use torok_vm::number::{self, Number};
 
-use super::print::is_bare;
-use super::{Head, Literal, Node};
-use crate::syntax::{self, Grammar, nested_within, symbol, token};
+use super::{Grammar, nested_within, run, symbol, token};
+use crate::tree::{Head, Literal, Node, is_bare};
 
 /// Reads `(+ (? :x), 12)` or `(+ (? (_ :x)), (_ 12))`.
-pub fn read(text: &str, source: SourceId) -> Result<Node, Vec<Diagnostic>> {
-    syntax::run(&tree(), text, 0..text.len(), source)
+pub fn parse_printed(text: &str, source: SourceId) -> Result<Node, Vec<Diagnostic>> {
+    run(&tree(), text, 0..text.len(), source)
 }
 
 /// The string that `rest` starts with, and its length as written.

@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::{Grammar, blank_length, raw_token, symbol, token};
+use crate::syntax::{Grammar, blank_length, raw_token, symbol, token};
 use crate::tree::{Node, Special};
 
 /// The literal text that `rest` starts with, through to the next `${` or the end of the bar string.
