@@ -24,6 +24,10 @@
 //! - An [`Error`] holds [`Diagnostic`]s with files, lines and columns.
 
 mod batch;
+// Public only so that the binary can call it. It is the command, and no part of the library.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 #[cfg(feature = "config")]
 pub mod config;
 #[cfg(not(feature = "config"))]
@@ -32,19 +36,22 @@ mod config;
 pub mod convert;
 mod diagnostic;
 pub mod expr;
+mod host;
 mod input;
 mod interp;
+mod options;
 mod output;
 mod program;
 mod runner;
 mod schema;
-mod value;
+mod write;
 
 pub use batch::{Batch, Event, Shard, Summary};
-pub use diagnostic::{Diagnostic, Error, Label, Severity};
-pub use input::{Encoding, Format, Input, read_file};
-pub use output::{Output, Outputs, write_file};
+pub use diagnostic::{Diagnostic, Error, InputName, Label, Severity};
+pub use host::Value;
+pub use input::{Encoding, Format, Input};
+pub use options::{Engine, Options};
+pub use output::{Output, Outputs};
 pub use program::Program;
-pub use runner::{Engine, Loaded, Options, Runner};
+pub use runner::{Loaded, Runner};
 pub use schema::Schema;
-pub use value::Value;

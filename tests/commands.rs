@@ -189,6 +189,30 @@ fn json_messages_of_a_batch_have_places_inputs_and_a_count() {
 }
 
 #[test]
+fn json_messages_tell_a_line_from_a_name_with_a_colon() {
+    let sandbox = Sandbox::with(&[("d:7", "nil\n1\n")]);
+    let place = |arguments, code| pick(&json_messages(&sandbox, arguments, code)[0], &["file", "line", "input"]);
+    assert_eq!(place("convert nil d:7 > converted", 0), json!(["d:7", 2, "d:7:2"]));
+    sandbox.write("t.tpl", "");
+    assert_eq!(place("check t.tpl d:7", 1), json!(["d:7", null, "d:7"]));
+}
+
+#[test]
+fn no_command_replaces_a_file_that_it_read() {
+    let sandbox = garden();
+    let before = sandbox.tree(".");
+    for arguments in [
+        "compile garden.oct -o garden.ocs",
+        "doc garden.ocs -o ./garden.ocs",
+        "template garden.ocs -o garden.ocs",
+        "build -t garden.oct -o out yard.blok --depfile garden.oct",
+    ] {
+        sandbox.run(&format!("torok {arguments}")).fails_with(&["would replace its own source"]);
+    }
+    assert!(before.iter().all(|(name, text)| sandbox.read(name) == *text));
+}
+
+#[test]
 fn json_warnings_follow_quiet_and_deny_warnings() {
     let sandbox = garden();
     sandbox.write("garden.oct", format!("{TRANSFORMER}\nout << bed.depth"));
@@ -228,7 +252,11 @@ fn wrong_usage_exits_with_2_and_names_the_mistake() {
         ("check garden.oct --message-format xml", "json"),
         ("eval 1 --set x", "`=`"),
         ("eval 1 --schema garden.ocs", "--data"),
+        ("eval 1 --data yard.blok --format config", "toml"),
         ("convert int --atom =nil", "expected a name"),
+        ("convert p.conv --atom a=nil", "define the atom in the file"),
+        ("check garden.oct -I base", "--format config"),
+        ("build -t garden.oct --depfile yard.blok yard.blok", "name of a data file"),
     ] {
         let ran = sandbox.run(&format!("torok {arguments}"));
         assert_eq!((ran.code, &*ran.stdout), (Some(2), ""), "{arguments}");

@@ -8,11 +8,11 @@ mod common;
 use std::fs;
 use std::panic::{self, AssertUnwindSafe};
 
-use common::{mutant_count, render, repository};
+use common::{mutant_count, options, render, repository};
 use fastrand::Rng;
 use torok::convert::Converter;
 use torok::expr::{Expr, Functions, Scope};
-use torok::{Engine, Error, Format, Input, Options, Program, Schema, Value};
+use torok::{Engine, Error, Format, Input, Program, Schema, Value};
 
 const SCHEMA: &str = include_str!("fixtures/sources/ferry.ocs");
 const TRANSFORMER: &str = include_str!("fixtures/sources/ferry.oct");
@@ -195,9 +195,7 @@ fn expressions() {
 
 fn convert(pattern: &str, trees: &[&str]) -> Result<(), Error> {
     agree(|engine| {
-        let mut options = Options::default();
-        (options.engine, options.max_output) = (engine, 1 << 16);
-        let mut converter = Converter::new(pattern, &[ATOM])?.options(options);
+        let mut converter = Converter::new(&Program::from_pattern(pattern, &[ATOM])?, &options(engine))?;
         trees.iter().map(|tree| Ok(converter.convert(tree)?.to_json())).collect::<Result<Vec<_>, _>>()
     })
 }

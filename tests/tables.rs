@@ -46,3 +46,13 @@ fn the_instruction_reference_is_the_opcode_table() {
     });
     check("spec/instructions.md", &introduction, rows);
 }
+
+/// Artifacts hold instructions and functions by their positions, so with other tables they would run wrongly.
+#[test]
+fn the_bytecode_version_changes_with_the_tables() {
+    let instructions =
+        OPS.iter().map(|op| format!("{}{:?}", op.name, op.operands.iter().map(|(_, kind)| kind).collect::<Vec<_>>()));
+    let functions = Function::ALL.iter().map(|function| function.name().to_owned());
+    let fingerprint = crc32fast::hash(instructions.chain(functions).collect::<Vec<_>>().join(" ").as_bytes());
+    assert_eq!((VERSION, fingerprint), (1, 564_158_844), "raise the bytecode's `VERSION`, and put the new pair here");
+}

@@ -5,15 +5,15 @@
 use fastrand::Rng;
 use torok::Program;
 
-pub const RECORDS_SCHEMA: &str = include_str!("records.ocs");
-pub const RECORDS_TRANSFORMER: &str = include_str!("records.oct");
+pub(crate) const RECORDS_SCHEMA: &str = include_str!("records.ocs");
+pub(crate) const RECORDS_TRANSFORMER: &str = include_str!("records.oct");
 /// The same output as [`RECORDS_TRANSFORMER`].
-pub const RECORDS_TEMPLATE: &str = include_str!("parts.txt.tpl");
+pub(crate) const RECORDS_TEMPLATE: &str = include_str!("parts.txt.tpl");
 /// The numbers of records in files of about 2 kB and 400 kB.
-pub const SMALL: usize = 20;
-pub const LARGE: usize = 4000;
+pub(crate) const SMALL: usize = 20;
+pub(crate) const LARGE: usize = 4000;
 
-pub struct Workload {
+pub(crate) struct Workload {
     pub name: &'static str,
     pub program: Program,
     pub blok: String,
@@ -21,7 +21,7 @@ pub struct Workload {
 }
 
 /// The four workloads: small and large records, the OpenFOAM example, and a table of ints.
-pub fn all() -> [Workload; 4] {
+pub(crate) fn all() -> [Workload; 4] {
     let workload = |name, transformer, schema, (blok, json)| Workload {
         name,
         program: Program::from_transformer(transformer, schema).unwrap(),
@@ -38,7 +38,7 @@ pub fn all() -> [Workload; 4] {
     ]
 }
 
-pub fn records(count: usize, seed: u64) -> (String, String) {
+pub(crate) fn records(count: usize, seed: u64) -> (String, String) {
     let mut rng = Rng::with_seed(seed);
     let (mut blok, mut json) =
         (format!("title: \"assembly {seed}\"\n"), format!("{{\"title\":\"assembly {seed}\",\"parts\":["));
@@ -99,7 +99,7 @@ fn table() -> (String, String) {
 }
 
 /// A transformer of about 15 kB with 172 rules, and its schema.
-pub fn long_transformer() -> (String, String) {
+pub(crate) fn long_transformer() -> (String, String) {
     let (mut schema, mut root, mut transformer) =
         (String::new(), String::new(), "schema \"long.ocs\"\nout = file(\"deck\")\n".to_owned());
     for n in 0..43 {
@@ -118,7 +118,7 @@ pub fn long_transformer() -> (String, String) {
 }
 
 /// A transformer with `::type` selectors, and a schema 40 levels deep that uses each block twice.
-pub fn deep_transformer() -> (String, String) {
+pub(crate) fn deep_transformer() -> (String, String) {
     let levels = (1..=40).map(|n| format!("block level{n} {{ left: level{0}?; right: level{0}?; }}\n", n - 1));
     let rules = (1..=40).map(|n| format!("render ::level{n} |(${{left}} ${{right}})\n"));
     (

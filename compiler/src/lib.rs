@@ -23,7 +23,7 @@ pub use sources::{Language, Sources};
 pub use syntax::printed::parse_printed;
 use torok_vm::Dialect;
 use torok_vm::bytecode::Verified;
-use torok_vm::diagnostic::{Diagnostic, Severity, SourceId};
+use torok_vm::diagnostic::{Diagnostic, SourceId, has_errors};
 use tree::{Body, Module, Node};
 
 /// Something made from sources, with the warnings met on the way.
@@ -79,8 +79,4 @@ pub fn compile(module: &Module, sources: &Sources) -> Checked<Verified> {
         ]
     })?;
     Ok((verified, found))
-}
-
-fn has_errors(diagnostics: &[Diagnostic]) -> bool {
-    diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
 }

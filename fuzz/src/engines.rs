@@ -7,7 +7,7 @@ pub fn compare(program: &Program, input: Input<'_>) {
     let [on_vm, interpreted] = [Engine::Vm, Engine::Interpreter].map(|engine| {
         let mut options = Options::default();
         (options.engine, options.max_output) = (engine, 1 << 16);
-        let mut runner = Runner::new(program, options);
+        let mut runner = Runner::new(program, &options);
         let outputs = runner.render(input).map_err(|error| error.to_string())?;
         let mut files: Vec<_> =
             outputs.iter().map(|output| (output.name().to_owned(), output.bytes().to_vec())).collect();

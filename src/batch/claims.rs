@@ -6,12 +6,13 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use crate::Error;
-use crate::output::{Pending, folders_of};
+use crate::output::folders_of;
+use crate::write::Pending;
+use crate::{Error, InputName};
 
 /// One input's outputs, staged.
 pub(super) struct Claim {
-    pub input: String,
+    pub input: InputName,
     pub names: Vec<String>,
     pub pending: Pending,
 }

@@ -1,14 +1,15 @@
-//! Finding a batch's data files, and giving each its output folder.
+//! A batch's data files in order, each with an output folder of its own.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
-use walkdir::WalkDir;
+use torok_vm::limits::SHOWN_FAULTS;
 
+use super::search::search;
 use super::{Batch, Shard};
 use crate::diagnostic::Diagnostic;
-use crate::input::STDIN;
+use crate::input::{STDIN, unknown_format};
 use crate::{Error, Format};
 
 /// One data file.
@@ -20,15 +21,26 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub fn format(&self) -> Result<Format, Error> {
+    /// The entry for the file at `path`, which is `relative` to the folder that it was found in.
+    pub(super) fn new(batch: &Batch, path: PathBuf, relative: &Path) -> Self {
+        let format = batch
+            .format
+            .or_else(|| batch.program.reads_trees().then_some(Format::Trees))
+            .or_else(|| Format::of_path(&path));
+        // Without its suffix, `..blok` would name the folder above.
+        let is_all_dots = relative.file_stem().is_none_or(|stem| stem == "." || stem == "..");
+        let folder = if is_all_dots { relative.to_owned() } else { relative.with_extension("") };
+        Self { path: path.into(), folder: folder.into(), format }
+    }
+
+    pub(super) fn format(&self) -> Result<Format, Error> {
         self.format.ok_or_else(|| match fs::metadata(&self.path) {
             Err(cause) => Error::io("read", &self.path, &cause),
-            Ok(_) => Error::new(format!("cannot tell the format of `{}` from its suffix", self.path.display()))
-                .help("name it with `--format`"),
+            Ok(_) => unknown_format(&self.path),
         })
     }
 
-    pub fn has_lines(&self) -> bool {
+    pub(super) fn has_lines(&self) -> bool {
         self.format == Some(Format::JsonLines)
     }
 }
@@ -50,7 +62,7 @@ fn bytes(path: &Path) -> &[u8] {
 }
 
 impl Inputs {
-    pub fn find(batch: &Batch) -> Result<Self, Error> {
+    pub(super) fn find(batch: &Batch) -> Result<Self, Error> {
         let mut entries = Vec::new();
         for path in &batch.inputs {
             if path.as_os_str() == STDIN {
@@ -60,7 +72,7 @@ impl Inputs {
                     format: batch.format.or(Some(batch.program.usual_format())),
                 });
             } else if !path.is_dir() {
-                entries.push(entry(batch, path.clone(), Path::new(path.file_name().unwrap_or_default())));
+                entries.push(Entry::new(batch, path.clone(), Path::new(path.file_name().unwrap_or_default())));
             } else if batch.single {
                 return Err(Error::new(format!("`{}` is a folder, not a data file", path.display()))
                     .help("`torok batch` renders a folder"));
@@ -85,7 +97,7 @@ impl Inputs {
     }
 
     /// How many inputs `shard` takes, if that is known before any is read.
-    pub fn count(&self, shard: Shard) -> Option<usize> {
+    pub(super) fn count(&self, shard: Shard) -> Option<usize> {
         (!self.entries.iter().any(Entry::has_lines))
             .then(|| (0..self.entries.len()).filter(|&position| shard.takes(position)).count())
     }
@@ -127,71 +139,11 @@ impl Inputs {
                 folder.display()
             ))
         };
-        let shown: Vec<Diagnostic> = clashes.iter().take(torok_vm::limits::SHOWN_FAULTS).map(describe).collect();
+        let shown: Vec<Diagnostic> = clashes.iter().take(SHOWN_FAULTS).map(describe).collect();
         if shown.is_empty() {
             Ok(())
         } else {
             Err(Error::of(shown).help("rename one, or pass their parent folder so that the folders are kept apart"))
         }
     }
-}
-
-/// The entry for the file at `path`, which is `relative` to the folder that it was found in.
-fn entry(batch: &Batch, path: PathBuf, relative: &Path) -> Entry {
-    let format = batch
-        .format
-        .or_else(|| batch.program.reads_trees().then_some(Format::Trees))
-        .or_else(|| Format::of_path(&path));
-    // Without its suffix, `..blok` would name the folder above.
-    let is_all_dots = relative.file_stem().is_none_or(|stem| stem == "." || stem == "..");
-    let folder = if is_all_dots { relative.to_owned() } else { relative.with_extension("") };
-    Entry { path: path.into(), folder: folder.into(), format }
-}
-
-/// Adds the data files below `root`, other than hidden ones and those in the output folder.
-fn search(batch: &Batch, root: &Path, entries: &mut Vec<Entry>) -> Result<(), Error> {
-    let output = batch.folder.as_deref().and_then(|folder| fs::canonicalize(folder).ok());
-    let is_searched = |found: &walkdir::DirEntry| {
-        let is_hidden = found.depth() > 0 && found.file_name().as_encoded_bytes().starts_with(b".");
-        let is_output =
-            || found.file_type().is_dir() && output.is_some() && fs::canonicalize(found.path()).ok() == output;
-        !is_hidden && !is_output()
-    };
-    let sought = batch.format.or(batch.program.reads_trees().then_some(Format::Trees));
-    let is_data = |path: &Path| sought.map_or_else(|| Format::of_path(path).is_some(), |format| format.matches(path));
-    let mut others = Vec::new();
-    let before = entries.len();
-    for found in WalkDir::new(root).follow_links(true).into_iter().filter_entry(is_searched) {
-        let path = match found {
-            Ok(found) if found.file_type().is_file() => found.into_path(),
-            Ok(_) => continue,
-            Err(error) => match error.path() {
-                // A link back to a folder above finds nothing new.
-                _ if error.loop_ancestor().is_some() => continue,
-                // A broken link fails as an input of its own, if it is named like one.
-                Some(path)
-                    if path.is_symlink()
-                        && bytes(Path::new(path.file_name().unwrap_or_default())).starts_with(b".") =>
-                {
-                    continue;
-                }
-                Some(path) if path.is_symlink() && !path.exists() => path.to_owned(),
-                _ => return Err(Error::new(format!("cannot search `{}`: {error}", root.display()))),
-            },
-        };
-        let list = if is_data(&path) {
-            &mut *entries
-        } else if batch.format.is_some() {
-            &mut others
-        } else {
-            continue;
-        };
-        let relative = path.strip_prefix(root).unwrap_or(&path).to_owned();
-        list.push(entry(batch, path, &relative));
-    }
-    // A format is named to read files with other suffixes too, but not a README beside the data.
-    if entries.len() == before {
-        entries.append(&mut others);
-    }
-    Ok(())
 }

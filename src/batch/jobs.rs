@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::Batch;
 use super::inputs::{Entry, Inputs};
-use crate::input::{LineReader, display_name, filled_lines};
+use crate::input::{LineReader, filled_lines, input_name};
 use crate::{Encoding, Error};
 
 const MOST_FILES: usize = 32;
@@ -39,17 +39,17 @@ pub(super) struct Jobs<'b> {
 }
 
 impl<'b> Jobs<'b> {
-    pub fn new(batch: &'b Batch, inputs: &'b Inputs, threads: usize) -> Self {
+    pub(super) fn new(batch: &'b Batch, inputs: &'b Inputs, threads: usize) -> Self {
         Self { batch, entries: &inputs.entries, next_entry: 0, stream: None, handed_out: 0, position: 0, threads }
     }
 
     /// Whether there turned out to be no input in any shard.
-    pub fn found_none(&self) -> bool {
+    pub(super) fn found_none(&self) -> bool {
         self.position == 0
     }
 
     /// The next job. If it is lines, they are put in `block`.
-    pub fn next(&mut self, block: &mut Vec<u8>) -> Option<Job> {
+    pub(super) fn next(&mut self, block: &mut Vec<u8>) -> Option<Job> {
         let position = self.position;
         let work = loop {
             let entry = self.entries.get(self.next_entry)?;
@@ -61,7 +61,7 @@ impl<'b> Jobs<'b> {
                 outcome => {
                     (self.stream, self.next_entry) = (None, self.next_entry + 1);
                     if let Err(error) = outcome {
-                        break Work::Unreadable(error.for_input(display_name(&entry.path, None)));
+                        break Work::Unreadable(error.for_input(input_name(&entry.path, None)));
                     }
                 }
             }

@@ -5,84 +5,27 @@ mod depfile;
 mod inputs;
 mod jobs;
 mod report;
+mod search;
+mod shard;
 mod worker;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 use std::sync::Mutex;
 
 use inputs::Inputs;
 use jobs::Jobs;
 use report::Report;
+pub use report::{Event, Summary};
+pub use shard::Shard;
 use worker::Worker;
 
-use crate::output::Folder;
-use crate::{Diagnostic, Error, Format, Options, Program};
+use crate::input::STDIN;
+use crate::write::Folder;
+use crate::{Error, Format, Options, Program};
 
 /// Worker threads need room for the loaders' recursion, which the main thread's stack also has.
 const STACK_BYTES: usize = 8 << 20;
-
-/// One of several equal shares of a batch: inputs `K`, `K + N`, … of the sorted list, from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    number: usize,
-    count: usize,
-}
-
-impl Shard {
-    /// Share `number` of `count`, if it is from 1 to `count`.
-    pub fn new(number: usize, count: usize) -> Result<Self, Error> {
-        if (1..=count).contains(&number) {
-            Ok(Self { number, count })
-        } else {
-            Err(Error::new("a shard is `K/N`, with K from 1 to N"))
-        }
-    }
-
-    /// Whether it takes the input at `position`, from 0.
-    fn takes(self, position: usize) -> bool {
-        position % self.count + 1 == self.number
-    }
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    /// Reads `K/N`.
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let (number, count) = text.split_once('/').unwrap_or_default();
-        Self::new(number.trim().parse().unwrap_or(0), count.trim().parse().unwrap_or(0))
-    }
-}
-
-/// News of a running batch.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Event {
-    /// Some more inputs have been dealt with.
-    #[non_exhaustive]
-    Progress {
-        /// How many in all, so far.
-        done: usize,
-        /// How many there are, unless JSON Lines are still to be read.
-        total: Option<usize>,
-    },
-    /// An input was rendered with a warning.
-    Warning(Diagnostic),
-    /// An input failed and wrote nothing. Failures come in the order of the inputs.
-    Failure(Error),
-}
-
-/// How a batch went.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// How many inputs were rendered.
-    pub rendered: usize,
-    /// How many failed.
-    pub failed: usize,
-}
 
 /// Many inputs for one program.
 ///
@@ -91,14 +34,15 @@ pub struct Summary {
 /// not change is left alone.
 ///
 /// ```
-/// use torok::{Batch, Event, Program};
+/// use torok::{Batch, Event, Options, Program};
 ///
 /// # let scratch = tempfile::tempdir().unwrap();
 /// # let (cases, out) = (scratch.path().join("cases"), scratch.path().join("out"));
 /// # std::fs::create_dir(&cases).unwrap();
 /// # std::fs::write(cases.join("slow.json"), r#"{"speed": 2}"#).unwrap();
 /// let program = Program::from_template("inlet.cfg", "U = {{speed}}", None)?;
-/// let summary = Batch::new(&program).inputs([&cases]).write_to(&out).run(|event| {
+/// let batch = Batch::new(&program, &Options::default()).inputs([&cases]).write_to(&out);
+/// let summary = batch.run(|event| {
 ///     if let Event::Failure(error) = event {
 ///         eprintln!("{error}");
 ///     }
@@ -127,10 +71,10 @@ pub struct Batch {
 
 impl Batch {
     /// A batch with no inputs, which renders in memory and writes nothing until it is given a folder.
-    pub fn new(program: &Program) -> Self {
+    pub fn new(program: &Program, options: &Options) -> Self {
         Self {
             program: program.clone(),
-            options: Options::default(),
+            options: options.clone(),
             inputs: Vec::new(),
             format: None,
             folder: None,
@@ -138,26 +82,21 @@ impl Batch {
             flat: false,
             denies_warnings: false,
             single: false,
-            shard: Shard { number: 1, count: 1 },
+            shard: Shard::WHOLE,
             threads: None,
             depfile: None,
         }
     }
 
     /// A batch of the one data file at `path`, whose outputs go directly in the output folder.
-    pub fn single(program: &Program, path: impl Into<PathBuf>) -> Self {
-        Self { inputs: vec![path.into()], flat: true, single: true, ..Self::new(program) }
+    pub fn single(program: &Program, options: &Options, path: impl Into<PathBuf>) -> Self {
+        Self { inputs: vec![path.into()], flat: true, single: true, ..Self::new(program, options) }
     }
 
     /// Adds files, and folders to search for data files. The path `-` is standard input.
     pub fn inputs(mut self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         self.inputs.extend(paths.into_iter().map(Into::into));
         self
-    }
-
-    /// Sets how inputs are read and rendered.
-    pub fn options(self, options: Options) -> Self {
-        Self { options, ..self }
     }
 
     /// Reads every input in `format`, whatever its suffix.
@@ -201,7 +140,8 @@ impl Batch {
     }
 
     /// The data files that the batch would read, in order, with their formats.
-    pub fn files(&self) -> Result<Vec<(PathBuf, Format)>, Error> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn files(&self) -> Result<Vec<(PathBuf, Format)>, Error> {
         let inputs = Inputs::find(self)?;
         inputs.entries.iter().map(|entry| Ok((entry.path.to_path_buf(), entry.format()?))).collect()
     }
@@ -213,19 +153,8 @@ impl Batch {
     pub fn run(&self, mut on_event: impl FnMut(Event) + Send) -> Result<Summary, Error> {
         let inputs = Inputs::find(self)?;
         let total = inputs.count(self.shard);
-        let mut folder = self.folder.as_deref().map(|path| Folder::new(path, self.options.allow_outside));
-        let has_own_folders = self.single || (!self.flat && inputs.nested.is_empty());
-        // Whoever pipes lines in may be waiting for their outputs.
-        let is_piped = !self.single && self.inputs.iter().any(|path| path.as_os_str() == crate::input::STDIN);
-        folder.iter_mut().filter(|_| !self.only_compares).for_each(|folder| {
-            folder.start(self.shard.count == 1 && has_own_folders && !is_piped, total.unwrap_or(usize::MAX))
-        });
-        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let threads = if total == Some(1) {
-            1
-        } else {
-            self.threads.map_or_else(cores, NonZeroUsize::get).min(total.unwrap_or(usize::MAX))
-        };
+        let folder = self.prepare_folder(&inputs, total);
+        let threads = self.thread_count(total);
         let jobs = Mutex::new(Jobs::new(self, &inputs, threads));
         let report = Mutex::new(Report::new(self, total, &mut on_event));
 
@@ -243,7 +172,9 @@ impl Batch {
             }
             work(0);
         });
-        folder.as_ref().map(Folder::finish).transpose()?;
+        if let Some(folder) = &folder {
+            folder.finish()?;
+        }
         let found_none = lock(&jobs).found_none();
         let summary = lock(&report).finish()?;
         if found_none && summary.failed == 0 {
@@ -251,6 +182,26 @@ impl Batch {
         } else {
             Ok(summary)
         }
+    }
+
+    fn prepare_folder(&self, inputs: &Inputs, total: Option<usize>) -> Option<Folder> {
+        let mut folder = Folder::new(self.folder.as_deref()?, self.options.allow_outside);
+        if !self.only_compares {
+            let has_own_folders = self.single || (!self.flat && inputs.nested.is_empty());
+            // Whoever pipes lines in may be waiting for their outputs.
+            let is_piped = !self.single && self.inputs.iter().any(|path| path.as_os_str() == STDIN);
+            folder.start(self.shard == Shard::WHOLE && has_own_folders && !is_piped, total.unwrap_or(usize::MAX));
+        }
+        Some(folder)
+    }
+
+    fn thread_count(&self, total: Option<usize>) -> usize {
+        // Asking for the number of cores costs system calls, which a lone input is spared.
+        if total == Some(1) {
+            return 1;
+        }
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
+        threads.map_or(1, NonZeroUsize::get).min(total.unwrap_or(usize::MAX))
     }
 
     /// The folder that outputs' paths start with.

@@ -2,9 +2,38 @@
 
 use std::collections::BTreeMap;
 
+use super::Batch;
 use super::claims::{self, Claim};
-use super::{Batch, Event, Summary};
+use crate::write::write_file;
 use crate::{Diagnostic, Error};
+
+/// News of a running batch.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// Some more inputs have been dealt with.
+    #[non_exhaustive]
+    Progress {
+        /// How many in all, so far.
+        done: usize,
+        /// How many there are, unless JSON Lines are still to be read.
+        total: Option<usize>,
+    },
+    /// An input was rendered with a warning.
+    Warning(Diagnostic),
+    /// An input failed and wrote nothing. Failures come in the order of the inputs.
+    Failure(Error),
+}
+
+/// How a batch went.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How many inputs were rendered.
+    pub rendered: usize,
+    /// How many failed.
+    pub failed: usize,
+}
 
 /// What a rendered input leaves to be done. Usually nothing.
 #[derive(Default)]
@@ -24,7 +53,7 @@ pub(super) struct Done {
 }
 
 impl Done {
-    pub fn add(&mut self, result: Result<Outcome, Error>) {
+    pub(super) fn add(&mut self, result: Result<Outcome, Error>) {
         self.count += 1;
         if !matches!(&result, Ok(Outcome { warnings, rule, claim: None }) if warnings.is_empty() && rule.is_empty()) {
             self.notable.push(result);
@@ -47,7 +76,7 @@ pub(super) struct Report<'r> {
 }
 
 impl<'r> Report<'r> {
-    pub fn new(batch: &'r Batch, total: Option<usize>, on_event: &'r mut (dyn FnMut(Event) + Send)) -> Self {
+    pub(super) fn new(batch: &'r Batch, total: Option<usize>, on_event: &'r mut (dyn FnMut(Event) + Send)) -> Self {
         Self {
             batch,
             on_event,
@@ -61,7 +90,7 @@ impl<'r> Report<'r> {
         }
     }
 
-    pub fn job_done(&mut self, job: usize, done: Done) {
+    pub(super) fn job_done(&mut self, job: usize, done: Done) {
         self.done += done.count;
         self.early.insert(job, done);
         while let Some(done) = self.early.remove(&self.next_job) {
@@ -89,7 +118,7 @@ impl<'r> Report<'r> {
     }
 
     /// Settles a flat batch's claims, and writes the depfile.
-    pub fn finish(&mut self) -> Result<Summary, Error> {
+    pub(super) fn finish(&mut self) -> Result<Summary, Error> {
         let held = std::mem::take(&mut self.held);
         let claimed: Vec<Option<&Claim>> = held.iter().map(|result| result.as_ref().ok()?.claim.as_ref()).collect();
         let conflicts = claims::conflicts(&claimed, self.batch.output_path());
@@ -102,7 +131,7 @@ impl<'r> Report<'r> {
             }));
         }
         if let Some(path) = self.batch.depfile.as_deref().filter(|_| self.failed == 0 && !self.batch.only_compares) {
-            crate::output::write_file(path, &self.rules)?;
+            write_file(path, std::mem::take(&mut self.rules), self.batch.program.paths())?;
         }
         Ok(Summary { rendered: self.done - self.failed, failed: self.failed })
     }

@@ -8,8 +8,8 @@ use super::inputs::Inputs;
 use super::jobs::{Job, Jobs, Work};
 use super::report::{Done, Outcome, Report};
 use super::{Batch, depfile, lock};
-use crate::input::{FileReader, filled_lines};
-use crate::output::{Folder, Pending, Writer};
+use crate::input::{FileReader, filled_lines, input_name};
+use crate::write::{Folder, Pending, Writer, is_same_file};
 use crate::{Diagnostic, Error, Format, Input, Outputs, Runner, Severity};
 
 pub(super) struct Worker<'b> {
@@ -20,13 +20,13 @@ pub(super) struct Worker<'b> {
 }
 
 impl<'b> Worker<'b> {
-    pub fn new(batch: &'b Batch, inputs: &'b Inputs, folder: Option<&'b Folder>, number: usize) -> Self {
+    pub(super) fn new(batch: &'b Batch, inputs: &'b Inputs, folder: Option<&'b Folder>, number: usize) -> Self {
         let writer = folder.map(|folder| Writer::new(folder, number));
-        Self { batch, inputs, runner: Runner::new(&batch.program, batch.options.clone()), writer }
+        Self { batch, inputs, runner: Runner::new(&batch.program, &batch.options), writer }
     }
 
     /// Takes jobs until there are none.
-    pub fn work(mut self, jobs: &Mutex<Jobs<'_>>, report: &Mutex<Report<'_>>) {
+    pub(super) fn work(mut self, jobs: &Mutex<Jobs<'_>>, report: &Mutex<Report<'_>>) {
         let (mut reader, mut block) = (FileReader::default(), Vec::new());
         loop {
             let Some(Job { number, position, work }) = lock(jobs).next(&mut block) else { return };
@@ -59,7 +59,7 @@ impl<'b> Worker<'b> {
 
     fn file(&mut self, entry: usize, reader: &mut FileReader) -> Result<Outcome, Error> {
         let file = &self.inputs.entries[entry];
-        let named = |error: Error| error.for_input(crate::input::display_name(&file.path, None));
+        let named = |error: Error| error.for_input(input_name(&file.path, None));
         let format = file.format().map_err(named)?;
         let bytes = reader.read(&file.path).map_err(|cause| named(Error::io("read", &file.path, &cause)))?;
         self.input(Input { bytes, format, path: &file.path, line: None }, entry, &file.folder)
@@ -88,10 +88,12 @@ impl<'b> Worker<'b> {
             let Some(writer) = writer else { return Ok(()) };
             check_spares_input(input.path, batch.output_path(), folder, outputs)?;
             let is_contested = batch.flat && !batch.single;
-            let pending = match () {
-                () if batch.only_compares => writer.compare(folder, outputs).map(|()| Pending::default())?,
-                () if is_contested => writer.prepare(folder, outputs)?,
-                () => return writer.write(folder, outputs),
+            let pending = if batch.only_compares {
+                writer.compare(folder, outputs).map(|()| Pending::default())?
+            } else if is_contested {
+                writer.prepare(folder, outputs)?
+            } else {
+                return writer.write(folder, outputs);
             };
             outcome.claim = is_contested.then(|| Claim {
                 input: input.name(),
@@ -107,13 +109,10 @@ impl<'b> Worker<'b> {
 /// Refuses an output that is the input's own file.
 fn check_spares_input(input: &Path, root: &Path, folder: &Path, outputs: Outputs<'_>) -> Result<(), Error> {
     let name = input.file_name().unwrap_or_default().as_encoded_bytes();
-    let is_input =
-        |path: PathBuf| path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
     // Names are compared first, so that other inputs cost no system call.
-    match outputs
-        .iter()
-        .find(|output| output.name().as_bytes().ends_with(name) && is_input(root.join(folder).join(output.name())))
-    {
+    match outputs.iter().find(|output| {
+        output.name().as_bytes().ends_with(name) && is_same_file(&root.join(folder).join(output.name()), input)
+    }) {
         Some(output) => Err(Error::new(format!("the output `{}` would replace its own input", output.name()))
             .help("write to another folder")),
         None => Ok(()),

@@ -5,10 +5,13 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use torok::{Batch, Engine, Error, Format, Input, Runner};
+use clap::Args;
 
-use crate::args::BenchArgs;
-use crate::console::{Console, Failed, print};
+use super::console::{Console, Failed, inputs, print};
+use super::flags::{Loading, ProgramFlag};
+use super::render::with_format;
+use crate::input::{filled_lines, read_file};
+use crate::{Batch, Engine, Error, Format, Input, Options, Runner};
 
 /// Each figure is the best of this many rounds, each at least [`ROUND`] long.
 const ROUNDS: usize = 5;
@@ -16,37 +19,45 @@ const ROUND: Duration = Duration::from_millis(60);
 /// A loaded input is rendered this often between two readings of the clock.
 const REPEATS: u32 = 8;
 
+#[derive(Args)]
+pub(super) struct BenchArgs {
+    #[command(flatten)]
+    program: ProgramFlag,
+    /// Data files, and folders to search for them
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    loading: Loading,
+}
+
 struct Sample {
-    name: PathBuf,
+    path: PathBuf,
     bytes: Vec<u8>,
     format: Format,
+    line: Option<usize>,
 }
 
 impl Sample {
     fn input(&self) -> Input<'_> {
-        Input::new(&self.bytes, self.format).named(&self.name)
+        Input { bytes: &self.bytes, format: self.format, path: &self.path, line: self.line }
     }
 }
 
-pub fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
-    let program = console.open(&args.program.path, args.program.schema.as_deref())?;
-    let samples = read_samples(
-        &args.loading.reading.format.into_iter().fold(Batch::new(&program).inputs(args.inputs), Batch::format),
-    )?;
+pub(super) fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     let options = args.loading.options()?;
-    let mut runners = [Engine::Vm, Engine::Interpreter].map(|engine| {
-        let mut options = options.clone();
-        options.engine = engine;
-        Runner::new(&program, options)
-    });
+    let program = args.program.open(console)?;
+    let samples =
+        read_samples(&with_format(Batch::new(&program, &options).inputs(args.inputs), args.loading.reading.format))?;
+    let mut runners =
+        [Engine::Vm, Engine::Interpreter].map(|engine| Runner::new(&program, &Options { engine, ..options.clone() }));
     let produced = check_agreement(&mut runners, &samples)?;
     let read: usize = samples.iter().map(|sample| sample.bytes.len()).sum();
-    print(&format!(
+    print(format!(
         "{}, {read} bytes in, {produced} bytes out; both engines give the same outputs\n\n",
-        crate::console::inputs(samples.len())
+        inputs(samples.len())
     ))?;
-    print(&format!("{:8}{:>27}{:>30}{:>10}\n", "", "VM", "interpreter", "ratio"))?;
-    print(&format!("{:8}{:>15}{:>12}{:>18}{:>12}\n", "", "inputs/s", "MB/s", "inputs/s", "MB/s"))?;
+    print(format!("{:8}{:>27}{:>30}{:>10}\n", "", "VM", "interpreter", "ratio"))?;
+    print(format!("{:8}{:>15}{:>12}{:>18}{:>12}\n", "", "inputs/s", "MB/s", "inputs/s", "MB/s"))?;
 
     type Pass = fn(&mut Runner, &[Sample]) -> Result<Duration, Error>;
     let stages: [(&str, Pass, usize); 3] = [("load", load, read), ("render", render, produced), ("total", total, read)];
@@ -59,7 +70,7 @@ pub fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
         }
         let [(vm_inputs, vm_bytes), (inputs, megabytes)] =
             best.map(|seconds| (samples.len() as f64 / seconds, bytes as f64 / seconds / 1e6));
-        print(&format!(
+        print(format!(
             "{stage:8}{vm_inputs:15.0}{vm_bytes:12.1}{inputs:18.0}{megabytes:12.1}{:9.1}×\n",
             best[1] / best[0]
         ))?;
@@ -69,20 +80,17 @@ pub fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
 
 fn read_samples(batch: &Batch) -> Result<Vec<Sample>, Error> {
     let mut samples = Vec::new();
-    for (name, format) in batch.files()? {
-        let bytes = torok::read_file(&name)?;
-        if format != Format::JsonLines {
-            samples.push(Sample { name, bytes, format });
-            continue;
-        }
-        for (number, line) in
-            (1..).zip(bytes.split(|&byte| byte == b'\n')).filter(|(_, line)| !line.trim_ascii().is_empty())
-        {
-            samples.push(Sample {
-                name: format!("{} (line {number})", name.display()).into(),
-                bytes: line.to_vec(),
+    for (path, format) in batch.files()? {
+        let bytes = read_file(&path)?;
+        if format == Format::JsonLines {
+            samples.extend(filled_lines(&bytes).map(|(offset, line)| Sample {
+                path: path.clone(),
+                bytes: bytes[line].to_vec(),
                 format,
-            });
+                line: Some(offset + 1),
+            }));
+        } else {
+            samples.push(Sample { path, bytes, format, line: None });
         }
     }
     if samples.is_empty() { Err(Error::new("no input found")) } else { Ok(samples) }
@@ -100,7 +108,7 @@ fn check_agreement(runners: &mut [Runner; 2], samples: &[Sample]) -> Result<usiz
         if vm.as_ref().ok() != interpreter.as_ref().ok() {
             return Err(Error::new(format!(
                 "the engines disagree on `{}`; this is a bug in torok, so please report it",
-                sample.name.display()
+                sample.input().name()
             )));
         }
         produced += vm?.values().map(|output| output.bytes().len()).sum::<usize>();

@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
-use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
-use torok::config::{Config, Settings};
-use torok::{Encoding, Error, Format, Options};
 
-use crate::args::{assignment, parsed};
-use crate::console::{Console, Failed, print};
+use super::console::{Console, Failed, print};
+use super::values::{assignment, parsed};
+use crate::config::{Config, Settings, setting};
+use crate::{Encoding, Format, Options};
 
 #[derive(Args)]
-pub struct ConfigArgs {
+pub(super) struct ConfigArgs {
     /// The config (- is standard input)
     file: PathBuf,
     #[command(flatten)]
@@ -35,7 +34,7 @@ enum Emit {
 }
 
 #[derive(Args)]
-pub struct Layering {
+pub(super) struct Layering {
     /// Seek a config's templates in this folder too, after its own
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     folders: Vec<PathBuf>,
@@ -46,25 +45,25 @@ pub struct Layering {
 
 impl Layering {
     /// Puts the flags in `options`. With any other `format` they would be ignored, which is wrong usage.
-    pub fn apply(&self, format: Option<Format>, mut options: Options) -> Result<Options, Error> {
+    pub(super) fn apply(&self, format: Option<Format>, mut options: Options) -> Result<Options, Failed> {
         if format != Some(Format::Config) && !(self.folders.is_empty() && self.settings.is_empty()) {
-            clap::Error::raw(ErrorKind::MissingRequiredArgument, "`-I` and `--set` need `--format config`\n").exit();
+            return Err(Failed::Usage("`-I` and `--set` need `--format config`"));
         }
-        let searching = self.folders.iter().fold(Settings::new(), Settings::search);
-        options.config =
-            self.settings.iter().try_fold(searching, |settings, (name, yaml)| settings.with_yaml(name, yaml))?;
+        options.config = self.folders.iter().fold(Settings::new(), Settings::search);
+        for (name, yaml) in &self.settings {
+            options.config = options.config.with(name, setting(name, yaml)?);
+        }
         Ok(options)
     }
 }
 
-pub fn config(args: ConfigArgs, console: &Console) -> Result<(), Failed> {
-    let mut options = Options::default();
-    options.encoding = args.encoding;
+pub(super) fn config(args: ConfigArgs, console: &Console) -> Result<(), Failed> {
+    let options = Options { encoding: args.encoding, ..Options::default() };
     let config = Config::open(&args.file, &args.layering.apply(Some(Format::Config), options)?)?;
     console.warn(config.warnings())?;
     match args.emit {
         Emit::Text => print(config.text()),
-        Emit::Json => print(&config.to_json()?),
-        Emit::Python => print(&config.to_python()?),
+        Emit::Json => print(config.to_json()?),
+        Emit::Python => print(config.to_python()?),
     }
 }

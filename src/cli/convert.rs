@@ -2,33 +2,48 @@
 
 use std::path::{Path, PathBuf};
 
-use torok::convert::{Converter, Style};
-use torok::{Error, Options};
+use bumpalo::Bump;
+use clap::Args;
+use torok_vm::heap::Heap;
 
-use crate::args::ConvertArgs;
-use crate::console::{Console, Failed, print_bytes};
+use super::console::{Console, Failed, print};
+use super::flags::EngineName;
+use super::values::{assignment, parsed};
+use crate::convert::{Job, Style, Trees, check_is_pattern};
+use crate::input::{LineReader, STDIN, decode, has_suffix};
+use crate::{Diagnostic, Encoding, Error, Format, Input, Options, Program};
 
-pub fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed> {
-    // No pattern ends like this, so it can only be a file's name.
-    let names_a_file = Path::new(&args.pattern)
-        .extension()
-        .is_some_and(|suffix| suffix.eq_ignore_ascii_case("conv") || suffix.eq_ignore_ascii_case("tfc"));
-    let converter = match (names_a_file, args.atoms.is_empty()) {
-        (true, true) => Converter::from_program(&console.open(Path::new(&args.pattern), None)?),
-        (true, false) => Err(Error::new("`--atom` cannot add to a pattern file; define the atom in the file")),
-        (false, _) => Converter::new(
-            &args.pattern,
-            &args.atoms.iter().map(|(name, pattern)| (name.as_str(), pattern.as_str())).collect::<Vec<_>>(),
-        ),
-    };
-    let mut options = Options::default();
-    (options.engine, options.encoding) = (args.engine.into(), args.encoding);
-    let mut converter = converter?.options(options);
+#[derive(Args)]
+pub(super) struct ConvertArgs {
+    /// The pattern, such as 'int[]', or a .conv or .tfc file that holds one
+    pattern: String,
+    /// Files with one tree a line [default: standard input]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Define a name that patterns can use
+    #[arg(long = "atom", value_name = "NAME=PATTERN", value_parser = assignment)]
+    atoms: Vec<(String, String)>,
+    /// Print each result as JSON, with its errors
+    #[arg(long)]
+    json: bool,
+    /// Exit with 1 if any tree does not match
+    #[arg(long)]
+    strict: bool,
+    /// The encoding of files that are not UTF-8 and have no byte-order mark, such as utf-16le
+    #[arg(long, value_name = "LABEL", value_parser = parsed::<Encoding>)]
+    encoding: Option<Encoding>,
+    /// Run on the bytecode VM or the reference interpreter
+    #[arg(long, default_value = "vm")]
+    engine: EngineName,
+}
 
+pub(super) fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed> {
+    let program = pattern(&args, console)?;
+    let options = Options { engine: args.engine.into(), encoding: args.encoding, ..Options::default() };
     let style = if args.json { Style::Json } else { Style::Text };
     let mut has_mismatch = false;
-    for path in if args.files.is_empty() { vec![PathBuf::from("-")] } else { args.files } {
-        let outcome = converter.convert_file(path, style, print_bytes, |mismatch| {
+    for path in if args.files.is_empty() { vec![PathBuf::from(STDIN)] } else { args.files } {
+        let outcome = convert_file(&program, &options, &path, style, &mut |mismatch| {
             has_mismatch = true;
             console.diagnostic(&mismatch);
         });
@@ -39,4 +54,46 @@ pub fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed> {
         outcome?;
     }
     if has_mismatch && (args.strict || console.denies_warnings) { Err(Failed::Reported) } else { Ok(()) }
+}
+
+fn pattern(args: &ConvertArgs, console: &Console) -> Result<Program, Failed> {
+    let path = Path::new(&args.pattern);
+    // No pattern ends like this, so it can only be a file's name.
+    if !has_suffix(path, &["conv", "tfc"]) {
+        let atoms: Vec<_> = args.atoms.iter().map(|(name, pattern)| (name.as_str(), pattern.as_str())).collect();
+        return Ok(Program::from_pattern(&args.pattern, &atoms)?);
+    }
+    if !args.atoms.is_empty() {
+        return Err(Failed::Usage("`--atom` cannot add to a pattern file; define the atom in the file"));
+    }
+    let program = console.open(path, None)?;
+    check_is_pattern(&program)?;
+    Ok(program)
+}
+
+/// Streams a file of trees to standard output. A line that is not a tree stops it, after the lines before.
+fn convert_file(
+    program: &Program,
+    options: &Options,
+    path: &Path,
+    style: Style,
+    on_mismatch: &mut dyn FnMut(Diagnostic),
+) -> Result<(), Failed> {
+    let mut reader = LineReader::open(path, options.encoding)?;
+    let (mut arena, mut trees) = (Bump::new(), Trees::default());
+    let (mut block, mut decoded, mut printed) = (Vec::new(), String::new(), Vec::new());
+    let mut flush = |printed: &mut Vec<u8>| print(&printed).map(|()| printed.clear());
+    while let Some(first_line) = reader.read_block(&mut block).map_err(|cause| Error::io("read", path, &cause))? {
+        let input = Input { bytes: &block, format: Format::Trees, path, line: Some(first_line) };
+        // Bytes that are not text are a fault of their own line, like any other stray token.
+        let text = decode(&block, reader.encoding, &mut decoded, |text| input.text(text))
+            .map_or_else(|_| String::from_utf8_lossy(&block), Into::into);
+        arena.reset();
+        let mut heap = Heap::new(&arena, &text, &program.bytecode().program().pool);
+        let mut job = Job { program, options, input, style, printed: &mut printed };
+        let outcome = trees.convert_lines(&mut job, &mut heap, on_mismatch, &mut flush);
+        flush(&mut printed)?;
+        outcome?;
+    }
+    Ok(())
 }

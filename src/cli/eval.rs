@@ -1,37 +1,65 @@
 //! `eval`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use torok::expr::{Expr, Scope};
-use torok::{Error, Format, Input, Schema, Value};
+use clap::Args;
 
-use crate::args::EvalArgs;
-use crate::console::{Failed, print};
+use super::console::{Failed, print};
+use super::flags::Reading;
+use super::values::{assignment, format};
+use crate::expr::{Expr, Scope};
+use crate::input::{STDIN, read_file, unknown_format};
+use crate::{Error, Format, Input, Schema, Value};
 
-pub fn eval(args: EvalArgs) -> Result<(), Failed> {
+#[derive(Args)]
+#[command(mut_arg("format", |flag| flag.value_parser(format(|format| !matches!(format, Format::Trees | Format::Config)))))]
+pub(super) struct EvalArgs {
+    /// The expression
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+    expression: String,
+    /// Set a variable. VALUE is JSON, or else a string
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    settings: Vec<(String, String)>,
+    /// Look names up in this data file (- is standard input)
+    #[arg(long, value_name = "FILE")]
+    data: Option<PathBuf>,
+    /// Check the data against this schema
+    #[arg(long, value_name = "FILE", requires = "data")]
+    schema: Option<PathBuf>,
+    /// Print the code tree instead of the value
+    #[arg(long, conflicts_with = "ast_full")]
+    ast: bool,
+    /// Print the code tree with its leaves spelt out
+    #[arg(long)]
+    ast_full: bool,
+    /// Read EXPR as a printed code tree
+    #[arg(long)]
+    from_ast: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub(super) fn eval(args: EvalArgs) -> Result<(), Failed> {
     let expression = if args.from_ast { Expr::from_ast(&args.expression) } else { Expr::parse(&args.expression) }?;
     if args.ast || args.ast_full {
-        return print(&if args.ast { format!("{expression}\n") } else { format!("{expression:?}\n") });
+        return print(if args.ast { format!("{expression}\n") } else { format!("{expression:?}\n") });
     }
     let setting = |text: &String| serde_json::from_str(text).map_or_else(|_| Value::Text(text.clone()), from_json);
     let scope = args.settings.iter().fold(Scope::new(), |scope, (name, text)| scope.with(name, setting(text)));
     let schema = args.schema.map(Schema::open).transpose()?;
-    let bytes = args.data.as_deref().map(torok::read_file).transpose()?;
+    let bytes = args.data.as_deref().map(read_file).transpose()?;
     let data = match args.data.as_deref().zip(bytes.as_deref()) {
         Some((path, bytes)) => Some(
             Input::new(bytes, args.reading.format.map_or_else(|| format_of(path, schema.is_some()), Ok)?).named(path),
         ),
         None => None,
     };
-    print(&(expression.query(&scope, data, schema.as_ref(), &args.reading.options())? + "\n"))
+    print(expression.query(&scope, data, schema.as_ref(), &args.reading.options())? + "\n")
 }
 
 fn format_of(path: &Path, has_schema: bool) -> Result<Format, Error> {
-    let of_stdin = (path.as_os_str() == "-").then_some(if has_schema { Format::Blok } else { Format::Json });
-    let unknown = || {
-        Error::new(format!("cannot tell the format of `{}` from its suffix; name it with `--format`", path.display()))
-    };
-    of_stdin.or_else(|| Format::of_path(path)).ok_or_else(unknown)
+    let of_stdin = (path.as_os_str() == STDIN).then_some(if has_schema { Format::Blok } else { Format::Json });
+    of_stdin.or_else(|| Format::of_path(path)).ok_or_else(|| unknown_format(path))
 }
 
 fn from_json(json: serde_json::Value) -> Value {

@@ -1,64 +1,160 @@
 //! `build`, `batch` and `check`.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
-use indicatif::{ProgressBar, ProgressStyle};
-use torok::{Batch, Error, Event, Program, Schema, Summary};
+use clap::Args;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 
-use crate::args::{BatchArgs, BuildArgs, CheckArgs, Running, Selection, Writing};
-use crate::console::{Console, Failed, inputs};
+use super::console::{Console, Failed};
+use super::flags::{ProgramFlag, Running};
+use super::progress::{run, run_many};
+use super::values::{depfile, folder, parsed, threads};
+use crate::input::{has_suffix, read_file};
+use crate::{Batch, Error, Format, Program, Schema, Shard};
 
-pub fn build(args: BuildArgs, console: &Console) -> Result<(), Failed> {
-    let program = console.open(&args.program.path, args.program.schema.as_deref())?;
-    let batch = writing(running(Batch::single(&program, args.data), &args.running)?, args.writing, args.output);
+#[derive(Args)]
+pub(super) struct BuildArgs {
+    #[command(flatten)]
+    program: ProgramFlag,
+    /// The folder to write in
+    #[arg(short, long, value_name = "DIR", default_value = ".", value_parser = PathBufValueParser::new().try_map(folder))]
+    output: PathBuf,
+    /// The data file (- is standard input); `torok batch` takes many
+    data: PathBuf,
+    #[command(flatten)]
+    running: Running,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+#[derive(Args)]
+pub(super) struct BatchArgs {
+    #[command(flatten)]
+    program: ProgramFlag,
+    /// The folder to write in: x.blok writes to DIR/x/, and line N of x.jsonl to DIR/x/N/
+    #[arg(short, long, value_name = "DIR", value_parser = PathBufValueParser::new().try_map(folder))]
+    output: PathBuf,
+    /// Data files, and folders to search for them
+    #[arg(value_name = "INPUT", required_unless_present = "files_from")]
+    inputs: Vec<PathBuf>,
+    /// Write every input's files directly in DIR
+    #[arg(long)]
+    flat: bool,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    running: Running,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+#[derive(Args)]
+pub(super) struct CheckArgs {
+    /// A program, or a schema (.ocs) to check the inputs against
+    #[arg(value_name = "PROGRAM")]
+    program: PathBuf,
+    /// Check a template's data against this schema
+    #[arg(long, value_name = "FILE")]
+    schema: Option<PathBuf>,
+    /// Ignored, so that the program can be named as `build` names it
+    #[arg(short = 't', long = "transformer", hide = true)]
+    _transformer: bool,
+    /// Data files, and folders to search for them
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    running: Running,
+}
+
+#[derive(Args)]
+struct Writing {
+    /// Write nothing; exit with 1, naming each output that is missing or would change
+    #[arg(long)]
+    check: bool,
+    /// Write the outputs' dependencies to this file, in Make's format
+    #[arg(long, value_name = "FILE", conflicts_with = "check", value_parser = PathBufValueParser::new().try_map(depfile))]
+    depfile: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct Selection {
+    /// Read more inputs from this file, one a line (- is standard input)
+    #[arg(long, value_name = "FILE")]
+    files_from: Option<PathBuf>,
+    /// Take only inputs K, K+N, … of the sorted list, counting from 1
+    #[arg(long, value_name = "K/N", value_parser = parsed::<Shard>)]
+    shard: Option<Shard>,
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = threads)]
+    jobs: Option<NonZeroUsize>,
+}
+
+pub(super) fn build(args: BuildArgs, console: &Console) -> Result<(), Failed> {
+    let options = args.running.options()?;
+    let batch = Batch::single(&args.program.open(console)?, &options, args.data);
+    let batch = args.writing.apply(with_format(batch, args.running.format()), args.output);
     if run(batch, console, None)?.failed > 0 { Err(Failed::Reported) } else { Ok(()) }
 }
 
-pub fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
-    let program = console.open(&args.program.path, args.program.schema.as_deref())?;
+pub(super) fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
+    let options = args.running.options()?;
+    let batch = Batch::new(&args.program.open(console)?, &options).inputs(args.inputs);
+    let batch = args.selection.apply(with_format(batch, args.running.format()))?;
     let verb = if args.writing.check { "checked" } else { "rendered" };
-    let batch = selecting(running(Batch::new(&program).inputs(args.inputs), &args.running)?, args.selection)?;
-    let batch = writing(if args.flat { batch.flat() } else { batch }, args.writing, args.output);
-    run_many(batch, console, verb)
+    run_many(args.writing.apply(if args.flat { batch.flat() } else { batch }, args.output), console, verb)
 }
 
-pub fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
-    let program =
-        if args.program.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("ocs")) && args.schema.is_none() {
-            Program::from_schema(&Schema::open(&args.program)?)?
-        } else {
-            console.open(&args.program, args.schema.as_deref())?
-        };
+pub(super) fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
+    let options = args.running.options()?;
+    let program = if has_suffix(&args.program, &["ocs"]) && args.schema.is_none() {
+        Program::from_schema(&Schema::open(&args.program)?)?
+    } else {
+        console.open(&args.program, args.schema.as_deref())?
+    };
     if args.inputs.is_empty() && args.selection.files_from.is_none() {
         return Ok(());
     }
-    run_many(
-        selecting(running(Batch::new(&program).inputs(args.inputs), &args.running)?, args.selection)?,
-        console,
-        "checked",
-    )
+    let batch = with_format(Batch::new(&program, &options).inputs(args.inputs), args.running.format());
+    run_many(args.selection.apply(batch)?, console, "checked")
 }
 
-fn running(batch: Batch, args: &Running) -> Result<Batch, Error> {
-    Ok(args.loading.reading.format.into_iter().fold(batch.options(args.options()?), Batch::format))
+pub(super) fn with_format(batch: Batch, format: Option<Format>) -> Batch {
+    match format {
+        Some(format) => batch.format(format),
+        None => batch,
+    }
 }
 
-fn writing(batch: Batch, args: Writing, folder: PathBuf) -> Batch {
-    args.depfile
-        .into_iter()
-        .fold(if args.check { batch.compare_with(folder) } else { batch.write_to(folder) }, Batch::depfile)
+impl Writing {
+    fn apply(self, mut batch: Batch, folder: PathBuf) -> Batch {
+        if let Some(path) = self.depfile {
+            batch = batch.depfile(path);
+        }
+        if self.check { batch.compare_with(folder) } else { batch.write_to(folder) }
+    }
 }
 
-fn selecting(batch: Batch, args: Selection) -> Result<Batch, Error> {
-    let listed = args.files_from.as_deref().map(listed_paths).transpose()?.unwrap_or_default();
-    let batch = args.shard.into_iter().fold(batch.inputs(listed), Batch::shard);
-    Ok(args.jobs.into_iter().fold(batch, Batch::threads))
+impl Selection {
+    fn apply(self, mut batch: Batch) -> Result<Batch, Error> {
+        if let Some(list) = &self.files_from {
+            batch = batch.inputs(listed_paths(list)?);
+        }
+        if let Some(shard) = self.shard {
+            batch = batch.shard(shard);
+        }
+        if let Some(threads) = self.jobs {
+            batch = batch.threads(threads);
+        }
+        Ok(batch)
+    }
 }
 
 /// The paths in the file `list`, one a line.
 fn listed_paths(list: &Path) -> Result<Vec<PathBuf>, Error> {
-    let mut bytes = torok::read_file(list)?;
+    let mut bytes = read_file(list)?;
     if let Some((encoding, mark)) = encoding_rs::Encoding::for_bom(&bytes) {
         bytes = encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned().into_bytes();
     }
@@ -67,40 +163,4 @@ fn listed_paths(list: &Path) -> Result<Vec<PathBuf>, Error> {
     #[cfg(not(unix))]
     let to_path = |line: &[u8]| PathBuf::from(&*String::from_utf8_lossy(line));
     Ok(bytes.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.trim_ascii().is_empty()).map(to_path).collect())
-}
-
-fn run(batch: Batch, console: &Console, bar: Option<&ProgressBar>) -> Result<Summary, Failed> {
-    let above_bar = |print: &dyn Fn()| bar.map_or_else(print, |bar| bar.suspend(print));
-    let batch = if console.denies_warnings { batch.deny_warnings() } else { batch };
-    let summary = batch.run(|event| match (event, bar) {
-        (Event::Failure(error), _) => above_bar(&|| console.error(&error)),
-        (Event::Warning(warning), _) => above_bar(&|| console.diagnostic(&warning)),
-        (Event::Progress { done, total, .. }, Some(bar)) => {
-            if let Some(total) = total.filter(|_| bar.length().is_none()) {
-                bar.set_length(total as u64);
-                bar.set_style(style("{wide_bar} {human_pos}/{human_len} inputs, {eta} left"));
-            }
-            bar.set_position(done as u64);
-        }
-        _ => {}
-    });
-    bar.into_iter().for_each(ProgressBar::finish_and_clear);
-    Ok(summary?)
-}
-
-fn style(template: &str) -> ProgressStyle {
-    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
-}
-
-fn run_many(batch: Batch, console: &Console, verb: &str) -> Result<(), Failed> {
-    let start = Instant::now();
-    let bar = console.is_watched().then(|| ProgressBar::no_length().with_style(style("{spinner} {human_pos} inputs")));
-    let Summary { rendered, failed, .. } = run(batch, console, bar.as_ref())?;
-    if failed > 0 {
-        return Err(Error::new(format!("{failed} of {} failed", inputs(rendered + failed))).into());
-    }
-    if console.is_watched() {
-        console.line(&format!("{verb} {} in {:.2?}", inputs(rendered), start.elapsed()));
-    }
-    Ok(())
 }

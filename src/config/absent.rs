@@ -7,30 +7,30 @@ use torok_vm::load::Document;
 
 use crate::{Diagnostic, Error, Input, Label, Options};
 
-pub enum Config {}
+pub(crate) enum Config {}
 
 impl Config {
-    pub fn from_input(_: Input<'_>, _: &Options) -> Result<Self, Error> {
+    pub(crate) fn from_input(_: Input<'_>, _: &Options) -> Result<Self, Error> {
         Err(Error::new("this build of torok cannot read configs").help("build it with the `config` feature"))
     }
 
-    pub fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         match *self {}
     }
 
-    pub fn to_document(&self, _: bool) -> Result<Document, Error> {
+    pub(crate) fn to_document(&self, _: bool) -> Result<Document, Error> {
         match *self {}
     }
 
-    pub fn warnings(&self) -> &[Diagnostic] {
+    pub(crate) fn warnings(&self) -> &[Diagnostic] {
         match *self {}
     }
 
-    pub fn included(&self) -> &[PathBuf] {
+    pub(crate) fn included(&self) -> &[PathBuf] {
         match *self {}
     }
 
-    pub fn label(&self, _: Range<usize>, _: String) -> Label {
+    pub(crate) fn label(&self, _: Range<usize>, _: String) -> Label {
         match *self {}
     }
 }

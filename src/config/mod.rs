@@ -28,55 +28,22 @@ use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use indexmap::IndexMap;
 use torok_compiler::tree::Node;
 use torok_vm::diagnostic as raw;
 use torok_vm::load::Document;
 
 use crate::diagnostic::locate_with;
-use crate::expr::Functions;
+use crate::input::read_file;
+pub use crate::options::Settings;
 use crate::{Diagnostic, Error, Format, Input, Label, Options, Value};
 
-/// Where a config's templates are sought, and what its variables and callables are.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct Settings {
-    folders: Vec<PathBuf>,
-    variables: IndexMap<String, Value>,
-    functions: Functions,
-}
-
-impl Settings {
-    /// No variables, and templates only from the config's own folder.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Seeks templates in `folder`, after the config's own folder and those added before.
-    pub fn search(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.folders.push(folder.into());
-        self
-    }
-
-    /// Sets a variable for Jinja and for `!var`.
-    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.variables.insert(name.to_owned(), value.into());
-        self
-    }
-
-    /// Sets a variable from a YAML scalar or flow value, such as `2.5` or `[a, b]`.
-    pub fn with_yaml(self, name: &str, yaml: &str) -> Result<Self, Error> {
-        let value = graph::setting(yaml).map_err(|fault| {
-            Error::new(format!("the value of `{name}` is wrong: {}", fault.message))
-                .help("put it in quotes if it is meant as a string")
-        })?;
-        Ok(self.with(name, value))
-    }
-
-    /// Sets the host's callables, each named as its tag has it: `mesh:cells` for `!singleton:mesh:cells`.
-    pub fn functions(self, functions: Functions) -> Self {
-        Self { functions, ..self }
-    }
+/// The value of the variable `name`, from a YAML scalar or flow value such as `2.5` or `[a, b]`.
+#[cfg(feature = "cli")]
+pub(crate) fn setting(name: &str, yaml: &str) -> Result<Value, Error> {
+    graph::setting(yaml).map_err(|fault| {
+        Error::new(format!("the value of `{name}` is wrong: {}", fault.message))
+            .help("put it in quotes if it is meant as a string")
+    })
 }
 
 /// A config whose templates have been rendered. Its text is read as YAML by each method that needs that.
@@ -88,7 +55,7 @@ pub struct Config {
 impl Config {
     /// Renders the config at `path`, with the settings and encoding in `options`. `-` is standard input.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
-        Self::from_input(Input::new(&crate::read_file(&path)?, Format::Config).named(&path), options)
+        Self::from_input(Input::new(&read_file(path.as_ref())?, Format::Config).named(&path), options)
     }
 
     /// Renders a config that is not in a file. Its own folder is the current one.

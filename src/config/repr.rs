@@ -2,16 +2,16 @@
 
 use torok_vm::number::{FloatStyle, float_to_string};
 
-pub fn truth(truth: bool) -> &'static str {
+pub(super) fn truth(truth: bool) -> &'static str {
     if truth { "True" } else { "False" }
 }
 
-pub fn float(x: f64) -> String {
+pub(super) fn float(x: f64) -> String {
     if x.is_finite() { float_to_string(x, FloatStyle::Python) } else { x.to_string().to_lowercase() }
 }
 
 /// A literal that Python reads back as `text`.
-pub fn string(text: &str) -> String {
+pub(super) fn string(text: &str) -> String {
     let quote = if text.contains('\'') && !text.contains('"') { '"' } else { '\'' };
     let mut out = String::from(quote);
     for c in text.chars() {

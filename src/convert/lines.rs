@@ -11,12 +11,20 @@ use torok_vm::machine::{Machine, Permissions};
 use torok_vm::print::Printer;
 use torok_vm::trap::Trap;
 
-use super::Style;
-use crate::input::{display_name, filled_lines};
-use crate::{Diagnostic, Engine, Error, Input, Options, Program, Severity, interp};
+use crate::input::{filled_lines, input_name};
+use crate::{Diagnostic, Engine, Error, Input, InputName, Options, Program, Severity, interp};
 
 /// Text is handed on once there is this much.
 const FLUSH_BYTES: usize = 1 << 20;
+
+/// How a converted tree is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// `<1.[nil,"name"]>`
+    Text,
+    /// The nodes as JSON objects, with their errors.
+    Json,
+}
 
 /// The buffers that converting reuses.
 #[derive(Default)]
@@ -38,7 +46,7 @@ pub(crate) struct Job<'j> {
 impl Trees {
     /// Converts the tree on `line` of the heap's input, and walks the result.
     #[inline]
-    pub fn convert(
+    pub(crate) fn convert(
         &mut self,
         program: &Program,
         options: &Options,
@@ -67,7 +75,7 @@ impl Trees {
     }
 
     /// Converts each line of the heap's input. `flush` may take the text so far, once there is much of it.
-    pub fn convert_lines<E: From<Error>>(
+    pub(crate) fn convert_lines<E: From<Error>>(
         &mut self,
         job: &mut Job<'_>,
         heap: &mut Heap<'_>,
@@ -82,7 +90,7 @@ impl Trees {
             let mut printer = Printer { bytes: job.printed, limit: options.max_output };
             let converted = self.convert(program, options, heap, line, |step| {
                 if let Step::Node(Node { error: Some(error), .. }) = step {
-                    on_mismatch(mismatch(error, display_name(input.path, Some(input.line.unwrap_or(1) + offset))));
+                    on_mismatch(mismatch(error, input_name(input.path, Some(input.line.unwrap_or(1) + offset))));
                 }
                 if style == Style::Json { printer.step_as_json(step) } else { printer.step_as_text(step) }
             });
@@ -90,7 +98,7 @@ impl Trees {
                 job.printed.truncate(start);
                 return Err(program
                     .locate(found, |at, remark| input.text(text).label(at, remark))
-                    .for_input(display_name(input.path, None))
+                    .for_input(input_name(input.path, None))
                     .into());
             }
             job.printed.push(b'\n');
@@ -103,6 +111,6 @@ impl Trees {
 }
 
 #[cold]
-fn mismatch(error: &[u8], line: String) -> Diagnostic {
+fn mismatch(error: &[u8], line: InputName) -> Diagnostic {
     Diagnostic { severity: Severity::Warning, input: Some(line), ..Diagnostic::error(String::from_utf8_lossy(error)) }
 }

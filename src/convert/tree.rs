@@ -130,7 +130,7 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub fn add(&mut self, step: Step<'_>) -> Result<(), Trap> {
+    pub(super) fn add(&mut self, step: Step<'_>) -> Result<(), Trap> {
         match step {
             Step::Node(raw::Node { shape, name, error }) => {
                 let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into();
@@ -142,13 +142,15 @@ impl Builder {
             }
             Step::Between(_) => {}
             Step::End(_) => {
-                self.open.pop().into_iter().for_each(|start| self.entries[start].size = self.entries.len() - start)
+                if let Some(start) = self.open.pop() {
+                    self.entries[start].size = self.entries.len() - start;
+                }
             }
         }
         Ok(())
     }
 
-    pub fn finish(self) -> Converted {
+    pub(super) fn finish(self) -> Converted {
         Converted { entries: self.entries }
     }
 }

@@ -18,11 +18,11 @@ pub(crate) struct Text<'t> {
 }
 
 impl<'t> Text<'t> {
-    pub fn new(name: impl Into<String>, text: &'t str) -> Self {
+    pub(crate) fn new(name: impl Into<String>, text: &'t str) -> Self {
         Self { name: name.into(), text, first_line: 1 }
     }
 
-    pub fn label(self, range: Range<usize>, remark: String) -> Label {
+    pub(crate) fn label(self, range: Range<usize>, remark: String) -> Label {
         let boundary =
             |at: usize| (0..=at.min(self.text.len())).rev().find(|&at| self.text.is_char_boundary(at)).unwrap_or(0);
         let (before, rest) = self.text.split_at(boundary(range.start));

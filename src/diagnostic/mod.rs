@@ -36,6 +36,25 @@ pub struct Label {
     underline: Range<usize>,
 }
 
+/// An input: a file, or one line of a file. `Display` gives `FILE` or `FILE:LINE`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InputName {
+    /// The file's name, as it was given.
+    pub file: String,
+    /// The line, from 1, if each line of the file is an input or a tree.
+    pub line: Option<usize>,
+}
+
+impl fmt::Display for InputName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}:{line}", self.file),
+            None => f.write_str(&self.file),
+        }
+    }
+}
+
 /// One error or warning. `Display` shows it with its source lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,8 +67,8 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     /// The next step to take.
     pub help: Option<String>,
-    /// The name of the input being rendered, if there was one.
-    pub input: Option<String>,
+    /// The input being rendered, if there was one.
+    pub input: Option<InputName>,
 }
 
 impl Diagnostic {
@@ -93,6 +112,10 @@ impl Error {
         Self { diagnostics }
     }
 
+    pub(crate) fn at(label: Label, message: impl Into<String>) -> Self {
+        Self::of(vec![Diagnostic { labels: vec![label], ..Diagnostic::error(message) }])
+    }
+
     /// The failure to `verb` the file at `path`.
     pub(crate) fn io(verb: &str, path: &Path, cause: &io::Error) -> Self {
         Self::new(format!("cannot {verb} `{}`: {}", path.display(), describe_io(cause)))
@@ -106,8 +129,8 @@ impl Error {
     }
 
     /// Names the input that the error belongs to.
-    pub(crate) fn for_input(mut self, name: impl fmt::Display) -> Self {
-        self.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.input = Some(name.to_string()));
+    pub(crate) fn for_input(mut self, name: InputName) -> Self {
+        self.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.input = Some(name.clone()));
         self
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use ariadne::{Color, Config, Fmt, FnCache, Report, ReportKind, Source};
 
-use super::{Diagnostic, Severity};
+use super::{Diagnostic, InputName, Severity};
 
 /// Each label is drawn from its own excerpt, so each is a source of its own to ariadne.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -23,11 +23,11 @@ impl Diagnostic {
     }
 
     /// The input's name, if nothing else in the diagnostic gives it.
-    fn unnamed_input(&self) -> Option<&str> {
-        let is_named = |input: &&str| {
-            self.message.contains(*input) || self.labels.iter().any(|label| input.starts_with(&label.file))
+    fn unnamed_input(&self) -> Option<&InputName> {
+        let is_named = |input: &&InputName| {
+            self.message.contains(&input.to_string()) || self.labels.iter().any(|label| label.file == input.file)
         };
-        self.input.as_deref().filter(|input| !is_named(input))
+        self.input.as_ref().filter(|input| !is_named(input))
     }
 
     fn render(&self, colored: bool) -> String {

@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use torok_compiler::tree::{Head, Literal, Node, Special};
+use torok_compiler::tree::{Head, Literal, Node, Special, descend};
 use torok_vm::diagnostic::Span;
 
 use super::Expr;
@@ -71,7 +71,7 @@ impl From<Literal> for Expr {
 /// The expression whose value is `value`.
 impl<T: Into<Value>> From<T> for Expr {
     fn from(value: T) -> Self {
-        let part = |value: Value| torok_compiler::tree::descend(|| Self::from(value));
+        let part = |value: Value| descend(|| Self::from(value));
         match value.into() {
             Value::Null => Literal::Null.into(),
             Value::Bool(truth) => Literal::Bool(truth).into(),

@@ -7,62 +7,34 @@ use torok_vm::bytecode::Verified;
 use torok_vm::container::SourceFile;
 use torok_vm::diagnostic::{self as raw, SourceId};
 use torok_vm::heap::Heap;
-use torok_vm::load::Loader;
 use torok_vm::machine::{Machine, Permissions};
-use torok_vm::number::{FloatStyle, NUMBER_BYTES};
-use torok_vm::print::{Printer, scalar_text};
 use torok_vm::trap::Trap;
 use torok_vm::{Dialect, limits, value as vm};
 
-use super::{Expr, Functions, SOURCE, SOURCE_NAME};
+use super::{Expr, Functions, SOURCE, SOURCE_NAME, Scope};
 use crate::diagnostic::{Text, locate_all};
-use crate::input::decode;
-use crate::runner::load_data;
-use crate::{Error, Input, Options, Schema, Value, interp, schema};
+use crate::{Error, Schema, Value, interp, schema};
 
-/// The values of an expression's variables.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Scope {
-    variables: Vec<(String, Value)>,
+pub(super) fn unplaced(trap: Trap) -> Error {
+    Error::new(trap.into_message())
 }
 
 impl Scope {
-    /// A scope with no variables.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets the variable called `name`, replacing any earlier value.
-    #[must_use]
-    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.variables.retain(|(known, _)| known != name);
-        self.variables.push((name.to_owned(), value.into()));
-        self
-    }
-
-    /// The value of the variable called `name`.
-    pub fn get(&self, name: &str) -> Option<&Value> {
-        self.variables.iter().find(|(known, _)| known == name).map(|(_, value)| value)
-    }
-
-    fn to_heap(&self, heap: &mut Heap<'_>) -> Result<vm::Value, Error> {
+    /// The variables as one object, which stands in for the data.
+    pub(super) fn to_heap(&self, heap: &mut Heap<'_>) -> Result<vm::Value, Error> {
         Value::entries_to_heap(&self.variables, heap, limits::NESTING).map_err(unplaced)
     }
 }
 
-fn unplaced(trap: Trap) -> Error {
-    Error::new(trap.into_message())
-}
-
 /// An expression's text and schema, for placing faults in.
 #[derive(Debug)]
-struct Origin {
+pub(super) struct Origin {
     sources: Sources,
     schema_name: String,
 }
 
 impl Origin {
-    fn error<'t>(&'t self, found: Vec<raw::Diagnostic>, data: impl Fn() -> Option<Text<'t>>) -> Error {
+    pub(super) fn error<'t>(&'t self, found: Vec<raw::Diagnostic>, data: impl Fn() -> Option<Text<'t>>) -> Error {
         Error::of(locate_all(found, |source| match source {
             SourceId::DATA => data(),
             schema::SOURCE => Some(Text::new(&self.schema_name, self.sources.text(source))),
@@ -74,8 +46,8 @@ impl Origin {
 /// An expression compiled to bytecode, to be evaluated many times.
 #[derive(Debug)]
 pub struct Compiled {
-    bytecode: Verified,
-    origin: Origin,
+    pub(super) bytecode: Verified,
+    pub(super) origin: Origin,
 }
 
 impl Compiled {
@@ -89,7 +61,7 @@ impl Compiled {
         Ok(Value::from_heap(&heap, result))
     }
 
-    fn run(
+    pub(super) fn run(
         &self,
         heap: &mut Heap<'_>,
         root: vm::Value,
@@ -123,7 +95,11 @@ impl Expr {
         (node, Origin { sources, schema_name: schema.map(|schema| schema.name.clone()).unwrap_or_default() })
     }
 
-    fn compile_with(&self, variables: Vec<(String, Node)>, schema: Option<&Schema>) -> Result<Compiled, Error> {
+    pub(super) fn compile_with(
+        &self,
+        variables: Vec<(String, Node)>,
+        schema: Option<&Schema>,
+    ) -> Result<Compiled, Error> {
         let (value, origin) = self.placed(schema);
         let module = Module::new(
             Dialect::Expression,
@@ -180,45 +156,5 @@ impl Expr {
         };
         let result = job.evaluate(&mut heap, root).map_err(|fault| origin.error(vec![*fault], || None))?;
         Ok(Value::from_heap(&heap, result))
-    }
-
-    /// Evaluates the expression on a data file, and prints the result as `torok eval` does: a
-    /// scalar as its text, and a list or an object as JSON. `scope` hides the data's own names.
-    pub fn query(
-        &self,
-        scope: &Scope,
-        data: Option<Input<'_>>,
-        schema: Option<&Schema>,
-        options: &Options,
-    ) -> Result<String, Error> {
-        let as_constant = |(name, value): &(String, Value)| (name.clone(), Self::from(value.clone()).node);
-        let constants = if data.is_some() { scope.variables.iter().map(as_constant).collect() } else { Vec::new() };
-        let compiled = self.compile_with(constants, schema.filter(|_| data.is_some()))?;
-
-        let (arena, mut decoded) = (Bump::new(), String::new());
-        let text =
-            data.map_or(Ok(""), |data| decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text)))?;
-        let place = |found| {
-            let error = compiled.origin.error(found, || data.map(|data| data.text(text)));
-            data.into_iter().fold(error, |error, data| error.for_input(data.name()))
-        };
-        let mut heap = Heap::new(&arena, text, &compiled.bytecode.program().pool);
-        let root = match data {
-            Some(data) => {
-                load_data(&mut Loader::default(), &compiled.bytecode, &mut heap, data.format).map_err(place)?
-            }
-            None => scope.to_heap(&mut heap)?,
-        };
-        let result = compiled
-            .run(&mut heap, root, Permissions { max_output: options.max_output, ..Permissions::default() })
-            .map_err(place)?;
-
-        let mut printed = Vec::new();
-        match scalar_text(&heap, result, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {
-            Some(text) => printed.extend_from_slice(text),
-            None if result == vm::Value::NOTHING => {}
-            None => Printer { bytes: &mut printed, limit: options.max_output }.json(&heap, result).map_err(unplaced)?,
-        }
-        Ok(String::from_utf8_lossy(&printed).into_owned())
     }
 }

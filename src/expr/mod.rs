@@ -16,16 +16,19 @@
 
 mod build;
 mod eval;
-mod functions;
+
+#[cfg(feature = "cli")]
+mod query;
 mod rewriter;
+mod scope;
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-pub use eval::{Compiled, Scope};
-pub use functions::{Arguments, Functions};
+pub use eval::Compiled;
 pub use rewriter::{Rewriter, Rewriting};
+pub use scope::Scope;
 pub use torok_compiler::tree::Literal;
 use torok_compiler::tree::{self, Node};
 use torok_vm::Dialect;
@@ -33,6 +36,7 @@ use torok_vm::diagnostic::{self as raw, SourceId};
 
 use crate::Error;
 use crate::diagnostic::{Text, locate_all};
+pub use crate::host::{Arguments, Functions};
 
 /// The [`SourceId`] of an expression's text, and what diagnostics call it.
 const SOURCE: SourceId = SourceId(0);
@@ -68,7 +72,7 @@ impl Expr {
         Ok(Self { node, text: Some(text.into()) })
     }
 
-    pub(crate) fn from_node(node: Node) -> Self {
+    fn from_node(node: Node) -> Self {
         Self { node, text: None }
     }
 

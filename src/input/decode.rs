@@ -6,7 +6,7 @@ use std::str::FromStr;
 use encoding_rs::{DecoderResult, UTF_8};
 
 use crate::Error;
-use crate::diagnostic::{Diagnostic, Text};
+use crate::diagnostic::Text;
 
 /// A character encoding, by any of its WHATWG labels.
 ///
@@ -81,7 +81,7 @@ fn transcode(
     let (encoding, mark) = detect(bytes, stated);
     let fault = |text: &str, at: usize, message: String, help: &str| {
         let label = place(text).label(at..at + 1, "here".to_owned());
-        Error::of(vec![Diagnostic { labels: vec![label], ..Diagnostic::error(message) }]).help(help)
+        Error::at(label, message).help(help)
     };
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {

@@ -47,7 +47,7 @@ fn read_some<'c>(source: &mut dyn Read, chunk: &'c mut [u8]) -> io::Result<&'c [
 }
 
 impl LineReader {
-    pub fn open(path: &Path, mut encoding: Option<Encoding>) -> Result<Self, Error> {
+    pub(crate) fn open(path: &Path, mut encoding: Option<Encoding>) -> Result<Self, Error> {
         let cannot = |cause: io::Error| Error::io("read", path, &cause);
         let mut source: Box<dyn Read + Send> =
             if path.as_os_str() == STDIN { Box::new(io::stdin()) } else { Box::new(File::open(path).map_err(cannot)?) };
@@ -65,14 +65,14 @@ impl LineReader {
             // Such a file cannot be cut into lines as it is, so it is decoded whole.
             let (mut reader, mut decoded) = (FileReader::default(), String::new());
             let bytes = reader.read_all(source, || 0).map_err(cannot)?;
-            let text = decode(bytes, encoding.take(), &mut decoded, |text| Text::new(display_name(path, None), text))?;
+            let text = decode(bytes, encoding.take(), &mut decoded, |text| Text::new(display_name(path), text))?;
             source = Box::new(Cursor::new(text.to_owned()));
         }
         Ok(Self { source, chunk, partial: Vec::new(), next_line: 1, encoding })
     }
 
     /// Fills `block` with whole lines, and gives the number of the first. `None` is the end of the file.
-    pub fn read_block(&mut self, block: &mut Vec<u8>) -> io::Result<Option<usize>> {
+    pub(crate) fn read_block(&mut self, block: &mut Vec<u8>) -> io::Result<Option<usize>> {
         block.clear();
         block.append(&mut self.partial);
         loop {

@@ -1,85 +1,24 @@
 //! Inputs: their formats, their encodings, and reading them from files.
 
 mod decode;
+mod format;
 mod lines;
+mod load;
 mod read;
 
 use std::fmt;
 use std::path::Path;
-use std::str::FromStr;
 
 pub use decode::Encoding;
 pub(crate) use decode::{decode, decode_source};
+pub use format::Format;
+pub(crate) use format::{has_suffix, unknown_format};
 pub(crate) use lines::{LineReader, filled_lines};
-pub use read::read_file;
-pub(crate) use read::{FileReader, STDIN, display_name};
+pub(crate) use load::load_data;
+pub(crate) use read::{FileReader, STDIN, display_name, input_name, read_file};
 
-use crate::Error;
+use crate::InputName;
 use crate::diagnostic::Text;
-
-/// The syntax of a data file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Format {
-    /// Blocktorok's data language. It needs a schema.
-    Blok,
-    /// JSON.
-    Json,
-    /// JSON Lines. A [`Batch`](crate::Batch) takes each line as an input of its own; a runner takes one line.
-    JsonLines,
-    /// YAML.
-    Yaml,
-    /// TOML.
-    Toml,
-    /// Binary trees, one a line, which only a pattern reads. No suffix implies it.
-    Trees,
-    /// A layered config, which needs the `config` feature. No suffix implies it.
-    Config,
-}
-
-/// Each format's name, and the suffixes of its files.
-const FORMATS: &[(Format, &str, &[&str])] = &[
-    (Format::Blok, "blok", &["blok"]),
-    (Format::Json, "json", &["json"]),
-    (Format::JsonLines, "jsonl", &["jsonl", "ndjson"]),
-    (Format::Yaml, "yaml", &["yaml", "yml"]),
-    (Format::Toml, "toml", &["toml"]),
-    (Format::Trees, "trees", &["tree", "trees", "txt"]),
-    (Format::Config, "config", &["yaml", "yml"]),
-];
-
-impl Format {
-    /// The format that a file's suffix stands for, in any letter case.
-    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
-        Self::all().find(|&format| !matches!(format, Self::Trees | Self::Config) && format.matches(path.as_ref()))
-    }
-
-    /// Every format.
-    pub fn all() -> impl Iterator<Item = Self> {
-        FORMATS.iter().map(|&(format, ..)| format)
-    }
-
-    /// The name that `--format` and `FromStr` take.
-    pub fn name(self) -> &'static str {
-        FORMATS.iter().find(|(format, ..)| *format == self).map_or("", |&(_, name, _)| name)
-    }
-
-    /// Whether `path` has one of this format's suffixes.
-    pub(crate) fn matches(self, path: &Path) -> bool {
-        let mut suffixes = FORMATS.iter().filter(|(format, ..)| *format == self).flat_map(|&(.., suffixes)| suffixes);
-        path.extension().is_some_and(|found| suffixes.any(|suffix| found.eq_ignore_ascii_case(suffix)))
-    }
-}
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        Self::all()
-            .find(|format| format.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| Error::new(format!("unknown format `{name}`")))
-    }
-}
 
 /// The bytes of one data file, and how to read them.
 #[derive(Clone, Copy)]
@@ -104,13 +43,13 @@ impl<'i> Input<'i> {
     }
 
     /// Its name, with the line if it is one of many.
-    pub(crate) fn name(&self) -> String {
-        display_name(self.path, self.line)
+    pub(crate) fn name(&self) -> InputName {
+        input_name(self.path, self.line)
     }
 
     /// Its decoded `text`, for placing faults in.
     pub(crate) fn text<'t>(&self, text: &'t str) -> Text<'t> {
-        Text { name: display_name(self.path, None), text, first_line: self.line.unwrap_or(1) }
+        Text { name: display_name(self.path), text, first_line: self.line.unwrap_or(1) }
     }
 }
 

@@ -6,22 +6,26 @@ use std::path::Path;
 
 use torok_vm::limits::INPUT_BYTES;
 
-use crate::Error;
+use crate::{Error, InputName};
 
 /// The path that stands for standard input.
 pub(crate) const STDIN: &str = "-";
 /// A file that fits in this is read without asking for its size.
 const FIRST_READ: usize = 64 << 10;
 
-/// What diagnostics call the input at `path`, or one `line` of it.
-pub(crate) fn display_name(path: &Path, line: Option<usize>) -> String {
-    let file = if path.as_os_str() == STDIN { "<stdin>".to_owned() } else { path.display().to_string() };
-    line.map_or_else(|| file.clone(), |line| format!("{file}:{line}"))
+/// What diagnostics call the file at `path`.
+pub(crate) fn display_name(path: &Path) -> String {
+    if path.as_os_str() == STDIN { "<stdin>".to_owned() } else { path.display().to_string() }
 }
 
-/// Reads a file as a batch does: `-` is standard input, and one over the limit on an input's size is refused.
-pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>, Error> {
-    FileReader::read_once(path.as_ref()).map_err(|cause| Error::io("read", path.as_ref(), &cause))
+/// The input that is the file at `path`, or one `line` of it.
+pub(crate) fn input_name(path: &Path, line: Option<usize>) -> InputName {
+    InputName { file: display_name(path), line }
+}
+
+/// Reads a whole file, within the limit on an input's size. `-` is standard input.
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
+    FileReader::read_once(path).map_err(|cause| Error::io("read", path, &cause))
 }
 
 #[derive(Debug, Default)]
@@ -35,7 +39,7 @@ fn too_large() -> io::Error {
 
 impl FileReader {
     /// The contents of the file at `path`, or of standard input.
-    pub fn read(&mut self, path: &Path) -> io::Result<&[u8]> {
+    pub(crate) fn read(&mut self, path: &Path) -> io::Result<&[u8]> {
         if path.as_os_str() == STDIN {
             return self.read_all(&io::stdin(), || 0);
         }
@@ -44,7 +48,7 @@ impl FileReader {
     }
 
     /// Reads `source` to its end. `size` guesses its length, and is asked only if the buffer fills.
-    pub fn read_all(&mut self, mut source: impl Read, size: impl Fn() -> u64) -> io::Result<&[u8]> {
+    pub(crate) fn read_all(&mut self, mut source: impl Read, size: impl Fn() -> u64) -> io::Result<&[u8]> {
         let mut filled = 0;
         loop {
             if filled == self.buffer.len() {
@@ -68,7 +72,7 @@ impl FileReader {
     }
 
     /// The contents of a file that is read once.
-    pub fn read_once(path: &Path) -> io::Result<Vec<u8>> {
+    pub(crate) fn read_once(path: &Path) -> io::Result<Vec<u8>> {
         let mut reader = Self::default();
         let length = reader.read(path)?.len();
         reader.buffer.truncate(length);

@@ -12,6 +12,8 @@ mod render;
 mod rules;
 mod scope;
 mod select;
+mod transfer;
+mod units;
 mod value;
 
 use indexmap::IndexMap;
@@ -20,16 +22,16 @@ use rustc_hash::FxHashMap;
 use scope::Scope;
 use torok_compiler::Sources;
 use torok_compiler::tree::{Body, Module, Node};
-use torok_vm::Dialect;
 use torok_vm::diagnostic::{Diagnostic, Span};
 use torok_vm::functions::Workspace;
 use torok_vm::heap::Heap;
 use torok_vm::machine::Permissions;
 use torok_vm::trap::Trap;
 use torok_vm::units::Unit;
+use torok_vm::{Dialect, value as vm};
 pub(crate) use value::Value;
 
-use crate::expr::Functions;
+use crate::host::Functions;
 use crate::output::OwnedFile;
 
 type Outcome<T> = Result<T, Box<Diagnostic>>;
@@ -84,7 +86,7 @@ impl<'p> Job<'p> {
     }
 
     /// Runs a program that writes files.
-    pub fn render(self, heap: &mut Heap<'_>, root: Value<'p>) -> Outcome<Vec<OwnedFile>> {
+    pub(crate) fn render(self, heap: &mut Heap<'_>, root: Value<'p>) -> Outcome<Vec<OwnedFile>> {
         let mut interpreter = self.start(heap);
         if let Body::Declarations(declarations) = &self.module.body {
             interpreter.declarations(declarations, &mut Scope::at_root(root))?;
@@ -95,9 +97,9 @@ impl<'p> Job<'p> {
     }
 
     /// Evaluates a lone expression, and leaves its value in the heap.
-    pub fn evaluate(self, heap: &mut Heap<'_>, root: Value<'p>) -> Outcome<torok_vm::value::Value> {
+    pub(crate) fn evaluate(self, heap: &mut Heap<'_>, root: Value<'p>) -> Outcome<vm::Value> {
         let Body::Expression { variables, value } = &self.module.body else {
-            return Ok(torok_vm::value::Value::NOTHING);
+            return Ok(vm::Value::NOTHING);
         };
         let (mut interpreter, mut scope) = (self.start(heap), Scope::at_root(root));
         for (name, node) in variables {

@@ -13,6 +13,7 @@ use torok_vm::print::{too_much_text, unprintable};
 use torok_vm::trap::Trap;
 
 use super::scope::{Role, Scope};
+use super::select::type_name;
 use super::value::Rule;
 use super::{Interpreter, Outcome, Value};
 
@@ -165,7 +166,7 @@ impl<'p> Interpreter<'p, '_, '_> {
         let Some(rule) = rule else {
             let name = match &value {
                 Value::Variant(variant) => format!("{}.{}", variant.union.name, variant.tag),
-                _ => super::select::type_name(&value).unwrap_or_default().to_owned(),
+                _ => type_name(&value).unwrap_or_default().to_owned(),
             };
             let failure =
                 Failure { message: format!("`{name}` has no rule to render it"), help: None, blames_data: false };

@@ -54,41 +54,41 @@ pub(super) fn in_context<'p>(element: &Value<'p>, name: &str) -> Option<Value<'p
 }
 
 impl<'p> Scope<'p> {
-    pub fn at_root(root: Value<'p>) -> Self {
+    pub(super) fn at_root(root: Value<'p>) -> Self {
         Self { levels: vec![Level { element: root, role: Role::Record }], variables: Rc::default() }
     }
 
-    pub fn innermost(&self) -> usize {
+    pub(super) fn innermost(&self) -> usize {
         self.levels.len() - 1
     }
 
-    pub fn context(&self) -> &Value<'p> {
+    pub(super) fn context(&self) -> &Value<'p> {
         &self.levels[self.innermost()].element
     }
 
-    pub fn entering(&self, element: Value<'p>, role: Role<'p>) -> Self {
+    pub(super) fn entering(&self, element: Value<'p>, role: Role<'p>) -> Self {
         let mut levels = Vec::with_capacity(self.levels.len() + 1);
         levels.extend_from_slice(&self.levels);
         levels.push(Level { element, role });
         Self { levels, variables: self.variables.clone() }
     }
 
-    pub fn bind(&mut self, name: &'p str, value: Value<'p>) {
+    pub(super) fn bind(&mut self, name: &'p str, value: Value<'p>) {
         let level = self.innermost();
         Rc::make_mut(&mut self.variables).push(Variable { name, value, level });
     }
 
-    pub fn variable(&self, name: &str) -> Option<&Variable<'p>> {
+    pub(super) fn variable(&self, name: &str) -> Option<&Variable<'p>> {
         self.variables.iter().rev().find(|variable| variable.name == name)
     }
 
     /// Whether a transformer's `name` is a variable or a field of the context.
-    pub fn is_visible(&self, name: &str) -> bool {
+    pub(super) fn is_visible(&self, name: &str) -> bool {
         self.variable(name).is_some() || in_context(self.context(), name).is_some()
     }
 
     /// The value of `name`, sought from the level `from` outward.
-    pub fn seek(&self, name: &str, from: usize, dialect: Dialect) -> Option<Value<'p>> {
+    pub(super) fn seek(&self, name: &str, from: usize, dialect: Dialect) -> Option<Value<'p>> {
         let variable = self.variable(name);
         let mut absent = None;
         // In a transformer the context hides outer fields. Elsewhere even an absent field does not.
@@ -121,7 +121,7 @@ impl<'p> Scope<'p> {
     }
 
     /// The level that is `loops` template loops out from here. The root lies outside the outermost.
-    pub fn loops_out(&self, loops: usize) -> Option<usize> {
+    pub(super) fn loops_out(&self, loops: usize) -> Option<usize> {
         (0..self.levels.len())
             .rev()
             .filter(|&level| level == 0 || matches!(self.levels[level].role, Role::Loop { .. }))
@@ -129,19 +129,7 @@ impl<'p> Scope<'p> {
     }
 
     /// Where in the data the record being rendered starts.
-    pub fn position(&self) -> Option<Span> {
-        self.levels[1..].iter().rev().find_map(|level| level.element.position())
-    }
-}
-
-impl Value<'_> {
-    /// Where in the data a block or a variant starts.
     pub(super) fn position(&self) -> Option<Span> {
-        let at = match self {
-            Self::Block(block) => block.position,
-            Self::Union(variant) | Self::Variant(variant) => variant.position,
-            _ => return None,
-        };
-        Some(Span::data(at..at + 1))
+        self.levels[1..].iter().rev().find_map(|level| level.element.position())
     }
 }

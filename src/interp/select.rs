@@ -2,6 +2,7 @@
 
 use torok_compiler::tree::{BracketRole, Form, Node, Step, descend};
 use torok_vm::Dialect;
+use torok_vm::functions::single;
 use torok_vm::trap::Trap;
 
 use super::scope::{Role, Scope, in_context};
@@ -88,7 +89,7 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             BracketRole::Index => {
                 let key = self.evaluate(inside, scope)?;
-                self.through_heap(&[key], |heap, _, key| torok_vm::functions::single(heap, key[0], 0))
+                self.through_heap(&[key], |heap, _, key| single(heap, key[0], 0))
                     .map_err(|trap| self.trap(trap, inside, &[], scope))?
             }
         };

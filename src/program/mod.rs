@@ -1,5 +1,6 @@
 //! A compiled program, and the ways to get one.
 
+mod files;
 mod gather;
 
 use std::fmt;
@@ -8,14 +9,15 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use gather::Gathered;
+use torok_compiler::Sources;
 use torok_compiler::tree::Module;
-use torok_compiler::{Language, Sources};
 use torok_vm::bytecode::{self, InputShape, Verified};
 use torok_vm::container::{self, Refusal};
 use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
 
 use crate::diagnostic::{locate_all, locate_with};
-use crate::{Diagnostic, Error, Format, Label, Options, Runner};
+use crate::write::write_file;
+use crate::{Diagnostic, Error, Format, Label, Schema};
 
 /// A transformer, a template, a folder of templates or a tree pattern, compiled to bytecode.
 ///
@@ -29,6 +31,17 @@ struct Compiled {
     warnings: Vec<Diagnostic>,
     /// The code tree. Only the interpreter needs it, so an artifact's is parsed on demand.
     module: OnceLock<Result<Module, Error>>,
+}
+
+impl Compiled {
+    fn new(origin: Gathered) -> Result<Self, Error> {
+        let (module, mut warnings) = torok_compiler::parse(&origin.sources).map_err(|found| origin.error(found))?;
+        let (bytecode, more) = torok_compiler::compile(&module, &origin.sources)
+            .map_err(|found| origin.error([&warnings[..], &found].concat()))?;
+        warnings.extend(more);
+        let warnings = locate_all(warnings, |source| origin.text(source));
+        Ok(Self { bytecode, origin, warnings, module: OnceLock::from(Ok(module)) })
+    }
 }
 
 impl Program {
@@ -62,8 +75,8 @@ impl Program {
         Self::compile(Gathered::template_from_strings(name, template, schema)?)
     }
 
-    /// A program that only checks its inputs against `schema`. Its one output is empty.
-    pub fn from_schema(schema: &crate::Schema) -> Result<Self, Error> {
+    /// A program that only checks its inputs against `schema`. It makes no outputs.
+    pub fn from_schema(schema: &Schema) -> Result<Self, Error> {
         Self::compile(Gathered::validator(schema)?)
     }
 
@@ -94,9 +107,10 @@ impl Program {
         container::write(&sources.options(), &sources.files, self.bytecode().program())
     }
 
-    /// Writes the artifact to `path`, whole or not at all. A file that already has these bytes is left alone.
+    /// Writes the artifact to `path`, whole or not at all. A file that already has these bytes is
+    /// left alone, and one that the program was read from is refused.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        crate::output::write_file(path.as_ref(), &self.to_bytes())
+        write_file(path.as_ref(), self.to_bytes(), self.paths())
     }
 
     /// What the compiler warned of. An artifact has no warnings.
@@ -120,25 +134,15 @@ impl Program {
         })
     }
 
-    /// A runner with the default [`Options`].
-    pub fn runner(&self) -> Runner {
-        Runner::new(self, Options::default())
-    }
-
     fn open_any(path: &Path, schema: Option<&Path>) -> Result<Self, Error> {
-        match gather::from_path(path, schema)? {
-            gather::Found::Sources(gathered) => Self::compile(gathered),
-            gather::Found::Artifact(bytes) => Self::load(&bytes, Some(path)),
+        match files::from_path(path, schema)? {
+            files::Found::Sources(gathered) => Self::compile(gathered),
+            files::Found::Artifact(bytes) => Self::load(&bytes, Some(path)),
         }
     }
 
     fn compile(origin: Gathered) -> Result<Self, Error> {
-        let (module, mut warnings) = torok_compiler::parse(&origin.sources).map_err(|found| origin.error(found))?;
-        let (bytecode, more) = torok_compiler::compile(&module, &origin.sources)
-            .map_err(|found| origin.error([&warnings[..], &found].concat()))?;
-        warnings.extend(more);
-        let warnings = locate_all(warnings, |source| origin.text(source));
-        Ok(Self(Arc::new(Compiled { bytecode, origin, warnings, module: OnceLock::from(Ok(module)) })))
+        Ok(Self(Arc::new(Compiled::new(origin)?)))
     }
 
     fn load(artifact: &[u8], path: Option<&Path>) -> Result<Self, Error> {
@@ -161,16 +165,10 @@ impl Program {
         let sources = Sources::from_options(&contents.options, contents.sources).ok_or_else(unknown_options)?;
         let names = sources.files.iter().map(|file| file.name.clone()).collect();
         let origin = Gathered { sources, names, paths: path.map(Path::to_owned).into_iter().collect() };
-        let (bytecode, module) = match contents.program {
-            Some(bytecode) => (bytecode, OnceLock::new()),
-            None => {
-                let (module, _) = torok_compiler::parse(&origin.sources).map_err(|found| origin.error(found))?;
-                let (bytecode, _) =
-                    torok_compiler::compile(&module, &origin.sources).map_err(|found| origin.error(found))?;
-                (bytecode, OnceLock::from(Ok(module)))
-            }
-        };
-        Ok(Self(Arc::new(Compiled { bytecode, origin, warnings: Vec::new(), module })))
+        Ok(Self(Arc::new(match contents.program {
+            Some(bytecode) => Compiled { bytecode, origin, warnings: Vec::new(), module: OnceLock::new() },
+            None => Compiled { warnings: Vec::new(), ..Compiled::new(origin)? },
+        })))
     }
 
     #[inline]
@@ -218,9 +216,8 @@ impl Program {
 
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let language: Language = self.sources().language;
         f.debug_struct("Program")
-            .field("language", &language)
+            .field("language", &self.sources().language)
             .field("sources", &self.0.origin.names)
             .finish_non_exhaustive()
     }

@@ -3,14 +3,14 @@
 mod blank;
 mod markdown;
 
-use std::ffi::OsStr;
 use std::path::Path;
 
 use torok_vm::diagnostic::SourceId;
+use torok_vm::schema::Occurs;
 
-use crate::Error;
 use crate::diagnostic::{Text, locate_all};
-use crate::input::{decode_source, read_file};
+use crate::input::{decode_source, has_suffix, read_file};
+use crate::{Error, Format};
 
 /// A checked schema (`.ocs`).
 ///
@@ -34,9 +34,7 @@ impl Schema {
     /// Reads the schema at `path`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let is_program =
-            |suffix: &OsStr| ["oct", "tpl", "conv", "tfc"].iter().any(|known| suffix.eq_ignore_ascii_case(known));
-        if path.extension().is_some_and(is_program) || crate::Format::of_path(path).is_some() {
+        if has_suffix(path, &["oct", "tpl", "conv", "tfc"]) || Format::of_path(path).is_some() {
             return Err(Error::new(format!("`{}` is a program or a data file, not a schema (`.ocs`)", path.display())));
         }
         Self::from_bytes(&read_file(path)?, path.display().to_string())
@@ -67,8 +65,7 @@ impl Schema {
 }
 
 /// How often a field occurs, in words.
-fn occurrence(occurs: torok_vm::schema::Occurs) -> &'static str {
-    use torok_vm::schema::Occurs;
+fn occurrence(occurs: Occurs) -> &'static str {
     match occurs {
         Occurs::Once => "once",
         Occurs::Optional => "optional",

@@ -6,13 +6,13 @@ use crate::schema::{Field, Kind, LENGTHS, Schema, WORDS, pick, spell};
 
 /// What names mean where an expression stands.
 #[derive(Clone)]
-pub struct Scope {
+pub(crate) struct Scope {
     /// The contexts whose fields are visible, innermost last.
     pub contexts: Vec<Kind>,
     pub variables: Vec<(String, Kind)>,
 }
 
-pub struct Generator<'g> {
+pub(crate) struct Generator<'g> {
     pub rng: &'g mut Rng,
     pub schema: &'g Schema,
     pub is_template: bool,
@@ -21,11 +21,11 @@ pub struct Generator<'g> {
 }
 
 impl Generator<'_> {
-    pub fn one_in(&mut self, count: u32) -> bool {
+    pub(crate) fn one_in(&mut self, count: u32) -> bool {
         self.rng.u32(..count) == 0
     }
 
-    pub fn entering(&self, scope: &Scope, kind: Kind) -> Scope {
+    pub(crate) fn entering(&self, scope: &Scope, kind: Kind) -> Scope {
         let outer = if self.is_template { &scope.contexts[..] } else { &[] };
         Scope { contexts: [outer, &[kind]].concat(), variables: scope.variables.clone() }
     }
@@ -43,7 +43,7 @@ impl Generator<'_> {
     }
 
     /// `::type`, and what it finds.
-    pub fn descent(&mut self) -> (String, Kind) {
+    pub(crate) fn descent(&mut self) -> (String, Kind) {
         let blocks = (0..self.schema.blocks.len() - 1).map(Kind::Block);
         let kinds: Vec<Kind> = blocks.chain((0..self.schema.unions.len()).map(Kind::Union)).collect();
         let kind = if self.one_in(12) { pick(self.rng, &[Kind::Int, Kind::Float]) } else { pick(self.rng, &kinds) };
@@ -51,7 +51,7 @@ impl Generator<'_> {
     }
 
     /// Adds steps to a selector. Only an expression's may have indexes.
-    pub fn steps(
+    pub(crate) fn steps(
         &mut self,
         (mut text, mut kind): (String, Kind),
         scope: &Scope,
@@ -80,13 +80,13 @@ impl Generator<'_> {
         (text, kind)
     }
 
-    pub fn selector(&mut self, scope: &Scope, depth: u32, may_index: bool) -> (String, Kind) {
+    pub(crate) fn selector(&mut self, scope: &Scope, depth: u32, may_index: bool) -> (String, Kind) {
         let start = if self.is_typed && self.one_in(20) { self.descent() } else { self.start(scope) };
         self.steps(start, scope, depth, may_index)
     }
 
     /// A selector of a kind that `wanted` accepts, if one turns up.
-    pub fn selector_of(&mut self, scope: &Scope, depth: u32, wanted: impl Fn(Kind) -> bool) -> Option<String> {
+    pub(crate) fn selector_of(&mut self, scope: &Scope, depth: u32, wanted: impl Fn(Kind) -> bool) -> Option<String> {
         (0..6).map(|_| self.selector(scope, depth, true)).find(|&(_, kind)| wanted(kind)).map(|(text, _)| text)
     }
 
@@ -99,7 +99,7 @@ impl Generator<'_> {
         }
     }
 
-    pub fn number(&mut self, scope: &Scope, depth: u32) -> String {
+    pub(crate) fn number(&mut self, scope: &Scope, depth: u32) -> String {
         let is_number = |kind| matches!(kind, Kind::Int | Kind::Float);
         let (literal, inner) = (pick(self.rng, &["0", "1", "2", "1.5"]).to_owned(), depth.saturating_sub(1));
         match if depth == 0 { 0 } else { self.rng.u8(..10) } {
@@ -148,7 +148,7 @@ impl Generator<'_> {
         }
     }
 
-    pub fn text(&mut self, scope: &Scope, depth: u32) -> String {
+    pub(crate) fn text(&mut self, scope: &Scope, depth: u32) -> String {
         let (literal, inner) = (format!("\"{}\"", pick(self.rng, &WORDS)), depth.saturating_sub(1));
         match if depth == 0 { 0 } else { self.rng.u8(..12) } {
             1..=3 => {
@@ -182,7 +182,7 @@ impl Generator<'_> {
         self.selector_of(scope, depth, is_scalar).unwrap_or("range(3)".to_owned())
     }
 
-    pub fn condition(&mut self, scope: &Scope, depth: u32) -> String {
+    pub(crate) fn condition(&mut self, scope: &Scope, depth: u32) -> String {
         let (operator, inner) = (pick(self.rng, &["==", "!=", "<", ">=", ">"]), depth.saturating_sub(1));
         match self.rng.u8(..if depth == 0 { 6 } else { 12 }) {
             0 => format!("{} {operator} {}", self.number(scope, inner), self.number(scope, inner)),
@@ -203,7 +203,7 @@ impl Generator<'_> {
     }
 
     /// Any expression, and the kind of some of its values.
-    pub fn any(&mut self, scope: &Scope, depth: u32) -> (String, Kind) {
+    pub(crate) fn any(&mut self, scope: &Scope, depth: u32) -> (String, Kind) {
         let inner = depth.saturating_sub(1);
         match if depth == 0 { 0 } else { self.rng.u8(..16) } {
             1 | 2 => {

@@ -27,7 +27,7 @@ enum Language {
 fn render(program: &Program, engine: Engine, input: Input<'_>) -> Result<BTreeMap<String, String>, Error> {
     let mut options = Options::default();
     (options.engine, options.max_output) = (engine, 1 << 20);
-    let mut runner = Runner::new(program, options);
+    let mut runner = Runner::new(program, &options);
     let outputs = runner.render(input)?;
     Ok(outputs
         .iter()

@@ -41,7 +41,7 @@ fn patterns() {
             |(program, engine)| {
                 let mut options = Options::default();
                 options.engine = engine;
-                Converter::from_program(program).unwrap().options(options)
+                Converter::new(program, &options).unwrap()
             },
         );
         for tree in (0..5).map(|_| tree(rng, 3)) {

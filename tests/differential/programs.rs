@@ -12,7 +12,7 @@ impl Generator<'_> {
         Scope { contexts: vec![self.schema.root()], variables: Vec::new() }
     }
 
-    pub fn transformer(&mut self) -> String {
+    pub(crate) fn transformer(&mut self) -> String {
         let mut text = "schema \"schema.ocs\"\nmain = file(\"main\")\nside = file(\"sub/side\")\n".to_owned();
         let variants = self
             .schema
@@ -85,7 +85,7 @@ impl Generator<'_> {
         text
     }
 
-    pub fn template(&mut self) -> String {
+    pub(crate) fn template(&mut self) -> String {
         self.sections(&self.root_scope(), 3, 0)
     }
 

@@ -4,12 +4,12 @@ use fastrand::Rng;
 
 const FIELD_NAMES: [&str; 8] = ["alpha", "beta", "gamma", "delta", "kappa", "omega", "value", "zeta"];
 const TAGS: [&str; 3] = ["A", "B", "C"];
-pub const LENGTHS: [&str; 3] = ["m", "cm", "in"];
-pub const WORDS: [&str; 6] = ["", "a", "alpha", "A", "x y", "é"];
+pub(crate) const LENGTHS: [&str; 3] = ["m", "cm", "in"];
+pub(crate) const WORDS: [&str; 6] = ["", "a", "alpha", "A", "x y", "é"];
 
 /// The type of a value, as far as the generator tracks it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub(crate) enum Kind {
     Int,
     Float,
     Length(&'static str),
@@ -21,13 +21,13 @@ pub enum Kind {
 }
 
 #[derive(Clone)]
-pub struct Field {
+pub(crate) struct Field {
     pub name: &'static str,
     pub kind: Kind,
     pub occurs: &'static str,
 }
 
-pub struct Schema {
+pub(crate) struct Schema {
     /// The last is the root.
     pub blocks: Vec<Vec<Field>>,
     /// Each variant's tag and payload.
@@ -35,11 +35,11 @@ pub struct Schema {
     pub text: String,
 }
 
-pub fn pick<T: Clone>(rng: &mut Rng, choices: &[T]) -> T {
+pub(crate) fn pick<T: Clone>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())].clone()
 }
 
-pub fn spell(kind: Kind) -> String {
+pub(crate) fn spell(kind: Kind) -> String {
     match kind {
         Kind::Int => "int".to_owned(),
         Kind::Float => "float".to_owned(),
@@ -53,7 +53,7 @@ pub fn spell(kind: Kind) -> String {
 }
 
 impl Schema {
-    pub fn random(rng: &mut Rng) -> Self {
+    pub(crate) fn random(rng: &mut Rng) -> Self {
         let mut schema = Self { blocks: Vec::new(), unions: Vec::new(), text: String::new() };
         for _ in 0..rng.usize(2..6) {
             if rng.u8(..3) == 0 { schema.add_union(rng) } else { schema.add_block(rng, false) }
@@ -62,7 +62,7 @@ impl Schema {
         schema
     }
 
-    pub fn root(&self) -> Kind {
+    pub(crate) fn root(&self) -> Kind {
         Kind::Block(self.blocks.len() - 1)
     }
 
@@ -111,7 +111,7 @@ impl Schema {
     }
 
     /// The names in the context that a value of `kind` opens.
-    pub fn members(&self, kind: Kind) -> Vec<Field> {
+    pub(crate) fn members(&self, kind: Kind) -> Vec<Field> {
         match kind {
             Kind::Block(block) => self.blocks[block].clone(),
             Kind::Union(union) => (0..self.unions[union].len())
@@ -126,7 +126,7 @@ impl Schema {
     }
 
     /// The same random data as `.blok` and as JSON.
-    pub fn data(&self, rng: &mut Rng) -> (String, String) {
+    pub(crate) fn data(&self, rng: &mut Rng) -> (String, String) {
         let (blok, json) = self.value(rng, self.root());
         (blok[1..blok.len() - 1].to_owned(), json)
     }

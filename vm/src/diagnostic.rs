@@ -107,6 +107,11 @@ impl Diagnostic {
     }
 }
 
+/// Whether any of `diagnostics` stops the work.
+pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+}
+
 /// The faults of one file: the first few in full, and a count of the rest.
 #[derive(Debug, Default)]
 pub struct Faults {

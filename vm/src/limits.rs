@@ -5,15 +5,15 @@ pub const INPUT_BYTES: usize = 1 << 30;
 /// Bytes of text that one input may produce, unless the caller sets another limit.
 pub const DEFAULT_OUTPUT_BYTES: usize = 1 << 30;
 /// Eight-byte cells in the arena of one input.
-pub const HEAP_CELLS: usize = 1 << 28;
+pub(crate) const HEAP_CELLS: usize = 1 << 28;
 /// Elements in one sequence that a program builds.
-pub const SEQUENCE_LENGTH: usize = 50_000_000;
+pub(crate) const SEQUENCE_LENGTH: usize = 50_000_000;
 /// Output files from one input.
-pub const OUTPUT_FILES: usize = 1_000_000;
+pub(crate) const OUTPUT_FILES: usize = 1_000_000;
 /// Levels of nesting in a program, a schema or a data file.
 pub const NESTING: usize = 200;
 /// Rules being rendered inside one another.
-pub const RULE_DEPTH: usize = 1000;
+pub(crate) const RULE_DEPTH: usize = 1000;
 /// Values that YAML aliases may add to a document.
 pub const ALIAS_EXPANSION: usize = 5_000_000;
 /// Faults shown for one file; the rest are counted.
@@ -21,4 +21,4 @@ pub const SHOWN_FAULTS: usize = 20;
 /// Bytes in one YAML or TOML input. Their parsers need many times that in memory.
 pub const DOCUMENT_BYTES: usize = 16 << 20;
 /// Pairs in one binary tree, where the number *n* is *n* pairs.
-pub const TREE_PAIRS: usize = 10_000_000;
+pub(crate) const TREE_PAIRS: usize = 10_000_000;

@@ -6,7 +6,7 @@ pub fn starts_name(c: char) -> bool {
 }
 
 /// Whether `c` may stand in a name after its first character.
-pub fn continues_name(c: char) -> bool {
+pub(crate) fn continues_name(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 

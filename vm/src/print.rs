@@ -36,7 +36,7 @@ pub struct Printer<'b> {
 impl Printer<'_> {
     /// Makes room for `more` bytes.
     #[inline]
-    pub fn reserve(&mut self, more: usize) -> Result<(), Trap> {
+    pub(crate) fn reserve(&mut self, more: usize) -> Result<(), Trap> {
         if more > self.limit.saturating_sub(self.bytes.len()) {
             return Err(too_much_text(self.limit));
         }
@@ -52,12 +52,12 @@ impl Printer<'_> {
     }
 
     /// Appends a character.
-    pub fn put_char(&mut self, c: char) -> Result<(), Trap> {
+    pub(crate) fn put_char(&mut self, c: char) -> Result<(), Trap> {
         self.put(c.encode_utf8(&mut [0; 4]).as_bytes())
     }
 
     /// Appends `count` copies of a byte.
-    pub fn pad(&mut self, byte: u8, count: usize) -> Result<(), Trap> {
+    pub(crate) fn pad(&mut self, byte: u8, count: usize) -> Result<(), Trap> {
         self.reserve(count)?;
         self.bytes.resize(self.bytes.len() + count, byte);
         Ok(())

@@ -37,7 +37,7 @@ impl Trap {
     }
 
     /// Marks a fault that depends only on the operands' types, so the compiler may predict it.
-    pub fn of_types(mut self) -> Self {
+    pub(crate) fn of_types(mut self) -> Self {
         self.0.is_type_mismatch = true;
         self
     }

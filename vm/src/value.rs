@@ -12,37 +12,37 @@ pub struct Value(u64);
 /// The top sixteen bits of a value. Unless noted, the rest are a 16-bit `aux` and a 32-bit `index`.
 pub(crate) mod tag {
     /// Absence when the rest is zero; a word of rule marks otherwise.
-    pub const EMPTY: u16 = 0;
+    pub(crate) const EMPTY: u16 = 0;
     /// `null`, `false` or `true`.
-    pub const ATOM: u16 = 1;
+    pub(crate) const ATOM: u16 = 1;
     /// A signed 48-bit integer.
-    pub const INT: u16 = 2;
+    pub(crate) const INT: u16 = 2;
     /// An integer in `boxes[index]`.
-    pub const WIDE_INT: u16 = 3;
+    pub(crate) const WIDE_INT: u16 = 3;
     /// `aux` bytes of the input.
-    pub const INPUT_TEXT: u16 = 4;
+    pub(crate) const INPUT_TEXT: u16 = 4;
     /// `aux` bytes of the program's text pool.
-    pub const POOL_TEXT: u16 = 5;
+    pub(crate) const POOL_TEXT: u16 = 5;
     /// `aux` bytes of text made while loading or running.
-    pub const HEAP_TEXT: u16 = 6;
+    pub(crate) const HEAP_TEXT: u16 = 6;
     /// Text of the kind `aux` whose range is in `boxes[index]`.
-    pub const LONG_TEXT: u16 = 7;
+    pub(crate) const LONG_TEXT: u16 = 7;
     /// `aux` cells.
-    pub const LIST: u16 = 8;
+    pub(crate) const LIST: u16 = 8;
     /// Cells whose range is in `boxes[index]`.
-    pub const LONG_LIST: u16 = 9;
+    pub(crate) const LONG_LIST: u16 = 9;
     /// A record under a schema; `aux` is its tag if it is a union's value.
-    pub const NODE: u16 = 10;
+    pub(crate) const NODE: u16 = 10;
     /// Schemaless keys and values.
-    pub const OBJECT: u16 = 11;
+    pub(crate) const OBJECT: u16 = 11;
     /// A schemaless number, as the `aux` bytes of the input that spell it.
-    pub const NUMERAL: u16 = 12;
+    pub(crate) const NUMERAL: u16 = 12;
     /// The value in one cell, labelled with the kind `aux`.
-    pub const BOXED: u16 = 13;
+    pub(crate) const BOXED: u16 = 13;
     /// A binary tree's two children, in adjacent cells.
-    pub const PAIR: u16 = 14;
+    pub(crate) const PAIR: u16 = 14;
     /// This and every higher pattern is a float.
-    pub const FLOAT: u16 = 15;
+    pub(crate) const FLOAT: u16 = 15;
 }
 
 impl Value {
@@ -51,11 +51,11 @@ impl Value {
     /// Schemaless `null`.
     pub const NULL: Self = Self::pack(tag::ATOM, 0, 0);
     /// `false`.
-    pub const FALSE: Self = Self::pack(tag::ATOM, 0, 1);
+    pub(crate) const FALSE: Self = Self::pack(tag::ATOM, 0, 1);
     /// `true`.
     pub const TRUE: Self = Self::pack(tag::ATOM, 0, 2);
     /// A list with no elements.
-    pub const EMPTY_LIST: Self = Self::pack(tag::LIST, 0, 0);
+    pub(crate) const EMPTY_LIST: Self = Self::pack(tag::LIST, 0, 0);
     /// How many rule marks fit in one cell.
     pub const MARKS_PER_CELL: u8 = 48;
 
@@ -112,7 +112,7 @@ impl Value {
 
     /// The float, if this is one.
     #[inline]
-    pub fn as_float(self) -> Option<f64> {
+    pub(crate) fn as_float(self) -> Option<f64> {
         (self.tag() >= tag::FLOAT).then(|| f64::from_bits(!self.0))
     }
 

@@ -12,17 +12,17 @@ pub(crate) struct Flow<'r> {
 }
 
 impl<'r> Flow<'r> {
-    pub fn new(routines: &'r [Routine]) -> Self {
+    pub(crate) fn new(routines: &'r [Routine]) -> Self {
         Self { routines, order: callees_first(routines) }
     }
 
     /// The routines that the main one can reach.
-    pub fn reachable(&self) -> &[usize] {
+    pub(crate) fn reachable(&self) -> &[usize] {
         &self.order
     }
 
     /// For each routine, whether some path through it returns. A `Fail` ends a path only if `is_fatal` says so.
-    pub fn returns(&self, is_fatal: impl Fn(&Item) -> bool) -> Vec<bool> {
+    pub(crate) fn returns(&self, is_fatal: impl Fn(&Item) -> bool) -> Vec<bool> {
         let mut returns = vec![false; self.routines.len()];
         // Recursion aside, one round settles everything.
         let mut changed = true;

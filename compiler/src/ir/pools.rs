@@ -20,19 +20,19 @@ pub(crate) struct Pools {
 }
 
 impl Pools {
-    pub fn constant(&mut self, constant: Constant) -> ConstantId {
+    pub(crate) fn constant(&mut self, constant: Constant) -> ConstantId {
         ConstantId(self.constants.insert_full(constant).0 as u32)
     }
 
-    pub fn failure(&mut self, failure: Failure) -> FailureId {
+    pub(crate) fn failure(&mut self, failure: Failure) -> FailureId {
         FailureId(self.failures.insert_full(failure).0 as u32)
     }
 
-    pub fn conversion(&mut self, conversion: Conversion) -> ConversionId {
+    pub(crate) fn conversion(&mut self, conversion: Conversion) -> ConversionId {
         ConversionId(self.conversions.insert_full(conversion).0 as u32)
     }
 
-    pub fn text_constant(&mut self, text: &[u8]) -> ConstantId {
+    pub(crate) fn text_constant(&mut self, text: &[u8]) -> ConstantId {
         if let Some(&known) = self.texts.get(text) {
             return known;
         }
@@ -44,7 +44,7 @@ impl Pools {
     }
 
     /// The snippet for `text`, if it is short enough and the table has room.
-    pub fn snippet(&mut self, text: &[u8]) -> Option<SnippetId> {
+    pub(crate) fn snippet(&mut self, text: &[u8]) -> Option<SnippetId> {
         if self.snippets.is_empty() {
             self.snippets.insert(Vec::new());
         }

@@ -35,48 +35,48 @@ pub(super) struct Code {
 }
 
 impl Code {
-    pub fn declare_routine(&mut self) -> RoutineId {
+    pub(crate) fn declare_routine(&mut self) -> RoutineId {
         self.routines.push(Routine::default());
         RoutineId(self.routines.len() as u32 - 1)
     }
 
     /// Starts on `routine`, and returns the one that is set aside.
-    pub fn begin(&mut self, routine: Routine) -> Building {
+    pub(crate) fn begin(&mut self, routine: Routine) -> Building {
         std::mem::replace(&mut self.current, Building { top: routine.registers, routine, ..Building::default() })
     }
 
-    pub fn end(&mut self, id: RoutineId, outer: Building) {
+    pub(super) fn end(&mut self, id: RoutineId, outer: Building) {
         self.current.routine.items.append(&mut self.current.rare);
         self.routines[id.index()] = std::mem::replace(&mut self.current, outer).routine;
     }
 
     /// Adds an operation that came from `origin`, and returns its position.
-    pub fn push_from(&mut self, op: Op, origin: Origin) -> usize {
+    pub(crate) fn push_from(&mut self, op: Op, origin: Origin) -> usize {
         self.spent += 1;
         let origin = self.pools.origins.insert_full(origin).0 as u32;
         self.current.routine.items.push(Item { op, origin, context: self.current.context });
         self.position() - 1
     }
 
-    pub fn push(&mut self, op: Op) -> usize {
+    pub(super) fn push(&mut self, op: Op) -> usize {
         self.push_from(op, Origin { span: self.span, ..Origin::default() })
     }
 
-    pub fn add(&mut self, instr: Instr) {
+    pub(super) fn add(&mut self, instr: Instr) {
         self.push(Op::Instr(instr));
     }
 
     /// Adds an instruction with a remark for the disassembler.
-    pub fn add_noted(&mut self, instr: Instr, note: String) {
+    pub(crate) fn add_noted(&mut self, instr: Instr, note: String) {
         self.push_from(Op::Instr(instr), Origin { span: self.span, operands: Vec::new(), note });
     }
 
     /// Adds an instruction whose faults can name one of `operands`.
-    pub fn add_with_operands(&mut self, instr: Instr, operands: Vec<Span>) {
+    pub(crate) fn add_with_operands(&mut self, instr: Instr, operands: Vec<Span>) {
         self.push_from(Op::Instr(instr), Origin { span: self.span, operands, note: String::new() });
     }
 
-    pub fn text(&mut self, text: &[u8]) {
+    pub(super) fn text(&mut self, text: &[u8]) {
         if !text.is_empty() {
             self.spent += text.len() / 512;
             self.push(Op::Text(text.to_vec()));
@@ -84,21 +84,21 @@ impl Code {
     }
 
     /// The position of the next operation.
-    pub fn position(&self) -> usize {
+    pub(super) fn position(&self) -> usize {
         self.current.routine.items.len()
     }
 
     /// Moves the operations from `position` on to the end of the routine.
-    pub fn move_to_end(&mut self, position: usize) {
+    pub(crate) fn move_to_end(&mut self, position: usize) {
         self.current.rare.extend(self.current.routine.items.drain(position..));
     }
 
-    pub fn replace(&mut self, position: usize, instr: Instr) {
+    pub(super) fn replace(&mut self, position: usize, instr: Instr) {
         self.current.routine.items[position].op = Op::Instr(instr);
     }
 
     /// If the operations after `position` only emit text, removes them and the one there, and gives the text.
-    pub fn take_constant_text(&mut self, position: usize) -> Option<String> {
+    pub(crate) fn take_constant_text(&mut self, position: usize) -> Option<String> {
         let items = &mut self.current.routine.items;
         let parts = items[position + 1..]
             .iter()
@@ -108,21 +108,21 @@ impl Code {
         Some(text)
     }
 
-    pub fn label(&mut self) -> Label {
+    pub(super) fn label(&mut self) -> Label {
         self.current.routine.labels += 1;
         Target(self.current.routine.labels - 1)
     }
 
-    pub fn place(&mut self, label: Label) {
+    pub(super) fn place(&mut self, label: Label) {
         self.push(Op::Label(label));
     }
 
-    pub fn jump(&mut self, to: Label) {
+    pub(crate) fn jump(&mut self, to: Label) {
         self.add(Instr::Jump { to });
     }
 
     /// Takes `count` consecutive registers, and gives the first.
-    pub fn registers(&mut self, count: usize) -> Reg {
+    pub(crate) fn registers(&mut self, count: usize) -> Reg {
         let first = self.current.top;
         if first + count > usize::from(u16::MAX) {
             self.out_of_registers = true;
@@ -133,12 +133,12 @@ impl Code {
         Reg(first as u16)
     }
 
-    pub fn register(&mut self) -> Reg {
+    pub(crate) fn register(&mut self) -> Reg {
         self.registers(1)
     }
 
     /// Calls a routine, and gives the register with its result.
-    pub fn call(&mut self, routine: RoutineId, args: Vec<Reg>, once: Option<FailureId>, note: String) -> Reg {
+    pub(super) fn call(&mut self, routine: RoutineId, args: Vec<Reg>, once: Option<FailureId>, note: String) -> Reg {
         let frame = self.registers(args.len().max(1));
         self.push_from(Op::Call { routine, args, frame, once }, Origin { span: self.span, operands: Vec::new(), note });
         frame

@@ -6,7 +6,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use torok_vm::bytecode::{Failure, FailureId, Instr};
-use torok_vm::diagnostic::{Diagnostic, Severity, Span, excerpt};
+use torok_vm::diagnostic::{Diagnostic, Severity, Span, excerpt, has_errors};
 use torok_vm::trap::Trap;
 
 use super::{Lower, Val};
@@ -101,7 +101,7 @@ impl<'m> Lower<'m> {
             .map(|file| Diagnostic::warning("nothing is ever written to this file").at(file, "it will be empty"));
         found.extend(errors);
         // An error can make later rules look unused, so warnings about use wait until it is fixed.
-        let has_errors = crate::has_errors(&found);
+        let has_errors = has_errors(&found);
         found.extend(steps.into_values().flatten());
         found.extend(warnings);
         found.extend(unused_rules.into_iter().chain(unwritten).filter(|_| !has_errors));

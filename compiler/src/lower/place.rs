@@ -31,15 +31,15 @@ pub(super) struct Val {
 }
 
 impl Val {
-    pub const NOTHING: Self = Self { ty: Ty::NOTHING, place: Place::Nowhere };
+    pub(super) const NOTHING: Self = Self { ty: Ty::NOTHING, place: Place::Nowhere };
     /// The result of code that has failed. Using it adds no code and no further fault.
-    pub const NEVER: Self = Self { ty: Ty::NEVER, place: Place::Nowhere };
+    pub(crate) const NEVER: Self = Self { ty: Ty::NEVER, place: Place::Nowhere };
 
-    pub fn at(register: Reg, ty: Ty) -> Self {
+    pub(super) fn at(register: Reg, ty: Ty) -> Self {
         Self { ty, place: Place::Register(register) }
     }
 
-    pub fn literal(literal: Literal) -> Self {
+    pub(super) fn literal(literal: Literal) -> Self {
         let ty = match literal {
             Literal::Null => Ty::DATA,
             Literal::Bool(_) => Ty::BOOL,
@@ -50,16 +50,16 @@ impl Val {
         Self { ty, place: Place::Constant(Rc::new(literal)) }
     }
 
-    pub fn text(text: &str) -> Self {
+    pub(super) fn text(text: &str) -> Self {
         Self::literal(Literal::Text(text.to_owned()))
     }
 
-    pub fn constant(&self) -> Option<&Literal> {
+    pub(crate) fn constant(&self) -> Option<&Literal> {
         if let Place::Constant(literal) = &self.place { Some(literal) } else { None }
     }
 
     /// The same value, known to have the type `ty`.
-    pub fn as_type(&self, ty: Ty) -> Self {
+    pub(crate) fn as_type(&self, ty: Ty) -> Self {
         Self { ty, place: self.place.clone() }
     }
 }

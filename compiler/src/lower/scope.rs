@@ -40,45 +40,45 @@ pub(super) struct Scope<'m> {
 }
 
 impl<'m> Scope<'m> {
-    pub fn at_root(root: Val) -> Self {
+    pub(super) fn at_root(root: Val) -> Self {
         Self { levels: vec![Level { element: root, role: Role::Record }], variables: Rc::default() }
     }
 
-    pub fn innermost(&self) -> usize {
+    pub(super) fn innermost(&self) -> usize {
         self.levels.len() - 1
     }
 
-    pub fn context(&self) -> &Val {
+    pub(super) fn context(&self) -> &Val {
         &self.levels[self.innermost()].element
     }
 
-    pub fn root(&self) -> &Val {
+    pub(super) fn root(&self) -> &Val {
         &self.levels[0].element
     }
 
-    pub fn entering(&self, element: Val, role: Role<'m>) -> Self {
+    pub(super) fn entering(&self, element: Val, role: Role<'m>) -> Self {
         let mut inner = self.clone();
         inner.levels.push(Level { element, role });
         inner
     }
 
-    pub fn bind(&mut self, name: &'m str, val: Val) {
+    pub(super) fn bind(&mut self, name: &'m str, val: Val) {
         let level = self.innermost();
         Rc::make_mut(&mut self.variables).push(Variable { name, val, level });
     }
 
-    pub fn binding(&self, name: &'m str, val: Val) -> Self {
+    pub(crate) fn binding(&self, name: &'m str, val: Val) -> Self {
         let mut inner = self.clone();
         inner.bind(name, val);
         inner
     }
 
-    pub fn variable(&self, name: &str) -> Option<&Variable<'m>> {
+    pub(super) fn variable(&self, name: &str) -> Option<&Variable<'m>> {
         self.variables.iter().rev().find(|variable| variable.name == name)
     }
 
     /// The level that is `loops` template loops out from here. The root lies outside the outermost.
-    pub fn loops_out(&self, loops: usize) -> Option<usize> {
+    pub(super) fn loops_out(&self, loops: usize) -> Option<usize> {
         (0..self.levels.len())
             .rev()
             .filter(|&level| level == 0 || matches!(self.levels[level].role, Role::Loop { .. }))

@@ -25,11 +25,11 @@ pub(crate) struct SyntaxError {
 }
 
 impl SyntaxError {
-    pub fn expected(at: usize, label: &'static str) -> Self {
+    pub(crate) fn expected(at: usize, label: &'static str) -> Self {
         Self { at, expected: Some(label).filter(|label| !label.is_empty()).into_iter().collect(), statement: None }
     }
 
-    pub fn stated(at: usize, message: String) -> Self {
+    pub(crate) fn stated(at: usize, message: String) -> Self {
         Self { at, expected: SmallVec::new(), statement: Some(message.into()) }
     }
 

@@ -109,7 +109,7 @@ impl Node {
     }
 
     /// Adds every name that the tree looks up to `names`.
-    pub fn collect_names<'t>(&'t self, names: &mut BTreeSet<&'t str>) {
+    pub(crate) fn collect_names<'t>(&'t self, names: &mut BTreeSet<&'t str>) {
         if let Form::Name(name) = self.form() {
             names.insert(name);
         }

@@ -65,7 +65,7 @@ pub enum Declaration {
 
 impl Declaration {
     /// Calls `visit` on each expression, nested declarations included.
-    pub fn visit_nodes<'t>(&'t self, visit: &mut impl FnMut(&'t Node)) {
+    pub(crate) fn visit_nodes<'t>(&'t self, visit: &mut impl FnMut(&'t Node)) {
         match self {
             Self::Bind { value: node, .. } | Self::Require { condition: node, .. } | Self::Copy { name: node, .. } => {
                 visit(node)
@@ -113,7 +113,7 @@ impl Module {
     }
 
     /// Calls `visit` on each of the program's expressions.
-    pub fn visit_nodes<'t>(&'t self, mut visit: impl FnMut(&'t Node)) {
+    pub(crate) fn visit_nodes<'t>(&'t self, mut visit: impl FnMut(&'t Node)) {
         match &self.body {
             Body::Declarations(declarations) => {
                 declarations.iter().for_each(|declaration| declaration.visit_nodes(&mut visit))

@@ -33,7 +33,7 @@ pub(crate) struct Attachment<'t> {
 }
 
 impl<'t> Attachment<'t> {
-    pub fn new(schema: &Schema, rule: RuleId, steps: Vec<Step<'t>>) -> Self {
+    pub(crate) fn new(schema: &Schema, rule: RuleId, steps: Vec<Step<'t>>) -> Self {
         let search = |(index, step): (usize, &Step<'_>)| match *step {
             // A rule that ends in `::base` is the fallback of the blocks that extend it.
             Step::Descend(name, _) => {
@@ -54,33 +54,33 @@ impl<'t> Attachment<'t> {
         }
     }
 
-    pub fn steps(&self) -> &[Step<'t>] {
+    pub(crate) fn steps(&self) -> &[Step<'t>] {
         &self.steps
     }
 
     /// Whether the filters must be evaluated where the rule is declared, to set marks or because they may fail.
-    pub fn filters_now(&self) -> bool {
+    pub(crate) fn filters_now(&self) -> bool {
         let count = self.steps.iter().filter(|step| matches!(step, Step::Bracket(_))).count();
         count > 0 && (!self.marks.is_empty() || self.has_other_ends || count > final_filters(&self.steps).len())
     }
 
     /// What the first step looks for, if it is a `::name` of a known type.
-    pub fn first_search(&self) -> Option<Search> {
+    pub(crate) fn first_search(&self) -> Option<Search> {
         *self.searches.first()?
     }
 
     /// The mark for a target reached by `trail`, if the rule was put on it.
-    pub fn mark(&self, trail: &Trail, record: RecordId) -> Option<Mark> {
+    pub(crate) fn mark(&self, trail: &Trail, record: RecordId) -> Option<Mark> {
         self.marks.get(&(trail.clone(), record)).copied()
     }
 
     /// The type `ty` with the rule attached to whatever the steps select in it.
-    pub fn apply(&mut self, types: &mut Types, ty: Ty) -> Ty {
+    pub(crate) fn apply(&mut self, types: &mut Types, ty: Ty) -> Ty {
         self.walk(types, ty, 0, &Trail::new(), 0)
     }
 
     /// Like [`Self::apply`], but from each field of the context that a `ty` opens, not from the value itself.
-    pub fn apply_to_fields(&mut self, types: &mut Types, ty: Ty) -> Ty {
+    pub(crate) fn apply_to_fields(&mut self, types: &mut Types, ty: Ty) -> Ty {
         let mut context = (*types.get(ty)).clone();
         match &mut context {
             Type::Variant { payload, .. } if matches!(*types.get(*payload), Type::Block { .. }) => {

@@ -8,7 +8,7 @@ use super::{Ty, Type, Types};
 
 impl Types {
     /// The record behind a block or a variant.
-    pub fn record_of(&self, of: &Type) -> Option<RecordId> {
+    pub(crate) fn record_of(&self, of: &Type) -> Option<RecordId> {
         match *of {
             Type::Block { record, .. } => Some(record),
             Type::Variant { union, tag, .. } => Some(self.schema.union(union).variants[tag].record),
@@ -17,7 +17,7 @@ impl Types {
     }
 
     /// Whether a value of this type may have no element, at any depth of lists.
-    pub fn may_be_empty(&self, ty: Ty) -> bool {
+    pub(crate) fn may_be_empty(&self, ty: Ty) -> bool {
         match &*self.get(ty) {
             Type::Nothing | Type::Data | Type::Maybe(_) | Type::List { filled: false, .. } => true,
             container if container.is_container() => container.children().iter().any(|&child| self.may_be_empty(child)),
@@ -26,7 +26,7 @@ impl Types {
     }
 
     /// The types that a value of this type may hold at its top level, through any lists.
-    pub fn leaves(&self, ty: Ty) -> Vec<Ty> {
+    pub(crate) fn leaves(&self, ty: Ty) -> Vec<Ty> {
         let mut seen: IndexSet<Ty, FxBuildHasher> = IndexSet::from_iter([ty]);
         let mut next = 0;
         while let Some(current) = seen.get_index(next).map(|&ty| self.get(ty)) {
@@ -37,7 +37,7 @@ impl Types {
     }
 
     /// Whether `.name` can select anything on one value of this type.
-    pub fn has_member(&self, ty: Ty, name: &str) -> bool {
+    pub(crate) fn has_member(&self, ty: Ty, name: &str) -> bool {
         match *self.get(ty) {
             Type::Block { record, .. } => self.schema.record(record).field(name).is_some(),
             _ => self.member_names(ty).contains(&name),
@@ -45,7 +45,7 @@ impl Types {
     }
 
     /// The names that `.name` can select on this type.
-    pub fn member_names(&self, ty: Ty) -> Vec<&str> {
+    pub(crate) fn member_names(&self, ty: Ty) -> Vec<&str> {
         let names = |leaf: Ty| match *self.get(leaf) {
             Type::Block { record, .. } => self.schema.record(record).field_names().collect(),
             Type::Union { union, .. } => self.schema.union(union).variant_names().collect(),
@@ -59,7 +59,7 @@ impl Types {
     }
 
     /// A type's name, for messages.
-    pub fn name(&self, ty: Ty) -> String {
+    pub(crate) fn name(&self, ty: Ty) -> String {
         match *self.get(ty) {
             Type::Block { record, .. } => self.schema.record(record).name.clone(),
             Type::Union { union, .. } => self.schema.union(union).name.clone(),

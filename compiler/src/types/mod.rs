@@ -46,7 +46,7 @@ pub(crate) struct Types {
 }
 
 impl Types {
-    pub fn new(schema: Schema) -> Self {
+    pub(crate) fn new(schema: Schema) -> Self {
         let mut types = Self {
             schema,
             table: IndexSet::default(),
@@ -63,19 +63,19 @@ impl Types {
         types
     }
 
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.table.len()
     }
 
-    pub fn get(&self, ty: Ty) -> Rc<Type> {
+    pub(crate) fn get(&self, ty: Ty) -> Rc<Type> {
         self.table[ty.0 as usize].clone()
     }
 
-    pub fn holds(&self, ty: Ty) -> Holds {
+    pub(crate) fn holds(&self, ty: Ty) -> Holds {
         self.holds[ty.0 as usize]
     }
 
-    pub fn intern(&mut self, new: Type) -> Ty {
+    pub(crate) fn intern(&mut self, new: Type) -> Ty {
         if let Some(index) = self.table.get_index_of(&new) {
             return Ty(index as u32);
         }
@@ -94,12 +94,12 @@ impl Types {
         Ty(self.table.insert_full(Rc::new(new)).0 as u32)
     }
 
-    pub fn list(&mut self, element: Ty, filled: bool) -> Ty {
+    pub(crate) fn list(&mut self, element: Ty, filled: bool) -> Ty {
         self.intern(Type::List { element, filled })
     }
 
     /// The type of the schema's values of `kind`, with no rules.
-    pub fn of_kind(&mut self, kind: Kind) -> Ty {
+    pub(crate) fn of_kind(&mut self, kind: Kind) -> Ty {
         if let Some(&known) = self.of_kind.get(&kind) {
             return known;
         }

@@ -41,7 +41,7 @@ impl Signature {
     }
 
     /// The signature of `new`, given those of the types that are interned already.
-    pub fn of(new: &Type, schema: &Schema, known: &[Self]) -> Self {
+    pub(super) fn of(new: &Type, schema: &Schema, known: &[Self]) -> Self {
         let mut words = [0; 4];
         new.children()
             .iter()
@@ -64,18 +64,18 @@ impl Signature {
 
 impl Search {
     /// The search for the type called `name`, if there is one.
-    pub fn named(schema: &Schema, name: &str, with_derived: bool) -> Option<Self> {
+    pub(crate) fn named(schema: &Schema, name: &str, with_derived: bool) -> Option<Self> {
         let mut kinds = schema.named.iter().copied().chain([Kind::Int, Kind::Float, Kind::Text, Kind::Bool]);
         kinds.find(|&kind| schema.type_name(kind) == name).map(|kind| Self { kind, with_derived })
     }
 
     /// Whether it looks for scalars, which are found only in fields and payloads.
-    pub fn is_for_scalars(self) -> bool {
+    pub(crate) fn is_for_scalars(self) -> bool {
         self.kind.is_scalar()
     }
 
     /// How many `extends` lie between `candidate` and what is sought, if it is a match.
-    pub fn distance(self, schema: &Schema, candidate: &Type) -> Option<u32> {
+    pub(crate) fn distance(self, schema: &Schema, candidate: &Type) -> Option<u32> {
         match (self.kind, candidate) {
             (Kind::Block(sought), &Type::Block { record, .. }) => {
                 let lineage = std::iter::successors(Some(record), |&record: &RecordId| {
@@ -95,12 +95,12 @@ impl Search {
 
 impl Types {
     /// Whether anything at or below a value of type `ty` might match. It rules most types out at no cost.
-    pub fn may_find(&self, ty: Ty, search: Search) -> bool {
+    pub(crate) fn may_find(&self, ty: Ty, search: Search) -> bool {
         self.signatures[ty.0 as usize].contains(search.kind)
     }
 
     /// The matches at or below a value of type `ty`.
-    pub fn find(&mut self, ty: Ty, search: Search) -> Found {
+    pub(crate) fn find(&mut self, ty: Ty, search: Search) -> Found {
         if !self.may_find(ty, search) {
             return Found { types: Rc::default(), routes: 0 };
         }

@@ -81,18 +81,18 @@ pub(crate) enum Type {
 }
 
 impl Ty {
-    pub const NEVER: Self = Self(0);
-    pub const NOTHING: Self = Self(1);
-    pub const BOOL: Self = Self(2);
-    pub const INT: Self = Self(3);
-    pub const FLOAT: Self = Self(4);
-    pub const TEXT: Self = Self(5);
-    pub const DATA: Self = Self(6);
+    pub(crate) const NEVER: Self = Self(0);
+    pub(crate) const NOTHING: Self = Self(1);
+    pub(crate) const BOOL: Self = Self(2);
+    pub(crate) const INT: Self = Self(3);
+    pub(crate) const FLOAT: Self = Self(4);
+    pub(crate) const TEXT: Self = Self(5);
+    pub(crate) const DATA: Self = Self(6);
 }
 
 impl Type {
     /// The types directly inside this one.
-    pub fn children(&self) -> &[Ty] {
+    pub(crate) fn children(&self) -> &[Ty] {
         match self {
             Self::Block { fields: children, .. } | Self::Union { variants: children, .. } | Self::Mixed(children) => {
                 children
@@ -116,7 +116,7 @@ impl Type {
         }
     }
 
-    pub fn rules(&self) -> &[Attached] {
+    pub(crate) fn rules(&self) -> &[Attached] {
         match self {
             Self::Block { rules, .. } | Self::Variant { rules, .. } => rules,
             _ => &[],
@@ -124,7 +124,7 @@ impl Type {
     }
 
     /// Whether this is only a way of holding other values.
-    pub fn is_container(&self) -> bool {
+    pub(crate) fn is_container(&self) -> bool {
         matches!(self, Self::Maybe(_) | Self::List { .. } | Self::Mixed(_))
     }
 }

@@ -9,7 +9,7 @@ use super::{Ty, Type, Types};
 impl Types {
     /// The one type for a value that has any of `alternatives`. If that is a [`Type::Mixed`] of
     /// its own making, the second result lists its cases, and each value must be labelled.
-    pub fn unify(&mut self, alternatives: impl IntoIterator<Item = Ty>) -> (Ty, Option<Vec<Ty>>) {
+    pub(crate) fn unify(&mut self, alternatives: impl IntoIterator<Item = Ty>) -> (Ty, Option<Vec<Ty>>) {
         let distinct: IndexSet<Ty, FxBuildHasher> = alternatives.into_iter().filter(|&ty| ty != Ty::NEVER).collect();
         if distinct.len() < 2 {
             return (distinct.first().copied().unwrap_or(Ty::NEVER), None);

@@ -17,7 +17,7 @@ const FUEL: usize = 50_000_000;
 
 type Built<'t> = Result<Object<'t>, Diagnostic>;
 
-pub fn build<'t>(graph: &'t Node, settings: &'t Settings) -> Built<'t> {
+pub(crate) fn build<'t>(graph: &'t Node, settings: &'t Settings) -> Built<'t> {
     Builder { settings, fuel: FUEL, depth: 0 }.node(graph, &mut Scope::default())
 }
 
@@ -28,7 +28,7 @@ struct Scope<'t> {
     singletons: FxHashMap<&'t str, Object<'t>>,
 }
 
-pub struct Builder<'t> {
+pub(super) struct Builder<'t> {
     settings: &'t Settings,
     fuel: usize,
     /// How many lambdas are being called inside one another.
@@ -130,7 +130,7 @@ impl<'t> Builder<'t> {
         self.spend(object.size(), span).map(|()| object)
     }
 
-    pub fn call_lambda(&mut self, lambda: &Object<'t>, arguments: Vec<Object<'t>>) -> Result<Object<'t>, Fault> {
+    pub(super) fn call_lambda(&mut self, lambda: &Object<'t>, arguments: Vec<Object<'t>>) -> Result<Object<'t>, Fault> {
         let Kind::Lambda(body) = &lambda.kind else { return Err(lambda.not("a `!lambda`").into()) };
         if self.depth == limits::NESTING {
             return Err(format!("lambdas call each other more than {} deep", limits::NESTING).into());

@@ -5,7 +5,7 @@ use torok_vm::diagnostic::{Diagnostic, Span};
 use super::build::Builder;
 use super::object::{Kind, Object};
 
-pub enum Fault {
+pub(super) enum Fault {
     /// The reason that this call failed.
     Own(String),
     /// A fault of something that it called.
@@ -30,9 +30,9 @@ impl From<Diagnostic> for Fault {
     }
 }
 
-pub type Outcome<'t> = Result<Kind<'t>, Fault>;
+pub(super) type Outcome<'t> = Result<Kind<'t>, Fault>;
 
-pub struct Call<'c, 't> {
+pub(super) struct Call<'c, 't> {
     pub builder: &'c mut Builder<'t>,
     pub positional: Vec<Object<'t>>,
     pub keywords: Vec<(&'t str, Object<'t>)>,
@@ -44,7 +44,7 @@ impl<'t> Call<'_, 't> {
     ///
     /// The parameters are words: `x` is needed, `x?` is optional, `x=` is a keyword only, `*` takes
     /// any more positional arguments, and `**` any keywords.
-    pub fn check(&mut self, parameters: &str) -> Result<(), Fault> {
+    pub(super) fn check(&mut self, parameters: &str) -> Result<(), Fault> {
         let words = || parameters.split_whitespace();
         let placed: Vec<&str> = words().filter(|word| !word.ends_with(['=', '*'])).collect();
         for word in placed.iter().skip(self.positional.len()) {
@@ -67,16 +67,16 @@ impl<'t> Call<'_, 't> {
     }
 
     /// The positional argument at `index`, unless it is absent or null.
-    pub fn optional(&self, index: usize) -> Option<&Object<'t>> {
+    pub(super) fn optional(&self, index: usize) -> Option<&Object<'t>> {
         self.positional.get(index).filter(|object| !matches!(object.kind, Kind::None))
     }
 
-    pub fn keyword(&self, name: &str) -> Option<&Object<'t>> {
+    pub(super) fn keyword(&self, name: &str) -> Option<&Object<'t>> {
         self.keywords.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
     }
 
     /// The keyword argument `name`, unless it is absent or null.
-    pub fn option(&self, name: &str) -> Option<Object<'t>> {
+    pub(super) fn option(&self, name: &str) -> Option<Object<'t>> {
         self.keyword(name).filter(|object| !matches!(object.kind, Kind::None)).cloned()
     }
 }

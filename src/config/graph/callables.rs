@@ -10,7 +10,7 @@ use crate::config::paths;
 type Run = for<'t> fn(&mut Call<'_, 't>) -> Outcome<'t>;
 
 /// Each one's name, its parameters as [`Call::check`] reads them, and its implementation.
-pub const CALLABLES: &[(&str, &str, Run)] = &[
+pub(super) const CALLABLES: &[(&str, &str, Run)] = &[
     ("list", "iterable?", |call| Ok(Kind::List(collections::items_or_none(call)?))),
     ("tuple", "iterable?", |call| Ok(Kind::Tuple(collections::items_or_none(call)?))),
     ("dict", "iterable? **", collections::dict),

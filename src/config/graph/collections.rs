@@ -11,11 +11,11 @@ use super::call::{Call, Fault, Outcome};
 use super::numbers;
 use super::object::{Kind, Object, check_size};
 
-pub fn items_or_none<'t>(call: &Call<'_, 't>) -> Result<Rc<[Object<'t>]>, String> {
+pub(super) fn items_or_none<'t>(call: &Call<'_, 't>) -> Result<Rc<[Object<'t>]>, String> {
     call.positional.first().map_or_else(|| Ok(Rc::default()), Object::items)
 }
 
-pub fn dict<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn dict<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let pair = |item: &Object<'t>| {
         <[Object<'t>; 2]>::try_from(item.items()?.to_vec()).map_err(|_| "each element must be a pair".to_owned())
     };
@@ -42,7 +42,7 @@ fn rows<'t>(
     Ok((0..length).map(move |row| columns.iter().map(|column| column[row].clone()).collect()))
 }
 
-pub fn map<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn map<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let (mut results, mut size) = (Vec::new(), 0);
     for row in rows(&call.positional[1..], false)? {
         let result = call.builder.call_lambda(&call.positional[0], row)?;
@@ -53,25 +53,25 @@ pub fn map<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     Ok(Kind::List(results.into()))
 }
 
-pub fn zip<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn zip<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let rows = rows(&call.positional, call.keyword("strict").is_some_and(Object::is_true))?;
     Ok(Kind::List(rows.map(|row| Kind::Tuple(row.into()).at(call.span)).collect::<Result<_, _>>()?))
 }
 
-pub fn range<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn range<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let (length, element) = numbers::progression(call)?;
     check_size(length.try_into().unwrap_or(usize::MAX))?;
     Ok(Kind::List((0..length).map(|index| Kind::int(element(index)).at(call.span)).collect::<Result<_, _>>()?))
 }
 
-pub fn len<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn len<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let object = &call.positional[0];
     Ok(Kind::int(
         object.text().map(|text| text.chars().count()).or_else(|_| object.items().map(|items| items.len()))? as i64
     ))
 }
 
-pub fn add<'t>(operands: &[Object<'t>]) -> Outcome<'t> {
+pub(super) fn add<'t>(operands: &[Object<'t>]) -> Outcome<'t> {
     Ok(match (&operands[0].kind, &operands[1].kind) {
         (Kind::Text(a), Kind::Text(b)) => Kind::Text([&**a, b].concat().into()),
         (Kind::List(a), Kind::List(b)) => Kind::List([&**a, b].concat().into()),
@@ -83,7 +83,7 @@ pub fn add<'t>(operands: &[Object<'t>]) -> Outcome<'t> {
     })
 }
 
-pub fn multiply<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn multiply<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let Some(index) = call.positional.iter().position(|operand| operand.number().is_err()) else {
         return numbers::shared(Function::Multiply, &call.positional);
     };
@@ -99,7 +99,7 @@ pub fn multiply<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     })
 }
 
-pub fn sum<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn sum<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let items = call.positional[0].items()?;
     let mut total = call.positional.get(1).cloned().map_or_else(|| Kind::int(0).at(call.span), Ok)?;
     if let Kind::List(_) | Kind::Tuple(_) = total.kind {
@@ -133,7 +133,7 @@ fn keyed<'t>(call: &mut Call<'_, 't>, items: &[Object<'t>]) -> Result<Vec<[Objec
     items.iter().map(|item| Ok([key_of(item)?, item.clone()])).collect()
 }
 
-pub fn extreme<'t>(call: &mut Call<'_, 't>, wanted: Ordering) -> Outcome<'t> {
+pub(super) fn extreme<'t>(call: &mut Call<'_, 't>, wanted: Ordering) -> Outcome<'t> {
     let items = if let [only] = &call.positional[..] { only.items()? } else { call.positional.as_slice().into() };
     let mut best: Option<[Object<'t>; 2]> = None;
     for next in keyed(call, &items)? {
@@ -144,7 +144,7 @@ pub fn extreme<'t>(call: &mut Call<'_, 't>, wanted: Ordering) -> Outcome<'t> {
     Ok(best.map(|[_, item]| item).or(call.keyword("default").cloned()).ok_or("the sequence is empty")?.kind)
 }
 
-pub fn sorted<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn sorted<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let pairs = keyed(call, &call.positional[0].items()?)?;
     let first = if call.keyword("reverse").is_some_and(Object::is_true) { Ordering::Greater } else { Ordering::Less };
     Ok(Kind::List(merge_sort(pairs, first)?.into_iter().map(|[_, item]| item).collect()))
@@ -167,7 +167,7 @@ fn merge_sort(mut pairs: Vec<[Object<'_>; 2]>, first: Ordering) -> Result<Vec<[O
     Ok(merged)
 }
 
-pub fn item<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn item<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let (whole, key) = (&call.positional[0], &call.positional[1]);
     let found = if let Kind::Dict(entries) = &whole.kind {
         entries.get(&key.key()?).map(|[_, value]| value.clone())
@@ -180,7 +180,7 @@ pub fn item<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     Ok(found.ok_or_else(|| format!("there is no item {}", excerpt(&key.repr())))?.kind)
 }
 
-pub fn sample<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn sample<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let mut pool = call.positional[0].items()?.to_vec();
     if let Some(counts) = call.option("counts") {
         let mut counted = Vec::new();

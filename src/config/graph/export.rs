@@ -57,7 +57,7 @@ impl Object<'_> {
         })
     }
 
-    pub fn to_value(&self) -> Exported<Value> {
+    pub(crate) fn to_value(&self) -> Exported<Value> {
         Ok(match self.data(Self::to_value)? {
             Data::Null => Value::Null,
             Data::Bool(truth) => truth.into(),
@@ -69,7 +69,7 @@ impl Object<'_> {
         })
     }
 
-    pub fn to_json(&self) -> Exported<Json> {
+    pub(crate) fn to_json(&self) -> Exported<Json> {
         Ok(match self.data(Self::to_json)? {
             Data::Null => Json::Null,
             Data::Bool(truth) => truth.into(),
@@ -84,7 +84,7 @@ impl Object<'_> {
 
     /// The object as an input. `1e-06` is a string in YAML 1.1 but is how Python prints that float,
     /// so if the input `is_typed`, the schema says which it is.
-    pub fn to_document(&self, is_typed: bool) -> Exported<Document> {
+    pub(crate) fn to_document(&self, is_typed: bool) -> Exported<Document> {
         let content = match self.data(|inner| inner.to_document(is_typed).map(Rc::new))? {
             Data::Null => Content::Plain("".into()),
             Data::Bool(truth) => Content::Bool(truth),

@@ -16,7 +16,7 @@ const TAGS: [&str; 5] = ["!tuple", "!var", "!singleton", "!factory", "!lambda"];
 type Lowered<T = Node> = Result<T, Diagnostic>;
 
 /// The value that `text` describes.
-pub fn value(text: &str) -> Lowered {
+pub(super) fn value(text: &str) -> Lowered {
     let mut defined = FxHashMap::default();
     let document = yaml::parse_with(text, |span| {
         defined.insert(&text[span.range()], span).map_or(Ok(()), |first| {
@@ -28,7 +28,7 @@ pub fn value(text: &str) -> Lowered {
 }
 
 /// The graph of a whole config, without what only its dot names hold.
-pub fn lower(text: &str) -> Lowered {
+pub(crate) fn lower(text: &str) -> Lowered {
     let root = value(text)?;
     Ok(match root.head() {
         Head::Special(Special::Dict) => {

@@ -12,24 +12,22 @@ mod python;
 mod scalar;
 mod target;
 
-pub use build::build;
-pub use lower::lower;
-pub use python::to_python;
+pub(super) use build::build;
+pub(super) use lower::lower;
+pub(super) use python::to_python;
 use torok_compiler::tree::{Head, Literal, Node, Special};
 use torok_vm::diagnostic::{Diagnostic, Span};
 
-use super::Settings;
-use crate::Value;
-
 /// The value of a `--set`.
-pub fn setting(yaml: &str) -> Result<Value, Diagnostic> {
+#[cfg(feature = "cli")]
+pub(super) fn setting(yaml: &str) -> Result<crate::Value, Diagnostic> {
     // Anything else is one scalar, even with a `#`, a `: ` or a leading dash in it.
     let is_flow = yaml.trim_start().starts_with(['[', '{', '"', '\'', '!']);
     let node = match (!is_flow).then(|| scalar::resolve(yaml.trim())).flatten() {
         Some(literal) => Node::leaf(literal, Span::default()),
         None => lower::value(yaml)?,
     };
-    build(&node, &Settings::new())?.to_value()
+    build(&node, &super::Settings::new())?.to_value()
 }
 
 /// A node of a graph, with its arguments named.
@@ -46,7 +44,7 @@ enum Part<'t> {
 
 /// A tag that calls something.
 #[derive(Clone, Copy)]
-pub struct Invocation<'t> {
+pub(super) struct Invocation<'t> {
     node: &'t Node,
     /// What tells it from every other in the graph.
     name: &'t str,

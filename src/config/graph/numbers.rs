@@ -27,15 +27,15 @@ fn apply(function: Function, numbers: &[Number]) -> Result<Number, Fault> {
 }
 
 /// Calls an entry of the function table on numbers.
-pub fn shared<'t>(function: Function, arguments: &[Object<'t>]) -> Outcome<'t> {
+pub(super) fn shared<'t>(function: Function, arguments: &[Object<'t>]) -> Outcome<'t> {
     apply(function, &arguments.iter().map(Object::number).collect::<Result<Vec<_>, _>>()?).map(Kind::Number)
 }
 
-pub fn round<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn round<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     shared(Function::Round, &call.positional[..1 + usize::from(call.optional(1).is_some())])
 }
 
-pub fn pow<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn pow<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let Some(modulus) = call.optional(2) else { return shared(Function::Pow, &call.positional[..2]) };
     let (base, power, modulus) = (call.positional[0].int()?, call.positional[1].int()?, i128::from(modulus.int()?));
     if power < 0 || modulus == 0 {
@@ -45,7 +45,7 @@ pub fn pow<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     Ok(Kind::int((((0..63).rev().fold(1, step) + modulus) % modulus) as i64))
 }
 
-pub fn floor_divide<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn floor_divide<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let (a, b) = (call.positional[0].number()?, call.positional[1].number()?);
     Ok(match (a, b, apply(Function::Remainder, &[a, b])?) {
         (Number::Int(a), Number::Int(b), Number::Int(rest)) => {
@@ -59,7 +59,7 @@ fn unreadable(text: &str, kind: &str) -> Fault {
     format!("'{}' is not {kind}", excerpt(text)).into()
 }
 
-pub fn int<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn int<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let Some(first) = call.positional.first() else { return Ok(Kind::int(0)) };
     let base = call.positional.get(1).map(Object::int).transpose()?;
     if base.is_none() && first.text().is_err() {
@@ -78,7 +78,7 @@ pub fn int<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     i64::from_str_radix(&signed, radix as u32).map(Kind::int).map_err(|_| unreadable(&written, "a 64-bit int"))
 }
 
-pub fn float<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn float<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     Ok(Kind::float(match call.positional.first().map(|first| (first, first.text())) {
         None => 0.0,
         Some((_, Ok(text))) => text.trim().replace('_', "").parse().map_err(|_| unreadable(text, "a number"))?,
@@ -87,7 +87,7 @@ pub fn float<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 }
 
 /// The length of the range that the arguments describe, and its element at each index.
-pub fn progression(call: &Call<'_, '_>) -> Result<(u64, impl Fn(u64) -> i64 + use<>), Fault> {
+pub(super) fn progression(call: &Call<'_, '_>) -> Result<(u64, impl Fn(u64) -> i64 + use<>), Fault> {
     let int = |index| call.optional(index).map(|object| object.int().map(i128::from)).transpose();
     let (first, step) = (i128::from(call.positional[0].int()?), int(2)?.unwrap_or(1));
     let (start, stop) = int(1)?.map_or((0, first), |stop| (first, stop));
@@ -95,7 +95,7 @@ pub fn progression(call: &Call<'_, '_>) -> Result<(u64, impl Fn(u64) -> i64 + us
     Ok((length.max(0) as u64, move |index| (start + i128::from(index) * step) as i64))
 }
 
-pub fn random_in_range<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+pub(super) fn random_in_range<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     match progression(call)? {
         (0, _) => Err("the range is empty".into()),
         (length, element) => Ok(Kind::int(element(fastrand::u64(..length)))),

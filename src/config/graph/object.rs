@@ -14,14 +14,14 @@ use crate::Value;
 use crate::config::repr;
 
 /// The values that one object may hold, counting shared ones each time and a string by its length.
-pub const LARGEST: usize = limits::ALIAS_EXPANSION;
+pub(super) const LARGEST: usize = limits::ALIAS_EXPANSION;
 const BYTES_PER_VALUE: usize = 4;
 
 /// Keys and their values, by [`Object::key`].
-pub type Entries<'t> = IndexMap<String, [Object<'t>; 2]>;
+pub(super) type Entries<'t> = IndexMap<String, [Object<'t>; 2]>;
 
 #[derive(Clone)]
-pub struct Object<'t> {
+pub(crate) struct Object<'t> {
     pub kind: Kind<'t>,
     pub span: Span,
     size: u32,
@@ -29,7 +29,7 @@ pub struct Object<'t> {
 }
 
 #[derive(Clone)]
-pub enum Kind<'t> {
+pub(crate) enum Kind<'t> {
     None,
     Bool(bool),
     Number(Number),
@@ -41,20 +41,20 @@ pub enum Kind<'t> {
 }
 
 /// Refuses a result of `size` values, before it is made.
-pub fn check_size(size: usize) -> Result<(), String> {
+pub(super) fn check_size(size: usize) -> Result<(), String> {
     if size > LARGEST { Err(format!("the result would hold more than {LARGEST} values")) } else { Ok(()) }
 }
 
 impl<'t> Kind<'t> {
-    pub fn int(n: i64) -> Self {
+    pub(crate) fn int(n: i64) -> Self {
         Self::Number(Number::Int(n))
     }
 
-    pub fn float(x: f64) -> Self {
+    pub(crate) fn float(x: f64) -> Self {
         Self::Number(Number::Float(x))
     }
 
-    pub fn dict(pairs: impl IntoIterator<Item = [Object<'t>; 2]>) -> Result<Self, String> {
+    pub(crate) fn dict(pairs: impl IntoIterator<Item = [Object<'t>; 2]>) -> Result<Self, String> {
         let mut entries = Entries::new();
         for [key, value] in pairs {
             entries.entry(key.key()?).and_modify(|[_, old]| *old = value.clone()).or_insert([key, value]);
@@ -62,7 +62,7 @@ impl<'t> Kind<'t> {
         Ok(Self::Dict(entries.into()))
     }
 
-    pub fn of_literal(literal: &Literal) -> Self {
+    pub(crate) fn of_literal(literal: &Literal) -> Self {
         match literal {
             Literal::Bool(truth) => Self::Bool(*truth),
             Literal::Int(n) => Self::int(*n),
@@ -72,7 +72,7 @@ impl<'t> Kind<'t> {
         }
     }
 
-    pub fn of_value(value: &Value, span: Span) -> Result<Self, String> {
+    pub(crate) fn of_value(value: &Value, span: Span) -> Result<Self, String> {
         let object = |value: &Value| Self::of_value(value, span)?.at(span);
         Ok(match value {
             Value::Null => Self::None,
@@ -89,7 +89,7 @@ impl<'t> Kind<'t> {
     }
 
     /// The object written at `span`, if it is within the limits.
-    pub fn at(self, span: Span) -> Result<Object<'t>, String> {
+    pub(crate) fn at(self, span: Span) -> Result<Object<'t>, String> {
         let add = |(size, depth): (usize, u32), inner: &Object<'_>| (size + inner.size(), depth.max(inner.depth + 1));
         let (size, depth) = match &self {
             Self::Text(text) => (1 + text.len() / BYTES_PER_VALUE, 0),
@@ -106,11 +106,11 @@ impl<'t> Kind<'t> {
 }
 
 impl<'t> Object<'t> {
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.size as usize
     }
 
-    pub fn describe(&self) -> &'static str {
+    pub(crate) fn describe(&self) -> &'static str {
         match self.kind {
             Kind::None => "null",
             Kind::Bool(_) => "a bool",
@@ -124,12 +124,12 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub fn not(&self, wanted: &str) -> String {
+    pub(crate) fn not(&self, wanted: &str) -> String {
         format!("it needs {wanted}, not {}", self.describe())
     }
 
     /// The number, where a bool is 0 or 1.
-    pub fn number(&self) -> Result<Number, String> {
+    pub(crate) fn number(&self) -> Result<Number, String> {
         match self.kind {
             Kind::Bool(truth) => Ok(Number::Int(truth.into())),
             Kind::Number(number) => Ok(number),
@@ -137,16 +137,16 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub fn int(&self) -> Result<i64, String> {
+    pub(crate) fn int(&self) -> Result<i64, String> {
         if let Ok(Number::Int(n)) = self.number() { Ok(n) } else { Err(self.not("an int")) }
     }
 
-    pub fn text(&self) -> Result<&str, String> {
+    pub(crate) fn text(&self) -> Result<&str, String> {
         if let Kind::Text(text) = &self.kind { Ok(text) } else { Err(self.not("a string")) }
     }
 
     /// What iterating gives: elements, characters or keys.
-    pub fn items(&self) -> Result<Rc<[Self]>, String> {
+    pub(crate) fn items(&self) -> Result<Rc<[Self]>, String> {
         match &self.kind {
             Kind::List(items) | Kind::Tuple(items) => Ok(Rc::clone(items)),
             Kind::Dict(entries) => Ok(entries.values().map(|[key, _]| key.clone()).collect()),
@@ -158,7 +158,7 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub fn is_true(&self) -> bool {
+    pub(crate) fn is_true(&self) -> bool {
         match &self.kind {
             Kind::None => false,
             Kind::Text(text) => !text.is_empty(),
@@ -168,7 +168,7 @@ impl<'t> Object<'t> {
     }
 
     /// A text that is the same for objects that are one key in Python, such as `1`, `1.0` and `True`.
-    pub fn key(&self) -> Result<String, String> {
+    pub(crate) fn key(&self) -> Result<String, String> {
         match (&self.kind, self.number()) {
             (_, Ok(Number::Int(n))) => Ok(n.to_string()),
             (_, Ok(Number::Float(x))) => Ok(number::exact_int(x).map_or_else(|| repr::float(x), |n| n.to_string())),
@@ -180,7 +180,7 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub fn compare(&self, other: &Self) -> Result<Ordering, String> {
+    pub(crate) fn compare(&self, other: &Self) -> Result<Ordering, String> {
         match (&self.kind, &other.kind, self.number().ok().zip(other.number().ok())) {
             (.., Some((a, b))) => a.compare(b).ok_or_else(|| "nan has no place in an order".to_owned()),
             (Kind::Text(a), Kind::Text(b), _) => Ok(a.cmp(b)),
@@ -199,7 +199,7 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub fn repr(&self) -> String {
+    pub(crate) fn repr(&self) -> String {
         let joined = |items: &[Self]| items.iter().map(Self::repr).collect::<Vec<_>>().join(", ");
         match &self.kind {
             Kind::None => "None".to_owned(),

@@ -7,13 +7,13 @@ fn spells(text: &str, word: &str) -> bool {
     text.eq_ignore_ascii_case(word) && (text[1..] == word[1..] || text == word.to_uppercase())
 }
 
-pub fn truth(text: &str) -> Option<bool> {
+pub(super) fn truth(text: &str) -> Option<bool> {
     let words = [("true", true), ("yes", true), ("on", true), ("false", false), ("no", false), ("off", false)];
     words.into_iter().find(|(word, _)| spells(text, word)).map(|(_, truth)| truth)
 }
 
 /// The value of an unquoted scalar, unless it is an int too large to hold.
-pub fn resolve(text: &str) -> Option<Literal> {
+pub(super) fn resolve(text: &str) -> Option<Literal> {
     Some(match (truth(text), int(text), float(text)) {
         _ if matches!(text, "" | "~") || spells(text, "null") => Literal::Null,
         (Some(truth), ..) => Literal::Bool(truth),
@@ -44,7 +44,7 @@ fn sexagesimal(text: &str) -> Option<i128> {
     })
 }
 
-pub fn int(text: &str) -> Option<i128> {
+pub(super) fn int(text: &str) -> Option<i128> {
     let (sign, text) = unsigned(text);
     let magnitude = match text.as_bytes() {
         [b'0', b'x', ..] => digits(&text[2..], 16),
@@ -55,7 +55,7 @@ pub fn int(text: &str) -> Option<i128> {
     Some(i128::from(sign) * magnitude?)
 }
 
-pub fn float(written: &str) -> Option<f64> {
+pub(super) fn float(written: &str) -> Option<f64> {
     let (sign, text) = unsigned(written);
     let (whole, rest) = text.split_once('.')?;
     let (fraction, exponent) =

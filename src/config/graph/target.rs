@@ -3,7 +3,7 @@
 const KEYWORDS: &str = "False None True and as assert async await break class continue def del elif else except \
     finally for from global if import in is lambda nonlocal not or pass raise return try while with yield __debug__";
 
-pub fn is_identifier(text: &str) -> bool {
+pub(super) fn is_identifier(text: &str) -> bool {
     let mut characters = text.chars();
     characters.next().is_some_and(|first| first == '_' || unicode_ident::is_xid_start(first))
         && characters.all(unicode_ident::is_xid_continue)
@@ -12,21 +12,21 @@ pub fn is_identifier(text: &str) -> bool {
 
 /// Where a callable is defined.
 #[derive(Clone, Copy)]
-pub enum Home<'t> {
+pub(super) enum Home<'t> {
     Module(&'t str),
     File(&'t str),
 }
 
 /// The callable of a tag. Only names that are safe to write into Python code parse.
 #[derive(Clone, Copy)]
-pub struct Callable<'t> {
+pub(super) struct Callable<'t> {
     pub home: Home<'t>,
     /// Its name there, which may have dots.
     pub path: &'t str,
 }
 
 impl<'t> Callable<'t> {
-    pub fn parse(text: &'t str) -> Option<Self> {
+    pub(super) fn parse(text: &'t str) -> Option<Self> {
         let is_dotted_name = |text: &str| text.split('.').all(is_identifier);
         let (home, path) = match text.rsplit_once(':') {
             Some((file, path)) if file.ends_with(".py") => (Home::File(file), path),
@@ -37,7 +37,7 @@ impl<'t> Callable<'t> {
         is_dotted_name(path).then_some(Self { home, path })
     }
 
-    pub fn short_name(self) -> &'t str {
+    pub(super) fn short_name(self) -> &'t str {
         self.path.rsplit('.').next().unwrap_or_default()
     }
 }

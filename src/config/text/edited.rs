@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 #[derive(Debug, Default)]
-pub struct Edited {
+pub(super) struct Edited {
     pub text: String,
     parts: Vec<Part>,
 }
@@ -18,19 +18,19 @@ struct Part {
 
 impl Edited {
     /// Appends `range` of `original`.
-    pub fn copy(&mut self, original: &str, range: Range<usize>) {
+    pub(super) fn copy(&mut self, original: &str, range: Range<usize>) {
         self.parts.push(Part { start: self.text.len(), from: range.clone(), is_copy: true });
         self.text.push_str(&original[range]);
     }
 
     /// Appends new text, which stands for `from` of the original.
-    pub fn insert(&mut self, text: &str, from: Range<usize>) {
+    pub(super) fn insert(&mut self, text: &str, from: Range<usize>) {
         self.parts.push(Part { start: self.text.len(), from, is_copy: false });
         self.text.push_str(text);
     }
 
     /// The part of the original that `range` came from.
-    pub fn original(&self, range: Range<usize>) -> Range<usize> {
+    pub(super) fn original(&self, range: Range<usize>) -> Range<usize> {
         let of_byte = |offset: usize| match self.parts[..self.parts.partition_point(|part| part.start <= offset)].last()
         {
             Some(Part { start, from, is_copy: true }) => {

@@ -16,7 +16,7 @@ use crate::{Diagnostic, Error};
 /// How many of the statements that led to a fault are shown.
 const SHOWN_CALLERS: usize = 3;
 
-pub fn explain(error: &minijinja::Error, library: Library) -> Error {
+pub(super) fn explain(error: &minijinja::Error, library: Library) -> Error {
     if let Some(failure) = library.failure {
         return failure;
     }
@@ -39,7 +39,7 @@ pub fn explain(error: &minijinja::Error, library: Library) -> Error {
     Error::of(vec![Diagnostic { labels: labels.collect(), help, ..Diagnostic::error(message) }])
 }
 
-pub fn too_much_text() -> String {
+pub(super) fn too_much_text() -> String {
     format!("the templates produce more than {} MiB of text", DOCUMENT_BYTES >> 20)
 }
 

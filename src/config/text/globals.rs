@@ -25,7 +25,7 @@ const FOLDERS: [(&str, FindFolder); 8] = [
     ("site_config_dir", || site_folder("XDG_CONFIG_DIRS", "/etc/xdg")),
 ];
 
-pub fn install(environment: &mut Environment<'_>) {
+pub(super) fn install(environment: &mut Environment<'_>) {
     let (local, utc): (fn() -> _, fn() -> _) =
         (|| ZonedDateTime::now().datetime(), || TimeZone::UTC.to_datetime(Timestamp::now()));
     for ([now, iso, file], clock) in

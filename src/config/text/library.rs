@@ -12,16 +12,16 @@ use torok_vm::limits::DOCUMENT_BYTES;
 use super::edited::Edited;
 use super::{lines, tags};
 use crate::diagnostic::Text;
-use crate::input::{decode, display_name};
+use crate::input::{decode, display_name, read_file};
 use crate::{Encoding, Error, Input, Label, Options};
 
-pub struct File {
+pub(super) struct File {
     pub name: String,
     pub text: String,
 }
 
 /// A file's own template or one of its sub-templates, as minijinja gets it.
-pub struct Template {
+pub(super) struct Template {
     pub file: Arc<File>,
     /// Its part of the file.
     pub range: Range<usize>,
@@ -30,23 +30,23 @@ pub struct Template {
 }
 
 impl Template {
-    pub fn jinja(&self) -> &str {
+    pub(super) fn jinja(&self) -> &str {
         &self.adapted.text
     }
 
     /// The part of the file that `range` of the Jinja text came from.
-    pub fn original(&self, range: Range<usize>) -> Range<usize> {
+    pub(super) fn original(&self, range: Range<usize>) -> Range<usize> {
         self.rewritten.original(self.adapted.original(range))
     }
 
     /// A label for `range` of the file.
-    pub fn label(&self, range: Range<usize>, remark: String) -> Label {
+    pub(super) fn label(&self, range: Range<usize>, remark: String) -> Label {
         Text::new(&self.file.name, &self.file.text).label(range, remark)
     }
 }
 
 #[derive(Default)]
-pub struct Library {
+pub(super) struct Library {
     pub folders: Vec<PathBuf>,
     encoding: Option<Encoding>,
     /// The parts of the files read so far, by the names that load them.
@@ -60,7 +60,7 @@ pub struct Library {
 
 impl Library {
     /// A library that holds `input`, and the name of its template.
-    pub fn new(input: Input<'_>, options: &Options) -> Result<(Self, String), Error> {
+    pub(super) fn new(input: Input<'_>, options: &Options) -> Result<(Self, String), Error> {
         let own_folder = input.path.parent().unwrap_or(Path::new("")).to_owned();
         let folders = [own_folder].into_iter().chain(options.config.folders.iter().cloned()).collect();
         let mut library = Self { folders, encoding: options.encoding, ..Self::default() };
@@ -70,11 +70,11 @@ impl Library {
     }
 
     /// The Jinja text of the template called `name`, if there is one.
-    pub fn load(&mut self, name: &str) -> Result<Option<String>, minijinja::Error> {
+    pub(super) fn load(&mut self, name: &str) -> Result<Option<String>, minijinja::Error> {
         if !self.parts.contains_key(name)
             && let Some(path) = self.folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file())
         {
-            if let Err(error) = crate::read_file(&path).and_then(|bytes| self.add(name, &path, &bytes)) {
+            if let Err(error) = read_file(&path).and_then(|bytes| self.add(name, &path, &bytes)) {
                 self.failure = Some(error);
                 return Err(ErrorKind::BadInclude.into());
             }
@@ -90,7 +90,7 @@ impl Library {
     }
 
     fn add(&mut self, name: &str, path: &Path, bytes: &[u8]) -> Result<(), Error> {
-        let shown = display_name(path, None);
+        let shown = display_name(path);
         if bytes.len() > DOCUMENT_BYTES {
             return Err(Error::new(format!("`{shown}` is larger than the limit of {} MiB", DOCUMENT_BYTES >> 20)));
         }

@@ -9,7 +9,7 @@ const MARKERS: [(&str, &str, &str); 5] =
     [("--", "{% ", " %}"), ("<<", "{%- ", " %}"), (">>", "{% ", " -%}"), ("==", "{{ ", " }}"), ("=>", "{{ ", " -}}")];
 
 /// The range of each line in `range` of `text`, without its line break.
-pub fn lines(text: &str, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn lines(text: &str, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     text[range.clone()].split('\n').scan(range.start, |start, line| {
         let range = *start..*start + line.len();
         *start = range.end + 1;
@@ -18,7 +18,7 @@ pub fn lines(text: &str, range: Range<usize>) -> impl Iterator<Item = Range<usiz
 }
 
 /// The file's own template, which has no name, and then its sub-templates.
-pub fn split(text: &str) -> Vec<(Option<&str>, Range<usize>)> {
+pub(super) fn split(text: &str) -> Vec<(Option<&str>, Range<usize>)> {
     let mut parts = Vec::new();
     let (mut name, mut start) = (None, 0);
     for line in lines(text, 0..text.len()) {
@@ -42,7 +42,7 @@ fn header(line: &str) -> Option<&str> {
 }
 
 /// Rewrites `range` of `text` to plain Jinja.
-pub fn rewrite(text: &str, range: Range<usize>) -> Edited {
+pub(super) fn rewrite(text: &str, range: Range<usize>) -> Edited {
     let mut jinja = Edited::default();
     for line in lines(text, range.clone()) {
         rewrite_line(text, line.clone(), &mut jinja);

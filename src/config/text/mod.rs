@@ -5,6 +5,7 @@ mod faults;
 mod globals;
 mod library;
 mod lines;
+mod measure;
 mod origin;
 mod overrides;
 mod printing;
@@ -16,14 +17,14 @@ use library::Library;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior};
 use origin::Recorder;
-pub use origin::Rendered;
+pub(super) use origin::Rendered;
 
-use crate::{Diagnostic, Error, Input, Options, Value};
+use crate::{Error, Input, Options, Value};
 
 /// The steps that Jinja may take for one config.
 const FUEL: u64 = 20_000_000;
 
-pub fn render(input: Input<'_>, options: &Options) -> Result<Rendered, Error> {
+pub(super) fn render(input: Input<'_>, options: &Options) -> Result<Rendered, Error> {
     let (library, name) = Library::new(input, options)?;
     let library = Arc::new(Mutex::new(library));
     let mut environment = environment(options);
@@ -39,7 +40,7 @@ pub fn render(input: Input<'_>, options: &Options) -> Result<Rendered, Error> {
             let rendered = recorder.finish(library, &environment);
             let label = rendered
                 .label(rendered.text.len().saturating_sub(1)..rendered.text.len(), "the limit is passed here".into());
-            Err(Error::of(vec![Diagnostic { labels: vec![label], ..Diagnostic::error(faults::too_much_text()) }]))
+            Err(Error::at(label, faults::too_much_text()))
         }
         Err(error) => Err(faults::explain(&error, library)),
     }
@@ -53,6 +54,7 @@ fn environment(options: &Options) -> Environment<'static> {
     environment.set_auto_escape_callback(|_| AutoEscape::None);
     environment.set_fuel(Some(FUEL));
     environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
+    environment.add_filter("_measured", measure::measured);
     printing::install(&mut environment);
     globals::install(&mut environment);
     for (name, value) in &options.config.variables {

@@ -17,7 +17,7 @@ use crate::{Diagnostic, Label};
 
 /// Collects the output, with where each piece starts in it and the address that it was written from.
 #[derive(Default)]
-pub struct Recorder {
+pub(super) struct Recorder {
     bytes: Vec<u8>,
     pieces: Vec<(usize, usize)>,
 }
@@ -38,7 +38,7 @@ impl io::Write for Recorder {
 }
 
 impl Recorder {
-    pub fn finish(self, library: Library, environment: &Environment<'_>) -> Rendered {
+    pub(super) fn finish(self, library: Library, environment: &Environment<'_>) -> Rendered {
         let warnings = super::overrides::unused(&library);
         let address =
             |name: &str| environment.get_template(name).map_or(0, |template| template.source().as_ptr().addr());
@@ -48,7 +48,7 @@ impl Recorder {
     }
 }
 
-pub struct Rendered {
+pub(crate) struct Rendered {
     pub text: String,
     pub warnings: Vec<Diagnostic>,
     pub included: Vec<PathBuf>,
@@ -59,7 +59,7 @@ pub struct Rendered {
 
 impl Rendered {
     /// A label in the user's files for `range` of the text.
-    pub fn label(&self, range: Range<usize>, remark: String) -> Label {
+    pub(crate) fn label(&self, range: Range<usize>, remark: String) -> Label {
         let at = range.start.min(self.text.len());
         let Some(piece) = self.pieces.partition_point(|&(start, _)| start <= at).checked_sub(1) else {
             return self.templates[0].1.label(0..0, remark);

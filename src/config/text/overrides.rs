@@ -39,7 +39,7 @@ fn blocks(template: &Template) -> Vec<Block<'_>> {
 }
 
 /// A warning for each override whose name no template that was used has a place for.
-pub fn unused(library: &Library) -> Vec<Diagnostic> {
+pub(super) fn unused(library: &Library) -> Vec<Diagnostic> {
     let (overrides, places): (Vec<_>, Vec<_>) =
         library.used.values().flat_map(blocks).partition(|block| block.is_override);
     let known: indexmap::IndexSet<&str> = places.iter().map(|block| block.name).collect();

@@ -37,7 +37,7 @@ fn wrap(subject: Range<usize>, closer: &'static str) -> [Edit; 2] {
     })
 }
 
-pub fn adapt(jinja: &str) -> Edited {
+pub(super) fn adapt(jinja: &str) -> Edited {
     let mut edits = edits(jinja);
     edits.sort_by_key(|edit| edit.replaced.start);
     let (mut adapted, mut copied) = (Edited::default(), 0);

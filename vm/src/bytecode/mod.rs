@@ -174,7 +174,7 @@ impl Program {
     }
 
     /// The numbers of the instructions of routine number `routine`.
-    pub fn routine_range(&self, routine: usize) -> std::ops::Range<usize> {
+    pub(crate) fn routine_range(&self, routine: usize) -> std::ops::Range<usize> {
         let end = self.routines.get(routine + 1).map_or(self.code.len(), |next| next.entry as usize);
         self.routines[routine].entry as usize..end
     }

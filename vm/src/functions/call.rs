@@ -58,13 +58,13 @@ pub(super) struct Operands<'c> {
 }
 
 impl<'c> Operands<'c> {
-    pub fn single(&self, index: usize) -> Result<Value, Trap> {
+    pub(super) fn single(&self, index: usize) -> Result<Value, Trap> {
         single(self.heap, self.values[index], index)
     }
 
     /// The fault of operand `index` being `found` where `wanted` is needed.
     #[cold]
-    pub fn mismatch(&self, index: usize, found: Value, wanted: &str) -> Trap {
+    pub(super) fn mismatch(&self, index: usize, found: Value, wanted: &str) -> Trap {
         let found = self.heap.view(found);
         let trap =
             Trap::operand(index, format!("is {}, but `{}` needs {wanted}", found.describe(), self.function.name()));
@@ -75,16 +75,16 @@ impl<'c> Operands<'c> {
     }
 
     #[inline]
-    pub fn number(&self, index: usize) -> Result<Number, Trap> {
+    pub(super) fn number(&self, index: usize) -> Result<Number, Trap> {
         let value = self.single(index)?;
         self.heap.as_number(value).ok_or_else(|| self.mismatch(index, value, "a number"))
     }
 
-    pub fn float(&self, index: usize) -> Result<f64, Trap> {
+    pub(super) fn float(&self, index: usize) -> Result<f64, Trap> {
         self.number(index).map(Number::to_float)
     }
 
-    pub fn int(&self, index: usize) -> Result<i64, Trap> {
+    pub(super) fn int(&self, index: usize) -> Result<i64, Trap> {
         let value = self.single(index)?;
         match self.heap.as_number(value) {
             Some(Number::Int(n)) => Ok(n),
@@ -92,14 +92,14 @@ impl<'c> Operands<'c> {
         }
     }
 
-    pub fn string(&self, index: usize) -> Result<&'c str, Trap> {
+    pub(super) fn string(&self, index: usize) -> Result<&'c str, Trap> {
         let value = self.single(index)?;
         let bytes = self.heap.bytes(value).ok_or_else(|| self.mismatch(index, value, "a string"))?;
         str::from_utf8(bytes).map_err(|_| Trap::damaged())
     }
 
     /// The text of any single scalar.
-    pub fn printed<'d>(&self, index: usize, digits: &'d mut [u8; NUMBER_BYTES]) -> Result<&'d [u8], Trap>
+    pub(super) fn printed<'d>(&self, index: usize, digits: &'d mut [u8; NUMBER_BYTES]) -> Result<&'d [u8], Trap>
     where
         'c: 'd,
     {
@@ -118,7 +118,7 @@ pub(super) struct Call<'c, 'a> {
 }
 
 impl<'c, 'a> Call<'c, 'a> {
-    pub fn new(
+    pub(super) fn new(
         function: Function,
         heap: &'c mut Heap<'a>,
         workspace: &'c mut Workspace,
@@ -129,12 +129,12 @@ impl<'c, 'a> Call<'c, 'a> {
     }
 
     #[inline]
-    pub fn args(&self) -> Operands<'_> {
+    pub(super) fn args(&self) -> Operands<'_> {
         Operands { function: self.function, heap: self.heap, dialect: self.environment.dialect, values: self.values }
     }
 
     /// The arguments, with an empty printer and an empty list to work in.
-    pub fn parts(&mut self) -> (Operands<'_>, Printer<'_>, &mut Vec<Value>) {
+    pub(super) fn parts(&mut self) -> (Operands<'_>, Printer<'_>, &mut Vec<Value>) {
         let Workspace { text, values } = &mut *self.workspace;
         text.clear();
         values.clear();
@@ -148,7 +148,7 @@ impl<'c, 'a> Call<'c, 'a> {
     }
 
     /// The string that `write` prints.
-    pub fn string(
+    pub(super) fn string(
         &mut self,
         write: impl FnOnce(Operands<'_>, &mut Printer<'_>) -> Result<(), Trap>,
     ) -> Result<Value, Trap> {
@@ -158,7 +158,7 @@ impl<'c, 'a> Call<'c, 'a> {
     }
 
     /// What was printed since [`Self::parts`], as a string.
-    pub fn printed_string(&mut self) -> Result<Value, Trap> {
+    pub(crate) fn printed_string(&mut self) -> Result<Value, Trap> {
         if self.heap.text_bytes() + self.workspace.text.len() > self.environment.max_output {
             return Err(print::too_much_text(self.environment.max_output));
         }
@@ -166,18 +166,18 @@ impl<'c, 'a> Call<'c, 'a> {
     }
 
     /// What was listed since [`Self::parts`], as a list.
-    pub fn listed(&mut self) -> Result<Value, Trap> {
+    pub(crate) fn listed(&mut self) -> Result<Value, Trap> {
         Ok(self.heap.list(&self.workspace.values)?)
     }
 
     /// The heap, with what was printed and listed since [`Self::parts`].
-    pub fn heap_and_work(&mut self) -> (&mut Heap<'a>, &[u8], &mut Vec<Value>) {
+    pub(crate) fn heap_and_work(&mut self) -> (&mut Heap<'a>, &[u8], &mut Vec<Value>) {
         (self.heap, &self.workspace.text, &mut self.workspace.values)
     }
 
     /// A number as a result. One that is not finite is a fault.
     #[inline]
-    pub fn number(&mut self, number: Number) -> Result<Value, Trap> {
+    pub(super) fn number(&mut self, number: Number) -> Result<Value, Trap> {
         match number {
             Number::Float(x) if x.is_nan() => Err(self.undefined()),
             Number::Float(x) if x.is_infinite() => Err(self.overflow("a float")),
@@ -187,7 +187,7 @@ impl<'c, 'a> Call<'c, 'a> {
 
     /// An int as a result. `None` is an overflow.
     #[inline]
-    pub fn int(&mut self, n: Option<i64>) -> Result<Value, Trap> {
+    pub(super) fn int(&mut self, n: Option<i64>) -> Result<Value, Trap> {
         match n {
             Some(n) => Ok(self.heap.int(n)?),
             None => Err(self.overflow("a 64-bit int")),
@@ -195,7 +195,7 @@ impl<'c, 'a> Call<'c, 'a> {
     }
 
     #[cold]
-    pub fn undefined(&self) -> Trap {
+    pub(super) fn undefined(&self) -> Trap {
         Trap::new(format!("`{}` is not defined for this value", self.function.name()))
     }
 

@@ -155,7 +155,7 @@ impl<'a> Heap<'a> {
     }
 
     /// How many bytes of text have been copied in.
-    pub fn text_bytes(&self) -> usize {
+    pub(crate) fn text_bytes(&self) -> usize {
         self.text.len()
     }
 

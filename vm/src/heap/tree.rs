@@ -8,7 +8,7 @@ use crate::value::{Value, tag};
 
 impl Value {
     /// The empty tree.
-    pub const NIL: Self = Self::count(0);
+    pub(crate) const NIL: Self = Self::count(0);
 }
 
 impl Heap<'_> {

@@ -42,7 +42,7 @@ pub(super) struct Open<'p> {
 
 impl<'p> Open<'p> {
     #[inline]
-    pub fn field(&self, number: usize) -> &'p Field {
+    pub(super) fn field(&self, number: usize) -> &'p Field {
         &self.plan.field(number).field
     }
 
@@ -77,14 +77,14 @@ impl<'p> Builder<'p, '_> {
 
     /// Starts a record that lies at `position` in the input.
     #[inline(always)]
-    pub fn open(&mut self, plan: &'p RecordPlan, position: usize) -> Loaded<Open<'p>> {
+    pub(super) fn open(&mut self, plan: &'p RecordPlan, position: usize) -> Loaded<Open<'p>> {
         let base = self.new_record(plan, position)?;
         Ok(Open { plan, base, missing: plan.required, first_run: self.work.runs.len(), has_empty_fields: false })
     }
 
     /// Gives a field that does not repeat its first value. `false` means that [`Self::store`] must be used.
     #[inline(always)]
-    pub fn fill(&mut self, open: &mut Open<'p>, number: usize, field: &FieldPlan, value: Value) -> bool {
+    pub(super) fn fill(&mut self, open: &mut Open<'p>, number: usize, field: &FieldPlan, value: Value) -> bool {
         match self.heap.cells.get_mut(open.cell(number)) {
             Some(cell @ &mut Value::NOTHING) => {
                 *cell = value;
@@ -98,7 +98,7 @@ impl<'p> Builder<'p, '_> {
     /// Appends the scalars from `at` that are spelt the usual way, with `,` or `, ` between them.
     /// Gives where they end, and whether that is after a value rather than before one.
     #[inline(always)]
-    pub fn append_quickly<const FORMAT: usize>(&mut self, quick: &Quick, at: usize) -> (usize, bool) {
+    pub(crate) fn append_quickly<const FORMAT: usize>(&mut self, quick: &Quick, at: usize) -> (usize, bool) {
         match quick {
             Quick::Int => self.append_while(at, |bytes, _, _| quick::int(bytes)),
             Quick::Float => self.append_while(at, |bytes, _, _| quick::float(bytes)),
@@ -125,7 +125,7 @@ impl<'p> Builder<'p, '_> {
 
     /// Adds a value, found at `span`, to a field.
     #[inline(always)]
-    pub fn store(&mut self, open: &mut Open<'p>, field: usize, value: Value, span: Range<usize>) -> Loaded<()> {
+    pub(crate) fn store(&mut self, open: &mut Open<'p>, field: usize, value: Value, span: Range<usize>) -> Loaded<()> {
         let occurs = open.field(field).occurs;
         let cell = &mut self.heap.cells[open.cell(field)];
         if !occurs.repeats() {
@@ -153,7 +153,7 @@ impl<'p> Builder<'p, '_> {
     /// Copies the input from `start` to its next quote, escape or control character into the string
     /// being decoded, and gives where that is. There is room for one more character afterwards.
     #[inline]
-    pub fn decode_plain_text(&mut self, start: usize) -> Loaded<usize> {
+    pub(crate) fn decode_plain_text(&mut self, start: usize) -> Loaded<usize> {
         let input = self.heap.input.as_bytes();
         let end = scan::plain_text_end(input, start);
         self.work.text.try_reserve(end - start + 4).map_err(|_| Full)?;
@@ -163,19 +163,19 @@ impl<'p> Builder<'p, '_> {
 
     /// Puts a value on the stack.
     #[inline(always)]
-    pub fn push(&mut self, value: Value) -> Loaded<()> {
+    pub(super) fn push(&mut self, value: Value) -> Loaded<()> {
         Ok(heap::push_element(&mut self.work.values, value).map_err(|_| Full)?)
     }
 
     /// Whether a field has been neither named nor given a value.
     #[inline(always)]
-    pub fn is_untouched(&self, open: &Open<'p>, field: usize) -> bool {
+    pub(crate) fn is_untouched(&self, open: &Open<'p>, field: usize) -> bool {
         self.heap.cells[open.cell(field)] == open.plan.blank[Record::slot_of(field)]
     }
 
     /// Notes that a field was named, in a format where naming it again is a fault.
     #[inline(always)]
-    pub fn note_named(&mut self, open: &mut Open<'p>, field: usize) {
+    pub(crate) fn note_named(&mut self, open: &mut Open<'p>, field: usize) {
         if self.is_untouched(open, field) {
             self.heap.cells[open.cell(field)] = LEFT_EMPTY;
             open.has_empty_fields = true;
@@ -184,20 +184,20 @@ impl<'p> Builder<'p, '_> {
 
     /// Where a list for this field would start, if it can be written in place by [`Self::append`].
     #[inline(always)]
-    pub fn start_list(&self, open: &Open<'p>, field: usize) -> Option<usize> {
+    pub(crate) fn start_list(&self, open: &Open<'p>, field: usize) -> Option<usize> {
         let is_fresh = self.heap.cells[open.cell(field)] == Value::EMPTY_LIST;
         (is_fresh && open.field(field).kind.is_scalar()).then_some(self.heap.cells.len())
     }
 
     #[inline(always)]
-    pub fn append(&mut self, scalar: Value) -> Loaded<()> {
+    pub(super) fn append(&mut self, scalar: Value) -> Loaded<()> {
         self.heap.reserve(1)?;
         self.heap.cells.push(scalar);
         Ok(())
     }
 
     #[inline(always)]
-    pub fn finish_list(&mut self, open: &mut Open<'p>, field: usize, start: usize) -> Loaded<()> {
+    pub(crate) fn finish_list(&mut self, open: &mut Open<'p>, field: usize, start: usize) -> Loaded<()> {
         if self.heap.cells.len() > start {
             self.heap.cells[open.cell(field)] = self.heap.list_of_cells(start..self.heap.cells.len())?;
             open.missing -= usize::from(open.field(field).occurs == Occurs::AtLeastOnce);
@@ -207,7 +207,7 @@ impl<'p> Builder<'p, '_> {
 
     /// Ends a record, and reports the fields that it lacks.
     #[inline(always)]
-    pub fn close(&mut self, open: Open<'p>) -> Loaded {
+    pub(super) fn close(&mut self, open: Open<'p>) -> Loaded {
         if self.work.runs.len() > open.first_run {
             self.gather_lists(&open)?;
         }
@@ -253,7 +253,7 @@ impl<'p> Builder<'p, '_> {
 
     /// The record of a variant that is not a block. `payload` is its one value, if it has one.
     #[inline(always)]
-    pub fn variant(&mut self, variant: &Variant, position: usize, payload: Option<Value>) -> Loaded {
+    pub(super) fn variant(&mut self, variant: &Variant, position: usize, payload: Option<Value>) -> Loaded {
         let node = Value::pack(tag::NODE, 0, self.new_record(self.plan.record(variant.record), position)? as u32);
         if let Some(payload) = payload {
             self.heap.cells[node.index() + Record::slot_of(0)] = payload;
@@ -263,13 +263,13 @@ impl<'p> Builder<'p, '_> {
 
     /// The field that holds a variant's payload, when that is not a block.
     #[inline]
-    pub fn payload_field(&self, variant: &Variant) -> &'p FieldPlan {
+    pub(crate) fn payload_field(&self, variant: &Variant) -> &'p FieldPlan {
         self.plan.record(variant.record).field(0)
     }
 
     /// Makes a schemaless list of the values on the stack from `start`.
     #[inline]
-    pub fn take_list(&mut self, start: usize) -> Loaded {
+    pub(crate) fn take_list(&mut self, start: usize) -> Loaded {
         let list = self.heap.list(&self.work.values[start..])?;
         self.work.values.truncate(start);
         Ok(list)
@@ -277,7 +277,7 @@ impl<'p> Builder<'p, '_> {
 
     /// Makes a schemaless object of the keys and values on the stack from `start`.
     #[inline]
-    pub fn take_object(&mut self, start: usize) -> Loaded {
+    pub(crate) fn take_object(&mut self, start: usize) -> Loaded {
         let object = self.heap.object(&self.work.values[start..])?;
         self.work.values.truncate(start);
         Ok(object)

@@ -44,7 +44,7 @@ impl<T> Members<T> {
     /// The member that the window starts with, spelt the usual way: its number, its details and its length.
     /// Files mostly keep the schema's order, so the members are tried from `likely` on. `None` rules nothing out.
     #[inline(always)]
-    pub fn guess<const FORMAT: usize>(&self, window: &Window, likely: usize) -> Option<(usize, &T, usize)> {
+    pub(super) fn guess<const FORMAT: usize>(&self, window: &Window, likely: usize) -> Option<(usize, &T, usize)> {
         let (mut number, mut guesses) = (likely, self.list.len().min(GUESSES));
         loop {
             if number >= self.list.len() {
@@ -61,7 +61,7 @@ impl<T> Members<T> {
         }
     }
 
-    pub fn find(&self, name: &[u8]) -> Option<usize> {
+    pub(super) fn find(&self, name: &[u8]) -> Option<usize> {
         self.numbers.get(name).copied()
     }
 }
@@ -87,7 +87,7 @@ pub(super) struct RecordPlan {
 
 impl RecordPlan {
     #[inline(always)]
-    pub fn field(&self, number: usize) -> &FieldPlan {
+    pub(super) fn field(&self, number: usize) -> &FieldPlan {
         &self.fields.list[number].details
     }
 }

@@ -35,7 +35,7 @@ pub(super) enum Quick {
 }
 
 impl Quick {
-    pub fn for_kind(schema: &Schema, kind: Kind) -> Self {
+    pub(crate) fn for_kind(schema: &Schema, kind: Kind) -> Self {
         match kind {
             Kind::Int => Self::Int,
             Kind::Float => Self::Float,
@@ -51,7 +51,7 @@ impl Quick {
 
     /// Reads the value at `at` in `input`, where `bytes` are.
     #[inline(always)]
-    pub fn read<const FORMAT: usize>(&self, bytes: &Ahead, input: &[u8], at: usize) -> Found {
+    pub(super) fn read<const FORMAT: usize>(&self, bytes: &Ahead, input: &[u8], at: usize) -> Found {
         match self {
             Self::Int => int(bytes),
             Self::Float => float(bytes),
@@ -64,7 +64,7 @@ impl Quick {
 
     /// [`Self::read`], for a caller that has no window.
     #[inline(always)]
-    pub fn read_at<const FORMAT: usize>(&self, input: &[u8], at: usize) -> Found {
+    pub(crate) fn read_at<const FORMAT: usize>(&self, input: &[u8], at: usize) -> Found {
         self.read::<FORMAT>(ahead(scan::window(input, at, &mut [0; _]), 0), input, at)
     }
 }

@@ -13,7 +13,7 @@ use crate::value::{Value, tag};
 
 impl Builder<'_, '_> {
     /// A number with no unit, as a value of `field`.
-    pub fn number(&mut self, field: &Field, number: Scanned<'_>, span: Span) -> Loaded {
+    pub(super) fn number(&mut self, field: &Field, number: Scanned<'_>, span: Span) -> Loaded {
         match field.kind {
             Kind::Int => match number.to_int() {
                 Ok(n) => Ok(self.heap.int(n)?),
@@ -27,7 +27,7 @@ impl Builder<'_, '_> {
 
     /// A number in the unit spelt `unit`, converted to the unit of `field`.
     #[inline]
-    pub fn quantity(
+    pub(super) fn quantity(
         &mut self,
         field: &Field,
         wanted: UnitId,
@@ -55,7 +55,7 @@ impl Builder<'_, '_> {
     }
 
     /// A string such as `5 m/s` or `5 (m/s)`, as a value of `field`.
-    pub fn quantity_text(&mut self, field: &Field, wanted: UnitId, text: &str, span: Span) -> Value {
+    pub(crate) fn quantity_text(&mut self, field: &Field, wanted: UnitId, text: &str, span: Span) -> Value {
         let text = text.trim();
         let Some(number) = number::scan(text.as_bytes()) else {
             return self.mismatch(field, "a string with no number", span);
@@ -85,7 +85,7 @@ impl Builder<'_, '_> {
     /// A schemaless number that is `range` of the input. Unless it is a plain int, it is kept as
     /// written, and parsed only if the program computes with it.
     #[inline]
-    pub fn numeral(&mut self, range: Range<usize>) -> Loaded {
+    pub(super) fn numeral(&mut self, range: Range<usize>) -> Loaded {
         let spelling = &self.heap.input.as_bytes()[range.clone()];
         if let [b'1'..=b'9', rest @ ..] | [b'-', b'1'..=b'9', rest @ ..] | [b'0', rest @ ..] = spelling
             && rest.iter().all(u8::is_ascii_digit)

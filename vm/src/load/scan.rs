@@ -36,7 +36,7 @@ pub(super) struct Pattern {
 
 impl Pattern {
     /// Text of more than 31 bytes makes a pattern that never matches.
-    pub fn new(text: &str) -> Self {
+    pub(super) fn new(text: &str) -> Self {
         let words = |bytes: &[u8]| {
             std::array::from_fn(|index| {
                 bytes.iter().skip(8 * index).take(8).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
@@ -52,7 +52,7 @@ impl Pattern {
 
     /// The length of the text, if `bytes` start with it.
     #[inline(always)]
-    pub fn length_in(&self, bytes: &[u8]) -> Option<usize> {
+    pub(crate) fn length_in(&self, bytes: &[u8]) -> Option<usize> {
         let differs = |index: usize| Some(word(bytes, 8 * index)? & self.masks[index] ^ self.words[index]);
         let matches = differs(0)? == 0 && (self.length <= 8 || differs(1)? | differs(2)? | differs(3)? == 0);
         matches.then_some(usize::from(self.length % 32))

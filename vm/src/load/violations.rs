@@ -47,21 +47,21 @@ fn wanted(schema: &Schema, kind: Kind) -> String {
 impl Builder<'_, '_> {
     /// Records a fault in a value, and gives its stand-in.
     #[cold]
-    pub fn refuse(&mut self, describe: impl FnOnce() -> Diagnostic) -> Value {
+    pub(super) fn refuse(&mut self, describe: impl FnOnce() -> Diagnostic) -> Value {
         self.faults.add(describe);
         REFUSED
     }
 
     /// Records a fault that loading cannot get past.
     #[cold]
-    pub fn abort(&mut self, fault: Diagnostic) -> Abort {
+    pub(crate) fn abort(&mut self, fault: Diagnostic) -> Abort {
         self.faults.add(|| fault);
         Abort::Syntax
     }
 
     /// The syntax error of not finding `expected` at `at`, naming the usual causes.
     #[cold]
-    pub fn unexpected(&mut self, at: usize, expected: &str) -> Abort {
+    pub(crate) fn unexpected(&mut self, at: usize, expected: &str) -> Abort {
         let input = self.heap.input;
         let (before, rest) = input.split_at_checked(at).unwrap_or((input, ""));
         let Some(found) = rest.chars().next() else {
@@ -94,7 +94,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn mismatch(&mut self, field: &Field, found: &str, span: Span) -> Value {
+    pub(super) fn mismatch(&mut self, field: &Field, found: &str, span: Span) -> Value {
         let schema = &self.plan.schema;
         self.refuse(|| {
             let help = match field.kind {
@@ -112,7 +112,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn unknown_field(&mut self, record: &Record, name: &str, span: Span) {
+    pub(crate) fn unknown_field(&mut self, record: &Record, name: &str, span: Span) {
         self.faults.add(|| {
             Diagnostic::error(format!("`{}` has no field `{}`", record.name, excerpt(name)))
                 .at(span, "not in the schema")
@@ -121,7 +121,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn missing_field(&mut self, record: &Record, field: &Field, position: usize) {
+    pub(super) fn missing_field(&mut self, record: &Record, field: &Field, position: usize) {
         let amount = if field.occurs.repeats() { "at least one" } else { "the field" };
         self.faults.add(|| {
             Diagnostic::error(format!("`{}` needs {amount} `{}`", record.name, field.name))
@@ -131,7 +131,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn given_twice(&mut self, field: &Field, span: Span) {
+    pub(crate) fn given_twice(&mut self, field: &Field, span: Span) {
         self.faults.add(|| {
             Diagnostic::error(format!("`{}` has more than one value", field.name))
                 .at(span, "a second value")
@@ -140,13 +140,13 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn repeated_key(&mut self, key: &str, span: Span) {
+    pub(crate) fn repeated_key(&mut self, key: &str, span: Span) {
         self.faults
             .add(|| Diagnostic::error(format!("the key `{}` is repeated", excerpt(key))).at(span, "given again here"));
     }
 
     #[cold]
-    pub fn unknown_variant(&mut self, union: &Union, name: &str, span: Span) -> Value {
+    pub(crate) fn unknown_variant(&mut self, union: &Union, name: &str, span: Span) -> Value {
         self.refuse(|| {
             Diagnostic::error(format!("`{}` has no variant `{}`", union.name, excerpt(name)))
                 .at(span, "not in the schema")
@@ -160,7 +160,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn not_one_tag(&mut self, union: &Union, span: Span) -> Value {
+    pub(crate) fn not_one_tag(&mut self, union: &Union, span: Span) -> Value {
         self.refuse(|| {
             Diagnostic::error(format!("a variant of `{}` is an object with exactly one key, its tag", union.name))
                 .at(span, "here")
@@ -170,7 +170,7 @@ impl Builder<'_, '_> {
 
     /// The fault of a variant with no payload, or with one of the wrong shape.
     #[cold]
-    pub fn wrong_payload(&mut self, variant: &Variant, span: Span) -> Value {
+    pub(crate) fn wrong_payload(&mut self, variant: &Variant, span: Span) -> Value {
         let schema = &self.plan.schema;
         self.refuse(|| {
             let carries = match schema.payload_kind(variant) {
@@ -184,7 +184,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn bad_int(&mut self, field: &Field, fault: IntFault, span: Span) -> Value {
+    pub(crate) fn bad_int(&mut self, field: &Field, fault: IntFault, span: Span) -> Value {
         match fault {
             IntFault::Fractional => self.mismatch(field, "a fraction", span),
             IntFault::OutOfRange => {
@@ -194,7 +194,7 @@ impl Builder<'_, '_> {
     }
 
     #[inline]
-    pub fn finite(&mut self, x: f64, span: Span) -> Value {
+    pub(crate) fn finite(&mut self, x: f64, span: Span) -> Value {
         if x.is_finite() {
             Value::float(x)
         } else {
@@ -203,7 +203,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn missing_unit(&mut self, field: &Field, unit: UnitId, span: Span) -> Value {
+    pub(crate) fn missing_unit(&mut self, field: &Field, unit: UnitId, span: Span) -> Value {
         let unit = &self.plan.schema.unit(unit).0;
         let input = self.heap.input;
         self.refuse(|| {
@@ -217,7 +217,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn needless_unit(&mut self, field: &Field, span: Span) -> Value {
+    pub(crate) fn needless_unit(&mut self, field: &Field, span: Span) -> Value {
         self.refuse(|| {
             Diagnostic::error(format!("`{}` takes no unit", field.name))
                 .at(span, "remove this")
@@ -226,7 +226,7 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub fn wrong_dimension(
+    pub(crate) fn wrong_dimension(
         &mut self,
         field: &Field,
         wanted: UnitId,

@@ -56,7 +56,7 @@ pub(super) struct Files {
 }
 
 impl Files {
-    pub fn reset(&mut self) {
+    pub(super) fn reset(&mut self) {
         self.names.clear();
         self.files.clear();
         self.by_name.clear();
@@ -67,12 +67,12 @@ impl Files {
     }
 
     /// Where the text that no file owns yet starts.
-    pub fn stretch_start(&self) -> usize {
+    pub(crate) fn stretch_start(&self) -> usize {
         self.stretch_start
     }
 
     /// The number of the file called `name`, which is created if it is new.
-    pub fn open(&mut self, name: &[u8], executable: bool, allow_outside: bool) -> Result<usize, Trap> {
+    pub(super) fn open(&mut self, name: &[u8], executable: bool, allow_outside: bool) -> Result<usize, Trap> {
         let mut normal = std::mem::take(&mut self.spelling);
         normal.clear();
         let file = normalize_name(name, allow_outside, &mut normal)
@@ -83,7 +83,7 @@ impl Files {
 
     /// [`Self::open`] for a name that is in its one spelling.
     #[inline]
-    pub fn open_normal(&mut self, name: &[u8], executable: bool) -> Result<usize, Trap> {
+    pub(crate) fn open_normal(&mut self, name: &[u8], executable: bool) -> Result<usize, Trap> {
         let known = match self.files.len() {
             ..=MOST_SCANNED => self
                 .files
@@ -119,14 +119,14 @@ impl Files {
 
     /// Gives the text from `at` on to `file`. Returns whether that file was selected before.
     #[inline]
-    pub fn select(&mut self, file: usize, at: usize) -> Result<bool, Trap> {
+    pub(super) fn select(&mut self, file: usize, at: usize) -> Result<bool, Trap> {
         self.close_stretch(at)?;
         let written = &mut self.files.get_mut(file).ok_or_else(Trap::damaged)?.written;
         self.current = Some(file);
         Ok(std::mem::replace(written, true))
     }
 
-    pub fn drop_if_blank(&mut self, file: usize) -> Result<(), Trap> {
+    pub(crate) fn drop_if_blank(&mut self, file: usize) -> Result<(), Trap> {
         self.files.get_mut(file).ok_or_else(Trap::damaged)?.drop_if_blank = true;
         Ok(())
     }
@@ -148,7 +148,7 @@ impl Files {
     }
 
     /// Makes each file's text contiguous. `text` is the whole output buffer.
-    pub fn finish(&mut self, text: &[u8]) -> Result<(), Trap> {
+    pub(super) fn finish(&mut self, text: &[u8]) -> Result<(), Trap> {
         self.close_stretch(text.len())?;
         self.earlier_stretches.sort_unstable_by_key(|(file, stretch)| (*file, stretch.start));
         for stretches in self.earlier_stretches.chunk_by(|a, b| a.0 == b.0) {
@@ -165,7 +165,7 @@ impl Files {
         Ok(())
     }
 
-    pub fn get<'m>(&'m self, index: usize, text: &'m [u8]) -> Option<OutputFile<'m>> {
+    pub(super) fn get<'m>(&'m self, index: usize, text: &'m [u8]) -> Option<OutputFile<'m>> {
         let file = self.files.get(index)?;
         Some(OutputFile {
             name: str::from_utf8(&self.names[file.name.clone()]).ok()?,

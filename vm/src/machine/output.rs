@@ -23,34 +23,34 @@ pub(super) struct Output {
 }
 
 impl Output {
-    pub fn reset(&mut self, limit: usize) {
+    pub(super) fn reset(&mut self, limit: usize) {
         self.end = 0;
         self.limit = limit;
     }
 
-    pub fn written(&self) -> &[u8] {
+    pub(super) fn written(&self) -> &[u8] {
         &self.buffer[..self.end]
     }
 
     /// The text, if it is within the limit. Growing checks the limit too, but only now and then.
-    pub fn text(&self) -> Result<&[u8], Trap> {
+    pub(super) fn text(&self) -> Result<&[u8], Trap> {
         if self.end > self.limit { Err(print::too_much_text(self.limit)) } else { Ok(self.written()) }
     }
 
     /// Removes and returns the text from `start` on.
-    pub fn take_from(&mut self, start: usize) -> Option<&[u8]> {
+    pub(crate) fn take_from(&mut self, start: usize) -> Option<&[u8]> {
         let taken = self.buffer.get(start..self.end)?;
         self.end = start;
         Some(taken)
     }
 
     #[inline]
-    pub fn has_room(&self) -> bool {
+    pub(super) fn has_room(&self) -> bool {
         self.end + ROOM <= self.buffer.len()
     }
 
     #[inline]
-    pub fn make_room(&mut self) -> Result<(), Trap> {
+    pub(crate) fn make_room(&mut self) -> Result<(), Trap> {
         if self.has_room() { Ok(()) } else { self.grow(0) }
     }
 
@@ -72,7 +72,7 @@ impl Output {
     }
 
     #[inline]
-    pub fn bytes(&mut self, bytes: &[u8]) -> Result<(), Trap> {
+    pub(super) fn bytes(&mut self, bytes: &[u8]) -> Result<(), Trap> {
         if self.end + bytes.len() > self.buffer.len() {
             self.grow(bytes.len())?;
         }
@@ -81,7 +81,7 @@ impl Output {
         Ok(())
     }
 
-    pub fn between(
+    pub(super) fn between(
         &mut self,
         before: &[u8],
         after: &[u8],
@@ -92,7 +92,7 @@ impl Output {
         self.bytes(after)
     }
 
-    pub fn value(&mut self, value: Value, heap: &Heap<'_>, dialect: Dialect) -> Result<(), Trap> {
+    pub(super) fn value(&mut self, value: Value, heap: &Heap<'_>, dialect: Dialect) -> Result<(), Trap> {
         self.value_within(value, heap, dialect, limits::NESTING)
     }
 
@@ -110,7 +110,13 @@ impl Output {
         }
     }
 
-    pub fn joined(&mut self, sequence: Value, separator: &[u8], heap: &Heap<'_>, dialect: Dialect) -> Result<(), Trap> {
+    pub(super) fn joined(
+        &mut self,
+        sequence: Value,
+        separator: &[u8],
+        heap: &Heap<'_>,
+        dialect: Dialect,
+    ) -> Result<(), Trap> {
         match heap.items(sequence) {
             Some([first, rest @ ..]) => {
                 self.value(*first, heap, dialect)?;

@@ -5,9 +5,10 @@ mod scan;
 
 use std::cmp::Ordering;
 
-pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, shortest_decimal, write_float, write_int};
-pub use scan::{Decimal, IntFault, Scanned, parse_numeral, scan};
-pub(crate) use scan::{EXACT_POWERS, json_number_end};
+pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, write_float};
+pub(crate) use print::{shortest_decimal, write_int};
+pub(crate) use scan::{Decimal, EXACT_POWERS, json_number_end};
+pub use scan::{IntFault, Scanned, parse_numeral, scan};
 
 /// A number of either kind.
 #[derive(Clone, Copy, Debug, PartialEq)]

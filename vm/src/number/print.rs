@@ -57,7 +57,7 @@ fn scaled(x: f64, scale: f64) -> Option<u64> {
 }
 
 /// The decimal with the fewest digits that reads back as the finite `x`.
-pub fn shortest_decimal(x: f64) -> Decimal {
+pub(crate) fn shortest_decimal(x: f64) -> Decimal {
     let mut buffer = zmij::Buffer::new();
     let exact = scan(buffer.format_finite(x).as_bytes()).and_then(|scanned| scanned.decimal());
     let mut decimal = exact.unwrap_or(Decimal { negative: false, digits: 0, exponent: 0 });
@@ -70,7 +70,7 @@ pub fn shortest_decimal(x: f64) -> Decimal {
 
 /// Prints `n` at the start of `out` and returns the length.
 #[inline(always)]
-pub fn write_int(n: i64, out: &mut [u8; NUMBER_BYTES]) -> usize {
+pub(crate) fn write_int(n: i64, out: &mut [u8; NUMBER_BYTES]) -> usize {
     if (n as u64) < EIGHT_DIGITS { write_short(n as u64, out) } else { write_any_int(n, out) }
 }
 

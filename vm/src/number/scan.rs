@@ -13,7 +13,7 @@ const UNICODE_MINUS: &[u8] = "−".as_bytes();
 
 /// The exact value `±digits × 10^exponent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Decimal {
+pub(crate) struct Decimal {
     /// The sign.
     pub negative: bool,
     /// The significant digits.
@@ -104,7 +104,7 @@ pub fn scan(text: &[u8]) -> Option<Scanned<'_>> {
 
 impl Scanned<'_> {
     /// The exact value, if it has at most 19 significant digits.
-    pub fn decimal(&self) -> Option<Decimal> {
+    pub(crate) fn decimal(&self) -> Option<Decimal> {
         (!self.truncated).then_some(self.leading)
     }
 

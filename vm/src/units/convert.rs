@@ -48,7 +48,7 @@ impl Conversion {
     }
 
     /// Whether converting changes nothing.
-    pub fn is_identity(&self) -> bool {
+    pub(crate) fn is_identity(&self) -> bool {
         self.from == self.to
     }
 

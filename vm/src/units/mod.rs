@@ -41,22 +41,22 @@ impl Unit {
     pub const ONE: Self = Self { dimension: [0; 7], factor: [0; table::FACTORS.len()], zero: Zero::Absolute };
 
     /// Whether values in `self` can be converted to `other`.
-    pub fn is_compatible(&self, other: &Self) -> bool {
+    pub(crate) fn is_compatible(&self, other: &Self) -> bool {
         self.dimension == other.dimension
     }
 
     /// Whether this is `degC` or `degF`, which cannot be combined with other units.
-    pub fn has_offset(&self) -> bool {
+    pub(crate) fn has_offset(&self) -> bool {
         matches!(self.zero, Zero::Celsius | Zero::Fahrenheit)
     }
 
     /// The unit of the gap between two temperatures in this one, which converts with no offset.
-    pub fn difference(self) -> Self {
+    pub(crate) fn difference(self) -> Self {
         Self { zero: Zero::Difference, ..self }
     }
 
     /// Whether it came from [`Self::difference`].
-    pub fn is_difference(&self) -> bool {
+    pub(crate) fn is_difference(&self) -> bool {
         self.zero == Zero::Difference
     }
 
@@ -73,7 +73,7 @@ impl Unit {
     }
 
     /// A unit whose square has this dimension, and that square.
-    pub fn square_root(&self) -> Option<(Self, Self)> {
+    pub(crate) fn square_root(&self) -> Option<(Self, Self)> {
         if self.has_offset() || self.dimension.iter().any(|exponent| exponent % 2 != 0) {
             return None;
         }
@@ -102,7 +102,7 @@ impl Unit {
     }
 
     /// A unit of the same dimension, spelt in base units.
-    pub fn base_units(&self) -> String {
+    pub(crate) fn base_units(&self) -> String {
         let terms = BASE_UNITS.iter().zip(self.dimension).filter(|&(_, exponent)| exponent != 0);
         let terms: Vec<String> =
             terms.map(|(base, n)| if n == 1 { (*base).to_owned() } else { format!("{base}^{n}") }).collect();
@@ -110,7 +110,7 @@ impl Unit {
     }
 
     /// What it measures, such as "a length", if that has a common name.
-    pub fn dimension_name(&self) -> Option<&'static str> {
+    pub(crate) fn dimension_name(&self) -> Option<&'static str> {
         let is_measured_by = |unit: &str| Self::parse(unit).is_ok_and(|unit| unit.is_compatible(self));
         table::COMMON_DIMENSIONS.iter().find(|(unit, _)| is_measured_by(unit)).map(|&(_, name)| name)
     }

@@ -49,7 +49,7 @@ const TABLE: [&str; 2] = [include_str!("../../templates/table.tera"), include_st
 fn runner(program: &Program, engine: Engine) -> Runner {
     let mut options = Options::default();
     options.engine = engine;
-    Runner::new(program, options)
+    Runner::new(program, &options)
 }
 
 fn text(runner: &mut Runner, input: Input<'_>) -> String {

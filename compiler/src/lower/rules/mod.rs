@@ -65,7 +65,7 @@ fn collect_loop_variables<'m>(node: &'m Node, names: &mut BTreeSet<&'m str>) {
 }
 
 impl<'m> Rules<'m> {
-    pub fn new(module: &'m Module) -> Self {
+    pub(super) fn new(module: &'m Module) -> Self {
         let mut variable_names = BTreeSet::from(["root"]);
         module.visit_nodes(|node| collect_loop_variables(node, &mut variable_names));
         if let Body::Declarations(declarations) = &module.body {

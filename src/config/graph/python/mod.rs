@@ -21,7 +21,7 @@ const RESERVED: &str = "construct vars local args kwargs _import_file float enum
 /// Brackets whose contents are longer than this get a line for each item.
 const LINE: usize = 60;
 
-pub fn to_python(graph: &Node, settings: &Settings) -> String {
+pub(crate) fn to_python(graph: &Node, settings: &Settings) -> String {
     let mut module = Module {
         names: Names::reserving(RESERVED),
         imports: BTreeMap::new(),
@@ -38,9 +38,11 @@ pub fn to_python(graph: &Node, settings: &Settings) -> String {
     let own = module.scope(graph, "vars", |module, scope| module.expression(graph, scope));
     body.extend(std::mem::take(&mut module.definitions).into_iter().chain(own));
 
-    let import = |(&(home, name), alias): (&(&str, &str), &String)| match () {
-        () if alias != name => Some(format!("from {home} import {name} as {alias}")),
-        () => (home != "builtins").then(|| format!("from {home} import {name}")),
+    let import = |(&(home, name), alias): (&(&str, &str), &String)| {
+        if alias != name {
+            return Some(format!("from {home} import {name} as {alias}"));
+        }
+        (home != "builtins").then(|| format!("from {home} import {name}"))
     };
     let imports: Vec<String> = module.imports.iter().filter_map(import).collect();
     let header = format!("\"\"\"Written by `torok config --emit python`.\"\"\"\n\n{}", imports.join("\n"));

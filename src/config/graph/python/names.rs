@@ -5,15 +5,15 @@ use rustc_hash::FxHashSet;
 use crate::config::graph::target::is_identifier;
 
 /// The names in use in one module.
-pub struct Names(FxHashSet<String>);
+pub(super) struct Names(FxHashSet<String>);
 
 impl Names {
-    pub fn reserving(names: &str) -> Self {
+    pub(super) fn reserving(names: &str) -> Self {
         Self(names.split(' ').map(str::to_owned).collect())
     }
 
     /// An identifier like `wanted` that nothing else has.
-    pub fn fresh(&mut self, wanted: &str) -> String {
+    pub(super) fn fresh(&mut self, wanted: &str) -> String {
         let mut stem: String = wanted.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
         if !is_identifier(&stem) {
             stem.insert(0, '_');

@@ -53,7 +53,7 @@ impl Document {
     }
 
     /// Whether this is `null`, `~` or nothing.
-    pub fn is_null(&self) -> bool {
+    pub(crate) fn is_null(&self) -> bool {
         matches!(self.plain(), Some("" | "~" | "null" | "Null" | "NULL"))
     }
 

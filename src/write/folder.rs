@@ -24,14 +24,14 @@ pub(crate) struct Folder {
 pub(super) const WHOLE: &str = "whole";
 
 impl Folder {
-    pub fn new(path: &Path, allow_outside: bool) -> Self {
+    pub(crate) fn new(path: &Path, allow_outside: bool) -> Self {
         let was_empty = fs::read_dir(Path::new(".").join(path)).map_or(true, |mut entries| entries.next().is_none());
         Self { path: path.to_owned(), allow_outside, was_empty, is_staged_whole: false, staging: OnceLock::new() }
     }
 
     /// Removes what killed runs left behind, and stages the folder whole if it is new and `is_ours`:
     /// no other process is expected in it, and no two inputs share a subfolder.
-    pub fn start(&mut self, is_ours: bool, inputs: usize) {
+    pub(crate) fn start(&mut self, is_ours: bool, inputs: usize) {
         let is_new = self.path.file_name().is_some()
             && fs::symlink_metadata(&self.path).is_err_and(|error| error.kind() == ErrorKind::NotFound);
         self.is_staged_whole = is_ours && is_new && !self.allow_outside;
@@ -43,7 +43,7 @@ impl Folder {
     }
 
     /// Makes a folder that was staged whole appear.
-    pub fn finish(&self) -> Result<(), Error> {
+    pub(crate) fn finish(&self) -> Result<(), Error> {
         let staged =
             self.staging.get().and_then(|staging| staging.as_ref().ok()).map(|staging| staging.path.join(WHOLE));
         match staged.filter(|staged| self.is_staged_whole && staged.exists()) {

@@ -4,8 +4,8 @@ use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 
-use super::{Output, permissions};
-use crate::Error;
+use super::permissions;
+use crate::{Error, Output};
 
 /// The most symbolic links followed for one name.
 const MOST_LINKS: usize = 40;
@@ -42,10 +42,12 @@ pub(super) fn inspect(
             let permissions = permissions::after_update(&existing, output.is_executable());
             let is_same = existing.len() == output.bytes().len() as u64
                 && has_contents(&path, output.bytes(), buffer).unwrap_or(false);
-            match () {
-                () if !is_same => Change::Replace(permissions),
-                () if permissions != existing.permissions() => Change::Permit(permissions),
-                () => Change::None,
+            if !is_same {
+                Change::Replace(permissions)
+            } else if permissions != existing.permissions() {
+                Change::Permit(permissions)
+            } else {
+                Change::None
             }
         }
     };

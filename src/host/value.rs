@@ -3,6 +3,7 @@
 use std::fmt;
 
 use bumpalo::Bump;
+use torok_compiler::tree::descend;
 use torok_vm::heap::{self, Heap, View};
 use torok_vm::number::Number;
 use torok_vm::print::Printer;
@@ -52,7 +53,7 @@ impl Value {
     /// Copies a value out of a heap.
     pub(crate) fn from_heap(heap: &Heap<'_>, value: vm::Value) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        let copy = |&value: &vm::Value| torok_compiler::tree::descend(|| Self::from_heap(heap, value));
+        let copy = |&value: &vm::Value| descend(|| Self::from_heap(heap, value));
         match (heap.view(value), heap.as_number(value)) {
             (_, Some(Number::Int(n))) => Self::Int(n),
             (_, Some(Number::Float(x))) => Self::Float(x),

@@ -1,21 +1,10 @@
-//! The files that one input makes, in memory and on their way to a folder.
-
-mod folder;
-mod pending;
-mod permissions;
-mod staging;
-mod target;
-mod writer;
+//! The files that one input makes, in memory.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-pub(crate) use folder::Folder;
-pub(crate) use pending::Pending;
-pub(crate) use permissions::is_executable;
 use rustc_hash::FxHashSet;
 use torok_vm::machine::{Machine, OutputFile};
-pub(crate) use writer::Writer;
 
 use crate::{Diagnostic, Error};
 
@@ -122,17 +111,4 @@ impl fmt::Debug for Outputs<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.iter()).finish()
     }
-}
-
-/// Writes one file with the care that a batch takes: whole or not at all, only if it would change,
-/// and keeping its mode. Its folder is created if need be.
-pub fn write_file(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), Error> {
-    let path = path.as_ref();
-    let name = path.file_name().and_then(|name| name.to_str());
-    let name = name.ok_or_else(|| {
-        Error::new(format!("cannot write `{}`: it does not end in a UTF-8 file name", path.display()))
-    })?;
-    let files = [OwnedFile { name: name.to_owned(), bytes: bytes.to_vec(), executable: false }];
-    let folder = Folder::new(path.parent().unwrap_or(path), true);
-    Writer::new(&folder, 0).write(Path::new(""), Outputs::new(Files::Owned(&files), &[], &[]))
 }

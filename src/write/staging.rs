@@ -22,7 +22,7 @@ fn prefix() -> String {
 
 impl Staging {
     /// Makes a staging folder in `parent`, which is created if need be.
-    pub fn create(parent: &Path) -> io::Result<Self> {
+    pub(super) fn create(parent: &Path) -> io::Result<Self> {
         fs::create_dir_all(parent)?;
         let prefix = prefix();
         for attempt in 0..10_000 {
@@ -46,7 +46,7 @@ impl Staging {
     }
 
     /// Removes the staging folders in `parent` that killed runs left behind, looking at up to `most_entries` names.
-    pub fn sweep(parent: &Path, most_entries: usize) {
+    pub(super) fn sweep(parent: &Path, most_entries: usize) {
         let prefix = prefix();
         let entries = fs::read_dir(parent).into_iter().flatten().flatten().take(most_entries);
         for entry in entries.filter(|entry| entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes())) {

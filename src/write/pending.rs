@@ -21,7 +21,7 @@ pub(crate) struct Pending {
 }
 
 impl Pending {
-    pub fn commit(mut self) -> Result<(), Error> {
+    pub(crate) fn commit(mut self) -> Result<(), Error> {
         for step in &self.steps {
             if let Step::Rename { target, .. } = step
                 && let Some(parent) = target.parent().filter(|parent| !parent.is_dir())

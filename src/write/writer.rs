@@ -11,9 +11,9 @@ use std::path::{Component, Path, PathBuf};
 
 use super::folder::{Folder, WHOLE};
 use super::pending::{Pending, Step};
+use super::permissions;
 use super::target::{self, Change};
-use super::{Output, Outputs, permissions};
-use crate::{Diagnostic, Error};
+use crate::{Diagnostic, Error, Output, Outputs};
 
 /// One thread's way into a [`Folder`].
 pub(crate) struct Writer<'f> {
@@ -29,13 +29,15 @@ pub(crate) struct Writer<'f> {
 fn write_new(path: &Path, output: Output<'_>, permissions: Option<Permissions>) -> io::Result<()> {
     let mut file = permissions::create(path, output.is_executable())?;
     // Before the contents, so that a private file's text is never readable by others.
-    permissions.map(|permissions| file.set_permissions(permissions)).transpose()?;
+    if let Some(permissions) = permissions {
+        file.set_permissions(permissions)?;
+    }
     file.write_all(output.bytes())
 }
 
 impl<'f> Writer<'f> {
     /// `number` must differ between the writers of one folder.
-    pub fn new(folder: &'f Folder, number: usize) -> Self {
+    pub(crate) fn new(folder: &'f Folder, number: usize) -> Self {
         Self { folder, number, staging: None, staged_count: 0, path: PathBuf::new(), buffer: Vec::new() }
     }
 
@@ -54,7 +56,7 @@ impl<'f> Writer<'f> {
     }
 
     /// Writes `outputs` below the folder's `subfolder`.
-    pub fn write(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<(), Error> {
+    pub(crate) fn write(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<(), Error> {
         if outputs.iter().next().is_none() {
             return Ok(());
         }
@@ -88,7 +90,7 @@ impl<'f> Writer<'f> {
     }
 
     /// Stages each of `outputs` that would change.
-    pub fn prepare(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<Pending, Error> {
+    pub(crate) fn prepare(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<Pending, Error> {
         let folder = self.folder.path.join(subfolder);
         let mut pending = Pending::default();
         for output in outputs.iter() {
@@ -111,7 +113,7 @@ impl<'f> Writer<'f> {
     }
 
     /// Writes nothing, and fails with the name of each output that is missing or would change.
-    pub fn compare(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<(), Error> {
+    pub(crate) fn compare(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<(), Error> {
         let folder = self.folder.path.join(subfolder);
         let mut stale = Vec::new();
         for output in outputs.iter() {

@@ -1,0 +1,107 @@
+//! The `torok` command. Each subcommand's flags stand beside its code.
+
+mod bench;
+#[cfg(feature = "config")]
+mod config;
+mod console;
+mod convert;
+mod describe;
+mod eval;
+mod flags;
+mod progress;
+mod render;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+use console::{Console, Failed, Messages};
+
+use crate::Schema;
+
+/// Turns data files into text files: solver decks, configs, source code.
+#[derive(Parser)]
+#[command(
+    name = "torok",
+    version,
+    after_help = "Exit status: 0 on success, 1 for a fault in a program or an input, 2 for wrong usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    messages: Messages,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Render one data file, with its outputs directly in a folder
+    Build(render::BuildArgs),
+    /// Render many data files on all cores, each into a folder of its own
+    Batch(render::BatchArgs),
+    /// Compile a program, and validate and render any inputs, without writing anything
+    Check(render::CheckArgs),
+    /// Compile a program to a .tfc artifact, which runs without its sources
+    Compile(describe::CompileArgs),
+    /// List a program's bytecode
+    Disasm(describe::ProgramArg),
+    /// Document a schema in Markdown
+    Doc(describe::SchemaArgs),
+    /// Print a commented data file for a schema, ready to fill in
+    Template(describe::SchemaArgs),
+    /// Evaluate an expression, or print its code tree
+    Eval(eval::EvalArgs),
+    /// Read binary trees such as <nil.nil> as numbers and lists, by a pattern
+    #[command(
+        after_help = "Example: echo '<<nil.nil>.nil>' | torok convert 'int[]'\nTo convert units: torok eval 'convert[Pa](2 (bar))'"
+    )]
+    Convert(convert::ConvertArgs),
+    /// Render a layered config, and print it as text, JSON or Python
+    #[cfg(feature = "config")]
+    Config(config::ConfigArgs),
+    /// Time the VM against the interpreter on your own files, in memory
+    Bench(bench::BenchArgs),
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let Cli { command, messages } = Cli::parse();
+    let console = Console::new(&messages);
+    match run(command, &console) {
+        Ok(()) | Err(Failed::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Failed::Usage(mistake)) => clap::Error::raw(ErrorKind::ArgumentConflict, format!("{mistake}\n")).exit(),
+        Err(Failed::Reported) => ExitCode::FAILURE,
+        Err(Failed::With(error)) => {
+            console.error(&error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(command: Command, console: &Console) -> Result<(), Failed> {
+    match command {
+        Command::Build(args) => render::build(args, console),
+        Command::Batch(args) => render::batch(args, console),
+        Command::Check(args) => render::check(args, console),
+        Command::Compile(args) => describe::compile(args, console),
+        Command::Disasm(args) => describe::disasm(args, console),
+        Command::Doc(args) => describe::schema(args, Schema::to_markdown),
+        Command::Template(args) => describe::schema(args, Schema::to_blank_data),
+        Command::Eval(args) => eval::eval(args),
+        Command::Convert(args) => convert::convert(args, console),
+        #[cfg(feature = "config")]
+        Command::Config(args) => config::config(args, console),
+        Command::Bench(args) => bench::bench(args, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "torok", &mut script);
+            console::print(script)
+        }
+    }
+}

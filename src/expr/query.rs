@@ -1,0 +1,56 @@
+//! An expression over a data file, as `torok eval` runs it.
+
+use bumpalo::Bump;
+use torok_vm::heap::Heap;
+use torok_vm::load::Loader;
+use torok_vm::number::{FloatStyle, NUMBER_BYTES};
+use torok_vm::print::{Printer, scalar_text};
+use torok_vm::value as vm;
+
+use super::eval::unplaced;
+use super::{Expr, Scope};
+use crate::input::{decode, load_data};
+use crate::{Error, Input, Options, Schema, Value};
+
+impl Expr {
+    /// Evaluates the expression on a data file, and prints the result as `torok eval` does: a
+    /// scalar as its text, and a list or an object as JSON. `scope` hides the data's own names.
+    pub(crate) fn query(
+        &self,
+        scope: &Scope,
+        data: Option<Input<'_>>,
+        schema: Option<&Schema>,
+        options: &Options,
+    ) -> Result<String, Error> {
+        let as_constant = |(name, value): &(String, Value)| (name.clone(), Self::from(value.clone()).node);
+        let constants = if data.is_some() { scope.variables.iter().map(as_constant).collect() } else { Vec::new() };
+        let compiled = self.compile_with(constants, schema.filter(|_| data.is_some()))?;
+
+        let (arena, mut decoded) = (Bump::new(), String::new());
+        let text =
+            data.map_or(Ok(""), |data| decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text)))?;
+        let place = |found| {
+            let error = compiled.origin.error(found, || data.map(|data| data.text(text)));
+            match data {
+                Some(data) => error.for_input(data.name()),
+                None => error,
+            }
+        };
+        let mut heap = Heap::new(&arena, text, &compiled.bytecode.program().pool);
+        let root = match data {
+            Some(data) => {
+                load_data(&mut Loader::default(), &compiled.bytecode, &mut heap, data.format).map_err(place)?
+            }
+            None => scope.to_heap(&mut heap)?,
+        };
+        let result = compiled.run(&mut heap, root, options.permissions()).map_err(place)?;
+
+        let mut printed = Vec::new();
+        match scalar_text(&heap, result, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {
+            Some(text) => printed.extend_from_slice(text),
+            None if result == vm::Value::NOTHING => {}
+            None => Printer { bytes: &mut printed, limit: options.max_output }.json(&heap, result).map_err(unplaced)?,
+        }
+        Ok(String::from_utf8_lossy(&printed).into_owned())
+    }
+}

@@ -1,0 +1,5 @@
+//! The `torok` command.
+
+fn main() -> std::process::ExitCode {
+    torok::cli::main()
+}

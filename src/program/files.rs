@@ -1,0 +1,129 @@
+//! Telling what kind of program a path is, and reading its files.
+
+use std::path::Path;
+
+use torok_compiler::{Language, template};
+use torok_vm::container::{self};
+use torok_vm::diagnostic::{self as raw};
+use walkdir::WalkDir;
+
+use super::gather::{Gathered, file_name};
+use crate::diagnostic::describe_io;
+use crate::input::{FileReader, has_suffix, read_file};
+use crate::write::is_executable;
+use crate::{Error, Format};
+
+/// Bytes in all the files of a template folder.
+const PROJECT_BYTES: usize = 256 << 20;
+
+pub(super) enum Found {
+    Sources(Gathered),
+    Artifact(Vec<u8>),
+}
+
+pub(super) fn from_path(path: &Path, schema: Option<&Path>) -> Result<Found, Error> {
+    let name = file_name(path);
+    let mut gathered = Gathered::new(Language::Templates);
+    if path.is_dir() {
+        gathered.add_folder(path)?;
+    } else if template::is_template(&name) {
+        gathered.add_file(path, name, &read_file(path)?)?;
+    } else {
+        let bytes = read_file(path)?;
+        if schema.is_some() {
+            return Err(Error::new(format!("`{}` is not a template, so it cannot be given a schema", path.display()))
+                .help("a transformer names its own schema, and an artifact holds the one it was compiled with"));
+        }
+        if container::has_magic(&bytes) || has_suffix(path, &["tfc"]) {
+            return Ok(Found::Artifact(bytes));
+        }
+        if has_suffix(path, &["ocs"]) || Format::of_path(path).is_some() {
+            return Err(Error::new(format!("`{}` is a schema or a data file, not a program", path.display()))
+                .help("a program is a transformer (`.oct`), a template (`.tpl`), a folder of them, a pattern (`.conv`) or an artifact (`.tfc`)"));
+        }
+        let is_pattern = has_suffix(path, &["conv"]);
+        gathered.sources.language = if is_pattern { Language::PatternFile } else { Language::Transformer };
+        gathered.add_file(path, name, &bytes)?;
+        if !is_pattern {
+            let is_guess = !has_suffix(path, &["oct"]) && gathered.schema_path().is_err();
+            let with_hint = |error: Error| {
+                if is_guess {
+                    error.help("it is read as a transformer; a template's name ends in `.tpl`")
+                } else {
+                    error
+                }
+            };
+            gathered.add_named_schema(path).map_err(with_hint)?;
+        }
+    }
+    if let Some(schema) = schema {
+        gathered.add_schema_file(schema, &read_file(schema)?)?;
+    }
+    Ok(Found::Sources(gathered))
+}
+
+impl Gathered {
+    fn add_file(&mut self, path: &Path, name: String, bytes: &[u8]) -> Result<(), Error> {
+        let shown = path.display().to_string();
+        let makes_a_file = self.sources.language == Language::Templates;
+        let file = if makes_a_file && !template::is_template(&name) {
+            self.add(&shown, &name, bytes.to_vec())
+        } else {
+            self.add_text(&shown, &name, bytes)?
+        };
+        file.executable = makes_a_file && path.metadata().is_ok_and(|metadata| is_executable(&metadata));
+        self.paths.push(path.to_owned());
+        Ok(())
+    }
+
+    /// Adds the schema that the transformer at `path` names.
+    fn add_named_schema(&mut self, path: &Path) -> Result<(), Error> {
+        let (relative, span) = self.schema_path()?;
+        let schema = path.parent().unwrap_or(path).join(relative);
+        let bytes = FileReader::read_once(&schema).map_err(|cause| {
+            let fault = raw::Diagnostic::error(format!(
+                "cannot read the schema `{}`: {}",
+                schema.display(),
+                describe_io(&cause)
+            ));
+            self.error(vec![fault.at(span, "named here").help("the path is relative to the transformer's folder")])
+        })?;
+        self.add_schema_file(&schema, &bytes)
+    }
+
+    fn add_schema_file(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
+        self.paths.push(path.to_owned());
+        self.add_schema(path, bytes)
+    }
+
+    fn add_folder(&mut self, folder: &Path) -> Result<(), Error> {
+        let mut total = 0;
+        let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+        for entry in entries.filter_entry(|entry| entry.depth() == 0 || entry.file_name() != ".git") {
+            let entry =
+                entry.map_err(|cause| Error::new(format!("cannot read the folder `{}`: {cause}", folder.display())))?;
+            if !entry.file_type().is_file() {
+                continue;
+            }
+            let parts: Option<Vec<&str>> =
+                entry.path().strip_prefix(folder).unwrap_or(entry.path()).iter().map(|part| part.to_str()).collect();
+            let name = parts
+                .ok_or_else(|| Error::new(format!("the name of `{}` is not UTF-8", entry.path().display())))?
+                .join("/");
+            total += entry.metadata().map_or(0, |metadata| metadata.len());
+            if total > PROJECT_BYTES as u64 {
+                return Err(Error::new(format!(
+                    "the files in `{}` are larger than the limit of {} MiB",
+                    folder.display(),
+                    PROJECT_BYTES >> 20
+                )));
+            }
+            self.add_file(entry.path(), name, &read_file(entry.path())?)?;
+        }
+        if self.names.is_empty() {
+            Err(Error::new(format!("the template folder `{}` has no files", folder.display())))
+        } else {
+            Ok(())
+        }
+    }
+}

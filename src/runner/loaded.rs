@@ -1,0 +1,144 @@
+//! Running a program on a loaded input, with either engine.
+
+use std::fmt;
+use std::path::Path;
+
+use torok_vm::heap::{Checkpoint, Heap};
+use torok_vm::machine::Machine;
+use torok_vm::value::Value;
+use torok_vm::{diagnostic as raw, limits};
+
+use crate::config::Config;
+use crate::convert::{Job, Style, Trees};
+use crate::output::{Files, OwnedFile};
+use crate::{Diagnostic, Error, Input, Options, Outputs, Program, interp};
+
+/// Where each engine leaves its outputs.
+#[derive(Default)]
+pub(super) struct Results {
+    machine: Machine,
+    owned: Vec<OwnedFile>,
+    trees: Trees,
+    warnings: Vec<Diagnostic>,
+}
+
+/// An input that has been read and validated, and can be rendered any number of times.
+pub struct Loaded<'r> {
+    pub(super) program: &'r Program,
+    pub(super) input: Input<'r>,
+    pub(super) config: Option<&'r Config>,
+    pub(super) heap: Heap<'r>,
+    /// The heap as loading left it.
+    pub(super) loaded: Checkpoint,
+    pub(super) data: Data<'r>,
+    pub(super) options: &'r Options,
+    pub(super) results: &'r mut Results,
+}
+
+/// The loaded data, as each engine wants it.
+pub(super) enum Data<'r> {
+    Arena(Value),
+    Tree(interp::Value<'r>),
+    /// A pattern's trees are loaded one by one, as they are converted.
+    Lines,
+}
+
+#[cold]
+pub(super) fn failure(
+    program: &Program,
+    input: Input<'_>,
+    config: Option<&Config>,
+    text: &str,
+    found: Vec<raw::Diagnostic>,
+) -> Error {
+    let in_data = |range, remark| match config {
+        Some(config) => config.label(range, remark),
+        None => input.text(text).label(range, remark),
+    };
+    program.locate(found, in_data).for_input(input.name())
+}
+
+impl Results {
+    fn outputs<'r>(&'r self, is_in_machine: bool, config: Option<&'r Config>) -> Outputs<'r> {
+        Outputs::new(
+            if is_in_machine { Files::Machine(&self.machine) } else { Files::Owned(&self.owned) },
+            config.map_or(&self.warnings, Config::warnings),
+            config.map_or(&[], Config::included),
+        )
+    }
+}
+
+impl<'r> Loaded<'r> {
+    /// Renders the input.
+    pub fn render(&mut self) -> Result<Outputs<'_>, Error> {
+        self.heap.rewind(self.loaded);
+        self.run()?;
+        Ok(self.results.outputs(self.is_in_machine(), self.config))
+    }
+
+    /// Renders the input once, to outputs that outlast it.
+    pub(super) fn into_outputs(mut self) -> Result<Outputs<'r>, Error> {
+        self.run()?;
+        let is_in_machine = self.is_in_machine();
+        Ok(self.results.outputs(is_in_machine, self.config))
+    }
+
+    fn is_in_machine(&self) -> bool {
+        matches!(self.data, Data::Arena(_))
+    }
+
+    /// Converts a pattern's trees into one file, which is named after the pattern's.
+    fn convert(&mut self) -> Result<(), Error> {
+        let Results { trees, owned, warnings, .. } = &mut *self.results;
+        let mut printed = owned.pop().map(|file| file.bytes).unwrap_or_default();
+        printed.clear();
+        warnings.clear();
+        let mut job = Job {
+            program: self.program,
+            options: self.options,
+            input: self.input,
+            style: Style::Text,
+            printed: &mut printed,
+        };
+        let mut count = 0;
+        let mut on_mismatch = |mismatch| {
+            count += 1;
+            warnings.extend((count <= limits::SHOWN_FAULTS).then_some(mismatch));
+        };
+        trees.convert_lines::<Error>(&mut job, &mut self.heap, &mut on_mismatch, &mut |_| Ok(()))?;
+        if let Some(last) = warnings.last().filter(|_| count > warnings.len()) {
+            warnings.push(Diagnostic {
+                message: format!("and {} more mismatches", count - warnings.len()),
+                input: Some(self.input.name()),
+                ..last.clone()
+            });
+        }
+        let stem = Path::new(&self.program.sources().files[0].name).file_stem().unwrap_or("trees".as_ref());
+        *owned = vec![OwnedFile { name: format!("{}.txt", stem.display()), bytes: printed, executable: false }];
+        Ok(())
+    }
+
+    fn run(&mut self) -> Result<(), Error> {
+        let (program, bytecode) = (self.program, self.program.bytecode());
+        let permissions = self.options.permissions();
+        let outcome = match &self.data {
+            Data::Lines => return self.convert(),
+            Data::Arena(root) => {
+                let result = self.results.machine.run(bytecode, &mut self.heap, *root, permissions);
+                result.map(drop).map_err(|fault| fault.locate(bytecode, |span| program.sources().quote(span)))
+            }
+            Data::Tree(root) => {
+                let job =
+                    interp::Job { module: program.module()?, sources: program.sources(), permissions, host: None };
+                job.render(&mut self.heap, root.clone()).map(|files| self.results.owned = files).map_err(|fault| *fault)
+            }
+        };
+        outcome.map_err(|fault| failure(program, self.input, self.config, self.heap.input(), vec![fault]))
+    }
+}
+
+impl fmt::Debug for Loaded<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Loaded").field("input", &self.input).finish_non_exhaustive()
+    }
+}
