@@ -45,7 +45,7 @@ impl Printer<'_> {
 
     /// Appends bytes.
     #[inline]
-    pub fn put(&mut self, bytes: &[u8]) -> Result<(), Trap> {
+    pub(crate) fn put(&mut self, bytes: &[u8]) -> Result<(), Trap> {
         self.reserve(bytes.len())?;
         self.bytes.extend_from_slice(bytes);
         Ok(())

@@ -24,7 +24,7 @@ impl Trap {
 
     /// A fault of one operand. `predicate` completes a sentence that starts with its source text.
     #[cold]
-    pub fn operand(index: usize, predicate: impl Into<String>) -> Self {
+    pub(crate) fn operand(index: usize, predicate: impl Into<String>) -> Self {
         let mut trap = Self::new(predicate);
         trap.0.operand = Some(index);
         trap

@@ -71,7 +71,7 @@ impl Node {
     }
 
     /// The same node at another place.
-    pub fn at(self, span: Span) -> Self {
+    pub(crate) fn at(self, span: Span) -> Self {
         Self { span, ..self }
     }
 

@@ -168,7 +168,7 @@ impl Program {
     }
 
     /// Where instruction number `at` came from.
-    pub fn site(&self, at: usize) -> Option<&Site> {
+    pub(crate) fn site(&self, at: usize) -> Option<&Site> {
         let after = self.sites.partition_point(|&(first, _)| first as usize <= at);
         self.sites.get(after.checked_sub(1)?).map(|(_, site)| site)
     }

@@ -116,7 +116,8 @@ pub struct Orders(u8);
 
 impl Orders {
     /// The four ways.
-    pub const ALL: [Option<Ordering>; 4] = [Some(Ordering::Less), Some(Ordering::Equal), Some(Ordering::Greater), None];
+    pub(crate) const ALL: [Option<Ordering>; 4] =
+        [Some(Ordering::Less), Some(Ordering::Equal), Some(Ordering::Greater), None];
 
     /// The ways for which `holds` is true.
     pub fn such_that(holds: impl Fn(Option<Ordering>) -> bool) -> Self {
@@ -125,7 +126,7 @@ impl Orders {
 
     /// Whether `order` is in the set.
     #[inline(always)]
-    pub fn contains(self, order: Option<Ordering>) -> bool {
+    pub(crate) fn contains(self, order: Option<Ordering>) -> bool {
         self.0 >> order.map_or(3, |order| order as i8 + 1) & 1 == 1
     }
 }

@@ -37,7 +37,7 @@ macro_rules! instructions {
 
         impl Instr {
             /// The mnemonic.
-            pub fn name(&self) -> &'static str {
+            pub(crate) fn name(&self) -> &'static str {
                 match self {
                     $(Self::$op { .. } => stringify!($op),)*
                 }

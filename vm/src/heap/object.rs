@@ -61,7 +61,7 @@ impl<'a> Heap<'a> {
     }
 
     /// The value of the entry whose key has the text `key`, or nothing.
-    pub fn lookup(&self, object: Object<'_>, key: &[u8]) -> Value {
+    pub(crate) fn lookup(&self, object: Object<'_>, key: &[u8]) -> Value {
         let key_of = |entry: usize| object.keys.get(entry).and_then(|&key| self.bytes(key));
         let entry = if object.by_key.is_empty() {
             (0..object.keys.len()).find(|&entry| key_of(entry) == Some(key))

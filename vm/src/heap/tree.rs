@@ -14,7 +14,7 @@ impl Value {
 impl Heap<'_> {
     /// The tree `<head.tail>`.
     #[inline]
-    pub fn pair(&mut self, head: Value, tail: Value) -> Result<Value, Full> {
+    pub(crate) fn pair(&mut self, head: Value, tail: Value) -> Result<Value, Full> {
         if head == Value::NIL && tail.tag() == tag::INT {
             return Ok(Value::count(tail.index() + 1));
         }

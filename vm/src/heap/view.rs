@@ -41,7 +41,7 @@ pub enum View<'h> {
 
 impl View<'_> {
     /// The kind of value, with its article, for messages.
-    pub fn describe(self) -> &'static str {
+    pub(crate) fn describe(self) -> &'static str {
         match self {
             Self::Nothing => "missing",
             Self::Null => "null",
@@ -131,7 +131,7 @@ impl Heap<'_> {
 
     /// Whether a value has no elements: nothing, null or an empty list.
     #[inline]
-    pub fn is_empty(&self, value: Value) -> bool {
+    pub(crate) fn is_empty(&self, value: Value) -> bool {
         value == Value::NOTHING || value == Value::NULL || (value.tag() == tag::LIST && value.aux() == 0)
     }
 
@@ -159,7 +159,7 @@ impl Heap<'_> {
     }
 
     /// Appends to `leaves` every value in `value` that is not a list, null or nothing, in order.
-    pub fn flatten(&self, value: Value, leaves: &mut Vec<Value>) -> Result<(), Trap> {
+    pub(crate) fn flatten(&self, value: Value, leaves: &mut Vec<Value>) -> Result<(), Trap> {
         self.flatten_within(value, leaves, limits::NESTING)
     }
 

@@ -61,7 +61,7 @@ impl Unit {
     }
 
     /// `self × other^power`, unless either has an offset or an exponent gets too large.
-    pub fn times(&self, other: &Self, power: i16) -> Option<Self> {
+    pub(crate) fn times(&self, other: &Self, power: i16) -> Option<Self> {
         if self.has_offset() || other.has_offset() {
             return None;
         }
@@ -97,7 +97,7 @@ impl Unit {
     }
 
     /// What the unit measures, with its article: "a speed", or else its base units.
-    pub fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         self.dimension_name().map_or_else(|| format!("a quantity in `{}`", self.base_units()), str::to_owned)
     }
 
