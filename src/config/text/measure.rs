@@ -1,34 +1,121 @@
 //! Refusing the values that a runaway loop makes.
+//!
+//! Only a namespace can be changed, so only through one can a value grow from pass to pass, or come
+//! to hold itself. minijinja compares and prints by recursion, and would overflow the stack on either.
 
-use minijinja::value::ValueKind;
-use minijinja::{Error, ErrorKind, Value};
-use torok_vm::limits::{DOCUMENT_BYTES, NESTING};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// Refuses a value that a runaway loop has made too long or too deep.
-pub(super) fn measured(value: Value) -> Result<Value, Error> {
-    if value.as_str().map(str::len).or(value.len()).is_some_and(|length| length > DOCUMENT_BYTES) {
-        return Err(Error::new(
-            ErrorKind::InvalidOperation,
-            format!("this value's length is more than {DOCUMENT_BYTES}"),
-        ));
-    }
-    // Only the start of the value is looked at, as a loop may store it at every pass.
-    let (mut pending, mut budget) = (vec![(value.clone(), 0)], 2 * NESTING);
-    while let Some((inner, depth)) = pending.pop().filter(|_| budget > 0) {
-        budget -= 1;
-        let is_container = |item: &Value| matches!(item.kind(), ValueKind::Seq | ValueKind::Map);
-        if depth > NESTING {
-            return Err(too_deep());
-        } else if is_container(&inner) {
-            let child =
-                |item: Value| if inner.kind() == ValueKind::Map { inner.get_item(&item).ok() } else { Some(item) };
-            pending
-                .extend(inner.try_iter()?.take(8).filter_map(child).filter(is_container).map(|item| (item, depth + 1)));
-        }
-    }
-    Ok(value)
+use indexmap::IndexMap;
+use minijinja::value::{DynObject, Enumerator, Object, ObjectRepr, Tuple, ValueKind};
+use minijinja::{Environment, Error, ErrorKind, Value};
+use torok_vm::limits::{ALIAS_EXPANSION, DOCUMENT_BYTES, NESTING};
+
+/// The elements that one config may copy into namespaces, in all. Adding to a list copies all of it.
+const MOST_COPIED: usize = 100_000_000;
+
+/// Adds the filters that `tags` puts on what `set` stores: `_kept` in a namespace, and `_measured` elsewhere.
+pub(super) fn install(environment: &mut Environment<'_>) {
+    environment.add_filter("_measured", |value: Value| check_length(&value).map(|()| value));
+    let budget = AtomicUsize::new(MOST_COPIED);
+    environment.add_filter("_kept", move |value: Value| {
+        check_length(&value)?;
+        let mut left = budget.load(Ordering::Relaxed);
+        let (kept, _) = keep(value, NESTING, &mut left)?;
+        budget.store(left, Ordering::Relaxed);
+        Ok(kept)
+    });
+}
+
+fn refusal(message: String) -> Error {
+    Error::new(ErrorKind::InvalidOperation, message)
 }
 
 pub(super) fn too_deep() -> Error {
-    Error::new(ErrorKind::InvalidOperation, format!("this value is nested more than {NESTING} deep"))
+    refusal(format!("this value is nested more than {NESTING} deep"))
+}
+
+fn check_length(value: &Value) -> Result<(), Error> {
+    if value.as_str().map(str::len).or(value.len()).is_some_and(|length| length > DOCUMENT_BYTES) {
+        return Err(refusal(format!("this value's length is more than {DOCUMENT_BYTES}")));
+    }
+    Ok(())
+}
+
+/// How many values a value holds, itself included and shared ones each time, and how deep they lie.
+#[derive(Clone, Copy, Debug)]
+struct Extent {
+    size: usize,
+    depth: usize,
+}
+
+/// A list or a mapping that has been measured, and need not be walked when it is stored again.
+#[derive(Debug)]
+struct Kept {
+    contents: DynObject,
+    extent: Extent,
+}
+
+impl Kept {
+    fn value(contents: impl Object + 'static, extent: Extent) -> Value {
+        Value::from_object(Self { contents: DynObject::new(Arc::new(contents)), extent })
+    }
+}
+
+impl Object for Kept {
+    fn repr(self: &Arc<Self>) -> ObjectRepr {
+        self.contents.repr()
+    }
+
+    fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
+        self.contents.get_value(key)
+    }
+
+    fn enumerate(self: &Arc<Self>) -> Enumerator {
+        self.contents.enumerate()
+    }
+
+    fn enumerator_len(self: &Arc<Self>) -> Option<usize> {
+        self.contents.enumerator_len()
+    }
+}
+
+/// `value` as a namespace holds it, with `room` more levels of nesting. Lazy sequences become lists, since a chain of them is nesting too.
+fn keep(value: Value, room: usize, left: &mut usize) -> Result<(Value, Extent), Error> {
+    *left = left
+        .checked_sub(1)
+        .ok_or_else(|| refusal(format!("more than {MOST_COPIED} values are copied into namespaces")))?;
+    let mut extent = Extent { size: 1, depth: 0 };
+    let Some(object) = value.as_object() else { return Ok((value, extent)) };
+    if let Some(&Kept { extent, .. }) = object.downcast_ref() {
+        return if extent.depth > room { Err(too_deep()) } else { Ok((value, extent)) };
+    }
+    // minijinja does not export the type.
+    if object.type_name().ends_with("::Namespace") {
+        return Err(refusal("a namespace cannot be stored in a namespace; use a mapping".to_owned()));
+    }
+    let mut part = |part: Value| {
+        let (part, inner) = keep(part, room.checked_sub(1).ok_or_else(too_deep)?, left)?;
+        extent = Extent { size: extent.size + inner.size, depth: extent.depth.max(inner.depth + 1) };
+        if extent.size > ALIAS_EXPANSION {
+            Err(refusal(format!("this value holds more than {ALIAS_EXPANSION} others")))
+        } else {
+            Ok(part)
+        }
+    };
+    let kept = match value.kind() {
+        ValueKind::Map => {
+            let entries =
+                object.try_iter_pairs().into_iter().flatten().map(|(key, item)| Ok((part(key)?, part(item)?)));
+            let entries: IndexMap<Value, Value> = entries.collect::<Result<_, Error>>()?;
+            // A macro or a loop is more than its attributes, so it is only measured.
+            if object.is::<IndexMap<Value, Value>>() { Kept::value(entries, extent) } else { value }
+        }
+        ValueKind::Seq | ValueKind::Iterable => {
+            let items: Vec<Value> = value.try_iter()?.map(part).collect::<Result<_, _>>()?;
+            if value.is_tuple() { Tuple::from(items).into() } else { Kept::value(items, extent) }
+        }
+        _ => value,
+    };
+    Ok((kept, extent))
 }

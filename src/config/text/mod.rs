@@ -54,7 +54,7 @@ fn environment(options: &Options) -> Environment<'static> {
     environment.set_auto_escape_callback(|_| AutoEscape::None);
     environment.set_fuel(Some(FUEL));
     environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
-    environment.add_filter("_measured", measure::measured);
+    measure::install(&mut environment);
     printing::install(&mut environment);
     globals::install(&mut environment);
     for (name, value) in &options.config.variables {

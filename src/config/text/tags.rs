@@ -28,6 +28,27 @@ struct Edit {
     subject: Range<usize>,
 }
 
+/// A `set` statement being read.
+#[derive(Default)]
+struct Set {
+    /// Whether it assigns to an attribute.
+    is_in_namespace: bool,
+    /// Where its value starts. The block form has none.
+    value_start: Option<usize>,
+}
+
+impl Set {
+    /// The edits that measure what it stores, given where it ends.
+    fn edits(self, end: usize) -> Vec<Edit> {
+        match (self.value_start, self.is_in_namespace) {
+            (Some(start), true) => wrap(start..end, ")|_kept ").into(),
+            (Some(start), false) => wrap(start..end, ")|_measured ").into(),
+            (None, true) => vec![Edit { replaced: end..end, text: "|_kept ", subject: end..end }],
+            (None, false) => Vec::new(),
+        }
+    }
+}
+
 /// The edits that put the expression at `subject` between an opening parenthesis and `closer`.
 fn wrap(subject: Range<usize>, closer: &'static str) -> [Edit; 2] {
     [(subject.start, "("), (subject.end, closer)].map(|(at, text)| Edit {
@@ -54,7 +75,7 @@ pub(super) fn adapt(jinja: &str) -> Edited {
 fn edits(jinja: &str) -> Vec<Edit> {
     let (mut edits, mut outer, mut operand) = (Vec::new(), Vec::new(), Operand::default());
     let (mut previous, mut previous_range) = (Token::BlockEnd, 0..0);
-    let (mut is_set, mut stored_from) = (false, None);
+    let mut set = None;
     for (token, span) in tokenize(jinja, false, Default::default()).map_while(Result::ok) {
         let range = span.start_offset as usize..span.end_offset as usize;
         if ends_operand(&previous, &token, operand.start.is_some()) {
@@ -74,17 +95,22 @@ fn edits(jinja: &str) -> Vec<Edit> {
                 outer.push(std::mem::take(&mut operand));
             }
         }
-        match (&previous, &token) {
-            (Token::BlockStart, _) => (is_set, stored_from) = (matches!(token, Token::Ident("set")), None),
-            (Token::Colon, Token::BlockEnd) => {
-                edits.push(Edit { replaced: previous_range.clone(), text: " ", subject: previous_range })
+        match (&previous, &token, &mut set) {
+            (Token::BlockStart, ..) => set = matches!(token, Token::Ident("set")).then(Set::default),
+            (_, Token::BlockEnd, _) => {
+                let has_colon = matches!(previous, Token::Colon);
+                let end = if has_colon { previous_range.start } else { previous_range.end };
+                edits.extend(set.take().into_iter().flat_map(|set| set.edits(end)));
+                edits.extend(has_colon.then(|| Edit {
+                    replaced: previous_range.clone(),
+                    text: " ",
+                    subject: previous_range,
+                }));
             }
-            (_, Token::BlockEnd) => edits.extend(
-                stored_from.take().into_iter().flat_map(|start| wrap(start..previous_range.end, ")|_measured ")),
-            ),
-            (Token::Assign, _) if is_set && outer.len() <= usize::from(is_opener(&token)) => {
-                _ = stored_from.get_or_insert(range.start)
+            (Token::Assign, _, Some(set)) if outer.len() <= usize::from(is_opener(&token)) => {
+                _ = set.value_start.get_or_insert(range.start)
             }
+            (_, Token::Dot, Some(set)) => set.is_in_namespace |= set.value_start.is_none(),
             _ => {}
         }
         (previous, previous_range) = (token, range);
