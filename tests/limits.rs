@@ -191,6 +191,21 @@ fn a_lowered_output_limit_counts_all_files_together() {
 }
 
 #[test]
+fn the_output_limit_blames_the_line_that_passes_it_or_none() {
+    let sandbox = Sandbox::with(&[
+        ("t.tpl", "first\n{{for range(n)}}0123456789{{end}}"),
+        ("long.json", r#"{"n": 9000}"#),
+        ("short.json", r#"{"n": 20}"#),
+    ]);
+    refused(&sandbox, "torok check t.tpl long.json --max-output 100", &["t.tpl:2:"]);
+    refused(
+        &sandbox,
+        "torok check t.tpl short.json --max-output 100",
+        &["short.json: this input produces more than 100"],
+    );
+}
+
+#[test]
 fn the_output_limit_can_be_raised_past_its_default() {
     let data = format!(r#"{{"mebibyte": "{}"}}"#, "x".repeat(1 << 20));
     let sandbox = Sandbox::with(&[("t.tpl", "{{for range(1025)}}{{mebibyte}}{{end}}"), ("d.json", &data)]);

@@ -2,7 +2,7 @@
 //!
 //! `.blok` and JSON are read byte by byte, led by the schema, and allocate nothing once warm.
 //! YAML and TOML are parsed to a [`Document`] first. All four store their values through one
-//! [`Builder`](builder::Builder), so they accept and refuse the same data with the same words.
+//! `Builder`, so they accept and refuse the same data with the same words.
 
 mod blok;
 mod builder;

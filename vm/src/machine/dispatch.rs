@@ -39,6 +39,7 @@ impl Machine {
         let output = &mut self.output;
         let mut next = 0;
         loop {
+            position.instruction = next;
             output.make_room()?;
             next = stream::run(verified, heap, regs, output, next);
             if !output.has_room() {

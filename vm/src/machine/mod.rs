@@ -78,10 +78,9 @@ impl Fault {
         let data = self.data.map(|at| Span::data(at..at + 1));
         match self.stop {
             Stop::Failure(id) => program.failures[id.index()].locate(site.span, data),
-            Stop::Trap(trap) => {
-                let fault = trap.locate(site.span, &site.operands, quote);
-                fault.while_rendering(data)
-            }
+            // The end of the program has no source, and a fault found there is no one line's.
+            Stop::Trap(trap) if site.span == Span::default() => Diagnostic { labels: Vec::new(), ..trap.at(site.span) },
+            Stop::Trap(trap) => trap.locate(site.span, &site.operands, quote).while_rendering(data),
         }
     }
 }
