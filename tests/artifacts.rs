@@ -12,6 +12,7 @@ use common::{Rendered, Sandbox, mutant_count, render, repository, walk};
 use fastrand::Rng;
 use pretty_assertions::assert_eq;
 use torok::{Engine, Error, Format, Input, Program};
+use torok_vm::bytecode::VERSION;
 
 // The header is spelt out here, not imported, so that a change to it fails these tests.
 const CONTAINER_VERSION: Range<usize> = 8..12;
@@ -61,11 +62,17 @@ const LEDGER: Fixture = Fixture {
 const FIXTURES: [Fixture; 3] = [FERRY, SITE, LEDGER];
 
 impl Fixture {
-    fn frozen(&self) -> Vec<u8> {
-        fs::read(repository("tests/fixtures/container-1").join(self.artifact)).unwrap()
+    /// The artifact as the torok with this bytecode version wrote it.
+    fn frozen_at(&self, version: u32) -> Vec<u8> {
+        let folder = repository(&format!("tests/fixtures/container-1/bytecode-{version}"));
+        fs::read(folder.join(self.artifact)).expect("each bytecode version needs frozen artifacts")
     }
 
-    /// Unlike the frozen artifact, this one always has the current bytecode.
+    fn frozen(&self) -> Vec<u8> {
+        self.frozen_at(VERSION)
+    }
+
+    /// The artifact as the compiler makes it now.
     fn fresh(&self) -> Vec<u8> {
         Program::open(repository("tests/fixtures/sources").join(self.source)).unwrap().to_bytes()
     }
@@ -130,11 +137,44 @@ fn sandbox_with(artifact: &[u8]) -> Sandbox {
 #[test]
 fn frozen_artifacts_keep_giving_the_same_outputs() {
     for fixture in FIXTURES {
-        assert_eq!(fixture.frozen()[CONTAINER_VERSION], 1u32.to_le_bytes());
-        for engine in [Engine::Vm, Engine::Interpreter] {
-            assert_eq!(fixture.run(&fixture.frozen(), engine).unwrap(), fixture.expected(), "{engine:?}");
+        for version in 1..=VERSION {
+            let artifact = fixture.frozen_at(version);
+            assert_eq!(artifact[CONTAINER_VERSION], 1u32.to_le_bytes());
+            assert_eq!(artifact[BYTECODE_VERSION], version.to_le_bytes());
+            for engine in [Engine::Vm, Engine::Interpreter] {
+                assert_eq!(fixture.run(&artifact, engine).unwrap(), fixture.expected(), "{engine:?}");
+            }
         }
     }
+}
+
+/// `artifact` with its first `old` changed to `new`, which is as long, and a checksum to match.
+fn edited(mut artifact: Vec<u8>, old: &[u8], new: &[u8]) -> Vec<u8> {
+    let at = memchr::memmem::find(&artifact, old).unwrap();
+    artifact[at..at + old.len()].copy_from_slice(new);
+    repair_checksum(&mut artifact);
+    artifact
+}
+
+#[test]
+fn compiling_an_artifact_makes_its_bytecode_anew() {
+    let sandbox = sandbox_with(&edited(FERRY.frozen(), b"|watch", b"|shift"));
+    sandbox.run("torok compile ferry.tfc -o new.tfc && torok build -t new.tfc ferry.blok").succeeds();
+    assert!(sandbox.read("plan.txt").ends_with("shift: 4.8 h"));
+}
+
+#[test]
+fn a_source_that_is_not_text_is_damage() {
+    sandbox_with(&edited(FERRY.frozen(), b"watch", b"w\xE4tch"))
+        .run("torok check ferry.tfc")
+        .fails_with(&["is damaged: a source is not UTF-8"]);
+}
+
+#[test]
+fn an_unknown_language_asks_for_a_newer_torok() {
+    sandbox_with(&edited(FERRY.frozen(), b"transformer", b"translators"))
+        .run("torok check ferry.tfc")
+        .fails_with(&["needs a newer torok", "`language=translators`"]);
 }
 
 #[test]

@@ -134,6 +134,13 @@ fn disasm_lists_an_artifact_as_it_does_its_sources() {
 }
 
 #[test]
+fn every_command_takes_its_program_after_t() {
+    assert_eq!(printed("torok disasm -t garden.oct"), printed("torok disasm garden.oct"));
+    printed("torok compile --transformer=garden.oct && torok check yard.blok -t garden.tfc");
+    garden().run("echo 'title: 1' > bad.blok; torok check -tgarden.oct bad.blok").fails_with(&["bad.blok:1:8"]);
+}
+
+#[test]
 fn bench_has_a_row_for_each_stage_and_writes_nothing() {
     let sandbox = garden();
     let report = sandbox.run("torok bench -t garden.oct yard.blok").succeeds().stdout;
@@ -253,6 +260,10 @@ fn wrong_usage_exits_with_2_and_names_the_mistake() {
         ("eval 1 --set x", "`=`"),
         ("eval 1 --schema garden.ocs", "--data"),
         ("eval 1 --data yard.blok --format config", "toml"),
+        ("eval 1 --format json", "--data"),
+        ("compile garden.oct -t garden.oct", "cannot be used with"),
+        ("check garden.oct - --files-from -", "only once"),
+        ("build -t garden.oct yard.blok --depfile -", "standard output"),
         ("convert int --atom =nil", "expected a name"),
         ("convert p.conv --atom a=nil", "define the atom in the file"),
         ("check garden.oct -I base", "--format config"),

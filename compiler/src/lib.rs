@@ -14,12 +14,12 @@ mod pattern;
 pub mod schema;
 mod sources;
 mod syntax;
-pub mod template;
+mod template;
 pub mod transformer;
 pub mod tree;
 mod types;
 
-pub use sources::{Language, Sources};
+pub use sources::{Language, Sources, TEMPLATE_SUFFIX, is_template};
 pub use syntax::printed::parse_printed;
 use torok_vm::Dialect;
 use torok_vm::bytecode::Verified;

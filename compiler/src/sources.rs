@@ -1,7 +1,7 @@
 //! Everything that a program is compiled from. An artifact embeds exactly this.
 
-use torok_vm::container::SourceFile;
-use torok_vm::diagnostic::{SourceId, Span};
+use torok_vm::container::{Refusal, SourceFile};
+use torok_vm::diagnostic::{SourceId, Span, excerpt};
 
 /// Which front end reads the sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,15 @@ const LANGUAGES: [(&str, Language); 4] = [
     ("pattern", Language::PatternFile),
     ("pattern-arguments", Language::PatternArguments),
 ];
+
+/// The suffix of a template's file.
+pub const TEMPLATE_SUFFIX: &str = ".tpl";
+
+/// Whether the file called `name` is a template.
+pub fn is_template(name: &str) -> bool {
+    name.len() > TEMPLATE_SUFFIX.len()
+        && name.as_bytes()[name.len() - TEMPLATE_SUFFIX.len()..].eq_ignore_ascii_case(TEMPLATE_SUFFIX.as_bytes())
+}
 
 /// A program's files, and how to read them.
 ///
@@ -80,21 +89,29 @@ impl Sources {
         language.chain(schema).map(|(name, value)| (name.to_owned(), value)).collect()
     }
 
-    /// The sources that an artifact's options and files describe, unless an option is unknown or wrong.
-    pub fn from_options(options: &[(String, String)], files: Vec<SourceFile>) -> Option<Self> {
+    /// The sources that an artifact's options and files describe.
+    pub fn from_options(options: &[(String, String)], files: Vec<SourceFile>) -> Result<Self, Refusal> {
+        let damaged = |reason: &str| Refusal::Damaged(reason.to_owned());
         let (mut language, mut schema) = (None, None);
         for (name, value) in options {
+            let unknown = || Refusal::UnknownOption(excerpt(&format!("{name}={value}")));
             match name.as_str() {
-                "language" => {
-                    language = LANGUAGES.iter().find(|(name, _)| name == value).map(|&(_, language)| language)
-                }
+                "language" => language = Some(LANGUAGES.iter().find(|(name, _)| name == value).ok_or_else(unknown)?.1),
                 "schema" => {
-                    schema = Some(value.parse().ok().filter(|&number| (number as usize) < files.len()).map(SourceId)?)
+                    let number = value.parse().ok().filter(|&number| (number as usize) < files.len());
+                    schema = Some(SourceId(number.ok_or_else(|| damaged("its schema is missing"))?));
                 }
-                _ => return None,
+                _ => return Err(unknown()),
             }
         }
         let is_complete = !files.is_empty() && (schema.is_some() || language != Some(Language::Transformer));
-        Some(Self { language: language.filter(|_| is_complete)?, files, schema })
+        let language = language.filter(|_| is_complete).ok_or_else(|| damaged("its compile options are incomplete"))?;
+        for (source, file) in (0..).map(SourceId).zip(&files) {
+            let is_parsed = language != Language::Templates || Some(source) == schema || is_template(&file.name);
+            if is_parsed && str::from_utf8(&file.bytes).is_err() {
+                return Err(damaged("a source is not UTF-8"));
+            }
+        }
+        Ok(Self { language, files, schema })
     }
 }

@@ -7,6 +7,7 @@ mod jobs;
 mod report;
 mod search;
 mod shard;
+mod spared;
 mod worker;
 
 use std::num::NonZeroUsize;
@@ -18,6 +19,7 @@ use jobs::Jobs;
 use report::Report;
 pub use report::{Event, Summary};
 pub use shard::Shard;
+use spared::Spared;
 use worker::Worker;
 
 use crate::input::STDIN;
@@ -95,6 +97,8 @@ impl Batch {
 
     /// Adds files, and folders to search for data files. The path `-` is standard input.
     pub fn inputs(mut self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        // With more inputs, a single batch is a flat one, whose outputs may clash.
+        self.single = false;
         self.inputs.extend(paths.into_iter().map(Into::into));
         self
     }
@@ -149,16 +153,17 @@ impl Batch {
     /// Runs the batch, telling `on_event` how it goes.
     ///
     /// An input that fails does not stop the others. The error is for what stops the batch as a
-    /// whole: no inputs, or two with the same output folder.
+    /// whole: no inputs, two with the same output folder, or an output folder inside the template folder.
     pub fn run(&self, mut on_event: impl FnMut(Event) + Send) -> Result<Summary, Error> {
         let inputs = Inputs::find(self)?;
+        let spared = Spared::find(self)?;
         let total = inputs.count(self.shard);
         let folder = self.prepare_folder(&inputs, total);
         let threads = self.thread_count(total);
         let jobs = Mutex::new(Jobs::new(self, &inputs, threads));
         let report = Mutex::new(Report::new(self, total, &mut on_event));
 
-        let work = |number: usize| Worker::new(self, &inputs, folder.as_ref(), number).work(&jobs, &report);
+        let work = |number: usize| Worker::new(self, &inputs, &spared, folder.as_ref(), number).work(&jobs, &report);
         std::thread::scope(|scope| {
             for number in 1..threads {
                 // If the system has no more threads to give, the ones that exist do the work.

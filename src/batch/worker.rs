@@ -7,22 +7,30 @@ use super::claims::Claim;
 use super::inputs::Inputs;
 use super::jobs::{Job, Jobs, Work};
 use super::report::{Done, Outcome, Report};
+use super::spared::Spared;
 use super::{Batch, depfile, lock};
 use crate::input::{FileReader, filled_lines, input_name};
-use crate::write::{Folder, Pending, Writer, is_same_file};
+use crate::write::{Folder, Pending, Writer};
 use crate::{Diagnostic, Error, Format, Input, Outputs, Runner, Severity};
 
 pub(super) struct Worker<'b> {
     batch: &'b Batch,
     inputs: &'b Inputs,
+    spared: &'b Spared,
     runner: Runner,
     writer: Option<Writer<'b>>,
 }
 
 impl<'b> Worker<'b> {
-    pub(super) fn new(batch: &'b Batch, inputs: &'b Inputs, folder: Option<&'b Folder>, number: usize) -> Self {
+    pub(super) fn new(
+        batch: &'b Batch,
+        inputs: &'b Inputs,
+        spared: &'b Spared,
+        folder: Option<&'b Folder>,
+        number: usize,
+    ) -> Self {
         let writer = folder.map(|folder| Writer::new(folder, number));
-        Self { batch, inputs, runner: Runner::new(&batch.program, &batch.options), writer }
+        Self { batch, inputs, spared, runner: Runner::new(&batch.program, &batch.options), writer }
     }
 
     /// Takes jobs until there are none.
@@ -66,7 +74,7 @@ impl<'b> Worker<'b> {
     }
 
     fn input(&mut self, input: Input<'_>, entry: usize, folder: &Path) -> Result<Outcome, Error> {
-        let Self { batch, inputs, runner, writer } = self;
+        let Self { batch, inputs, spared, runner, writer } = self;
         let folder = if batch.flat { Path::new("") } else { folder };
         let outputs = runner.render(input)?;
         if batch.denies_warnings && !outputs.warnings().is_empty() {
@@ -86,7 +94,7 @@ impl<'b> Worker<'b> {
         }
         let delivered = outputs.check_names().and_then(|()| check_nested(inputs, entry, outputs)).and_then(|()| {
             let Some(writer) = writer else { return Ok(()) };
-            check_spares_input(input.path, batch.output_path(), folder, outputs)?;
+            spared.check(input.path, || batch.output_path().join(folder), outputs)?;
             let is_contested = batch.flat && !batch.single;
             let pending = if batch.only_compares {
                 writer.compare(folder, outputs).map(|()| Pending::default())?
@@ -103,19 +111,6 @@ impl<'b> Worker<'b> {
             Ok(())
         });
         delivered.map(|()| outcome).map_err(|error| error.for_input(input.name()))
-    }
-}
-
-/// Refuses an output that is the input's own file.
-fn check_spares_input(input: &Path, root: &Path, folder: &Path, outputs: Outputs<'_>) -> Result<(), Error> {
-    let name = input.file_name().unwrap_or_default().as_encoded_bytes();
-    // Names are compared first, so that other inputs cost no system call.
-    match outputs.iter().find(|output| {
-        output.name().as_bytes().ends_with(name) && is_same_file(&root.join(folder).join(output.name()), input)
-    }) {
-        Some(output) => Err(Error::new(format!("the output `{}` would replace its own input", output.name()))
-            .help("write to another folder")),
-        None => Ok(()),
     }
 }
 

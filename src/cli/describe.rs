@@ -6,13 +6,16 @@ use clap::Args;
 
 use super::console::{Console, Failed, print};
 use super::flags::PROGRAM_HELP;
-use crate::Schema;
 use crate::write::write_file;
+use crate::{Program, Schema};
 
 #[derive(Args)]
 pub(super) struct ProgramArg {
-    #[arg(value_name = "PROGRAM", help = PROGRAM_HELP)]
-    path: PathBuf,
+    #[arg(value_name = "PROGRAM", help = PROGRAM_HELP, required_unless_present = "transformer")]
+    program: Option<PathBuf>,
+    /// Name the program as `build` does
+    #[arg(short, long, value_name = "PROGRAM", conflicts_with = "program")]
+    transformer: Option<PathBuf>,
     /// Check a template's data against this schema
     #[arg(long, value_name = "FILE")]
     schema: Option<PathBuf>,
@@ -36,17 +39,24 @@ pub(super) struct SchemaArgs {
     output: Option<PathBuf>,
 }
 
-pub(super) fn compile(
-    CompileArgs { program: ProgramArg { path, schema }, output }: CompileArgs,
-    console: &Console,
-) -> Result<(), Failed> {
-    let program = console.open(&path, schema.as_deref())?;
-    let default = || Path::new(path.file_name().unwrap_or("program".as_ref())).with_extension("tfc");
-    deliver(program.to_bytes(), program.paths(), Some(output.unwrap_or_else(default)))
+impl ProgramArg {
+    fn path(&self) -> &Path {
+        self.program.as_deref().or(self.transformer.as_deref()).unwrap_or(Path::new(""))
+    }
+
+    fn open(&self, console: &Console) -> Result<Program, Failed> {
+        console.open(self.path(), self.schema.as_deref())
+    }
+}
+
+pub(super) fn compile(args: CompileArgs, console: &Console) -> Result<(), Failed> {
+    let program = args.program.open(console)?.freshly_compiled()?;
+    let default = || Path::new(args.program.path().file_name().unwrap_or("program".as_ref())).with_extension("tfc");
+    deliver(program.to_bytes(), program.paths(), Some(args.output.unwrap_or_else(default)))
 }
 
 pub(super) fn disasm(args: ProgramArg, console: &Console) -> Result<(), Failed> {
-    print(console.open(&args.path, args.schema.as_deref())?.disassemble())
+    print(args.open(console)?.disassemble())
 }
 
 /// Delivers the text that `describe` makes of the schema.

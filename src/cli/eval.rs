@@ -12,7 +12,7 @@ use crate::input::{STDIN, read_file, unknown_format};
 use crate::{Error, Format, Input, Schema, Value};
 
 #[derive(Args)]
-#[command(mut_arg("format", |flag| flag.value_parser(format(|format| !matches!(format, Format::Trees | Format::Config)))))]
+#[command(mut_arg("format", |flag| flag.requires("data").value_parser(format(|format| !matches!(format, Format::Trees | Format::Config)))))]
 pub(super) struct EvalArgs {
     /// The expression
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]

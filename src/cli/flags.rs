@@ -12,7 +12,7 @@ pub(super) const PROGRAM_HELP: &str =
     "A transformer (.oct), a template (.tpl), a folder of templates, a pattern (.conv) or an artifact (.tfc)";
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum EngineName {
+pub(super) enum EngineName {
     Vm,
     Interp,
 }

@@ -10,7 +10,7 @@ use super::console::{Console, Failed};
 use super::flags::{ProgramFlag, Running};
 use super::progress::{run, run_many};
 use super::values::{depfile, folder, parsed, threads};
-use crate::input::{has_suffix, read_file};
+use crate::input::{STDIN, has_suffix, read_file};
 use crate::{Batch, Error, Format, Program, Schema, Shard};
 
 #[derive(Args)]
@@ -52,14 +52,14 @@ pub(super) struct BatchArgs {
 #[derive(Args)]
 pub(super) struct CheckArgs {
     /// A program, or a schema (.ocs) to check the inputs against
-    #[arg(value_name = "PROGRAM")]
-    program: PathBuf,
+    #[arg(value_name = "PROGRAM", required_unless_present = "transformer")]
+    program: Option<PathBuf>,
+    /// Name the program as `build` does; every argument is then an input
+    #[arg(short, long, value_name = "PROGRAM")]
+    transformer: Option<PathBuf>,
     /// Check a template's data against this schema
     #[arg(long, value_name = "FILE")]
     schema: Option<PathBuf>,
-    /// Ignored, so that the program can be named as `build` names it
-    #[arg(short = 't', long = "transformer", hide = true)]
-    _transformer: bool,
     /// Data files, and folders to search for them
     #[arg(value_name = "INPUT")]
     inputs: Vec<PathBuf>,
@@ -101,6 +101,7 @@ pub(super) fn build(args: BuildArgs, console: &Console) -> Result<(), Failed> {
 
 pub(super) fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
+    args.selection.check_stdin(&args.inputs)?;
     let batch = Batch::new(&args.program.open(console)?, &options).inputs(args.inputs);
     let batch = args.selection.apply(with_format(batch, args.running.format()))?;
     let verb = if args.writing.check { "checked" } else { "rendered" };
@@ -109,15 +110,18 @@ pub(super) fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
 
 pub(super) fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
-    let program = if has_suffix(&args.program, &["ocs"]) && args.schema.is_none() {
-        Program::from_schema(&Schema::open(&args.program)?)?
+    let mut inputs: Vec<PathBuf> = args.transformer.into_iter().chain(args.program).chain(args.inputs).collect();
+    let path = inputs.remove(0);
+    args.selection.check_stdin(&inputs)?;
+    let program = if has_suffix(&path, &["ocs"]) && args.schema.is_none() {
+        Program::from_schema(&Schema::open(&path)?)?
     } else {
-        console.open(&args.program, args.schema.as_deref())?
+        console.open(&path, args.schema.as_deref())?
     };
-    if args.inputs.is_empty() && args.selection.files_from.is_none() {
+    if inputs.is_empty() && args.selection.files_from.is_none() {
         return Ok(());
     }
-    let batch = with_format(Batch::new(&program, &options).inputs(args.inputs), args.running.format());
+    let batch = with_format(Batch::new(&program, &options).inputs(inputs), args.running.format());
     run_many(args.selection.apply(batch)?, console, "checked")
 }
 
@@ -138,6 +142,15 @@ impl Writing {
 }
 
 impl Selection {
+    fn check_stdin(&self, inputs: &[PathBuf]) -> Result<(), Failed> {
+        let readers = inputs.iter().chain(&self.files_from).filter(|path| path.as_os_str() == STDIN);
+        if readers.count() > 1 {
+            Err(Failed::Usage("`-` is given twice, but standard input can be read only once"))
+        } else {
+            Ok(())
+        }
+    }
+
     fn apply(self, mut batch: Batch) -> Result<Batch, Error> {
         if let Some(list) = &self.files_from {
             batch = batch.inputs(listed_paths(list)?);

@@ -49,6 +49,9 @@ pub(super) fn format(is_offered: fn(Format) -> bool) -> impl TypedValueParser<Va
 
 /// If its value is forgotten, as in `--depfile *.blok`, the flag takes the first input, which would be lost.
 pub(super) fn depfile(path: PathBuf) -> Result<PathBuf, &'static str> {
+    if path.as_os_str() == "-" {
+        return Err("a depfile cannot go to standard output");
+    }
     if Format::of_path(&path).is_some() || has_suffix(&path, &["tree", "trees"]) {
         return Err("this is the name of a data file; a depfile's usually ends in `.d`");
     }

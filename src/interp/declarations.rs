@@ -2,7 +2,7 @@
 
 use torok_compiler::tree::{Declaration, Node, descend};
 use torok_vm::bytecode::Failure;
-use torok_vm::output_name::normalize_name;
+use torok_vm::output_name::{made_twice, normalize_name};
 
 use super::render::Sink;
 use super::scope::{Role, Scope};
@@ -50,13 +50,26 @@ impl<'p> Interpreter<'p, '_, '_> {
             Declaration::Template { name, body, executable, optional } => {
                 self.current_file = self.open_numbered(name, *executable, name, scope)?.0;
                 self.files[self.current_file].optional |= optional;
+                if !optional {
+                    self.claim(self.current_file, name, scope)?;
+                }
                 self.write(body, scope, &mut Sink::CurrentFile)?;
             }
             Declaration::Copy { name, source, executable } => {
                 let (number, _) = self.open_numbered(name, *executable, name, scope)?;
+                self.claim(number, name, scope)?;
                 let bytes = &self.job.sources.files[source.0 as usize].bytes;
                 self.append_to_file(number, bytes).map_err(|trap| self.trap(trap, name, &[], scope))?;
             }
+        }
+        Ok(())
+    }
+
+    /// Notes that a source of a template folder, which is called `name`, makes the file with this `number`.
+    fn claim(&mut self, number: usize, name: &Node, scope: &Scope<'p>) -> Outcome<()> {
+        match self.files.get_index(number) {
+            Some((path, file)) if file.claimed => return Err(self.trap(made_twice(path), name, &[], scope)),
+            _ => self.files[number].claimed = true,
         }
         Ok(())
     }

@@ -50,6 +50,7 @@ pub(crate) struct Job<'p> {
 struct OpenFile {
     bytes: Vec<u8>,
     written: bool,
+    claimed: bool,
     executable: bool,
     optional: bool,
 }

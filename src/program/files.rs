@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use torok_compiler::{Language, template};
+use torok_compiler::{Language, is_template};
 use torok_vm::container::{self};
 use torok_vm::diagnostic::{self as raw};
 use walkdir::WalkDir;
@@ -26,20 +26,20 @@ pub(super) fn from_path(path: &Path, schema: Option<&Path>) -> Result<Found, Err
     let mut gathered = Gathered::new(Language::Templates);
     if path.is_dir() {
         gathered.add_folder(path)?;
-    } else if template::is_template(&name) {
+    } else if is_template(&name) {
         gathered.add_file(path, name, &read_file(path)?)?;
     } else {
         let bytes = read_file(path)?;
+        if has_suffix(path, &["ocs"]) || Format::of_path(path).is_some() {
+            return Err(Error::new(format!("`{}` is a schema or a data file, not a program", path.display()))
+                .help("a program is a transformer (`.oct`), a template (`.tpl`), a folder of them, a pattern (`.conv`) or an artifact (`.tfc`); `torok check SCHEMA DATA` checks data alone"));
+        }
         if schema.is_some() {
             return Err(Error::new(format!("`{}` is not a template, so it cannot be given a schema", path.display()))
                 .help("a transformer names its own schema, and an artifact holds the one it was compiled with"));
         }
         if container::has_magic(&bytes) || has_suffix(path, &["tfc"]) {
             return Ok(Found::Artifact(bytes));
-        }
-        if has_suffix(path, &["ocs"]) || Format::of_path(path).is_some() {
-            return Err(Error::new(format!("`{}` is a schema or a data file, not a program", path.display()))
-                .help("a program is a transformer (`.oct`), a template (`.tpl`), a folder of them, a pattern (`.conv`) or an artifact (`.tfc`)"));
         }
         let is_pattern = has_suffix(path, &["conv"]);
         gathered.sources.language = if is_pattern { Language::PatternFile } else { Language::Transformer };
@@ -66,7 +66,7 @@ impl Gathered {
     fn add_file(&mut self, path: &Path, name: String, bytes: &[u8]) -> Result<(), Error> {
         let shown = path.display().to_string();
         let makes_a_file = self.sources.language == Language::Templates;
-        let file = if makes_a_file && !template::is_template(&name) {
+        let file = if makes_a_file && !is_template(&name) {
             self.add(&shown, &name, bytes.to_vec())
         } else {
             self.add_text(&shown, &name, bytes)?
@@ -120,10 +120,12 @@ impl Gathered {
             }
             self.add_file(entry.path(), name, &read_file(entry.path())?)?;
         }
-        if self.names.is_empty() {
-            Err(Error::new(format!("the template folder `{}` has no files", folder.display())))
-        } else {
-            Ok(())
+        // Any folder could be copied, so a folder of data in the program's place would pass every check.
+        if !self.sources.files.iter().any(|file| is_template(&file.name) || file.name.contains("{{")) {
+            let error = Error::new(format!("the template folder `{}` has no `.tpl` file", folder.display()));
+            return Err(error.help("the program comes first; `torok check SCHEMA DATA` checks data alone"));
         }
+        self.folder = Some(folder.to_owned());
+        Ok(())
     }
 }

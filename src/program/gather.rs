@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use torok_compiler::{Language, Sources, template, transformer};
+use torok_compiler::{Language, Sources, TEMPLATE_SUFFIX, is_template, transformer};
 use torok_vm::container::SourceFile;
 use torok_vm::diagnostic::{self as raw, SourceId};
 
@@ -14,12 +14,15 @@ use crate::{Error, Schema};
 const SOURCE_BYTES: usize = 16 << 20;
 
 /// A program's sources, and where they came from.
+#[derive(Clone)]
 pub(crate) struct Gathered {
     pub sources: Sources,
     /// What diagnostics call each file.
     pub names: Vec<String>,
     /// The files that were read.
     pub paths: Vec<PathBuf>,
+    /// The template folder that they were found in, if any.
+    pub folder: Option<PathBuf>,
 }
 
 pub(super) fn file_name(path: &Path) -> String {
@@ -28,7 +31,12 @@ pub(super) fn file_name(path: &Path) -> String {
 
 impl Gathered {
     pub(super) fn new(language: Language) -> Self {
-        Self { sources: Sources { language, files: Vec::new(), schema: None }, names: Vec::new(), paths: Vec::new() }
+        Self {
+            sources: Sources { language, files: Vec::new(), schema: None },
+            names: Vec::new(),
+            paths: Vec::new(),
+            folder: None,
+        }
     }
 
     pub(super) fn transformer_from_strings(transformer: &str, schema: &str) -> Result<Self, Error> {
@@ -41,8 +49,11 @@ impl Gathered {
     }
 
     pub(super) fn template_from_strings(name: &str, text: &str, schema: Option<&str>) -> Result<Self, Error> {
+        if name.is_empty() {
+            return Err(Error::new("a template needs the name of the file that it writes"));
+        }
         let mut gathered = Self::new(Language::Templates);
-        let name = format!("{name}{}", template::SUFFIX);
+        let name = format!("{name}{}", TEMPLATE_SUFFIX);
         gathered.add_text(&name, &name, text.as_bytes())?;
         if let Some(schema) = schema {
             gathered.add_schema(Path::new("schema.ocs"), schema.as_bytes())?;
@@ -59,11 +70,13 @@ impl Gathered {
         Ok(gathered)
     }
 
-    pub(super) fn pattern_from_strings(pattern: &str, atoms: &[(&str, &str)]) -> Self {
+    pub(super) fn pattern_from_strings(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
         let mut gathered = Self::new(Language::PatternArguments);
-        gathered.add("<pattern>", "pattern", pattern.into());
-        atoms.iter().for_each(|&(name, atom)| _ = gathered.add(&format!("<atom {name}>"), name, atom.into()));
-        gathered
+        gathered.add_text("<pattern>", "pattern", pattern.as_bytes())?;
+        for (name, atom) in atoms {
+            gathered.add_text(&format!("<atom {name}>"), name, atom.as_bytes())?;
+        }
+        Ok(gathered)
     }
 
     pub(super) fn text(&self, source: SourceId) -> Option<Text<'_>> {
@@ -92,7 +105,7 @@ impl Gathered {
                 SOURCE_BYTES >> 20
             )));
         }
-        let text = decode_source(bytes, shown, template::is_template(name))?;
+        let text = decode_source(bytes, shown, is_template(name))?;
         Ok(self.add(shown, name, text.into_owned().into_bytes()))
     }
 

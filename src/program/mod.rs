@@ -82,7 +82,7 @@ impl Program {
 
     /// Compiles a tree pattern with its `atoms`, each a name and a pattern. The last definition of a name wins.
     pub fn from_pattern(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::compile(Gathered::pattern_from_strings(pattern, atoms))
+        Self::compile(Gathered::pattern_from_strings(pattern, atoms)?)
     }
 
     /// Loads the bytes of a `.tfc` artifact, and verifies them.
@@ -149,7 +149,7 @@ impl Program {
         let refuse = |refusal: Refusal| {
             let help = match refusal {
                 Refusal::OtherKind => "`torok compile` makes one from a transformer or a template",
-                Refusal::Newer(_) => "upgrade torok, or compile the sources with this one",
+                Refusal::Newer(_) | Refusal::UnknownOption(_) => "upgrade torok, or compile the sources with this one",
                 Refusal::Damaged(_) => "copy it again as a binary file, or compile it again from its sources",
             };
             Error::new(format!(
@@ -159,12 +159,9 @@ impl Program {
             .help(help)
         };
         let contents = container::read(artifact).map_err(refuse)?;
-        let unknown_options = || {
-            refuse(Refusal::Damaged("its compile options are unknown; a newer torok may have written it".to_owned()))
-        };
-        let sources = Sources::from_options(&contents.options, contents.sources).ok_or_else(unknown_options)?;
+        let sources = Sources::from_options(&contents.options, contents.sources).map_err(refuse)?;
         let names = sources.files.iter().map(|file| file.name.clone()).collect();
-        let origin = Gathered { sources, names, paths: path.map(Path::to_owned).into_iter().collect() };
+        let origin = Gathered { sources, names, paths: path.map(Path::to_owned).into_iter().collect(), folder: None };
         Ok(Self(Arc::new(match contents.program {
             Some(bytecode) => Compiled { bytecode, origin, warnings: Vec::new(), module: OnceLock::new() },
             None => Compiled { warnings: Vec::new(), ..Compiled::new(origin)? },
@@ -196,6 +193,18 @@ impl Program {
     /// The files that it was read from.
     pub(crate) fn paths(&self) -> &[PathBuf] {
         &self.0.origin.paths
+    }
+
+    /// The template folder that it was read from, if any.
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        self.0.origin.folder.as_deref()
+    }
+
+    /// The program with bytecode from this compiler, even if it came from an artifact.
+    #[cfg(feature = "cli")]
+    pub(crate) fn freshly_compiled(self) -> Result<Self, Error> {
+        // A program has its code tree from the start only if it was compiled here.
+        if self.0.module.get().is_some() { Ok(self) } else { Self::compile(self.0.origin.clone()) }
     }
 
     pub(crate) fn module(&self) -> Result<&Module, Error> {

@@ -72,3 +72,11 @@ fn a_batch_without_inputs_is_an_error_rather_than_an_event() {
         .unwrap_err();
     assert!(message(&error).contains("no input"), "{error}");
 }
+
+#[test]
+fn a_single_batch_that_gains_inputs_notices_their_clash() {
+    let sandbox = suppers();
+    let batch = Batch::single(&meal(), &Options::default(), sandbox.path("in/01.blok")).write_to(sandbox.path("out"));
+    let (summary, _) = run(batch.inputs([sandbox.path("in/02.blok")]));
+    assert_eq!((summary.failed, sandbox.tree("out").len()), (2, 0));
+}

@@ -109,3 +109,8 @@ fn a_schema_alone_checks_inputs_and_makes_no_outputs() {
     assert_eq!(runner.render(Input::new("loaves: 1 guests: 0", Format::Blok)).unwrap().iter().count(), 0);
     assert_eq!(message(&share(&mut runner, "loaves: 1").unwrap_err()), "`root` needs the field `guests`");
 }
+
+#[test]
+fn a_template_needs_a_name() {
+    assert!(message(&Program::from_template("", "{{n}}", None).unwrap_err()).contains("needs the name"));
+}

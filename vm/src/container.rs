@@ -47,6 +47,8 @@ pub enum Refusal {
     OtherKind,
     /// A later torok wrote them, with this container version.
     Newer(u32),
+    /// A later torok wrote them, with this option or value.
+    UnknownOption(String),
     /// They have been cut or changed.
     Damaged(String),
 }
@@ -58,6 +60,7 @@ impl fmt::Display for Refusal {
             Self::Newer(found) => {
                 write!(f, "needs a newer torok: its container version is {found}, and this one reads up to {VERSION}")
             }
+            Self::UnknownOption(option) => write!(f, "needs a newer torok: this one does not know `{option}`"),
             Self::Damaged(reason) => write!(f, "is damaged: {reason}"),
         }
     }

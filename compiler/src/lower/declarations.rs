@@ -29,6 +29,9 @@ impl<'m> Lower<'m> {
                 }
                 Declaration::Template { name, body, executable, optional } => {
                     self.output(name, *executable, scope, |lower, file| {
+                        if !*optional && declarations.len() > 1 {
+                            lower.code.add(Instr::Claim { file });
+                        }
                         lower.emit(body, scope, scope);
                         if *optional {
                             lower.code.add(Instr::DropIfBlank { file });
@@ -36,7 +39,8 @@ impl<'m> Lower<'m> {
                     })
                 }
                 Declaration::Copy { name, source, executable } => {
-                    self.output(name, *executable, scope, |lower, _| {
+                    self.output(name, *executable, scope, |lower, file| {
+                        lower.code.add(Instr::Claim { file });
                         lower.code.text(&lower.sources.files[source.0 as usize].bytes)
                     });
                 }

@@ -28,7 +28,10 @@ impl<'m> Lower<'m> {
         // A template refuses to print a sequence, so it has to see the sequence whole.
         let prints_sequences = self.dialect != Dialect::Template;
         match node.form() {
-            Form::Literal(Literal::Text(text)) => self.code.text(text.as_bytes()),
+            Form::Literal(Literal::Text(text)) => {
+                self.check_quoted_holes(text, node, scope);
+                self.code.text(text.as_bytes());
+            }
             Form::Text(parts) => parts.iter().for_each(|part| self.emit(part, scope, scope)),
             Form::If { arms, otherwise } => {
                 self.conditional(arms, otherwise, scope, &mut |lower, result| match result {

@@ -23,6 +23,7 @@ mod search;
 mod sections;
 mod select;
 mod selector_notes;
+mod slips;
 mod units;
 mod values;
 

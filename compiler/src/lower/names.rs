@@ -146,6 +146,9 @@ impl<'m> Lower<'m> {
         let fields =
             self.levels_from(scope.innermost()).flat_map(|level| self.context_names(scope.levels[level].element.ty));
         let candidates: Vec<&str> = fields.chain(scope.variables.iter().map(|variable| variable.name)).collect();
+        if self.types.schema.unions.iter().any(|union| union.variant(name).is_some()) {
+            return Some(format!("`{name}` is a variant; test for it with `….{name}?`"));
+        }
         let is_outer_field = self.types.schema.records.iter().any(|record| record.field(name).is_some());
         if is_outer_field
             && self.dialect == Dialect::Transformer

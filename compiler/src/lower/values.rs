@@ -23,7 +23,12 @@ impl<'m> Lower<'m> {
 
     fn value_here(&mut self, node: &'m Node, scope: &Scope<'m>) -> Val {
         match node.form() {
-            Form::Literal(literal) => Val::literal(literal.clone()),
+            Form::Literal(literal) => {
+                if let Literal::Text(text) = literal {
+                    self.check_quoted_holes(text, node, scope);
+                }
+                Val::literal(literal.clone())
+            }
             Form::Name(name) => self.name(scope, name, scope.innermost()),
             Form::Select(..) => {
                 let (start, steps) = self.follow(node, scope);
@@ -73,6 +78,11 @@ impl<'m> Lower<'m> {
             Form::Call(Function::Default, [first, second]) => {
                 let first = self.possibly_missing(first, scope);
                 self.or_else(&first, Test::Filled, |lower| lower.value(second, scope))
+            }
+            Form::Call(function, args @ [left, right]) if function.is_comparison() => {
+                let operands = [self.value(left, scope), self.value(right, scope)];
+                self.check_compared_tag(&operands, node);
+                self.call_on(function, &operands, args, scope)
             }
             Form::Call(function, args) if function.runs_with(args.len()) => self.call(function, args, scope),
             Form::Call(..) => {

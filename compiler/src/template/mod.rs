@@ -5,16 +5,8 @@ mod sections;
 
 use torok_vm::diagnostic::{Diagnostic, SourceId};
 
-use crate::Sources;
+use crate::sources::{Sources, TEMPLATE_SUFFIX, is_template};
 use crate::tree::Declaration;
-
-/// The suffix of a template's file.
-pub const SUFFIX: &str = ".tpl";
-
-/// Whether the file called `name` is a template.
-pub fn is_template(name: &str) -> bool {
-    name.len() > SUFFIX.len() && name.as_bytes()[name.len() - SUFFIX.len()..].eq_ignore_ascii_case(SUFFIX.as_bytes())
-}
 
 /// One declaration for each of `files`: a template is rendered, and any other file is copied.
 /// Tags in a file's name are filled in too.
@@ -27,7 +19,7 @@ pub(crate) fn parse(
     for source in files {
         let file = &sources.files[source.0 as usize];
         let is_rendered = is_template(&file.name);
-        let stem = &file.name[..file.name.len() - if is_rendered { SUFFIX.len() } else { 0 }];
+        let stem = &file.name[..file.name.len() - if is_rendered { TEMPLATE_SUFFIX.len() } else { 0 }];
         let mut parse = |text, source, is_name| {
             sections::parse(&grammar, text, source, is_name).map_err(|found| faults.extend(found)).ok()
         };

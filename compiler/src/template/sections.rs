@@ -92,11 +92,18 @@ impl<'s, G: Grammar<'s, Node>> Assembler<'_, 's, G> {
             let inside = self.text[range.clone()].trim();
             let help = match leading_name(inside) {
                 "elif" | "elsif" | "elseif" => "write `{{else if …}}`",
+                _ if inside.starts_with(['#', '/']) => {
+                    "sections are written `{{for items}}` or `{{if x}}`, and end with `{{end}}`"
+                }
+                _ if inside.contains(" | ") && !inside.contains('"') => {
+                    "a function is called as `upper(name)` or `name.upper()`"
+                }
                 "end" => "every section closes with a plain `{{end}}`",
                 _ => "if this is not meant as a tag, put it between `{{raw}}` and `{{endraw}}`",
             };
             for fault in found {
-                self.faults.add(|| if fault.help.is_none() { fault.help(help) } else { fault });
+                self.faults
+                    .add(|| if fault.help.is_none() || inside.starts_with('#') { fault.help(help) } else { fault });
             }
             Node::name("", Span::new(self.source, range))
         })

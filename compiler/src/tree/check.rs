@@ -5,7 +5,7 @@ use torok_vm::functions::Function;
 use torok_vm::units::Unit;
 use torok_vm::{Dialect, names};
 
-use super::{Form, Head, Literal, Node, Special, descend};
+use super::{Form, Head, Literal, Node, Special, Step, descend};
 
 /// Reports unknown functions and units, and calls with the wrong number of arguments.
 /// `is_host_function` says which other functions exist.
@@ -45,6 +45,7 @@ pub fn check(node: &Node, dialect: Dialect, is_host_function: &dyn Fn(&str) -> b
         {
             faults.push(here(format!("only a template can use `{name}`")));
         }
+        Form::Loop { body, key: Some(key), .. } => warn_of_key_fields(body, key, faults),
         Form::Call(Function::Or, [_, right]) if dialect == Dialect::Transformer && is_bare_conjunction(right) => faults
             .push(
                 Diagnostic::warning(
@@ -70,4 +71,22 @@ pub fn check(node: &Node, dialect: Dialect, is_host_function: &dyn Fn(&str) -> b
 /// Parentheses widen a node's span beyond its first operand's.
 fn is_bare_conjunction(node: &Node) -> bool {
     matches!(node.form(), Form::Call(Function::And, [first, ..]) if first.span().start == node.span().start)
+}
+
+/// In other languages `for x: items` would name the element. Here `x.field` would be silently absent.
+fn warn_of_key_fields(node: &Node, key: &str, faults: &mut Vec<Diagnostic>) {
+    let visible = match node.form() {
+        Form::Select(Some(from), Step::Field(field, _)) if matches!(from.form(), Form::Name(name) if name == key) => {
+            let warning = Diagnostic::warning(format!("`{key}` is the loop's key or index, which has no fields"));
+            return faults.push(
+                warning.at(node.span(), "this selects nothing").help(format!("the element's field is `{field}` alone")),
+            );
+        }
+        // Past these, the name may mean something else.
+        Form::Loop { sequence, .. } | Form::For { sequence, .. } | Form::Select(Some(sequence), _) => {
+            std::slice::from_ref(sequence)
+        }
+        _ => node.args(),
+    };
+    visible.iter().for_each(|arg| descend(|| warn_of_key_fields(arg, key, faults)));
 }

@@ -43,7 +43,7 @@ pub(super) const CALLABLES: &[(&str, &str, Run)] = &[
     ("math:sqrt", "x", |call| numbers::shared(Function::Sqrt, &call.positional)),
     ("math:floor", "x", |call| numbers::shared(Function::Floor, &call.positional)),
     ("math:ceil", "x", |call| numbers::shared(Function::Ceil, &call.positional)),
-    ("math:log", "x base?", |call| numbers::shared(Function::Log, &call.positional)),
+    ("math:log", "x base?", numbers::log),
     ("math:exp", "x", |call| numbers::shared(Function::Exp, &call.positional)),
     ("math:sin", "x", |call| numbers::shared(Function::Sin, &call.positional)),
     ("math:cos", "x", |call| numbers::shared(Function::Cos, &call.positional)),

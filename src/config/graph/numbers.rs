@@ -55,6 +55,13 @@ pub(super) fn floor_divide<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     })
 }
 
+/// Python divides logarithms for any base, and its last digit is the one to give.
+pub(super) fn log<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
+    let natural = |object: &Object<'t>| apply(Function::Log, &[object.number()?]);
+    let of_x = natural(&call.positional[0])?;
+    call.positional.get(1).map_or(Ok(of_x), |base| apply(Function::Divide, &[of_x, natural(base)?])).map(Kind::Number)
+}
+
 fn unreadable(text: &str, kind: &str) -> Fault {
     format!("'{}' is not {kind}", excerpt(text)).into()
 }

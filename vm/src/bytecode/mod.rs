@@ -18,9 +18,9 @@ use crate::schema::{RecordId, Schema};
 use crate::units::Conversion;
 use crate::value::{Value, tag};
 
-/// Changes whenever the encoding or the meaning of anything in a [`Program`] does. Artifacts of
-/// another version are compiled again from their sources.
-pub const VERSION: u32 = 1;
+/// Rises whenever the encoding or the meaning of anything in a [`Program`] changes, and whenever the
+/// compiler stops making wrong code. Artifacts of another version are compiled again from their sources.
+pub const VERSION: u32 = 2;
 
 /// A literal value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

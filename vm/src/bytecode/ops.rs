@@ -79,6 +79,8 @@ instructions! {
     OpenKnown { dst: Dst, name: ConstantId, executable: bool }
     /// Sends text to `file` from now on, after a newline if `on_new_line` and it has been written before.
     Select { file: Reg, on_new_line: bool }
+    /// Notes that a source of a template folder makes `file`; a second one is a fault.
+    Claim { file: Reg }
     /// Drops `file` from the outputs if it holds only whitespace.
     DropIfBlank { file: Reg }
 

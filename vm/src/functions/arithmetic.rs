@@ -6,7 +6,7 @@ use super::Outcome;
 use super::call::Call;
 use crate::diagnostic::excerpt;
 use crate::heap::View;
-use crate::number::{self, Number};
+use crate::number::{self, IntFault, Number};
 use crate::trap::Trap;
 
 #[inline]
@@ -123,17 +123,31 @@ pub(super) fn round(call: &mut Call<'_, '_>) -> Outcome {
             let up = 2 * rest > step || (2 * rest == step && quotient % 2 != 0);
             call.int(i64::try_from((quotient + i128::from(up)) * step).ok())
         }
-        Number::Float(x) if digits < 0 => {
-            let step = 10f64.powi(-digits);
-            call.number(Number::Float((x / step).round_ties_even() * step))
-        }
         Number::Float(x) => {
             // Through decimal text, as scaling by a power of ten would round twice.
             let (_, printer, _) = call.parts();
-            write!(printer.bytes, "{x:.*}", digits as usize).map_err(|_| Trap::damaged())?;
+            let written = match usize::try_from(digits) {
+                Ok(decimals) => write!(printer.bytes, "{x:.decimals$}"),
+                Err(_) => write_multiple(printer.bytes, x, digits.unsigned_abs() as usize),
+            };
+            written.map_err(|_| Trap::damaged())?;
             let rounded = fast_float2::parse(&printer.bytes).unwrap_or(x);
             call.number(Number::Float(rounded))
         }
+    }
+}
+
+/// Writes the multiple of 10^`zeros` that is nearest to `x`.
+fn write_multiple(out: &mut Vec<u8>, x: f64, zeros: usize) -> std::io::Result<()> {
+    write!(out, "{:.0}", x.abs().trunc())?;
+    let significant = out.len().checked_sub(zeros);
+    // With no digit left to keep, it is the nearer of 0 and the power of ten.
+    let is_past_half = significant == Some(0)
+        && (out[0] > b'5' || (out[0] == b'5' && (x.fract() != 0.0 || out[1..].iter().any(|&digit| digit != b'0'))));
+    out.clear();
+    match significant {
+        Some(significant @ 1..) => write!(out, "{x:.*e}", significant - 1),
+        _ => write!(out, "{}e{zeros}", f64::from(u8::from(is_past_half)).copysign(x)),
     }
 }
 
@@ -183,7 +197,13 @@ pub(super) fn log(call: &mut Call<'_, '_>) -> Outcome {
     if x <= 0.0 || base.is_some_and(|base| base <= 0.0 || base == 1.0) {
         return Err(call.undefined());
     }
-    call.number(Number::Float(base.map_or(x.ln(), |base| x.ln() / base.ln())))
+    call.number(Number::Float(match base {
+        None => x.ln(),
+        // A quotient of logarithms would miss the whole numbers, and `floor` would then be one short.
+        Some(2.0) => x.log2(),
+        Some(10.0) => x.log10(),
+        Some(base) => x.ln() / base.ln(),
+    }))
 }
 
 pub(super) fn pow(call: &mut Call<'_, '_>) -> Outcome {
@@ -209,6 +229,13 @@ fn coerced(call: &Call<'_, '_>) -> Result<Number, Trap> {
 }
 
 pub(super) fn int(call: &mut Call<'_, '_>) -> Outcome {
+    // Digits beyond a float's would be lost on the way through one.
+    if let View::Text(text) | View::Numeral(text) = call.heap.view(call.args().single(0)?)
+        && let Some(scanned) = number::scan(text.trim_ascii()).filter(|scanned| scanned.text == text.trim_ascii())
+        && let exact @ (Ok(_) | Err(IntFault::OutOfRange)) = scanned.to_int()
+    {
+        return call.int(exact.ok());
+    }
     match coerced(call)? {
         Number::Int(n) => call.int(Some(n)),
         Number::Float(x) => call.int(number::exact_int(x.trunc())),

@@ -159,7 +159,7 @@ impl<'c, 'a> Call<'c, 'a> {
 
     /// What was printed since [`Self::parts`], as a string.
     pub(crate) fn printed_string(&mut self) -> Result<Value, Trap> {
-        if self.heap.text_bytes() + self.workspace.text.len() > self.environment.max_output {
+        if self.heap.made_text() + self.workspace.text.len() > self.environment.max_output {
             return Err(print::too_much_text(self.environment.max_output));
         }
         Ok(self.heap.text(&self.workspace.text)?)

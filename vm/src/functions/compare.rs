@@ -76,6 +76,13 @@ fn incomparable(args: Operands<'_>, left: Value, right: Value) -> Trap {
 
 fn are_equal(args: Operands<'_>) -> Result<bool, Trap> {
     let strict = args.dialect == Dialect::Transformer;
+    // Taking the one value out of `[1, null]` would make it equal to `[1]`.
+    if let (Some(left), Some(right)) = (args.heap.items(args.values[0]), args.heap.items(args.values[1]))
+        && !strict
+        && left.len().max(right.len()) > 1
+    {
+        return same(args.heap, args.values[0], args.values[1], limits::NESTING);
+    }
     let operand =
         |index: usize| if strict { args.single(index) } else { Ok(args.single(index).unwrap_or(args.values[index])) };
     let (left, right) = (operand(0)?, operand(1)?);

@@ -125,22 +125,25 @@ impl Directive {
         let n = match args.number(index)? {
             Number::Int(n) => n,
             Number::Float(x) => number::exact_int(x).ok_or_else(|| {
-                Trap::operand(index, format!("is not whole, but `%{}` needs an int", char::from(self.letter)))
+                let flaw = if x.fract() == 0.0 { "too large" } else { "not whole" };
+                Trap::operand(index, format!("is {flaw}, but `%{}` needs an int", char::from(self.letter)))
                     .help("use `%f`, or `round(…)`")
             })?,
         };
         out.put(if n < 0 { b"-" } else { self.positive })?;
-        out.put(match self.letter {
-            b'x' | b'X' if self.alternate && n != 0 => b"0x",
-            b'o' if self.alternate && n != 0 => b"0",
-            _ => b"",
-        })?;
+        if matches!(self.letter, b'x' | b'X') && self.alternate && n != 0 {
+            out.put(b"0x")?;
+        }
         let (at, magnitude, digits) = (out.bytes.len(), n.unsigned_abs(), self.precision.unwrap_or(1));
         match self.letter {
+            _ if n == 0 && digits == 0 => Ok(()),
             b'x' | b'X' => put_formatted(out, format_args!("{magnitude:0digits$x}")),
             b'o' => put_formatted(out, format_args!("{magnitude:0digits$o}")),
             _ => put_formatted(out, format_args!("{magnitude:0digits$}")),
         }?;
+        if self.letter == b'o' && self.alternate && out.bytes.get(at) != Some(&b'0') {
+            insert(out, at, b'0', 1)?;
+        }
         Ok(self.precision.is_none().then_some(at))
     }
 

@@ -94,6 +94,14 @@ impl UnitPlan {
                 let is_gap = function == Function::Subtract && !right.is_difference();
                 plan.result = Measure::In(if is_gap { level.difference() } else { level });
             }
+            // The left side is in kelvins, which may be a level or a gap. Only subtracting a level settles which.
+            (UnitRule::Add, &[Measure::In(left), Measure::In(right)]) if right.has_offset() => {
+                plan.convert_all(measures, left)?;
+                if function != Function::Subtract {
+                    return Err(offset_fault(function));
+                }
+                plan.result = Measure::In(left.difference());
+            }
             (UnitRule::Alike | UnitRule::Add | UnitRule::Compare, _) => {
                 let common = measures.iter().copied().find(|&measure| measure != Measure::Any).unwrap_or(Measure::Any);
                 if let Measure::In(unit) = common {

@@ -127,7 +127,7 @@ functions! {
     Contains "contains" "contains(whole, part)" (2, 2) Data Compare -> Bool = compare::contains;
     /// Whether `value`, or one of its direct children, is a string that holds `word`.
     Mentions "mentions" "mentions(value, word)" (2, 2) Data Ignore -> Bool = compare::mentions;
-    /// C's `printf`: `d i x X o f F e E g G s`, the flags `-+ #0`, a width and a precision.
+    /// C's `printf`: `d i x X o f F e E g G s`, the flags `-+ #0`, a width and a precision. `x` and `o` keep a minus sign.
     Format "format" "format(pattern, value, …)" (1, ANY) Text Ignore -> Text = format::format;
     /// With `width` spaces before every line but the first.
     Indent "indent" "indent(width, text)" (2, 2) Text Ignore -> Text = text::indent;

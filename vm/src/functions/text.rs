@@ -31,19 +31,29 @@ fn put_all(out: &mut Printer<'_>, mut chars: impl Iterator<Item = char>) -> Resu
     chars.try_for_each(|c| out.put_char(c))
 }
 
+/// Prints `text` in lower case, less its first `skipped` characters.
+fn put_lower(out: &mut Printer<'_>, text: &str, skipped: usize) -> Result<(), Trap> {
+    // Only a sigma depends on its neighbours, and only it is worth an allocation.
+    if text.contains('Σ') {
+        return put_all(out, text.to_lowercase().chars().skip(skipped));
+    }
+    put_all(out, text.chars().flat_map(char::to_lowercase).skip(skipped))
+}
+
 pub(super) fn upper(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| put_all(out, args.string(0)?.chars().flat_map(char::to_uppercase)))
 }
 
 pub(super) fn lower(call: &mut Call<'_, '_>) -> Outcome {
-    call.string(|args, out| put_all(out, args.string(0)?.chars().flat_map(char::to_lowercase)))
+    call.string(|args, out| put_lower(out, args.string(0)?, 0))
 }
 
 pub(super) fn capitalize(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| {
-        let mut chars = args.string(0)?.chars();
-        put_all(out, chars.next().into_iter().flat_map(char::to_uppercase))?;
-        put_all(out, chars.flat_map(char::to_lowercase))
+        let text = args.string(0)?;
+        let Some(first) = text.chars().next() else { return Ok(()) };
+        put_all(out, first.to_uppercase())?;
+        put_lower(out, text, first.to_lowercase().count())
     })
 }
 

@@ -47,6 +47,8 @@ pub struct Heap<'a> {
     /// Wide integers and long ranges. Apart from `cells`, so that a list of scalars can be loaded in place.
     boxes: ArenaVec<'a, u64>,
     text: ArenaVec<'a, u8>,
+    /// How much of `text` is the input's own.
+    loaded_text: usize,
 }
 
 impl<'a> Heap<'a> {
@@ -56,7 +58,7 @@ impl<'a> Heap<'a> {
         // Growing leaves the old copy in the arena, while untouched capacity costs no memory.
         // If this much is not available, later reservations report it.
         let _ = cells.try_reserve_exact((input.len() / 3 + 64).min(limits::HEAP_CELLS / 2));
-        Self { input, pool, cells, boxes: ArenaVec::new_in(arena), text: ArenaVec::new_in(arena) }
+        Self { input, pool, cells, boxes: ArenaVec::new_in(arena), text: ArenaVec::new_in(arena), loaded_text: 0 }
     }
 
     /// The text of the input.
@@ -154,9 +156,14 @@ impl<'a> Heap<'a> {
         self.handle(tag::HEAP_TEXT, tag::LONG_TEXT, start..self.text.len())
     }
 
-    /// How many bytes of text have been copied in.
-    pub(crate) fn text_bytes(&self) -> usize {
-        self.text.len()
+    /// Notes that the text so far came from the input, so that it does not count as made.
+    pub(crate) fn finish_loading(&mut self) {
+        self.loaded_text = self.text.len();
+    }
+
+    /// How many bytes of text the program has made.
+    pub(crate) fn made_text(&self) -> usize {
+        self.text.len().saturating_sub(self.loaded_text)
     }
 
     /// Copies `values` to new cells and returns the index of the first.

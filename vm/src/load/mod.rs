@@ -110,7 +110,10 @@ impl Loader {
         self.runs.clear();
         let mut builder = Builder { heap, plan, work: self, faults: Faults::default() };
         match read(&mut builder) {
-            Ok(root) if builder.faults.is_empty() => return Ok(root),
+            Ok(root) if builder.faults.is_empty() => {
+                builder.heap.finish_loading();
+                return Ok(root);
+            }
             Err(Abort::Full) => builder.faults.add(|| Trap::from(Full).at(Span::data(0..0))),
             _ => {}
         }

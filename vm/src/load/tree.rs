@@ -247,7 +247,12 @@ impl Reader<'_, '_> {
                 *(if is_right { &mut right } else { &mut left }) = tree;
                 if left == Value::NOTHING || right == Value::NOTHING {
                     self.expect(b',', "`,`: an object needs both `left` and `right`")?;
-                    let is_right = self.key()?;
+                    let start = self.at;
+                    if self.key()? == is_right {
+                        self.at = scan::skip_blanks(self.input, start).0;
+                        return Err(Fault::Expected(if is_right { "`\"left\"`" } else { "`\"right\"`" }));
+                    }
+                    let is_right = !is_right;
                     break self.open(Open::Object { left, right, is_right }, 0)?;
                 }
                 self.expect(b'}', "`}`: an object has only `left` and `right`")?;

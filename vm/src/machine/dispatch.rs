@@ -130,7 +130,7 @@ impl Machine {
                     let start = regs[mark.index()].as_small_int().map(|start| start as usize);
                     let start = start.filter(|&start| start >= self.files.stretch_start());
                     let text = start.and_then(|start| output.take_from(start)).ok_or_else(Trap::damaged)?;
-                    if heap.text_bytes() + text.len() > permissions.max_output {
+                    if heap.made_text() + text.len() > permissions.max_output {
                         return Err(print::too_much_text(permissions.max_output).into());
                     }
                     regs[dst.index()] = heap.text(text)?;
@@ -152,6 +152,7 @@ impl Machine {
                         output.bytes(b"\n")?;
                     }
                 }
+                Instr::Claim { file } => self.files.claim(heap.slot(regs[file.index()], FILE_NUMBER).index())?,
                 Instr::DropIfBlank { file } => {
                     self.files.drop_if_blank(heap.slot(regs[file.index()], FILE_NUMBER).index())?
                 }

@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::heap::{self, Full};
 use crate::limits;
-use crate::output_name::normalize_name;
+use crate::output_name::{made_twice, normalize_name};
 use crate::trap::Trap;
 
 /// Up to this many files, a name is sought by comparing rather than by hashing.
@@ -36,6 +36,7 @@ struct File {
     /// Whether it has earlier stretches, so that its text ends up in `gathered`.
     scattered: bool,
     written: bool,
+    claimed: bool,
     executable: bool,
     drop_if_blank: bool,
 }
@@ -98,7 +99,15 @@ impl Files {
         self.names.try_reserve(name.len()).map_err(|_| Full)?;
         self.names.extend_from_slice(name);
         let name = self.names.len() - name.len()..self.names.len();
-        self.files.push(File { name, text: 0..0, scattered: false, written: false, executable, drop_if_blank: false });
+        self.files.push(File {
+            name,
+            text: 0..0,
+            scattered: false,
+            written: false,
+            claimed: false,
+            executable,
+            drop_if_blank: false,
+        });
         Ok(self.files.len() - 1)
     }
 
@@ -126,7 +135,15 @@ impl Files {
         Ok(std::mem::replace(written, true))
     }
 
-    pub(crate) fn drop_if_blank(&mut self, file: usize) -> Result<(), Trap> {
+    pub(super) fn claim(&mut self, file: usize) -> Result<(), Trap> {
+        let file = self.files.get_mut(file).ok_or_else(Trap::damaged)?;
+        if std::mem::replace(&mut file.claimed, true) {
+            return Err(made_twice(&String::from_utf8_lossy(&self.names[file.name.clone()])));
+        }
+        Ok(())
+    }
+
+    pub(super) fn drop_if_blank(&mut self, file: usize) -> Result<(), Trap> {
         self.files.get_mut(file).ok_or_else(Trap::damaged)?.drop_if_blank = true;
         Ok(())
     }

@@ -148,7 +148,10 @@ pub(super) const SPELT_OTHERWISE: &[(&str, &str)] = &[
     ("cSt", "write `mm^2/s`"),
     ("sec", "write `s`"),
     ("hr", "write `h`"),
-    ("rpm", "write `1/min`"),
+    ("rpm", "as a frequency, write `1/min`; as an angular speed, multiply by 6 and write `deg/s`"),
+    ("ksi", "multiply by 1000 and write `psi`"),
+    ("barg", "`bar` is absolute; add the ambient pressure if the field is too"),
+    ("psig", "`psi` is absolute; add the ambient pressure if the field is too"),
     ("lbf", "write `psi*in^2`"),
 ];
 

@@ -252,7 +252,8 @@ impl<'p> Reader<'_, 'p, '_> {
         }
         let Some(number) = self.number()? else { return self.wrong_value(field) };
         let span = Span::data(start..self.at);
-        let has_comma = matches!(self.input[self.at..], [b',', b'0'..=b'9', ..]);
+        // In a list, a comma after a number more likely starts the next element.
+        let has_comma = !field.occurs.repeats() && matches!(self.input[self.at..], [b',', b'0'..=b'9', ..]);
         match (field.kind, self.unit()?) {
             (Kind::Quantity(wanted), Some((unit, unit_span))) => {
                 Ok(self.builder.quantity(field, wanted, number, unit, unit_span))

@@ -50,6 +50,9 @@ impl<'a> Reader<'_, '_, 'a> {
             [b'#', ..] | [b'/', b'/' | b'*', ..] => {
                 fault("this is not how a comment starts", "a comment starts with `--`")
             }
+            [b'{', ..] if self.input[..self.at].trim_ascii().is_empty() => {
+                fault("a `.blok` file has no braces around its fields", "if this is JSON, pass `--format json`")
+            }
             [b';', ..] => fault("`;` does not separate fields in a data file", "use a comma, a space or a new line"),
             [b'(', ..] => fault(
                 "there is no quantity for this unit",

@@ -44,10 +44,13 @@ impl Document {
         Self { span, tag: None, content }
     }
 
-    /// The text of an unquoted scalar that no tag makes a string.
+    /// The text of a scalar that need not be a string: it is unquoted, or its tag says so.
     pub fn plain(&self) -> Option<&str> {
         match &self.content {
             Content::Plain(text) if self.tag.as_deref() != Some("!!str") => Some(text),
+            Content::Text(text) if matches!(self.tag.as_deref(), Some("!!int" | "!!float" | "!!bool" | "!!null")) => {
+                Some(text)
+            }
             _ => None,
         }
     }

@@ -1,5 +1,7 @@
 //! A [`Document`]'s way into the heap.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::{Content, Document};
@@ -42,6 +44,7 @@ impl<'p> Builder<'p, '_> {
         let mut seen = FxHashSet::default();
         let mut entries = Vec::with_capacity(written.len());
         for (key, value) in written {
+            self.check_tag(key);
             match key.text() {
                 _ if is_merge(key) => {
                     let sources =
@@ -86,10 +89,17 @@ impl<'p> Builder<'p, '_> {
             };
             let field = open.field(number);
             let values = match &value.content {
-                Content::List(items) if field.occurs.repeats() => items.iter().map(|item| &**item).collect(),
+                Content::List(items) if field.occurs.repeats() => {
+                    self.check_tag(value);
+                    items.iter().map(|item| &**item).collect()
+                }
                 _ => vec![value],
             };
-            for item in values.into_iter().filter(|item| !item.is_null()) {
+            for item in values {
+                if item.is_null() {
+                    self.check_tag(item);
+                    continue;
+                }
                 let loaded = self.value_from(field, item)?;
                 self.store(&mut open, number, loaded, item.span.range())?;
             }
@@ -115,7 +125,7 @@ impl<'p> Builder<'p, '_> {
             let mut digits = itoa::Buffer::new();
             // Through decimal, so that `0x1F` gets the same checks as `31`.
             let decimal = match number::parse_numeral(numeral) {
-                Some(Number::Int(n)) => digits.format(n).as_bytes(),
+                Some(Number::Int(n)) if numeral.iter().any(u8::is_ascii_alphabetic) => digits.format(n).as_bytes(),
                 _ => numeral,
             };
             match number::scan(decimal).map(|number| (number, &decimal[number.text.len()..])) {
@@ -175,8 +185,12 @@ impl<'p> Builder<'p, '_> {
         if let Some(numeral) = document.numeral()
             && let Some(number) = number::parse_numeral(numeral.as_bytes())
         {
-            let stands_in_input = self.heap.input.get(document.span.range()) == Some(numeral);
-            return if stands_in_input { self.numeral(document.span.range()) } else { Ok(self.heap.number(number)?) };
+            // An anchor or a tag may stand before it, and a config's number need not be in the input at all.
+            let Range { start, end } = document.span.range();
+            let is_written = self.heap.input.get(start..end).is_some_and(|written| {
+                written == numeral || (written.starts_with(['&', '!']) && written.ends_with(numeral))
+            });
+            return if is_written { self.numeral(end - numeral.len()..end) } else { Ok(self.heap.number(number)?) };
         }
         Ok(match document.truth(false) {
             _ if document.is_null() => Value::NULL,

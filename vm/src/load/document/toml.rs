@@ -24,10 +24,10 @@ fn convert(text: &str, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Docu
     if depth > limits::NESTING {
         return Err(too_deep(span));
     }
-    let written = || text.get(span.range()).unwrap_or_default().into();
+    let written = || -> Box<str> { text.get(span.range()).unwrap_or_default().into() };
     let child = |value| convert(text, value, depth + 1).map(Rc::new);
     let content = match value.into_inner() {
-        DeValue::String(string) => Content::Text(string.into()),
+        DeValue::String(string) => Content::Text(with_line_feeds(&written()).unwrap_or_else(|| string.into())),
         DeValue::Integer(_) | DeValue::Float(_) => Content::Number(written()),
         DeValue::Boolean(truth) => Content::Bool(truth),
         DeValue::Datetime(_) => Content::Text(written()),
@@ -41,4 +41,10 @@ fn convert(text: &str, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Docu
         }
     };
     Ok(Document::new(span, content))
+}
+
+/// The value of a string that is written with CRLFs, as if they were LFs. Reading it again spares its `\r` escapes.
+fn with_line_feeds(written: &str) -> Option<Box<str>> {
+    let written = written.contains("\r\n").then(|| written.replace("\r\n", "\n"))?;
+    DeValue::parse(&written).ok()?.get_ref().as_str().map(Into::into)
 }

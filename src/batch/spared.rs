@@ -1,0 +1,68 @@
+//! The files that a batch reads, and so must not write.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::Batch;
+use crate::write::is_same_file;
+use crate::{Error, Outputs};
+
+/// The real path of `path`, whose last parts may not exist yet.
+fn real(path: &Path) -> Option<PathBuf> {
+    path.ancestors().find_map(|known| {
+        let mut real = Path::new(".").join(known).canonicalize().ok()?;
+        real.extend(path.strip_prefix(known).ok()?);
+        Some(real)
+    })
+}
+
+/// The program's files that lie where outputs could replace them. Usually there are none.
+/// Each is listed under its file name.
+#[derive(Default)]
+pub(super) struct Spared(FxHashMap<OsString, Vec<PathBuf>>);
+
+impl Spared {
+    pub(super) fn find(batch: &Batch) -> Result<Self, Error> {
+        let Some(output) = batch.folder.as_deref().and_then(real) else { return Ok(Self::default()) };
+        if let Some(project) =
+            batch.program.folder().filter(|project| real(project).is_some_and(|project| output.starts_with(project)))
+        {
+            let error = Error::new(format!(
+                "`{}` lies in the template folder `{}`",
+                batch.output_path().display(),
+                project.display()
+            ));
+            return Err(error.help("the next run would take these outputs for sources; write to another folder"));
+        }
+        // No source can lie in a folder that is new.
+        let sources = batch.program.paths().iter().filter(|_| output.exists());
+        let mut spared = Self::default();
+        for source in sources.filter_map(|source| real(source)).filter(|source| source.starts_with(&output)) {
+            spared.0.entry(source.file_name().unwrap_or_default().to_owned()).or_default().push(source);
+        }
+        Ok(spared)
+    }
+
+    /// Refuses an output that is its own `input`, a file that this included, or a file of the program.
+    /// `folder` gives where the outputs go.
+    pub(super) fn check(&self, input: &Path, folder: impl Fn() -> PathBuf, outputs: Outputs<'_>) -> Result<(), Error> {
+        for output in outputs.iter() {
+            // Names are compared first, so that other outputs cost no system call.
+            let name = OsStr::new(output.name().rsplit('/').next().unwrap_or_default());
+            let is_output =
+                |path: &Path| path.file_name() == Some(name) && is_same_file(&folder().join(output.name()), path);
+            let what = if is_output(input) || outputs.included.iter().any(|path| is_output(path)) {
+                "input"
+            } else if self.0.get(name).is_some_and(|sources| sources.iter().any(|path| is_output(path))) {
+                "program"
+            } else {
+                continue;
+            };
+            let error = Error::new(format!("the output `{}` would replace its own {what}", output.name()));
+            return Err(error.help("write to another folder"));
+        }
+        Ok(())
+    }
+}
