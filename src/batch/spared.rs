@@ -6,17 +6,8 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::Batch;
-use crate::write::is_same_file;
+use crate::write::{is_same_file, real_path};
 use crate::{Error, Outputs};
-
-/// The real path of `path`, whose last parts may not exist yet.
-fn real(path: &Path) -> Option<PathBuf> {
-    path.ancestors().find_map(|known| {
-        let mut real = Path::new(".").join(known).canonicalize().ok()?;
-        real.extend(path.strip_prefix(known).ok()?);
-        Some(real)
-    })
-}
 
 /// The program's files that lie where outputs could replace them. Usually there are none.
 /// Each is listed under its file name.
@@ -25,9 +16,11 @@ pub(super) struct Spared(FxHashMap<OsString, Vec<PathBuf>>);
 
 impl Spared {
     pub(super) fn find(batch: &Batch) -> Result<Self, Error> {
-        let Some(output) = batch.folder.as_deref().and_then(real) else { return Ok(Self::default()) };
-        if let Some(project) =
-            batch.program.folder().filter(|project| real(project).is_some_and(|project| output.starts_with(project)))
+        let Some(output) = batch.folder.as_deref().and_then(real_path) else { return Ok(Self::default()) };
+        if let Some(project) = batch
+            .program
+            .folder()
+            .filter(|project| real_path(project).is_some_and(|project| output.starts_with(project)))
         {
             let error = Error::new(format!(
                 "`{}` lies in the template folder `{}`",
@@ -37,9 +30,10 @@ impl Spared {
             return Err(error.help("the next run would take these outputs for sources; write to another folder"));
         }
         // No source can lie in a folder that is new.
-        let sources = batch.program.paths().iter().filter(|_| output.exists());
+        let sources = if output.exists() { batch.program.paths() } else { &[] };
         let mut spared = Self::default();
-        for source in sources.filter_map(|source| real(source)).filter(|source| source.starts_with(&output)) {
+        for source in sources.iter().filter_map(|source| real_path(source)).filter(|source| source.starts_with(&output))
+        {
             spared.0.entry(source.file_name().unwrap_or_default().to_owned()).or_default().push(source);
         }
         Ok(spared)

@@ -22,8 +22,9 @@ use std::fmt;
 
 use bumpalo::Bump;
 pub(crate) use lines::{Job, Style, Trees};
+pub use torok_vm::converted::Shape;
 use torok_vm::heap::Heap;
-pub use tree::{Converted, Node, Shape};
+pub use tree::{Converted, Node};
 
 use crate::{Error, Format, Input, Options, Program};
 

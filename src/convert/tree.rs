@@ -2,30 +2,14 @@
 
 use std::fmt;
 
-use torok_vm::converted::{self as raw, Step};
+use torok_vm::converted::{self as raw, Shape, Step};
 use torok_vm::heap::push_element;
 use torok_vm::print::Printer;
 use torok_vm::trap::Trap;
 
-/// What a [`Node`] is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Shape {
-    /// `nil`.
-    Nil,
-    /// A number.
-    Number(i64),
-    /// `true` or `false`.
-    Bool(bool),
-    /// A pair, which has two children.
-    Pair,
-    /// A list, which has a child for each element.
-    List,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Entry {
-    shape: raw::Shape,
+    shape: Shape,
     atom: Option<Box<str>>,
     error: Option<Box<str>>,
     /// How many entries it and its descendants take.
@@ -68,17 +52,18 @@ impl Converted {
         // With no limit, printing cannot fail short of memory.
         let mut put = |step| _ = put(&mut printer, step);
         // Each open node's shape, and the positions of its first child and of its end.
-        let mut open: Vec<(raw::Shape, usize, usize)> = Vec::new();
+        let mut open: Vec<(Shape, usize, usize)> = Vec::new();
         for (at, Entry { shape, atom, error, size }) in self.entries.iter().enumerate() {
             if let Some(&(parent, ..)) = open.last().filter(|&&(_, first, _)| at > first) {
                 put(Step::Between(parent));
             }
-            put(Step::Node(raw::Node {
+            let node = raw::Node {
                 shape: *shape,
                 name: atom.as_deref().map(str::as_bytes),
                 error: error.as_deref().map(str::as_bytes),
-            }));
-            open.extend(shape.has_children().then_some((*shape, at + 1, at + size)));
+            };
+            put(Step::Node(node));
+            open.extend(node.has_children().then_some((*shape, at + 1, at + size)));
             while let Some((shape, ..)) = open.pop_if(|&mut (.., end)| end == at + 1) {
                 put(Step::End(shape));
             }
@@ -96,13 +81,7 @@ impl fmt::Display for Converted {
 impl<'c> Node<'c> {
     /// What it is.
     pub fn shape(&self) -> Shape {
-        match self.entries[0].shape {
-            raw::Shape::Nil => Shape::Nil,
-            raw::Shape::Number(n) => Shape::Number(n),
-            raw::Shape::Bool(truth) => Shape::Bool(truth),
-            raw::Shape::Pair => Shape::Pair,
-            raw::Shape::List => Shape::List,
-        }
+        self.entries[0].shape
     }
 
     /// The name of the outermost atom that it was converted by. A leaf that failed has none.
@@ -132,9 +111,9 @@ pub(super) struct Builder {
 impl Builder {
     pub(super) fn add(&mut self, step: Step<'_>) -> Result<(), Trap> {
         match step {
-            Step::Node(raw::Node { shape, name, error }) => {
+            Step::Node(node @ raw::Node { shape, name, error }) => {
                 let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into();
-                self.open.extend(shape.has_children().then_some(self.entries.len()));
+                self.open.extend(node.has_children().then_some(self.entries.len()));
                 push_element(
                     &mut self.entries,
                     Entry { shape, atom: name.map(text), error: error.map(text), size: 1 },

@@ -16,7 +16,6 @@
 
 mod build;
 mod eval;
-
 #[cfg(feature = "cli")]
 mod query;
 mod rewriter;

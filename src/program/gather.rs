@@ -53,7 +53,7 @@ impl Gathered {
             return Err(Error::new("a template needs the name of the file that it writes"));
         }
         let mut gathered = Self::new(Language::Templates);
-        let name = format!("{name}{}", TEMPLATE_SUFFIX);
+        let name = format!("{name}{TEMPLATE_SUFFIX}");
         gathered.add_text(&name, &name, text.as_bytes())?;
         if let Some(schema) = schema {
             gathered.add_schema(Path::new("schema.ocs"), schema.as_bytes())?;

@@ -17,6 +17,15 @@ pub(crate) use writer::Writer;
 use crate::Error;
 use crate::output::{Files, Outputs, OwnedFile};
 
+/// The real path of `path`, whose last parts may not exist yet.
+pub(crate) fn real_path(path: &Path) -> Option<PathBuf> {
+    path.ancestors().find_map(|known| {
+        let mut real = Path::new(".").join(known).canonicalize().ok()?;
+        real.extend(path.strip_prefix(known).ok()?);
+        Some(real)
+    })
+}
+
 /// Whether both paths lead to one existing file.
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
     a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))

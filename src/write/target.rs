@@ -4,7 +4,7 @@ use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 
-use super::permissions;
+use super::{permissions, real_path};
 use crate::{Error, Output};
 
 /// The most symbolic links followed for one name.
@@ -84,14 +84,10 @@ fn resolve(folder: &Path, name: &Path) -> io::Result<(PathBuf, Option<Metadata>,
 
 /// Whether `path`, whose last parts may not exist yet, lies in `folder`.
 fn is_within(path: &Path, folder: &Path) -> io::Result<bool> {
-    let real = |path: &Path| fs::canonicalize(Path::new(".").join(path));
-    let Some((existing, real_path)) = path.ancestors().find_map(|ancestor| Some((ancestor, real(ancestor).ok()?)))
-    else {
-        return Ok(false);
-    };
-    let climbs =
-        path.strip_prefix(existing).is_ok_and(|rest| rest.components().any(|part| part == Component::ParentDir));
-    Ok(!climbs && real_path.starts_with(real(folder)?))
+    let Some(real) = real_path(path) else { return Ok(false) };
+    // A `..` that is left follows a part that does not exist, and so could lead anywhere.
+    let climbs = real.components().any(|part| part == Component::ParentDir);
+    Ok(!climbs && real.starts_with(fs::canonicalize(Path::new(".").join(folder))?))
 }
 
 fn has_contents(path: &Path, bytes: &[u8], buffer: &mut Vec<u8>) -> io::Result<bool> {

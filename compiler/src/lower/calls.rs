@@ -26,6 +26,11 @@ impl<'m> Lower<'m> {
 
     /// Calls `function` on `operands`, which are the values of `args`.
     pub(super) fn call_on(&mut self, function: Function, operands: &[Val], args: &'m [Node], scope: &Scope<'m>) -> Val {
+        if let [left, right] = operands
+            && function.is_comparison()
+        {
+            self.check_compared_tag(left, right);
+        }
         let Some(returns) = self.predict(function, operands, args) else { return Val::NEVER };
         let param = function.info().param;
         let has_units = operands.iter().any(|operand| self.may_have_units(operand.ty));

@@ -38,7 +38,6 @@ impl<'m> Lower<'m> {
             Form::Call(Function::Empty, [operand]) => self.branch_if_filled(operand, scope, !expect, to),
             Form::Call(function, args @ [left, right]) if function.is_comparison() => {
                 let operands = [self.value(left, scope), self.value(right, scope)];
-                self.check_compared_tag(&operands, condition);
                 if let Some(instr) = self.field_against_number(function, &operands, expect, to) {
                     return self.code.add_noted(instr, self.sources.quote(left.span()).to_owned());
                 }

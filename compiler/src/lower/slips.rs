@@ -11,16 +11,15 @@ use crate::types::Type;
 
 impl<'m> Lower<'m> {
     /// Warns of a union's value compared with a string that is none of its tags.
-    pub(super) fn check_compared_tag(&mut self, [left, right]: &[Val; 2], comparison: &Node) {
+    pub(super) fn check_compared_tag(&mut self, left: &Val, right: &Val) {
         for (value, constant) in [(left, right), (right, left)] {
-            let (Some(Literal::Text(tag)), [leaf]) = (constant.constant(), &self.types.leaves(value.ty)[..]) else {
-                continue;
-            };
-            let Type::Union { union, .. } = *self.types.get(*leaf) else { continue };
+            let Some(Literal::Text(tag)) = constant.constant() else { continue };
+            let [leaf] = self.types.leaves(value.ty)[..] else { continue };
+            let Type::Union { union, .. } = *self.types.get(leaf) else { continue };
             let union = self.types.schema.union(union);
             if union.variant(tag).is_none() {
                 let warning = Diagnostic::warning(format!("`{}` has no variant `{}`", union.name, excerpt(tag)))
-                    .at(comparison.span(), "these are never equal")
+                    .at(self.code.span, "these are never equal")
                     .maybe_help(names::suggest(tag, "variants", union.variant_names()));
                 self.findings.warnings.push(warning);
             }

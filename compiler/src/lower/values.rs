@@ -79,11 +79,6 @@ impl<'m> Lower<'m> {
                 let first = self.possibly_missing(first, scope);
                 self.or_else(&first, Test::Filled, |lower| lower.value(second, scope))
             }
-            Form::Call(function, args @ [left, right]) if function.is_comparison() => {
-                let operands = [self.value(left, scope), self.value(right, scope)];
-                self.check_compared_tag(&operands, node);
-                self.call_on(function, &operands, args, scope)
-            }
             Form::Call(function, args) if function.runs_with(args.len()) => self.call(function, args, scope),
             Form::Call(..) => {
                 let result = self.code.register();

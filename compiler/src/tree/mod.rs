@@ -7,7 +7,6 @@ mod head;
 mod module;
 pub mod pattern;
 mod print;
-
 mod rewrite;
 
 use std::collections::BTreeSet;

@@ -80,7 +80,8 @@ impl Object for Kept {
     }
 }
 
-/// `value` as a namespace holds it, with `room` more levels of nesting. Lazy sequences become lists, since a chain of them is nesting too.
+/// `value` as a namespace holds it, with `room` more levels of nesting.
+/// Lazy sequences become lists, since a chain of them is nesting too.
 fn keep(value: Value, room: usize, left: &mut usize) -> Result<(Value, Extent), Error> {
     *left = left
         .checked_sub(1)

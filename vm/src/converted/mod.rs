@@ -21,26 +21,21 @@ pub mod label {
     pub const NAMED: u16 = 3;
 }
 
-/// What a node of a result is.
+// `torok::convert` exports this, so it can only gain variants.
+/// What a node of a converted tree is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Shape {
-    /// A leaf: nil.
+    /// `nil`.
     Nil,
-    /// A leaf: a number.
+    /// A number.
     Number(i64),
-    /// A leaf: a bool.
+    /// `true` or `false`.
     Bool(bool),
-    /// Two children follow.
+    /// A pair, which has two children.
     Pair,
-    /// Any number of children follow.
+    /// A list, which has a child for each element.
     List,
-}
-
-impl Shape {
-    /// Whether it is a pair or a list.
-    pub fn has_children(self) -> bool {
-        matches!(self, Self::Pair | Self::List)
-    }
 }
 
 /// One node of a result.
@@ -52,6 +47,13 @@ pub struct Node<'h> {
     pub name: Option<&'h [u8]>,
     /// Why it does not match.
     pub error: Option<&'h [u8]>,
+}
+
+impl Node<'_> {
+    /// Whether it is a pair or a list.
+    pub fn has_children(&self) -> bool {
+        matches!(self.shape, Shape::Pair | Shape::List)
+    }
 }
 
 /// One step of a walk, in the order of the printed text.

@@ -40,7 +40,7 @@ impl Printer<'_> {
             Step::End(_) => return self.put(b"]}"),
         };
         self.put(b"{")?;
-        let has_children = node.shape.has_children();
+        let has_children = node.has_children();
         let value = node.name.filter(|_| has_children).or((node.shape == Shape::List).then_some(b"[]"));
         for (key, text) in [(&b"\"error\":"[..], node.error), (b"\"value\":", value)] {
             if let Some(text) = text {

@@ -12,7 +12,6 @@ mod plan;
 mod quick;
 mod scalars;
 mod scan;
-
 mod tree;
 mod violations;
 

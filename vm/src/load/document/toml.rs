@@ -24,13 +24,13 @@ fn convert(text: &str, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Docu
     if depth > limits::NESTING {
         return Err(too_deep(span));
     }
-    let written = || -> Box<str> { text.get(span.range()).unwrap_or_default().into() };
+    let written = text.get(span.range()).unwrap_or_default();
     let child = |value| convert(text, value, depth + 1).map(Rc::new);
     let content = match value.into_inner() {
-        DeValue::String(string) => Content::Text(with_line_feeds(&written()).unwrap_or_else(|| string.into())),
-        DeValue::Integer(_) | DeValue::Float(_) => Content::Number(written()),
+        DeValue::String(string) => Content::Text(with_line_feeds(written).unwrap_or_else(|| string.into())),
+        DeValue::Integer(_) | DeValue::Float(_) => Content::Number(written.into()),
         DeValue::Boolean(truth) => Content::Bool(truth),
-        DeValue::Datetime(_) => Content::Text(written()),
+        DeValue::Datetime(_) => Content::Text(written.into()),
         DeValue::Array(items) => Content::List(items.into_iter().map(child).collect::<Result<_, _>>()?),
         DeValue::Table(table) => {
             let entries = table.into_iter().map(|(key, value)| {
