@@ -10,7 +10,7 @@ use crate::write::{is_same_file, real_path};
 use crate::{Error, Outputs};
 
 /// The program's files that lie where outputs could replace them. Usually there are none.
-/// Each is listed under its file name.
+/// Each is listed under its file names.
 #[derive(Default)]
 pub(super) struct Spared(FxHashMap<OsString, Vec<PathBuf>>);
 
@@ -32,9 +32,12 @@ impl Spared {
         // No source can lie in a folder that is new.
         let sources = if output.exists() { batch.program.paths() } else { &[] };
         let mut spared = Self::default();
-        for source in sources.iter().filter_map(|source| real_path(source)).filter(|source| source.starts_with(&output))
-        {
-            spared.0.entry(source.file_name().unwrap_or_default().to_owned()).or_default().push(source);
+        for source in sources {
+            let Some(real) = real_path(source).filter(|real| real.starts_with(&output)) else { continue };
+            // Through a symbolic link, a file has two names.
+            for name in [source, &real].into_iter().filter_map(|path| path.file_name()) {
+                spared.0.entry(name.to_owned()).or_default().push(real.clone());
+            }
         }
         Ok(spared)
     }
@@ -45,11 +48,11 @@ impl Spared {
         for output in outputs.iter() {
             // Names are compared first, so that other outputs cost no system call.
             let name = OsStr::new(output.name().rsplit('/').next().unwrap_or_default());
-            let is_output =
-                |path: &Path| path.file_name() == Some(name) && is_same_file(&folder().join(output.name()), path);
+            let is_at = |path: &Path| is_same_file(&folder().join(output.name()), path);
+            let is_output = |path: &Path| path.file_name() == Some(name) && is_at(path);
             let what = if is_output(input) || outputs.included.iter().any(|path| is_output(path)) {
                 "input"
-            } else if self.0.get(name).is_some_and(|sources| sources.iter().any(|path| is_output(path))) {
+            } else if self.0.get(name).is_some_and(|sources| sources.iter().any(|path| is_at(path))) {
                 "program"
             } else {
                 continue;
