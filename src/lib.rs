@@ -46,7 +46,7 @@ mod runner;
 mod schema;
 mod write;
 
-pub use batch::{Batch, Event, Shard, Summary};
+pub use batch::{Batch, DepfileFormat, Event, Shard, Summary};
 pub use diagnostic::{Diagnostic, Error, InputName, Label, Severity};
 pub use host::Value;
 pub use input::{Encoding, Format, Input};

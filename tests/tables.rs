@@ -54,5 +54,5 @@ fn the_bytecode_version_changes_with_the_tables() {
         OPS.iter().map(|op| format!("{}{:?}", op.name, op.operands.iter().map(|(_, kind)| kind).collect::<Vec<_>>()));
     let functions = Function::ALL.iter().map(|function| function.name().to_owned());
     let fingerprint = crc32fast::hash(instructions.chain(functions).collect::<Vec<_>>().join(" ").as_bytes());
-    assert_eq!((VERSION, fingerprint), (2, 225_603_192), "raise the bytecode's `VERSION`, and put the new pair here");
+    assert_eq!((VERSION, fingerprint), (3, 3_747_640_727), "raise the bytecode's `VERSION`, and put the new pair here");
 }

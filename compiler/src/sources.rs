@@ -79,6 +79,12 @@ impl Sources {
         (0..self.files.len() as u32).map(SourceId).filter(|&source| Some(source) != self.schema)
     }
 
+    /// The files of a template folder that are copied as they are.
+    pub fn copied_files(&self) -> impl Iterator<Item = SourceId> {
+        let is_folder = self.language == Language::Templates;
+        self.program_files().filter(move |source| is_folder && !is_template(&self.files[source.0 as usize].name))
+    }
+
     /// The compile options, as an artifact stores them.
     pub fn options(&self) -> Vec<(String, String)> {
         let language = LANGUAGES

@@ -4,11 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
-use torok_vm::limits::SHOWN_FAULTS;
 
 use super::search::search;
 use super::{Batch, Shard};
-use crate::diagnostic::Diagnostic;
 use crate::input::{STDIN, unknown_format};
 use crate::{Error, Format};
 
@@ -48,6 +46,8 @@ impl Entry {
 pub(super) struct Inputs {
     /// Sorted by path.
     pub entries: Vec<Entry>,
+    /// The folders in which they were sought.
+    pub searched: Vec<PathBuf>,
     /// For each entry whose folder has other entries' folders in it, those entries.
     pub nested: FxHashMap<usize, Vec<usize>>,
 }
@@ -64,6 +64,7 @@ fn bytes(path: &Path) -> &[u8] {
 impl Inputs {
     pub(super) fn find(batch: &Batch) -> Result<Self, Error> {
         let mut entries = Vec::new();
+        let mut searched = Vec::new();
         for path in &batch.inputs {
             if path.as_os_str() == STDIN {
                 entries.push(Entry {
@@ -77,7 +78,7 @@ impl Inputs {
                 return Err(Error::new(format!("`{}` is a folder, not a data file", path.display()))
                     .help("`torok batch` renders a folder"));
             } else {
-                search(batch, path, &mut entries)?;
+                search(batch, path, &mut entries, &mut searched)?;
             }
         }
         if entries.is_empty() {
@@ -89,61 +90,12 @@ impl Inputs {
             .filter(|entry| batch.single && entry.has_lines())
             .for_each(|entry| entry.format = Some(Format::Json));
         entries.sort_unstable_by(|a, b| bytes(&a.path).cmp(bytes(&b.path)));
-        let mut inputs = Self { entries, nested: FxHashMap::default() };
-        if batch.folder.is_some() && !batch.flat {
-            inputs.check_folders(batch.output_path())?;
-        }
-        Ok(inputs)
+        Ok(Self { entries, searched, nested: FxHashMap::default() })
     }
 
     /// How many inputs `shard` takes, if that is known before any is read.
     pub(super) fn count(&self, shard: Shard) -> Option<usize> {
         (!self.entries.iter().any(Entry::has_lines))
             .then(|| (0..self.entries.len()).filter(|&position| shard.takes(position)).count())
-    }
-
-    /// Refuses two inputs with one folder, and notes the folders that lie in others.
-    fn check_folders(&mut self, output: &Path) -> Result<(), Error> {
-        let entries = &self.entries;
-        let mut by_folder: Vec<usize> = (0..entries.len()).collect();
-        by_folder.sort_by_key(|&index| bytes(&entries[index].folder));
-        let mut clashes: Vec<[usize; 2]> = by_folder
-            .windows(2)
-            .map(|pair| [pair[0], pair[1]])
-            .filter(|&[a, b]| bytes(&entries[a].folder) == bytes(&entries[b].folder))
-            .collect();
-        for (inner, entry) in entries
-            .iter()
-            .enumerate()
-            .filter(|(_, entry)| bytes(&entry.folder).iter().any(|&byte| std::path::is_separator(byte.into())))
-        {
-            for (below, folder) in entry.folder.ancestors().zip(entry.folder.ancestors().skip(1)) {
-                let Ok(found) = by_folder.binary_search_by_key(&bytes(folder), |&index| bytes(&entries[index].folder))
-                else {
-                    continue;
-                };
-                let outer = by_folder[found];
-                if !entries[outer].has_lines() {
-                    self.nested.entry(outer).or_default().push(inner);
-                } else if below.file_name().is_some_and(|name| name.as_encoded_bytes().iter().all(u8::is_ascii_digit)) {
-                    clashes.push([outer, inner]);
-                }
-            }
-        }
-        let describe = |&[a, b]: &[usize; 2]| {
-            let folder = output.join(&entries[b].folder);
-            Diagnostic::error(format!(
-                "`{}` and `{}` would both write to `{}`",
-                entries[a].path.display(),
-                entries[b].path.display(),
-                folder.display()
-            ))
-        };
-        let shown: Vec<Diagnostic> = clashes.iter().take(SHOWN_FAULTS).map(describe).collect();
-        if shown.is_empty() {
-            Ok(())
-        } else {
-            Err(Error::of(shown).help("rename one, or pass their parent folder so that the folders are kept apart"))
-        }
     }
 }

@@ -1,33 +1,48 @@
 //! Rendering files to files, on every core.
 
-mod claims;
 mod depfile;
+mod folders;
 mod inputs;
 mod jobs;
+mod link;
 mod report;
+mod run;
 mod search;
 mod shard;
-mod spared;
+mod turns;
 mod worker;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use inputs::Inputs;
-use jobs::Jobs;
-use report::Report;
+pub use depfile::DepfileFormat;
 pub use report::{Event, Summary};
 pub use shard::Shard;
-use spared::Spared;
-use worker::Worker;
 
-use crate::input::STDIN;
-use crate::write::Folder;
 use crate::{Error, Format, Options, Program};
 
-/// Worker threads need room for the loaders' recursion, which the main thread's stack also has.
-const STACK_BYTES: usize = 8 << 20;
+/// Where a batch's outputs go.
+#[derive(Debug, PartialEq, Eq)]
+enum Place {
+    Nowhere,
+    Folder(PathBuf),
+    Comparison(PathBuf),
+    #[cfg(feature = "archive")]
+    Archive(PathBuf),
+}
+
+impl Place {
+    /// The folder or the file, if it is one.
+    fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Nowhere => None,
+            Self::Folder(path) | Self::Comparison(path) => Some(path),
+            #[cfg(feature = "archive")]
+            Self::Archive(path) => (path.as_os_str() != crate::input::STDIN).then_some(path),
+        }
+    }
+}
 
 /// Many inputs for one program.
 ///
@@ -60,15 +75,18 @@ pub struct Batch {
     options: Options,
     inputs: Vec<PathBuf>,
     format: Option<Format>,
-    folder: Option<PathBuf>,
-    only_compares: bool,
+    /// The files in which inputs were listed.
+    lists: Vec<PathBuf>,
+    place: Place,
+    links: Vec<String>,
+    sync: bool,
     flat: bool,
     denies_warnings: bool,
     /// Whether there is one input, which is neither a folder nor split into lines.
     single: bool,
     shard: Shard,
     threads: Option<NonZeroUsize>,
-    depfile: Option<PathBuf>,
+    depfile: Option<(PathBuf, DepfileFormat)>,
 }
 
 impl Batch {
@@ -79,8 +97,10 @@ impl Batch {
             options: options.clone(),
             inputs: Vec::new(),
             format: None,
-            folder: None,
-            only_compares: false,
+            lists: Vec::new(),
+            place: Place::Nowhere,
+            links: Vec::new(),
+            sync: false,
             flat: false,
             denies_warnings: false,
             single: false,
@@ -110,12 +130,36 @@ impl Batch {
 
     /// Writes the outputs below `folder`.
     pub fn write_to(self, folder: impl Into<PathBuf>) -> Self {
-        Self { folder: Some(folder.into()), only_compares: false, ..self }
+        Self { place: Place::Folder(folder.into()), ..self }
     }
 
     /// Writes nothing, and fails each input with an output below `folder` that is missing or would change.
     pub fn compare_with(self, folder: impl Into<PathBuf>) -> Self {
-        Self { folder: Some(folder.into()), only_compares: true, ..self }
+        Self { place: Place::Comparison(folder.into()), ..self }
+    }
+
+    /// Writes the outputs to one tar archive, which unpacks to what [`Self::write_to`] would write.
+    ///
+    /// `path` ends in `.tar`, `.tar.gz` or `.tar.zst`, or is `-` for a tar stream on standard
+    /// output. The archive appears whole, and replaces an earlier one only if no input fails.
+    /// This needs the `archive` feature.
+    #[cfg(feature = "archive")]
+    pub fn archive_to(self, path: impl Into<PathBuf>) -> Self {
+        Self { place: Place::Archive(path.into()), ..self }
+    }
+
+    /// Stores the copied files of a template folder that match `glob` once, and hard-links them
+    /// into every input's folder. It may be called again to add more.
+    ///
+    /// A glob with no `/` matches at any depth, and one that matches a folder matches all of it.
+    pub fn link(mut self, glob: impl Into<String>) -> Self {
+        self.links.push(glob.into());
+        self
+    }
+
+    /// Flushes the outputs to the disk, so that they survive a power cut.
+    pub fn sync(self) -> Self {
+        Self { sync: true, ..self }
     }
 
     /// Puts every input's outputs directly in the output folder. Inputs that claim the same path all fail.
@@ -140,78 +184,56 @@ impl Batch {
 
     /// If no input fails, writes a Make rule for each to `path`: its outputs depend on it and on the program.
     pub fn depfile(self, path: impl Into<PathBuf>) -> Self {
-        Self { depfile: Some(path.into()), ..self }
+        self.depfile_for(DepfileFormat::Make, path)
+    }
+
+    /// Like [`Self::depfile`], for the tool that `format` names.
+    pub fn depfile_for(self, format: DepfileFormat, path: impl Into<PathBuf>) -> Self {
+        Self { depfile: Some((path.into(), format)), ..self }
+    }
+
+    /// Notes that inputs were listed in the file `list`, which no output may then replace.
+    #[cfg(feature = "cli")]
+    pub(crate) fn listed_in(mut self, list: &Path) -> Self {
+        self.lists.push(list.to_owned());
+        self
     }
 
     /// The data files that the batch would read, in order, with their formats.
     #[cfg(feature = "cli")]
     pub(crate) fn files(&self) -> Result<Vec<(PathBuf, Format)>, Error> {
-        let inputs = Inputs::find(self)?;
+        let inputs = inputs::Inputs::find(self)?;
         inputs.entries.iter().map(|entry| Ok((entry.path.to_path_buf(), entry.format()?))).collect()
     }
 
     /// Runs the batch, telling `on_event` how it goes.
     ///
     /// An input that fails does not stop the others. The error is for what stops the batch as a
-    /// whole: no inputs, two with the same output folder, or an output folder inside the template folder.
+    /// whole, such as no inputs, two with the same output folder, or an archive that cannot be written.
     pub fn run(&self, mut on_event: impl FnMut(Event) + Send) -> Result<Summary, Error> {
-        let inputs = Inputs::find(self)?;
-        let spared = Spared::find(self)?;
-        let total = inputs.count(self.shard);
-        let folder = self.prepare_folder(&inputs, total);
-        let threads = self.thread_count(total);
-        let jobs = Mutex::new(Jobs::new(self, &inputs, threads));
-        let report = Mutex::new(Report::new(self, total, &mut on_event));
+        self.run_into(None, &mut on_event)
+    }
 
-        let work = |number: usize| Worker::new(self, &inputs, &spared, folder.as_ref(), number).work(&jobs, &report);
-        std::thread::scope(|scope| {
-            for number in 1..threads {
-                // If the system has no more threads to give, the ones that exist do the work.
-                if std::thread::Builder::new()
-                    .stack_size(STACK_BYTES)
-                    .spawn_scoped(scope, move || work(number))
-                    .is_err()
-                {
-                    break;
-                }
-            }
-            work(0);
-        });
-        if let Some(folder) = &folder {
-            folder.finish()?;
-        }
-        let found_none = lock(&jobs).found_none();
-        let summary = lock(&report).finish()?;
-        if found_none && summary.failed == 0 {
-            Err(Error::new("no input found: every line is blank"))
-        } else {
-            Ok(summary)
+    /// Whether several inputs write directly in one folder.
+    fn is_contested(&self) -> bool {
+        self.flat && !self.single
+    }
+
+    /// The archive that the outputs go to, if any.
+    fn archive(&self) -> Option<&Path> {
+        match &self.place {
+            #[cfg(feature = "archive")]
+            Place::Archive(path) => Some(path),
+            _ => None,
         }
     }
 
-    fn prepare_folder(&self, inputs: &Inputs, total: Option<usize>) -> Option<Folder> {
-        let mut folder = Folder::new(self.folder.as_deref()?, self.options.allow_outside);
-        if !self.only_compares {
-            let has_own_folders = self.single || (!self.flat && inputs.nested.is_empty());
-            // Whoever pipes lines in may be waiting for their outputs.
-            let is_piped = !self.single && self.inputs.iter().any(|path| path.as_os_str() == STDIN);
-            folder.start(self.shard == Shard::WHOLE && has_own_folders && !is_piped, total.unwrap_or(usize::MAX));
+    /// The folder that outputs' paths start with in messages and rules.
+    fn output_folder(&self) -> &Path {
+        match &self.place {
+            Place::Folder(path) | Place::Comparison(path) => path,
+            _ => Path::new(""),
         }
-        Some(folder)
-    }
-
-    fn thread_count(&self, total: Option<usize>) -> usize {
-        // Asking for the number of cores costs system calls, which a lone input is spared.
-        if total == Some(1) {
-            return 1;
-        }
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
-        threads.map_or(1, NonZeroUsize::get).min(total.unwrap_or(usize::MAX))
-    }
-
-    /// The folder that outputs' paths start with.
-    fn output_path(&self) -> &Path {
-        self.folder.as_deref().unwrap_or(Path::new(""))
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::Batch;
-use super::claims::{self, Claim};
-use crate::write::write_file;
-use crate::{Diagnostic, Error};
+use super::depfile::Rule;
+use super::run::Run;
+use crate::write::{Clash, Pending, Spelling, WriteError};
+use crate::{Diagnostic, Error, InputName};
 
 /// News of a running batch.
 #[derive(Debug)]
@@ -37,102 +37,171 @@ pub struct Summary {
 
 /// What a rendered input leaves to be done. Usually nothing.
 #[derive(Default)]
-pub(super) struct Outcome {
+pub(super) struct Outcome<'d> {
     pub warnings: Vec<Diagnostic>,
-    /// Its rule for the depfile.
-    pub rule: Vec<u8>,
-    /// In a flat batch, its outputs, which wait until every input has claimed its paths.
-    pub claim: Option<Claim>,
+    pub rule: Option<Rule>,
+    pub delivery: Option<Delivery<'d>>,
 }
 
-/// The results of one job.
+/// An input's outputs, which wait for their turn.
+pub(super) struct Delivery<'d> {
+    pub input: InputName,
+    /// In a flat batch, their names, which no other input may have.
+    pub claimed: Vec<String>,
+    pub pending: Option<Box<dyn Pending + 'd>>,
+}
+
+/// The results of some inputs, in order.
 #[derive(Default)]
-pub(super) struct Done {
+pub(super) struct Done<'d> {
     count: usize,
-    notable: Vec<Result<Outcome, Error>>,
+    notable: Vec<Result<Outcome<'d>, WriteError>>,
+    /// The memory that their outputs hold.
+    pub held_bytes: usize,
+    /// Whether one of them ends the run.
+    pub is_fatal: bool,
 }
 
-impl Done {
-    pub(super) fn add(&mut self, result: Result<Outcome, Error>) {
+impl<'d> Done<'d> {
+    pub(super) fn add(&mut self, result: Result<Outcome<'d>, WriteError>) {
         self.count += 1;
-        if !matches!(&result, Ok(Outcome { warnings, rule, claim: None }) if warnings.is_empty() && rule.is_empty()) {
-            self.notable.push(result);
+        match &result {
+            Ok(Outcome { warnings, rule: None, delivery: None }) if warnings.is_empty() => return,
+            Ok(Outcome { delivery: Some(Delivery { pending: Some(pending), .. }), .. }) => {
+                self.held_bytes += pending.held_bytes()
+            }
+            Ok(_) | Err(WriteError::Input(_)) => {}
+            Err(_) => self.is_fatal = true,
         }
+        self.notable.push(result);
     }
 }
 
-pub(super) struct Report<'r> {
-    batch: &'r Batch,
-    on_event: &'r mut (dyn FnMut(Event) + Send),
-    total: Option<usize>,
+/// The one place where results become final, input by input.
+pub(super) struct Report<'d, 'e> {
+    run: &'d Run<'d>,
+    on_event: &'e mut (dyn FnMut(Event) + Send),
     done: usize,
     failed: usize,
-    next_job: usize,
+    /// The first job that has not been reported in full.
+    pub next_job: usize,
     /// The jobs that finished before an earlier one.
-    early: BTreeMap<usize, Done>,
-    /// In a flat batch, every result, as any input may yet turn out to have failed.
-    held: Vec<Result<Outcome, Error>>,
-    rules: Vec<u8>,
+    early: BTreeMap<usize, Done<'d>>,
+    /// The memory that those hold.
+    pub early_bytes: usize,
+    /// Every result, in a run that commits nothing until its end.
+    deferred: Vec<Result<Outcome<'d>, WriteError>>,
+    rules: Vec<Rule>,
+    /// What has ended the run early, if anything.
+    pub fatal: Option<WriteError>,
 }
 
-impl<'r> Report<'r> {
-    pub(super) fn new(batch: &'r Batch, total: Option<usize>, on_event: &'r mut (dyn FnMut(Event) + Send)) -> Self {
+impl<'d, 'e> Report<'d, 'e> {
+    pub(super) fn new(run: &'d Run<'d>, on_event: &'e mut (dyn FnMut(Event) + Send)) -> Self {
         Self {
-            batch,
+            run,
             on_event,
-            total,
             done: 0,
             failed: 0,
             next_job: 0,
             early: BTreeMap::new(),
-            held: Vec::new(),
+            early_bytes: 0,
+            deferred: Vec::new(),
             rules: Vec::new(),
+            fatal: None,
         }
     }
 
-    pub(super) fn job_done(&mut self, job: usize, done: Done) {
+    /// Takes the last results of `job`.
+    pub(super) fn job_done(&mut self, job: usize, done: Done<'d>) {
         self.done += done.count;
+        self.early_bytes += done.held_bytes;
         self.early.insert(job, done);
         while let Some(done) = self.early.remove(&self.next_job) {
             self.next_job += 1;
-            if self.batch.flat {
-                self.held.extend(done.notable);
-            } else {
-                done.notable.into_iter().for_each(|result| self.tell(result));
-            }
+            self.early_bytes -= done.held_bytes;
+            self.take(done);
         }
-        (self.on_event)(Event::Progress { done: self.done, total: self.total });
+        (self.on_event)(Event::Progress { done: self.done, total: self.run.total });
     }
 
-    fn tell(&mut self, result: Result<Outcome, Error>) {
-        match result {
+    /// Takes some results of the job whose turn it is.
+    pub(super) fn part_done(&mut self, done: Done<'d>) {
+        self.done += done.count;
+        self.take(done);
+    }
+
+    fn take(&mut self, done: Done<'d>) {
+        if self.run.policy.defers && !done.is_fatal {
+            self.deferred.extend(done.notable);
+            return;
+        }
+        // What is deferred must not be committed out of turn.
+        let is_told = |result: &Result<_, _>| !self.run.policy.defers || result.is_err();
+        let told: Vec<_> = done.notable.into_iter().filter(is_told).collect();
+        told.into_iter().for_each(|result| self.tell(result));
+    }
+
+    fn tell(&mut self, result: Result<Outcome<'d>, WriteError>) {
+        if self.fatal.is_some() {
+            return;
+        }
+        match result.and_then(Outcome::commit) {
             Ok(outcome) => {
                 outcome.warnings.into_iter().for_each(|warning| (self.on_event)(Event::Warning(warning)));
                 self.rules.extend(outcome.rule);
             }
-            Err(error) => {
+            Err(WriteError::Input(error)) => {
                 self.failed += 1;
                 (self.on_event)(Event::Failure(error));
             }
+            Err(fatal) => self.fatal = Some(fatal),
         }
     }
 
-    /// Settles a flat batch's claims, and writes the depfile.
-    pub(super) fn finish(&mut self) -> Result<Summary, Error> {
-        let held = std::mem::take(&mut self.held);
-        let claimed: Vec<Option<&Claim>> = held.iter().map(|result| result.as_ref().ok()?.claim.as_ref()).collect();
-        let conflicts = claims::conflicts(&claimed, self.batch.output_path());
-        for (result, conflict) in held.into_iter().zip(conflicts) {
-            self.tell(result.and_then(|mut outcome| {
-                if let Some(Claim { input, pending, .. }) = outcome.claim.take() {
-                    conflict.map_or_else(|| pending.commit(), Err).map_err(|error| error.for_input(input))?;
-                }
-                Ok(outcome)
-            }));
+    /// Commits what was deferred. Gives the summary, and the rules for the depfile.
+    pub(super) fn finish(mut self) -> (Summary, Result<Vec<Rule>, WriteError>) {
+        let deferred = std::mem::take(&mut self.deferred);
+        let conflicts = self.conflicts(&deferred);
+        for (result, conflict) in deferred.into_iter().zip(conflicts) {
+            self.tell(conflict.map_or(result, |conflict| Err(conflict.into())));
         }
-        if let Some(path) = self.batch.depfile.as_deref().filter(|_| self.failed == 0 && !self.batch.only_compares) {
-            write_file(path, std::mem::take(&mut self.rules), self.batch.program.paths())?;
+        let summary = Summary { rendered: self.done - self.failed, failed: self.failed };
+        (summary, self.fatal.map_or(Ok(self.rules), Err))
+    }
+
+    /// For each of a flat batch's `results`, its first conflict with another. All the inputs that
+    /// want one path fail, so it does not matter which thread got there first.
+    fn conflicts(&self, results: &[Result<Outcome<'d>, WriteError>]) -> Vec<Option<Error>> {
+        let mut claims: Vec<(usize, &InputName)> = Vec::new();
+        let mut names: Vec<&str> = Vec::new();
+        for (number, result) in results.iter().enumerate() {
+            let Ok(Outcome { delivery: Some(delivery), .. }) = result else { continue };
+            claims.extend(delivery.claimed.iter().map(|_| (number, &delivery.input)));
+            names.extend(delivery.claimed.iter().map(String::as_str));
         }
-        Ok(Summary { rendered: self.done - self.failed, failed: self.failed })
+        let mut found = vec![None; results.len()];
+        for Clash { owner, rival, name } in self.run.spelling.clashes(&names) {
+            let path = self.run.batch.output_folder().join(name);
+            let message = format!("`{}` and `{}` both write `{}`", claims[owner].1, claims[rival].1, path.display());
+            let help = if names[owner] == name {
+                "in a flat batch, each input must name its own files"
+            } else {
+                Spelling::REMARK
+            };
+            for (number, input) in [claims[owner], claims[rival]] {
+                found[number].get_or_insert_with(|| Error::new(&message).help(help).for_input(input.clone()));
+            }
+        }
+        found
+    }
+}
+
+impl Outcome<'_> {
+    fn commit(mut self) -> Result<Self, WriteError> {
+        if let Some(Delivery { input, pending: Some(pending), .. }) = self.delivery.take() {
+            pending.commit().map_err(|error| error.for_input(input))?;
+        }
+        Ok(self)
     }
 }

@@ -1,13 +1,13 @@
 //! Finding the data files in a folder.
 
 use std::ffi::OsStr;
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use super::Batch;
 use super::inputs::Entry;
+use crate::write::FileId;
 use crate::{Error, Format};
 
 fn is_hidden(name: &OsStr) -> bool {
@@ -15,12 +15,17 @@ fn is_hidden(name: &OsStr) -> bool {
 }
 
 /// Adds the data files below `root`, other than hidden ones and those in the output folder.
-pub(super) fn search(batch: &Batch, root: &Path, entries: &mut Vec<Entry>) -> Result<(), Error> {
-    let output = batch.folder.as_deref().and_then(|folder| fs::canonicalize(folder).ok());
+/// The folders that it looks in are added to `searched`.
+pub(super) fn search(
+    batch: &Batch,
+    root: &Path,
+    entries: &mut Vec<Entry>,
+    searched: &mut Vec<PathBuf>,
+) -> Result<(), Error> {
+    let output = batch.place.path().and_then(FileId::at);
     let is_searched = |found: &walkdir::DirEntry| {
         let is_skipped = found.depth() > 0 && is_hidden(found.file_name());
-        let is_output =
-            || found.file_type().is_dir() && output.is_some() && fs::canonicalize(found.path()).ok() == output;
+        let is_output = || found.file_type().is_dir() && output.is_some() && FileId::at(found.path()) == output;
         !is_skipped && !is_output()
     };
     let sought = batch.format.or(batch.program.reads_trees().then_some(Format::Trees));
@@ -30,7 +35,10 @@ pub(super) fn search(batch: &Batch, root: &Path, entries: &mut Vec<Entry>) -> Re
     for found in WalkDir::new(root).follow_links(true).into_iter().filter_entry(is_searched) {
         let path = match found {
             Ok(found) if found.file_type().is_file() => found.into_path(),
-            Ok(_) => continue,
+            Ok(found) => {
+                searched.extend(found.file_type().is_dir().then(|| found.into_path()));
+                continue;
+            }
             Err(error) => match error.path() {
                 // A link back to a folder above finds nothing new.
                 _ if error.loop_ancestor().is_some() => continue,
@@ -52,6 +60,7 @@ pub(super) fn search(batch: &Batch, root: &Path, entries: &mut Vec<Entry>) -> Re
         let relative = path.strip_prefix(root).unwrap_or(&path).to_owned();
         list.push(Entry::new(batch, path, &relative));
     }
+    searched.sort();
     // A format is named to read files with other suffixes too, but not a README beside the data.
     if entries.len() == before {
         entries.append(&mut others);

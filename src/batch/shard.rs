@@ -24,6 +24,11 @@ impl Shard {
         }
     }
 
+    /// Which share it is, from 1.
+    pub(super) fn number(self) -> usize {
+        self.number
+    }
+
     /// Whether it takes the input at `position`, from 0.
     pub(super) fn takes(self, position: usize) -> bool {
         position % self.count + 1 == self.number

@@ -51,7 +51,7 @@ impl From<io::Error> for Failed {
         if error.kind() == ErrorKind::BrokenPipe {
             Self::ClosedPipe
         } else {
-            Self::With(Error::new(format!("cannot print: {error}")))
+            Self::With(Error::io("print to", Path::new("<stdout>"), &error))
         }
     }
 }
@@ -121,7 +121,7 @@ impl Console {
 
     /// Compiles or loads a program, and prints its warnings.
     pub(super) fn open(&self, path: &Path, schema: Option<&Path>) -> Result<Program, Failed> {
-        let program = schema.map_or_else(|| Program::open(path), |schema| Program::open_with_schema(path, schema))?;
+        let program = Program::open_in_place(path, schema)?;
         self.warn(program.warnings()).map(|()| program)
     }
 

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::console::{Console, Failed, print};
 use super::flags::PROGRAM_HELP;
+use super::signals::tidy_on_interrupt;
 use crate::write::write_file;
 use crate::{Program, Schema};
 
@@ -52,7 +53,7 @@ impl ProgramArg {
 pub(super) fn compile(args: CompileArgs, console: &Console) -> Result<(), Failed> {
     let program = args.program.open(console)?.freshly_compiled()?;
     let default = || Path::new(args.program.path().file_name().unwrap_or("program".as_ref())).with_extension("tfc");
-    deliver(program.to_bytes(), program.paths(), Some(args.output.unwrap_or_else(default)))
+    deliver(program.try_to_bytes()?, program.paths(), Some(args.output.unwrap_or_else(default)))
 }
 
 pub(super) fn disasm(args: ProgramArg, console: &Console) -> Result<(), Failed> {
@@ -67,7 +68,10 @@ pub(super) fn schema(args: SchemaArgs, describe: fn(&Schema) -> String) -> Resul
 /// Writes what was made from `sources` to the file `output`, or else prints it.
 fn deliver(bytes: Vec<u8>, sources: &[PathBuf], output: Option<PathBuf>) -> Result<(), Failed> {
     match output.filter(|path| path.as_os_str() != "-") {
-        Some(path) => Ok(write_file(&path, bytes, sources)?),
+        Some(path) => {
+            tidy_on_interrupt();
+            Ok(write_file(&path, &bytes, sources)?)
+        }
         None => print(bytes),
     }
 }

@@ -10,7 +10,9 @@ mod eval;
 mod flags;
 mod progress;
 mod render;
+mod signals;
 mod values;
+mod writing;
 
 use std::process::ExitCode;
 

@@ -5,12 +5,23 @@ use std::time::Instant;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::{Console, Failed, inputs};
+use crate::write::Destination;
 use crate::{Batch, Error, Event, Summary};
 
-pub(super) fn run(batch: Batch, console: &Console, bar: Option<&ProgressBar>) -> Result<Summary, Failed> {
+/// Runs a batch of one input. Its outputs go to `instead`, if that is given.
+pub(super) fn run_one(batch: Batch, instead: Option<&dyn Destination>, console: &Console) -> Result<(), Failed> {
+    if run(batch, instead, console, None)?.failed > 0 { Err(Failed::Reported) } else { Ok(()) }
+}
+
+fn run(
+    batch: Batch,
+    instead: Option<&dyn Destination>,
+    console: &Console,
+    bar: Option<&ProgressBar>,
+) -> Result<Summary, Failed> {
     let above_bar = |print: &dyn Fn()| bar.map_or_else(print, |bar| bar.suspend(print));
     let batch = if console.denies_warnings { batch.deny_warnings() } else { batch };
-    let summary = batch.run(|event| match (event, bar) {
+    let summary = batch.run_into(instead, &mut |event| match (event, bar) {
         (Event::Failure(error), _) => above_bar(&|| console.error(&error)),
         (Event::Warning(warning), _) => above_bar(&|| console.diagnostic(&warning)),
         (Event::Progress { done, total, .. }, Some(bar)) => {
@@ -35,7 +46,7 @@ fn style(template: &str) -> ProgressStyle {
 pub(super) fn run_many(batch: Batch, console: &Console, verb: &str) -> Result<(), Failed> {
     let start = Instant::now();
     let bar = console.is_watched().then(|| ProgressBar::no_length().with_style(style("{spinner} {human_pos} inputs")));
-    let Summary { rendered, failed, .. } = run(batch, console, bar.as_ref())?;
+    let Summary { rendered, failed, .. } = run(batch, None, console, bar.as_ref())?;
     if failed > 0 {
         return Err(Error::new(format!("{failed} of {} failed", inputs(rendered + failed))).into());
     }

@@ -1,25 +1,32 @@
 //! `build`, `batch` and `check`.
 
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
+use torok_vm::names::listing;
 
 use super::console::{Console, Failed};
 use super::flags::{ProgramFlag, Running};
-use super::progress::{run, run_many};
-use super::values::{depfile, folder, parsed, threads};
+use super::progress::{run_many, run_one};
+use super::values::{folder, parsed, threads};
+use super::writing::Writing;
 use crate::input::{STDIN, has_suffix, read_file};
+use crate::write::Memory;
 use crate::{Batch, Error, Format, Program, Schema, Shard};
 
 #[derive(Args)]
 pub(super) struct BuildArgs {
     #[command(flatten)]
     program: ProgramFlag,
-    /// The folder to write in
-    #[arg(short, long, value_name = "DIR", default_value = ".", value_parser = PathBufValueParser::new().try_map(folder))]
-    output: PathBuf,
+    /// The folder to write in [default: .]
+    #[arg(short, long, value_name = "DIR", value_parser = PathBufValueParser::new().try_map(folder))]
+    output: Option<PathBuf>,
+    /// Print the program's only output instead of writing it
+    #[arg(long, conflicts_with_all = ["output", "archive", "link", "sync", "check", "depfile"])]
+    stdout: bool,
     /// The data file (- is standard input); `torok batch` takes many
     data: PathBuf,
     #[command(flatten)]
@@ -34,7 +41,8 @@ pub(super) struct BatchArgs {
     program: ProgramFlag,
     /// The folder to write in: x.blok writes to DIR/x/, and line N of x.jsonl to DIR/x/N/
     #[arg(short, long, value_name = "DIR", value_parser = PathBufValueParser::new().try_map(folder))]
-    output: PathBuf,
+    #[arg(required_unless_present = "archive")]
+    output: Option<PathBuf>,
     /// Data files, and folders to search for them
     #[arg(value_name = "INPUT", required_unless_present = "files_from")]
     inputs: Vec<PathBuf>,
@@ -70,16 +78,6 @@ pub(super) struct CheckArgs {
 }
 
 #[derive(Args)]
-struct Writing {
-    /// Write nothing; exit with 1, naming each output that is missing or would change
-    #[arg(long)]
-    check: bool,
-    /// Write the outputs' dependencies to this file, in Make's format
-    #[arg(long, value_name = "FILE", conflicts_with = "check", value_parser = PathBufValueParser::new().try_map(depfile))]
-    depfile: Option<PathBuf>,
-}
-
-#[derive(Args)]
 struct Selection {
     /// Read more inputs from this file, one a line (- is standard input)
     #[arg(long, value_name = "FILE")]
@@ -94,13 +92,32 @@ struct Selection {
 
 pub(super) fn build(args: BuildArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
+    args.writing.check_usage()?;
     let batch = Batch::single(&args.program.open(console)?, &options, args.data);
-    let batch = args.writing.apply(with_format(batch, args.running.format()), args.output);
-    if run(batch, console, None)?.failed > 0 { Err(Failed::Reported) } else { Ok(()) }
+    let batch = with_format(batch, args.running.format());
+    if args.stdout {
+        print_only_output(batch, console)
+    } else {
+        run_one(args.writing.apply(batch, args.output), None, console)
+    }
+}
+
+fn print_only_output(batch: Batch, console: &Console) -> Result<(), Failed> {
+    let mut memory = Memory::default();
+    run_one(batch, Some(&memory), console)?;
+    let names = memory.names();
+    if names.len() != 1 {
+        let error = Error::new(format!("`--stdout` needs exactly one output, but the program made {}", names.len()));
+        let help = listing("outputs", names).map(|names| format!("{names}; write them with `-o DIR` or `--archive -`"));
+        return Err(help.into_iter().fold(error, Error::help).into());
+    }
+    let mut stdout = io::stdout().lock();
+    Ok(memory.write_to(&mut stdout).and_then(|()| stdout.flush())?)
 }
 
 pub(super) fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
+    args.writing.check_usage()?;
     args.selection.check_stdin(&args.inputs)?;
     let batch = Batch::new(&args.program.open(console)?, &options).inputs(args.inputs);
     let batch = args.selection.apply(with_format(batch, args.running.format()))?;
@@ -132,15 +149,6 @@ pub(super) fn with_format(batch: Batch, format: Option<Format>) -> Batch {
     }
 }
 
-impl Writing {
-    fn apply(self, mut batch: Batch, folder: PathBuf) -> Batch {
-        if let Some(path) = self.depfile {
-            batch = batch.depfile(path);
-        }
-        if self.check { batch.compare_with(folder) } else { batch.write_to(folder) }
-    }
-}
-
 impl Selection {
     fn check_stdin(&self, inputs: &[PathBuf]) -> Result<(), Failed> {
         let readers = inputs.iter().chain(&self.files_from).filter(|path| path.as_os_str() == STDIN);
@@ -153,7 +161,7 @@ impl Selection {
 
     fn apply(self, mut batch: Batch) -> Result<Batch, Error> {
         if let Some(list) = &self.files_from {
-            batch = batch.inputs(listed_paths(list)?);
+            batch = batch.inputs(listed_paths(list)?).listed_in(list);
         }
         if let Some(shard) = self.shard {
             batch = batch.shard(shard);

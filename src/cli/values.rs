@@ -7,6 +7,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::input::has_suffix;
+use crate::write::Compression;
 use crate::{Error, Format};
 
 pub(super) fn parsed<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
@@ -20,7 +21,15 @@ pub(super) fn assignment(text: &str) -> Result<(String, String), String> {
 }
 
 pub(super) fn folder(path: PathBuf) -> Result<PathBuf, &'static str> {
-    if path.as_os_str() == "-" { Err("outputs are files, so this must be a folder") } else { Ok(path) }
+    if path.as_os_str() == "-" {
+        Err("outputs are files, so this must be a folder; `--archive -` and `build --stdout` print them")
+    } else {
+        Ok(path)
+    }
+}
+
+pub(super) fn archive(path: PathBuf) -> Result<PathBuf, String> {
+    Compression::of_path(&path).map(|_| path).map_err(|error| error.message().to_owned())
 }
 
 pub(super) fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {

@@ -75,6 +75,14 @@ impl Diagnostic {
     pub(crate) fn error(message: impl Into<String>) -> Self {
         Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None, input: None }
     }
+
+    pub(crate) fn warning(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
 }
 
 /// Why a program could not be compiled, or an input could not be rendered.
@@ -112,12 +120,21 @@ impl Error {
         Self { diagnostics }
     }
 
+    /// The error that `warnings` are when warnings are denied.
+    pub(crate) fn denied(warnings: &[Diagnostic]) -> Self {
+        let as_error = |warning: &Diagnostic| Diagnostic { severity: Severity::Error, ..warning.clone() };
+        Self::of(warnings.iter().map(as_error).collect())
+    }
+
     pub(crate) fn at(label: Label, message: impl Into<String>) -> Self {
         Self::of(vec![Diagnostic { labels: vec![label], ..Diagnostic::error(message) }])
     }
 
-    /// The failure to `verb` the file at `path`.
+    /// The failure to `verb` the file at `path`. A cause that is one of our own errors is kept whole.
     pub(crate) fn io(verb: &str, path: &Path, cause: &io::Error) -> Self {
+        if let Some(own) = cause.get_ref().and_then(|inner| inner.downcast_ref::<Self>()) {
+            return own.clone();
+        }
         Self::new(format!("cannot {verb} `{}`: {}", path.display(), describe_io(cause)))
     }
 

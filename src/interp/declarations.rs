@@ -2,6 +2,7 @@
 
 use torok_compiler::tree::{Declaration, Node, descend};
 use torok_vm::bytecode::Failure;
+use torok_vm::machine::Splice;
 use torok_vm::output_name::{made_twice, normalize_name};
 
 use super::render::Sink;
@@ -58,8 +59,8 @@ impl<'p> Interpreter<'p, '_, '_> {
             Declaration::Copy { name, source, executable } => {
                 let (number, _) = self.open_numbered(name, *executable, name, scope)?;
                 self.claim(number, name, scope)?;
-                let bytes = &self.job.sources.files[source.0 as usize].bytes;
-                self.append_to_file(number, bytes).map_err(|trap| self.trap(trap, name, &[], scope))?;
+                let file = &mut self.files[number];
+                file.copy = Some(Splice { source: *source, offset: file.bytes.len() });
             }
         }
         Ok(())

@@ -25,7 +25,7 @@ use torok_compiler::tree::{Body, Module, Node};
 use torok_vm::diagnostic::{Diagnostic, Span};
 use torok_vm::functions::Workspace;
 use torok_vm::heap::Heap;
-use torok_vm::machine::Permissions;
+use torok_vm::machine::{Permissions, Splice};
 use torok_vm::trap::Trap;
 use torok_vm::units::Unit;
 use torok_vm::{Dialect, value as vm};
@@ -49,6 +49,7 @@ pub(crate) struct Job<'p> {
 #[derive(Default)]
 struct OpenFile {
     bytes: Vec<u8>,
+    copy: Option<Splice>,
     written: bool,
     claimed: bool,
     executable: bool,
@@ -92,9 +93,10 @@ impl<'p> Job<'p> {
         if let Body::Declarations(declarations) = &self.module.body {
             interpreter.declarations(declarations, &mut Scope::at_root(root))?;
         }
-        let kept =
-            interpreter.files.into_iter().filter(|(_, file)| !(file.optional && file.bytes.trim_ascii().is_empty()));
-        Ok(kept.map(|(name, file)| OwnedFile { name, bytes: file.bytes, executable: file.executable }).collect())
+        let is_blank = |file: &OpenFile| file.copy.is_none() && file.bytes.trim_ascii().is_empty();
+        let kept = interpreter.files.into_iter().filter(|(_, file)| !(file.optional && is_blank(file)));
+        let owned = |(name, OpenFile { bytes, copy, executable, .. })| OwnedFile { name, bytes, copy, executable };
+        Ok(kept.map(owned).collect())
     }
 
     /// Evaluates a lone expression, and leaves its value in the heap.

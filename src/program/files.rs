@@ -1,31 +1,47 @@
 //! Telling what kind of program a path is, and reading its files.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use torok_compiler::{Language, is_template};
 use torok_vm::container::{self};
-use torok_vm::diagnostic::{self as raw};
+use torok_vm::diagnostic::{self as raw, SourceId};
 use walkdir::WalkDir;
 
 use super::gather::{Gathered, file_name};
 use crate::diagnostic::describe_io;
 use crate::input::{FileReader, has_suffix, read_file};
+use crate::output::DiskFile;
 use crate::write::is_executable;
 use crate::{Error, Format};
 
-/// Bytes in all the files of a template folder.
-const PROJECT_BYTES: usize = 256 << 20;
+/// Bytes in all the files that an artifact embeds, and in those that a program holds in memory.
+pub(super) const EMBEDDED_BYTES: u64 = 256 << 20;
+
+/// Which of a template folder's copied files are read into memory. The others stay on disk.
+#[derive(Clone, Copy)]
+pub(super) struct Holding {
+    largest: u64,
+    in_all: u64,
+}
+
+impl Holding {
+    /// As many as an artifact could hold, so that the program outlasts its folder.
+    pub(super) const MOST: Self = Self { largest: EMBEDDED_BYTES, in_all: EMBEDDED_BYTES };
+    /// Those that are quicker to write than to open and copy.
+    pub(super) const SMALL: Self = Self { largest: 64 << 10, in_all: 8 << 20 };
+}
 
 pub(super) enum Found {
     Sources(Gathered),
     Artifact(Vec<u8>),
 }
 
-pub(super) fn from_path(path: &Path, schema: Option<&Path>) -> Result<Found, Error> {
+pub(super) fn from_path(path: &Path, schema: Option<&Path>, holding: Holding) -> Result<Found, Error> {
     let name = file_name(path);
     let mut gathered = Gathered::new(Language::Templates);
     if path.is_dir() {
-        gathered.add_folder(path)?;
+        gathered.add_folder(path, holding)?;
     } else if is_template(&name) {
         gathered.add_file(path, name, &read_file(path)?)?;
     } else {
@@ -96,12 +112,15 @@ impl Gathered {
         self.add_schema(path, bytes)
     }
 
-    fn add_folder(&mut self, folder: &Path) -> Result<(), Error> {
-        let mut total = 0;
+    fn add_folder(&mut self, folder: &Path, holding: Holding) -> Result<(), Error> {
+        let (mut held, mut parsed) = (0, 0);
         let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
         for entry in entries.filter_entry(|entry| entry.depth() == 0 || entry.file_name() != ".git") {
             let entry =
                 entry.map_err(|cause| Error::new(format!("cannot read the folder `{}`: {cause}", folder.display())))?;
+            if entry.file_type().is_dir() {
+                self.folders.push(entry.path().to_owned());
+            }
             if !entry.file_type().is_file() {
                 continue;
             }
@@ -110,12 +129,20 @@ impl Gathered {
             let name = parts
                 .ok_or_else(|| Error::new(format!("the name of `{}` is not UTF-8", entry.path().display())))?
                 .join("/");
-            total += entry.metadata().map_or(0, |metadata| metadata.len());
-            if total > PROJECT_BYTES as u64 {
+            let size = entry.metadata().map_or(0, |metadata| metadata.len());
+            if is_template(&name) {
+                parsed += size;
+            } else if size <= holding.largest && held + size <= holding.in_all {
+                held += size;
+            } else {
+                self.leave_on_disk(entry.path(), name)?;
+                continue;
+            }
+            if parsed > EMBEDDED_BYTES {
                 return Err(Error::new(format!(
-                    "the files in `{}` are larger than the limit of {} MiB",
+                    "the templates in `{}` are larger than the limit of {} MiB",
                     folder.display(),
-                    PROJECT_BYTES >> 20
+                    EMBEDDED_BYTES >> 20
                 )));
             }
             self.add_file(entry.path(), name, &read_file(entry.path())?)?;
@@ -125,7 +152,12 @@ impl Gathered {
             let error = Error::new(format!("the template folder `{}` has no `.tpl` file", folder.display()));
             return Err(error.help("the program comes first; `torok check SCHEMA DATA` checks data alone"));
         }
-        self.folder = Some(folder.to_owned());
         Ok(())
+    }
+
+    fn leave_on_disk(&mut self, path: &Path, name: String) -> Result<(), Error> {
+        let file = DiskFile::new(path).map_err(|cause| Error::io("read", path, &cause))?;
+        self.on_disk.insert(SourceId(self.names.len() as u32), Arc::new(file));
+        self.add_file(path, name, &[])
     }
 }

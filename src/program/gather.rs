@@ -8,6 +8,7 @@ use torok_vm::diagnostic::{self as raw, SourceId};
 
 use crate::diagnostic::{Text, locate_all};
 use crate::input::decode_source;
+use crate::output::OnDisk;
 use crate::{Error, Schema};
 
 /// Bytes in one transformer, schema or template.
@@ -21,8 +22,10 @@ pub(crate) struct Gathered {
     pub names: Vec<String>,
     /// The files that were read.
     pub paths: Vec<PathBuf>,
-    /// The template folder that they were found in, if any.
-    pub folder: Option<PathBuf>,
+    /// The template folder that they were found in, if any, and then the folders in it.
+    pub folders: Vec<PathBuf>,
+    /// The copied files that were not read. Their bytes in `sources` are empty.
+    pub on_disk: OnDisk,
 }
 
 pub(super) fn file_name(path: &Path) -> String {
@@ -35,7 +38,8 @@ impl Gathered {
             sources: Sources { language, files: Vec::new(), schema: None },
             names: Vec::new(),
             paths: Vec::new(),
-            folder: None,
+            folders: Vec::new(),
+            on_disk: OnDisk::default(),
         }
     }
 

@@ -3,19 +3,22 @@
 mod files;
 mod gather;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use files::{EMBEDDED_BYTES, Holding};
 use gather::Gathered;
-use torok_compiler::Sources;
 use torok_compiler::tree::Module;
+use torok_compiler::{Language, Sources};
 use torok_vm::bytecode::{self, InputShape, Verified};
 use torok_vm::container::{self, Refusal};
 use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
 
 use crate::diagnostic::{locate_all, locate_with};
+use crate::output::{Copies, OnDisk};
 use crate::write::write_file;
 use crate::{Diagnostic, Error, Format, Label, Schema};
 
@@ -47,12 +50,21 @@ impl Compiled {
 impl Program {
     /// Compiles the transformer, template, template folder or `.conv` pattern at `path`, or loads the `.tfc` artifact there.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::open_any(path.as_ref(), None)
+        Self::open_any(path.as_ref(), None, Holding::MOST)
     }
 
     /// Compiles the template or template folder at `path` for data that follows the schema at `schema`.
     pub fn open_with_schema(path: impl AsRef<Path>, schema: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::open_any(path.as_ref(), Some(schema.as_ref()))
+        Self::open_any(path.as_ref(), Some(schema.as_ref()), Holding::MOST)
+    }
+
+    /// Like [`Self::open`] and [`Self::open_with_schema`], but a template folder's large copied files
+    /// stay on disk, where the others read up to 256 MiB of them into memory.
+    ///
+    /// A [`Batch`](crate::Batch) then has the kernel copy them, and fails if they have changed.
+    /// A [`Runner`](crate::Runner) reads them when it first needs them.
+    pub fn open_in_place(path: impl AsRef<Path>, schema: Option<&Path>) -> Result<Self, Error> {
+        Self::open_any(path.as_ref(), schema, Holding::SMALL)
     }
 
     /// Compiles a transformer with its schema. The path in its `schema` line is used only as a name.
@@ -102,15 +114,38 @@ impl Program {
     }
 
     /// The program as a `.tfc` artifact. Equal sources give equal bytes.
+    ///
+    /// The result is empty where [`Self::try_to_bytes`] fails, so use that for a template folder
+    /// that may be large.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let sources = self.sources();
-        container::write(&sources.options(), &sources.files, self.bytecode().program())
+        self.try_to_bytes().unwrap_or_default()
+    }
+
+    /// The program as a `.tfc` artifact. It fails for a template folder of over 256 MiB, and for one
+    /// whose files were left on disk and have changed.
+    pub fn try_to_bytes(&self) -> Result<Vec<u8>, Error> {
+        let Gathered { sources, on_disk, folders, .. } = &self.0.origin;
+        let held: u64 = sources.files.iter().map(|file| file.bytes.len() as u64).sum();
+        let unread: u64 = on_disk.values().map(|file| file.len()).sum();
+        if let Some(folder) = folders.first().filter(|_| unread > 0 && held + unread > EMBEDDED_BYTES) {
+            let error = Error::new(format!(
+                "the files in `{}` are larger than the limit of {} MiB for an artifact",
+                folder.display(),
+                EMBEDDED_BYTES >> 20
+            ));
+            return Err(error.help("give the folder itself to `-t`; it has no such limit"));
+        }
+        let mut files = Cow::Borrowed(&sources.files[..]);
+        for (source, file) in on_disk {
+            files.to_mut()[source.0 as usize].bytes = file.to_vec()?;
+        }
+        Ok(container::write(&sources.options(), &files, self.bytecode().program()))
     }
 
     /// Writes the artifact to `path`, whole or not at all. A file that already has these bytes is
     /// left alone, and one that the program was read from is refused.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        write_file(path.as_ref(), self.to_bytes(), self.paths())
+        write_file(path.as_ref(), &self.try_to_bytes()?, self.paths())
     }
 
     /// What the compiler warned of. An artifact has no warnings.
@@ -134,8 +169,8 @@ impl Program {
         })
     }
 
-    fn open_any(path: &Path, schema: Option<&Path>) -> Result<Self, Error> {
-        match files::from_path(path, schema)? {
+    fn open_any(path: &Path, schema: Option<&Path>, holding: Holding) -> Result<Self, Error> {
+        match files::from_path(path, schema, holding)? {
             files::Found::Sources(gathered) => Self::compile(gathered),
             files::Found::Artifact(bytes) => Self::load(&bytes, Some(path)),
         }
@@ -161,7 +196,8 @@ impl Program {
         let contents = container::read(artifact).map_err(refuse)?;
         let sources = Sources::from_options(&contents.options, contents.sources).map_err(refuse)?;
         let names = sources.files.iter().map(|file| file.name.clone()).collect();
-        let origin = Gathered { sources, names, paths: path.map(Path::to_owned).into_iter().collect(), folder: None };
+        let paths = path.map(Path::to_owned).into_iter().collect();
+        let origin = Gathered { sources, names, paths, folders: Vec::new(), on_disk: OnDisk::default() };
         Ok(Self(Arc::new(match contents.program {
             Some(bytecode) => Compiled { bytecode, origin, warnings: Vec::new(), module: OnceLock::new() },
             None => Compiled { warnings: Vec::new(), ..Compiled::new(origin)? },
@@ -190,14 +226,23 @@ impl Program {
         self.usual_format() == Format::Trees
     }
 
+    pub(crate) fn is_template(&self) -> bool {
+        self.sources().language == Language::Templates
+    }
+
     /// The files that it was read from.
     pub(crate) fn paths(&self) -> &[PathBuf] {
         &self.0.origin.paths
     }
 
-    /// The template folder that it was read from, if any.
-    pub(crate) fn folder(&self) -> Option<&Path> {
-        self.0.origin.folder.as_deref()
+    /// The template folder that it was read from, if any, and then the folders in it.
+    pub(crate) fn folders(&self) -> &[PathBuf] {
+        &self.0.origin.folders
+    }
+
+    /// The contents of the files that it may copy.
+    pub(crate) fn copies(&self) -> Copies<'_> {
+        Copies { sources: &self.sources().files, on_disk: &self.0.origin.on_disk }
     }
 
     /// The program with bytecode from this compiler, even if it came from an artifact.

@@ -10,7 +10,7 @@ use torok_vm::{diagnostic as raw, limits};
 
 use crate::config::Config;
 use crate::convert::{Job, Style, Trees};
-use crate::output::{Files, OwnedFile};
+use crate::output::{Contents, Files, OwnedFile};
 use crate::{Diagnostic, Error, Input, Options, Outputs, Program, interp};
 
 /// Where each engine leaves its outputs.
@@ -18,8 +18,12 @@ use crate::{Diagnostic, Error, Input, Options, Outputs, Program, interp};
 pub(super) struct Results {
     machine: Machine,
     owned: Vec<OwnedFile>,
+    /// Whether the latest outputs are in `machine`, and not in `owned`.
+    is_in_machine: bool,
     trees: Trees,
     warnings: Vec<Diagnostic>,
+    /// Whether the caller copies large files from disk itself, so that they need not be read.
+    pub leaves_copies_on_disk: bool,
 }
 
 /// An input that has been read and validated, and can be rendered any number of times.
@@ -59,12 +63,52 @@ pub(super) fn failure(
 }
 
 impl Results {
-    fn outputs<'r>(&'r self, is_in_machine: bool, config: Option<&'r Config>) -> Outputs<'r> {
+    fn files(&self) -> Files<'_> {
+        if self.is_in_machine { Files::Machine(&self.machine) } else { Files::Owned(&self.owned) }
+    }
+
+    fn outputs<'r>(&'r self, program: &'r Program, config: Option<&'r Config>) -> Outputs<'r> {
         Outputs::new(
-            if is_in_machine { Files::Machine(&self.machine) } else { Files::Owned(&self.owned) },
+            self.files(),
+            program.copies(),
             config.map_or(&self.warnings, Config::warnings),
             config.map_or(&[], Config::included),
         )
+    }
+
+    /// Readies the outputs that copy a file. If a template added text to one, the two are joined.
+    fn settle_copies(&mut self, program: &Program) -> Result<(), Error> {
+        let read = |source| match program.copies().get(source) {
+            Some(Contents::Memory(bytes)) => Ok(bytes),
+            Some(Contents::Disk(file)) => file.load(),
+            None => Err(Error::new("this program is damaged: it copies a file that it lacks")),
+        };
+        let mut has_additions = false;
+        for file in self.files().iter() {
+            let Some(copy) = file.copy else { continue };
+            has_additions |= !file.bytes.is_empty();
+            let stays_on_disk = self.leaves_copies_on_disk && program.copies().on_disk.contains_key(&copy.source);
+            if !stays_on_disk {
+                read(copy.source)?;
+            }
+        }
+        if !has_additions {
+            return Ok(());
+        }
+        let mut joined = Vec::new();
+        for file in self.files().iter() {
+            let (bytes, copy) = match file.copy {
+                Some(copy) if !file.bytes.is_empty() => {
+                    let (before, after) = file.bytes.split_at(copy.offset);
+                    ([before, read(copy.source)?, after].concat(), None)
+                }
+                copy => (file.bytes.to_vec(), copy),
+            };
+            joined.push(OwnedFile { name: file.name.to_owned(), bytes, copy, executable: file.executable });
+        }
+        self.owned = joined;
+        self.is_in_machine = false;
+        Ok(())
     }
 }
 
@@ -73,18 +117,13 @@ impl<'r> Loaded<'r> {
     pub fn render(&mut self) -> Result<Outputs<'_>, Error> {
         self.heap.rewind(self.loaded);
         self.run()?;
-        Ok(self.results.outputs(self.is_in_machine(), self.config))
+        Ok(self.results.outputs(self.program, self.config))
     }
 
     /// Renders the input once, to outputs that outlast it.
     pub(super) fn into_outputs(mut self) -> Result<Outputs<'r>, Error> {
         self.run()?;
-        let is_in_machine = self.is_in_machine();
-        Ok(self.results.outputs(is_in_machine, self.config))
-    }
-
-    fn is_in_machine(&self) -> bool {
-        matches!(self.data, Data::Arena(_))
+        Ok(self.results.outputs(self.program, self.config))
     }
 
     /// Converts a pattern's trees into one file, which is named after the pattern's.
@@ -114,13 +153,15 @@ impl<'r> Loaded<'r> {
             });
         }
         let stem = Path::new(&self.program.sources().files[0].name).file_stem().unwrap_or("trees".as_ref());
-        *owned = vec![OwnedFile { name: format!("{}.txt", stem.display()), bytes: printed, executable: false }];
+        *owned =
+            vec![OwnedFile { name: format!("{}.txt", stem.display()), bytes: printed, copy: None, executable: false }];
         Ok(())
     }
 
     fn run(&mut self) -> Result<(), Error> {
         let (program, bytecode) = (self.program, self.program.bytecode());
         let permissions = self.options.permissions();
+        self.results.is_in_machine = matches!(self.data, Data::Arena(_));
         let outcome = match &self.data {
             Data::Lines => return self.convert(),
             Data::Arena(root) => {
@@ -133,7 +174,11 @@ impl<'r> Loaded<'r> {
                 job.render(&mut self.heap, root.clone()).map(|files| self.results.owned = files).map_err(|fault| *fault)
             }
         };
-        outcome.map_err(|fault| failure(program, self.input, self.config, self.heap.input(), vec![fault]))
+        outcome.map_err(|fault| failure(program, self.input, self.config, self.heap.input(), vec![fault]))?;
+        if program.is_template() {
+            self.results.settle_copies(program).map_err(|error| error.for_input(self.input.name()))?;
+        }
+        Ok(())
     }
 }
 

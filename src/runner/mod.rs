@@ -3,6 +3,7 @@
 mod loaded;
 
 use std::fmt;
+use std::path::PathBuf;
 
 use bumpalo::Bump;
 pub use loaded::Loaded;
@@ -96,6 +97,16 @@ impl Runner {
             }
         };
         Ok(Loaded { program, input, config, loaded: heap.checkpoint(), heap, data, options, results })
+    }
+
+    /// Spares reading the large files that the program copies. Their `Output::bytes` are then empty.
+    pub(crate) fn leave_copies_on_disk(&mut self) {
+        self.results.leaves_copies_on_disk = true;
+    }
+
+    /// The files that the latest config included, even if it then failed to render.
+    pub(crate) fn included(&self) -> &[PathBuf] {
+        self.config.as_ref().map_or(&[], Config::included)
     }
 
     pub(crate) fn set_encoding(&mut self, encoding: Option<Encoding>) {

@@ -1,46 +1,135 @@
-//! Putting outputs on disk, so that none is ever seen half-written.
+//! Where outputs go, and how they get there without loss.
+//!
+//! A run renders inputs on many threads and hands each input's outputs to one [`Destination`]:
+//!
+//! | Destination | What it does |
+//! | --- | --- |
+//! | [`Folder`] | stages files in a hidden folder, and renames them into place |
+//! | [`Comparison`] | names the files that a `Folder` would change |
+//! | `Archive` | appends to one tar file or stream |
+//! | `Memory` | keeps them for the caller |
+//!
+//! Delivery has two steps, so that slow work runs in parallel and the result still does not depend
+//! on the threads. [`Writer::put`] runs on the thread that rendered the input. Whatever must wait
+//! for the input's turn comes back as a [`Pending`], which the run commits in the order of the
+//! inputs, or drops.
 
+#[cfg(feature = "archive")]
+mod archive;
+#[cfg(feature = "archive")]
+mod captured;
+mod comparison;
+mod file;
 mod folder;
-mod pending;
+mod identity;
+#[cfg(feature = "cli")]
+mod memory;
+mod names;
 mod permissions;
+mod protected;
 mod staging;
+mod sync;
 mod target;
-mod writer;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-pub(crate) use folder::Folder;
-pub(crate) use pending::Pending;
+#[cfg(feature = "archive")]
+pub(crate) use archive::{Archive, Compression};
+pub(crate) use comparison::Comparison;
+pub(crate) use folder::{Folder, replace_file, write_file};
+pub(crate) use identity::{FileId, lies_in, real_path};
+#[cfg(feature = "cli")]
+pub(crate) use memory::Memory;
+pub(crate) use names::{Clash, NameCheck, Spelling, fold};
 pub(crate) use permissions::is_executable;
-pub(crate) use writer::Writer;
+pub(crate) use protected::{Protected, Role};
+use rustc_hash::FxHashSet;
+#[cfg(all(unix, feature = "cli"))]
+pub(crate) use staging::{INTERRUPTED, abandon_all};
+use torok_vm::diagnostic::SourceId;
 
-use crate::Error;
-use crate::output::{Files, Outputs, OwnedFile};
+use crate::{Error, InputName, Output, Outputs};
 
-/// The real path of `path`, whose last parts may not exist yet.
-pub(crate) fn real_path(path: &Path) -> Option<PathBuf> {
-    path.ancestors().find_map(|known| {
-        let mut real = Path::new(".").join(known).canonicalize().ok()?;
-        real.extend(path.strip_prefix(known).ok()?);
-        Some(real)
-    })
+/// The place that all the outputs of a run go to.
+pub(crate) trait Destination: Sync {
+    /// A way in for one thread.
+    fn writer(&self) -> Box<dyn Writer<'_> + '_>;
+
+    /// Makes everything that was committed final. `is_complete` tells whether no input failed.
+    fn finish(&self, is_complete: bool) -> Result<(), WriteError>;
 }
 
-/// Whether both paths lead to one existing file.
-pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+/// One thread's way into a [`Destination`].
+pub(crate) trait Writer<'d> {
+    /// Takes one input's `outputs`, which belong below `folder`.
+    fn put(&mut self, folder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError>;
 }
 
-/// Writes one file as a batch would, unless it is one of the `sources` that it was made from.
-pub(crate) fn write_file(path: &Path, bytes: Vec<u8>, sources: &[PathBuf]) -> Result<(), Error> {
-    if sources.iter().any(|source| is_same_file(path, source)) {
-        return Err(Error::new(format!("`{}` would replace its own source", path.display())).help("name another file"));
+/// One input's outputs, not yet visible. Dropping it discards them.
+pub(crate) trait Pending: Send {
+    /// Makes them visible.
+    fn commit(self: Box<Self>) -> Result<(), WriteError>;
+
+    /// The memory that it holds, by which a run keeps its threads from getting too far ahead.
+    fn held_bytes(&self) -> usize {
+        0
     }
-    let name = path.file_name().and_then(|name| name.to_str());
-    let name = name.ok_or_else(|| {
-        Error::new(format!("cannot write `{}`: it does not end in a UTF-8 file name", path.display()))
-    })?;
-    let files = [OwnedFile { name: name.to_owned(), bytes, executable: false }];
-    let folder = Folder::new(path.parent().unwrap_or(path), true);
-    Writer::new(&folder, 0).write(Path::new(""), Outputs::new(Files::Owned(&files), &[], &[]))
+}
+
+/// Why outputs were not delivered.
+#[derive(Debug)]
+pub(crate) enum WriteError {
+    /// This input fails, and the others go on.
+    Input(Error),
+    /// The destination is unusable, which ends the run.
+    Fatal(Error),
+    /// The reader of standard output has had enough, which ends the run and is no fault.
+    #[cfg(feature = "archive")]
+    ClosedPipe,
+}
+
+impl WriteError {
+    /// Names the input that a failure of one input belongs to.
+    pub(crate) fn for_input(self, name: InputName) -> Self {
+        match self {
+            Self::Input(error) => Self::Input(error.for_input(name)),
+            other => other,
+        }
+    }
+}
+
+impl From<Error> for WriteError {
+    fn from(error: Error) -> Self {
+        Self::Input(error)
+    }
+}
+
+impl From<WriteError> for Error {
+    fn from(error: WriteError) -> Self {
+        match error {
+            WriteError::Input(error) | WriteError::Fatal(error) => error,
+            #[cfg(feature = "archive")]
+            WriteError::ClosedPipe => Self::new("standard output was closed"),
+        }
+    }
+}
+
+/// The choices that shape a run's writing.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Policy {
+    /// Whether an output may lie outside its input's folder.
+    pub allow_outside: bool,
+    /// Whether outputs must survive a power cut.
+    pub sync: bool,
+    /// The copied files that are stored once, and hard-linked wherever else they go.
+    pub linked: FxHashSet<SourceId>,
+    /// Whether nothing is committed until every input has been rendered.
+    pub defers: bool,
+}
+
+impl Policy {
+    /// The file that `output` copies, if it is one to link.
+    fn link_of(&self, output: Output<'_>) -> Option<SourceId> {
+        output.copy_of.filter(|source| self.linked.contains(source))
+    }
 }

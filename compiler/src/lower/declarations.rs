@@ -41,7 +41,7 @@ impl<'m> Lower<'m> {
                 Declaration::Copy { name, source, executable } => {
                     self.output(name, *executable, scope, |lower, file| {
                         lower.code.add(Instr::Claim { file });
-                        lower.code.text(&lower.sources.files[source.0 as usize].bytes)
+                        lower.code.add(Instr::Copy { file, source: *source });
                     });
                 }
             }

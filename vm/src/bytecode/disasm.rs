@@ -77,6 +77,7 @@ fn spell(program: &Program, operand: Operand<'_>) -> Option<String> {
         Operand::Failure(id) => quote(program.failures[id.index()].message.as_bytes()),
         Operand::Record(id) => program.schema()?.record(*id).name.clone(),
         Operand::Union(id) => program.schema()?.union(*id).name.clone(),
+        Operand::Source(id) => format!("source {}", id.0),
         Operand::Function(function) => function.name().to_owned(),
         Operand::Test(test) => format!("{test:?}"),
         Operand::Pass(pass) => format!("{pass:?}"),

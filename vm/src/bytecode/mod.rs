@@ -20,7 +20,7 @@ use crate::value::{Value, tag};
 
 /// Rises whenever the encoding or the meaning of anything in a [`Program`] changes, and whenever the
 /// compiler stops making wrong code. Artifacts of another version are compiled again from their sources.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// A literal value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

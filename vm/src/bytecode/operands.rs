@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
+use crate::diagnostic::SourceId;
 use crate::functions::Function;
 use crate::schema::{RecordId, UnionId};
 
@@ -176,6 +177,7 @@ operand_kinds! {
     Failure(FailureId),
     Record(RecordId),
     Union(UnionId),
+    Source(SourceId),
     Function(Function),
     Test(Test),
     Pass(Pass),

@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::operands::*;
+use crate::diagnostic::SourceId;
 use crate::functions::Function;
 use crate::schema::{RecordId, UnionId};
 
@@ -81,6 +82,8 @@ instructions! {
     Select { file: Reg, on_new_line: bool }
     /// Notes that a source of a template folder makes `file`; a second one is a fault.
     Claim { file: Reg }
+    /// Places the contents of a program's file, which the machine never reads, at this point of `file`.
+    Copy { file: Reg, source: SourceId }
     /// Drops `file` from the outputs if it holds only whitespace.
     DropIfBlank { file: Reg }
 

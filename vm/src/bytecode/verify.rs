@@ -193,6 +193,8 @@ impl<'p> RoutineCheck<'p> {
             Operand::Failure(id) => within(id.index(), program.failures.len()),
             Operand::Record(id) => ensure(program.has_record(*id), "no such record"),
             Operand::Union(id) => within(id.0 as usize, program.schema().map_or(0, |schema| schema.unions.len())),
+            // The caller owns the sources, and checks the number when it makes the copy.
+            Operand::Source(_) => Ok(()),
             Operand::Slot(_)
             | Operand::Function(_)
             | Operand::Orders(_)

@@ -4,7 +4,7 @@
 //! Indexing with an operand cannot panic: the verifier's V2 and V3 put every operand in range,
 //! and a call makes room for the whole of the callee's frame.
 
-use super::{Caller, Machine, Permissions, Stop, data, endless_rule, stream};
+use super::{Caller, Machine, Permissions, Splice, Stop, data, endless_rule, stream};
 use crate::bytecode::{Frame, Instr, Program, RoutineId, SnippetId, Verified};
 use crate::functions::Environment;
 use crate::heap::{Full, Heap, push_element};
@@ -153,6 +153,10 @@ impl Machine {
                     }
                 }
                 Instr::Claim { file } => self.files.claim(heap.slot(regs[file.index()], FILE_NUMBER).index())?,
+                Instr::Copy { file, source } => {
+                    let number = heap.slot(regs[file.index()], FILE_NUMBER).index();
+                    self.files.copy(number, Splice { source, offset: output.end })?;
+                }
                 Instr::DropIfBlank { file } => {
                     self.files.drop_if_blank(heap.slot(regs[file.index()], FILE_NUMBER).index())?
                 }

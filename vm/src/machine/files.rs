@@ -9,6 +9,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use crate::diagnostic::SourceId;
 use crate::heap::{self, Full};
 use crate::limits;
 use crate::output_name::{made_twice, normalize_name};
@@ -22,10 +23,21 @@ const MOST_SCANNED: usize = 16;
 pub struct OutputFile<'m> {
     /// Its path below the output folder, with `/` between folders.
     pub name: &'m str,
-    /// Its contents.
+    /// The text that the program wrote to it.
     pub bytes: &'m [u8],
+    /// The file of the program that it copies, if any.
+    pub copy: Option<Splice>,
     /// Whether it gets execute permission.
     pub executable: bool,
+}
+
+/// A copied file's place in an output. Usually the output has no text besides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Splice {
+    /// The file that is copied.
+    pub source: SourceId,
+    /// How many bytes of the output's own text come before it.
+    pub offset: usize,
 }
 
 #[derive(Debug)]
@@ -35,6 +47,8 @@ struct File {
     text: Range<usize>,
     /// Whether it has earlier stretches, so that its text ends up in `gathered`.
     scattered: bool,
+    /// Its offset counts from the start of the buffer that `text` is a range of.
+    copy: Option<Splice>,
     written: bool,
     claimed: bool,
     executable: bool,
@@ -103,6 +117,7 @@ impl Files {
             name,
             text: 0..0,
             scattered: false,
+            copy: None,
             written: false,
             claimed: false,
             executable,
@@ -143,6 +158,12 @@ impl Files {
         Ok(())
     }
 
+    /// Notes a copy, whose offset is a place in the output buffer.
+    pub(super) fn copy(&mut self, file: usize, copy: Splice) -> Result<(), Trap> {
+        self.files.get_mut(file).ok_or_else(Trap::damaged)?.copy = Some(copy);
+        Ok(())
+    }
+
     pub(super) fn drop_if_blank(&mut self, file: usize) -> Result<(), Trap> {
         self.files.get_mut(file).ok_or_else(Trap::damaged)?.drop_if_blank = true;
         Ok(())
@@ -171,14 +192,20 @@ impl Files {
         for stretches in self.earlier_stretches.chunk_by(|a, b| a.0 == b.0) {
             let file = &mut self.files[stretches[0].0];
             let start = self.gathered.len();
-            for stretch in stretches.iter().map(|(_, stretch)| stretch).chain([&file.text]) {
+            let stretches = stretches.iter().map(|(_, stretch)| stretch).chain([&file.text]);
+            if let Some(copy) = &mut file.copy {
+                let before: usize = stretches.clone().map(|stretch| part_before(stretch, copy.offset)).sum();
+                copy.offset = start + before;
+            }
+            for stretch in stretches {
                 self.gathered.try_reserve(stretch.len()).map_err(|_| Full)?;
                 self.gathered.extend_from_slice(&text[stretch.clone()]);
             }
             file.text = start..self.gathered.len();
         }
         let gathered = &self.gathered;
-        self.files.retain(|file| !(file.drop_if_blank && file.bytes(text, gathered).trim_ascii().is_empty()));
+        let is_blank = |file: &File| file.copy.is_none() && file.bytes(text, gathered).trim_ascii().is_empty();
+        self.files.retain(|file| !(file.drop_if_blank && is_blank(file)));
         Ok(())
     }
 
@@ -187,9 +214,15 @@ impl Files {
         Some(OutputFile {
             name: str::from_utf8(&self.names[file.name.clone()]).ok()?,
             bytes: file.bytes(text, &self.gathered),
+            copy: file.copy.map(|copy| Splice { offset: part_before(&file.text, copy.offset), ..copy }),
             executable: file.executable,
         })
     }
+}
+
+/// How many bytes of `stretch` lie before `place`.
+fn part_before(stretch: &Range<usize>, place: usize) -> usize {
+    place.min(stretch.end).saturating_sub(stretch.start)
 }
 
 impl File {

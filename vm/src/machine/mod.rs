@@ -15,7 +15,7 @@ mod stream;
 
 pub use data::{convert, test};
 use files::Files;
-pub use files::OutputFile;
+pub use files::{OutputFile, Splice};
 use output::Output;
 use rustc_hash::FxHashMap;
 

@@ -1,0 +1,46 @@
+//! The destination that writes nothing, and fails each input whose outputs are stale.
+
+use std::path::Path;
+
+use super::target::{Change, Comparer, Target};
+use super::{Destination, Pending, WriteError, Writer};
+use crate::{Diagnostic, Error, Outputs};
+
+/// A folder to compare with.
+pub(crate) struct Comparison<'r> {
+    pub folder: &'r Path,
+    pub allow_outside: bool,
+}
+
+impl Destination for Comparison<'_> {
+    fn writer(&self) -> Box<dyn Writer<'_> + '_> {
+        Box::new(ComparingWriter { with: self, comparer: Comparer::default() })
+    }
+
+    fn finish(&self, _is_complete: bool) -> Result<(), WriteError> {
+        Ok(())
+    }
+}
+
+struct ComparingWriter<'d> {
+    with: &'d Comparison<'d>,
+    comparer: Comparer,
+}
+
+impl<'d> Writer<'d> for ComparingWriter<'d> {
+    fn put(&mut self, folder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
+        let folder = self.with.folder.join(folder);
+        let mut stale = Vec::new();
+        for output in outputs.iter() {
+            let target = Target::find(&folder, output.name().as_ref(), self.with.allow_outside)?;
+            let state = match self.comparer.change(&target, output) {
+                Change::None => continue,
+                Change::Create => "is missing",
+                Change::Replace => "would change",
+                Change::Permit(_) => "would change: it lacks execute permission",
+            };
+            stale.push(Diagnostic::error(format!("`{}` {state}", folder.join(output.name()).display())));
+        }
+        if stale.is_empty() { Ok(None) } else { Err(Error::of(stale).into()) }
+    }
+}
