@@ -31,9 +31,9 @@ impl<'d> Writer<'d> for ComparingWriter<'d> {
     fn put(&mut self, folder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
         let folder = self.with.folder.join(folder);
         let mut stale = Vec::new();
-        for output in outputs.iter() {
-            let target = Target::find(&folder, output.name().as_ref(), self.with.allow_outside)?;
-            let state = match self.comparer.change(&target, output) {
+        let targets = Target::find_all(&folder, outputs, self.with.allow_outside)?;
+        for (target, output) in targets.iter().zip(outputs.iter()) {
+            let state = match self.comparer.change(target, output) {
                 Change::None => continue,
                 Change::Create => "is missing",
                 Change::Replace => "would change",

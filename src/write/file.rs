@@ -4,22 +4,27 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::permissions::{self, Access};
+use super::permissions::{self, Access, Defaults};
 use super::target::Target;
 use crate::Output;
 use crate::output::Contents;
 
 /// Creates the file `path` with the contents of `output`. If it is to replace the file of a
 /// `target`, it gets the access that this has.
-pub(super) fn write_new(path: &Path, output: Output<'_>, target: Option<&Target>, sync: bool) -> io::Result<()> {
+pub(super) fn write_new(
+    path: &Path,
+    output: Output<'_>,
+    target: Option<(&Target, &Defaults)>,
+    sync: bool,
+) -> io::Result<()> {
     let executable = output.is_executable();
-    let replaced = target.and_then(|target| Some((&target.path, target.existing.as_ref()?)));
+    let replaced = target.and_then(|(target, defaults)| Some((defaults, &target.path, target.existing.as_ref()?)));
     let access = if replaced.is_some() { Access::Private } else { Access::Usual { executable } };
     let mut file = permissions::create(path, access)?;
     copy(output.contents, &mut file)?;
     // After the contents, because writing clears the setuid bit.
-    if let Some((path, old)) = replaced {
-        permissions::take_over(&file, path, old, executable)?;
+    if let Some((defaults, path, old)) = replaced {
+        permissions::take_over(&file, defaults, path, old, executable)?;
     }
     if sync {
         file.sync_all()?;

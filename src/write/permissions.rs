@@ -43,6 +43,29 @@ impl Inheritance {
     }
 }
 
+/// What the files that this process creates in a staging folder start with.
+#[derive(Clone, Debug)]
+pub(super) struct Defaults {
+    folder: Metadata,
+    has_acl: bool,
+}
+
+impl Defaults {
+    /// `folder` must be one that this process made, so that its owner and group are its files' too.
+    pub(super) fn of(folder: &Path) -> io::Result<Self> {
+        let has_acl = Inheritance::of(folder)?.acls.iter().any(Option::is_some);
+        Ok(Self { folder: fs::metadata(folder)?, has_acl })
+    }
+
+    /// Whether a file from here can replace `old` with no change of file system or group.
+    pub(super) fn suit(&self, old: &Metadata) -> bool {
+        #[cfg(unix)]
+        return old.dev() == self.folder.dev() && old.gid() == self.folder.gid();
+        #[cfg(not(unix))]
+        old.is_file()
+    }
+}
+
 /// Whether the file's owner may execute it.
 #[cfg(unix)]
 pub(crate) fn is_executable(metadata: &Metadata) -> bool {
@@ -90,9 +113,15 @@ pub(super) fn create(path: &Path, access: Access) -> io::Result<File> {
 
 /// Gives the new `file` the group, the owner, the ACL and the mode of the `old` one at `path`.
 #[cfg(unix)]
-pub(super) fn take_over(file: &File, path: &Path, old: &Metadata, executable: bool) -> io::Result<()> {
+pub(super) fn take_over(
+    file: &File,
+    defaults: &Defaults,
+    path: &Path,
+    old: &Metadata,
+    executable: bool,
+) -> io::Result<()> {
     use xattr::FileExt;
-    let new = file.metadata()?;
+    let new = &defaults.folder;
     let mut mode = after_update(old, executable).mode();
     // Only a member of a group may give a file to it, and only root may give one to another user.
     if new.gid() != old.gid() && fchown(file, None, Some(old.gid())).is_err() {
@@ -103,13 +132,12 @@ pub(super) fn take_over(file: &File, path: &Path, old: &Metadata, executable: bo
         // Whoever owns it now, one user has chosen what would run with the rights of another.
         mode &= !(SETUID | SETGID);
     }
-    for name in ACCESS_ACLS {
-        match xattr::get(path, name) {
-            Ok(Some(acl)) => file.set_xattr(name, &acl)?,
-            // The old file had none, so the new one must not keep one from its folder.
-            Ok(None) => _ = file.remove_xattr(name),
-            Err(_) => {}
-        }
+    let is_acl = |name: &std::ffi::OsString| ACCESS_ACLS.iter().any(|acl| name == acl);
+    match xattr::list(path).into_iter().flatten().find(is_acl) {
+        Some(name) => file.set_xattr(&name, &xattr::get(path, &name)?.unwrap_or_default())?,
+        // The old file had none, so the new one must not keep one from its folder.
+        None if defaults.has_acl => _ = file.remove_xattr(ACCESS_ACLS[0]),
+        None => {}
     }
     let is_same = |now: Metadata| now.mode() == mode;
     // A file system with one fixed mode may refuse even to set that.
@@ -118,6 +146,6 @@ pub(super) fn take_over(file: &File, path: &Path, old: &Metadata, executable: bo
 }
 
 #[cfg(not(unix))]
-pub(super) fn take_over(file: &File, _path: &Path, old: &Metadata, _executable: bool) -> io::Result<()> {
+pub(super) fn take_over(file: &File, _: &Defaults, _path: &Path, old: &Metadata, _executable: bool) -> io::Result<()> {
     file.set_permissions(old.permissions())
 }

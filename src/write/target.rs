@@ -10,7 +10,7 @@ use torok_vm::diagnostic::SourceId;
 use super::identity::{FileId, or_here, real_path};
 use super::permissions;
 use crate::output::Contents;
-use crate::{Error, Output};
+use crate::{Error, Output, Outputs};
 
 /// The most symbolic links followed for one name.
 const MOST_LINKS: usize = 40;
@@ -37,10 +37,28 @@ pub(super) enum Change {
 }
 
 impl Target {
-    /// Where `name` leads from `folder`. Nothing but a regular file may be there.
-    pub(super) fn find(folder: &Path, name: &Path, allow_outside: bool) -> Result<Self, Error> {
+    /// Where each of `outputs` leads from `folder`.
+    pub(super) fn find_all<'o>(folder: &Path, outputs: Outputs<'o>, allow_outside: bool) -> Result<Vec<Self>, Error> {
+        // Outputs come folder by folder, and one with no link on its way need not be looked at again.
+        let mut plain = Path::new("");
+        let find = |output: Output<'o>| {
+            let name = Path::new(output.name());
+            let target = Self::find(folder, name, plain, allow_outside)?;
+            plain = name.parent().filter(|_| !target.is_diverted).unwrap_or(plain);
+            Ok(target)
+        };
+        outputs.iter().map(find).collect()
+    }
+
+    /// Where `name` leads from `folder`. Nothing but a regular file may be there. The subfolder
+    /// `plain` is known to have no link on its way.
+    fn find(folder: &Path, name: &Path, plain: &Path, allow_outside: bool) -> Result<Self, Error> {
         let cannot = |cause: io::Error| Error::io("write", &folder.join(name), &cause);
-        let target = Self::resolve(folder, name).map_err(cannot)?;
+        let target = match name.strip_prefix(plain) {
+            Ok(rest) if !plain.as_os_str().is_empty() => Self::resolve(folder.join(plain), rest),
+            _ => Self::resolve(folder.to_owned(), name),
+        };
+        let target = target.map_err(cannot)?;
         if target.is_diverted && !allow_outside && !is_within(&target.path, folder) {
             let message = format!(
                 "the output `{}` leads outside `{}`, to `{}`",
@@ -64,12 +82,12 @@ impl Target {
         let name = path
             .file_name()
             .ok_or_else(|| Error::new(format!("cannot write `{}`: it does not end in a file name", path.display())))?;
-        Self::find(&without_detours(path.parent().unwrap_or(path)), name.as_ref(), true)
+        Self::find(&without_detours(path.parent().unwrap_or(path)), name.as_ref(), Path::new(""), true)
     }
 
     /// Follows `name` from `folder`, through any symbolic links.
-    fn resolve(folder: &Path, name: &Path) -> io::Result<Self> {
-        let mut target = Self { path: folder.to_owned(), existing: None, is_diverted: false };
+    fn resolve(folder: PathBuf, name: &Path) -> io::Result<Self> {
+        let mut target = Self { path: folder, existing: None, is_diverted: false };
         let mut remaining = name.to_owned();
         let mut links = 0;
         'name: loop {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::Error;
 use crate::output::{Contents, DiskFile};
 use crate::write::identity::parent;
-use crate::write::permissions::{self, Access};
+use crate::write::permissions::{self, Access, Defaults};
 use crate::write::staging::{self, Staging};
 use crate::write::target::{Target, has_contents};
 use crate::write::{Protected, WriteError, file, sync};
@@ -98,7 +98,7 @@ impl StagedArchive {
         if !has_contents(&self.target, Contents::Disk(&staged), &mut Vec::new()) {
             let file = File::options().append(true).open(&self.path)?;
             if let Some(existing) = &self.target.existing {
-                permissions::take_over(&file, &self.target.path, existing, false)?;
+                permissions::take_over(&file, &Defaults::of(self.staging.path())?, &self.target.path, existing, false)?;
             }
             if sync {
                 file.sync_all()?;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::Folder;
 use crate::Error;
 use crate::write::identity::parent;
-use crate::write::permissions::{self, Access};
+use crate::write::permissions::{self, Access, Defaults};
 use crate::write::staging::{self, Staging};
 use crate::write::target::Target;
 use crate::write::{Pending, WriteError, file, sync};
@@ -119,7 +119,7 @@ fn replace(staged: &Path, target: &Target, sync: bool) -> io::Result<()> {
     let mut original = File::open(staged)?;
     let mut copy = permissions::create(&path, Access::Private)?;
     io::copy(&mut original, &mut copy)?;
-    permissions::take_over(&copy, staged, &original.metadata()?, false)?;
+    permissions::take_over(&copy, &Defaults::of(beside.path())?, staged, &original.metadata()?, false)?;
     if sync {
         copy.sync_all()?;
     }

@@ -10,9 +10,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::write::WriteError;
-use crate::write::identity::nearest_existing;
-use crate::write::permissions::Inheritance;
+use crate::write::identity::{nearest_existing, parent};
+use crate::write::permissions::{Defaults, Inheritance};
 use crate::write::staging::Staging;
+use crate::write::target::Target;
 
 /// The staging folders of a run.
 pub(super) struct Places {
@@ -66,38 +67,61 @@ impl Places {
     }
 }
 
-/// One thread's parts of the staging folders. Threads that shared one would wait for its lock.
-#[derive(Default)]
-pub(super) struct Corners {
-    corners: Vec<(Arc<Staging>, PathBuf)>,
-    /// The folder that was asked for last, and its corner.
-    last: Option<(PathBuf, usize)>,
+/// One thread's part of a staging folder. Threads that shared one would wait for its lock.
+pub(super) struct Corner {
+    pub staging: Arc<Staging>,
+    pub defaults: Defaults,
+    path: PathBuf,
     names_given: usize,
 }
 
+impl Corner {
+    /// An unused path in it.
+    pub(super) fn new_path(&mut self) -> PathBuf {
+        self.names_given += 1;
+        self.path.join(self.names_given.to_string())
+    }
+}
+
+/// One thread's corners.
+#[derive(Default)]
+pub(super) struct Corners {
+    corners: Vec<Corner>,
+    /// The folder that was asked for last, and its corner.
+    last: Option<(PathBuf, usize)>,
+}
+
 impl Corners {
-    /// An unused path for something that is to appear in `folder`, and the staging folder that it is in.
-    pub(super) fn new_path(&mut self, places: &Places, folder: &Path) -> io::Result<(PathBuf, &Staging)> {
-        let corner = match &self.last {
-            Some((last, corner)) if last.as_os_str() == folder.as_os_str() => *corner,
+    /// The corner for something new that is to appear in `folder`.
+    pub(super) fn for_folder(&mut self, places: &Places, folder: &Path) -> io::Result<&mut Corner> {
+        let number = match &self.last {
+            Some((last, number)) if last.as_os_str() == folder.as_os_str() => *number,
             _ => {
-                let corner = self.corner_in(places.for_folder(folder)?)?;
-                self.last = Some((folder.to_owned(), corner));
-                corner
+                let number = self.number_in(places.for_folder(folder)?)?;
+                self.last = Some((folder.to_owned(), number));
+                number
             }
         };
-        self.names_given += 1;
-        let (staging, corner) = &self.corners[corner];
-        Ok((corner.join(self.names_given.to_string()), staging))
+        Ok(&mut self.corners[number])
     }
 
-    fn corner_in(&mut self, staging: Arc<Staging>) -> io::Result<usize> {
-        if let Some(known) = self.corners.iter().position(|(known, _)| Arc::ptr_eq(known, &staging)) {
+    /// The corner for the file of `target`. One that replaces another takes nothing from its
+    /// folder, so that need not be looked at.
+    pub(super) fn for_target(&mut self, places: &Places, target: &Target) -> io::Result<&mut Corner> {
+        let suits = |corner: &Corner| target.existing.as_ref().is_some_and(|old| corner.defaults.suit(old));
+        match self.corners.iter().position(suits) {
+            Some(number) => Ok(&mut self.corners[number]),
+            None => self.for_folder(places, parent(&target.path)),
+        }
+    }
+
+    fn number_in(&mut self, staging: Arc<Staging>) -> io::Result<usize> {
+        if let Some(known) = self.corners.iter().position(|known| Arc::ptr_eq(&known.staging, &staging)) {
             return Ok(known);
         }
-        let corner = staging.new_path();
-        fs::create_dir(&corner)?;
-        self.corners.push((staging, corner));
+        let path = staging.new_path();
+        fs::create_dir(&path)?;
+        self.corners.push(Corner { staging, defaults: Defaults::of(&path)?, path, names_given: 0 });
         Ok(self.corners.len() - 1)
     }
 }

@@ -60,8 +60,7 @@ impl<'d> FolderWriter<'d> {
         if is_new && outputs.iter().all(stays_inside) && self.write_new_folder(&path, subfolder, outputs)? {
             return Ok(None);
         }
-        let find = |output: Output<'_>| Target::find(&path, output.name().as_ref(), self.folder.policy.allow_outside);
-        let targets = outputs.iter().map(find).collect::<Result<Vec<_>, _>>()?;
+        let targets = Target::find_all(&path, outputs, self.folder.policy.allow_outside)?;
         check_distinct(&targets, outputs)?;
         let mut changes = Changes::new(self.folder);
         for (target, output) in targets.into_iter().zip(outputs.iter()) {
@@ -74,9 +73,10 @@ impl<'d> FolderWriter<'d> {
     fn write_new_folder(&mut self, path: &Path, subfolder: &Path, outputs: Outputs<'_>) -> Result<bool, Error> {
         let folder = self.folder;
         let cannot = |cause: io::Error| Error::io("create", path, &cause);
-        let (staged, staging) = self.corners.new_path(&folder.places, parent(path)).map_err(cannot)?;
+        let corner = self.corners.for_folder(&folder.places, parent(path)).map_err(cannot)?;
+        let staged = corner.new_path();
         fs::create_dir(&staged).map_err(cannot)?;
-        folder.fill(staging, &staged, subfolder, outputs)?;
+        folder.fill(&corner.staging, &staged, subfolder, outputs)?;
         if folder.policy.sync {
             sync::tree(&staged).map_err(cannot)?;
         }
@@ -111,9 +111,10 @@ impl<'d> FolderWriter<'d> {
         let step = match (self.comparer.change(&target, output), link, &target.existing) {
             (Change::Permit(permissions), ..) => Step::Permit(permissions),
             (Change::None, Some(source), Some(existing)) if folder.protected.find(&target.path, existing).is_none() => {
-                let (staged, staging) = self.corners.new_path(&folder.places, parent(&target.path)).map_err(cannot)?;
+                let corner = self.corners.for_folder(&folder.places, parent(&target.path)).map_err(cannot)?;
+                let staged = corner.new_path();
                 let id = FileId::new(&target.path, existing);
-                if folder.links.merge(source, &target.path, id, staging, &staged) {
+                if folder.links.merge(source, &target.path, id, &corner.staging, &staged) {
                     Step::Rename(staged)
                 } else {
                     Step::Keep
@@ -121,10 +122,15 @@ impl<'d> FolderWriter<'d> {
             }
             (Change::None, ..) => Step::Keep,
             (Change::Create | Change::Replace, ..) => {
-                let (staged, staging) = self.corners.new_path(&folder.places, parent(&target.path)).map_err(cannot)?;
+                let corner = match link {
+                    Some(_) => self.corners.for_folder(&folder.places, parent(&target.path)),
+                    None => self.corners.for_target(&folder.places, &target),
+                };
+                let corner = corner.map_err(cannot)?;
+                let staged = corner.new_path();
                 let written = match link {
-                    Some(source) => folder.links.link(source, output, staging, &staged, folder.policy.sync),
-                    None => write_new(&staged, output, Some(&target), folder.policy.sync),
+                    Some(source) => folder.links.link(source, output, &corner.staging, &staged, folder.policy.sync),
+                    None => write_new(&staged, output, Some((&target, &corner.defaults)), folder.policy.sync),
                 };
                 written.inspect_err(|_| _ = fs::remove_file(&staged)).map_err(cannot)?;
                 Step::Rename(staged)

@@ -16,10 +16,11 @@ fn main() {
         return processes::measure_child(&args[1..]);
     }
     let torok = PathBuf::from(&args[0]);
-    let sections: [(&str, &dyn Fn()); 7] = [
+    let sections: [(&str, &dyn Fn()); 8] = [
         ("memory", &in_memory::engines),
         ("templates", &in_memory::templates),
         ("batch", &|| processes::batches(&torok)),
+        ("archives", &|| processes::archives(&torok)),
         ("threads", &|| processes::threads(&torok)),
         ("scaling", &|| processes::scaling(&torok)),
         ("compile", &|| processes::compiling(&torok)),

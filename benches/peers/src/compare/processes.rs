@@ -117,6 +117,31 @@ pub fn batches(torok: &Path) {
     );
 }
 
+/// The OpenFOAM example's 10,000 cases, into folders and into archives.
+pub fn archives(torok: &Path) {
+    let bench = Bench::new(std::env::current_exe().unwrap().parent().unwrap());
+    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/channel");
+    for name in ["channel.oct", "channel.ocs", "sweep.tpl", "sweep.toml"] {
+        fs::copy(example.join(name), bench.path(name)).unwrap();
+    }
+    bench.seconds(torok, "build -t sweep.tpl -o cases sweep.toml");
+    let places = ["-o out", "--archive out/a.tar", "--archive out/a.tar.zst", "--archive out/a.tar.gz"];
+    let commands = places.map(|place| format!("batch -t channel.oct cases {place}"));
+    let times: [f64; 4] = in_turns(7, |rival| {
+        // Otherwise each would pay for writing back the one before.
+        let _ = fs::remove_dir_all(bench.path("out"));
+        assert!(Command::new("sync").status().unwrap().success());
+        bench.seconds(torok, &commands[rival])
+    });
+    let row = |rival: usize| {
+        let peak = bench.peak_bytes(torok, &commands[rival]);
+        let size = if rival == 0 { String::new() } else { format!("{:.1} MB", bench.size("out") as f64 / 1e6) };
+        let share = format!("{:.2}", times[rival] / times[0]);
+        vec![format!("`{}`", places[rival].replace("out/", "")), time(times[rival]), share, size, format!("{:.1} MB", peak / 1e6)]
+    };
+    table("Archives", &["Destination", "Time", "Of the folders' time", "Size", "Peak memory"], &[0, 1, 2, 3].map(row));
+}
+
 pub fn threads(torok: &Path) {
     let bench = Bench::new(TMPFS);
     bench.generate(200, LARGE);
