@@ -46,8 +46,10 @@ fn the_counter_sees_a_cold_runner_allocate() {
 #[test]
 fn the_channel_example_with_its_unit_conversions() {
     let program = Program::open(repository("examples/channel/channel.oct")).unwrap();
-    let cases: Vec<_> =
-        files_in("examples/channel/cases", ".blok").iter().map(|path| fs::read(path).unwrap()).collect();
+    let cases: Vec<_> = files_in("examples/channel/cases", ".blok")
+        .iter()
+        .map(|path| fs::read(path).unwrap())
+        .collect();
     let inputs: Vec<_> = cases.iter().map(|case| Input::new(case, Format::Blok)).collect();
     assert_eq!(warm_allocations(&program, &inputs), 0);
 }
@@ -73,9 +75,16 @@ fn every_benchmark_workload() {
 
 #[test]
 fn a_template_with_a_schema() {
-    let program = Program::from_template("parts.txt", RECORDS_TEMPLATE, Some(RECORDS_SCHEMA)).unwrap();
+    let program =
+        Program::from_template("parts.txt", RECORDS_TEMPLATE, Some(RECORDS_SCHEMA)).unwrap();
     let (blok, json) = records(SMALL, 1);
-    assert_eq!(warm_allocations(&program, &[Input::new(&blok, Format::Blok), Input::new(&json, Format::Json)]), 0);
+    assert_eq!(
+        warm_allocations(
+            &program,
+            &[Input::new(&blok, Format::Blok), Input::new(&json, Format::Json)]
+        ),
+        0
+    );
 }
 
 #[test]
@@ -96,10 +105,14 @@ fn a_template_folder_with_computed_file_names() {
 fn inputs_that_the_runner_has_never_seen() {
     let program = Program::from_transformer(RECORDS_TRANSFORMER, RECORDS_SCHEMA).unwrap();
     let (blok, json) = records(LARGE, 0);
-    let mut runner = warm_runner(&program, &[Input::new(&blok, Format::Blok), Input::new(&json, Format::Json)]);
+    let mut runner =
+        warm_runner(&program, &[Input::new(&blok, Format::Blok), Input::new(&json, Format::Json)]);
     for seed in 1..50 {
         let (blok, json) = records(SMALL + seed as usize, seed);
-        let count = allocations(&mut runner, &[Input::new(&blok, Format::Blok), Input::new(&json, Format::Json)]);
+        let count = allocations(
+            &mut runner,
+            &[Input::new(&blok, Format::Blok), Input::new(&json, Format::Json)],
+        );
         assert_eq!(count, 0, "seed {seed}");
     }
 }

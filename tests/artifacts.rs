@@ -90,7 +90,10 @@ impl Fixture {
     }
 
     fn expected(&self) -> Rendered {
-        self.outputs.iter().map(|&(name, text, executable)| (name.to_owned(), (text.to_owned(), executable))).collect()
+        self.outputs
+            .iter()
+            .map(|&(name, text, executable)| (name.to_owned(), (text.to_owned(), executable)))
+            .collect()
     }
 }
 
@@ -142,7 +145,11 @@ fn frozen_artifacts_keep_giving_the_same_outputs() {
             assert_eq!(artifact[CONTAINER_VERSION], 1u32.to_le_bytes());
             assert_eq!(artifact[BYTECODE_VERSION], version.to_le_bytes());
             for engine in [Engine::Vm, Engine::Interpreter] {
-                assert_eq!(fixture.run(&artifact, engine).unwrap(), fixture.expected(), "{engine:?}");
+                assert_eq!(
+                    fixture.run(&artifact, engine).unwrap(),
+                    fixture.expected(),
+                    "{engine:?}"
+                );
             }
         }
     }
@@ -159,7 +166,9 @@ fn edited(mut artifact: Vec<u8>, old: &[u8], new: &[u8]) -> Vec<u8> {
 #[test]
 fn compiling_an_artifact_makes_its_bytecode_anew() {
     let sandbox = sandbox_with(&edited(FERRY.frozen(), b"|watch", b"|shift"));
-    sandbox.run("torok compile ferry.tfc -o new.tfc && torok build -t new.tfc ferry.blok").succeeds();
+    sandbox
+        .run("torok compile ferry.tfc -o new.tfc && torok build -t new.tfc ferry.blok")
+        .succeeds();
     assert!(sandbox.read("plan.txt").ends_with("shift: 4.8 h"));
 }
 
@@ -183,7 +192,10 @@ fn another_bytecode_version_runs_through_the_embedded_sources() {
         for version in [0, u32::MAX] {
             let mut artifact = fixture.frozen();
             artifact[BYTECODE_VERSION].copy_from_slice(&version.to_le_bytes());
-            assert_eq!(fixture.run(&with_garbage_code(artifact), Engine::Vm).unwrap(), fixture.expected());
+            assert_eq!(
+                fixture.run(&with_garbage_code(artifact), Engine::Vm).unwrap(),
+                fixture.expected()
+            );
         }
     }
 }
@@ -206,25 +218,35 @@ fn a_section_with_an_unknown_tag_is_skipped() {
 fn a_newer_container_asks_for_a_newer_torok() {
     let mut artifact = FERRY.frozen();
     artifact[CONTAINER_VERSION].copy_from_slice(&900u32.to_le_bytes());
-    sandbox_with(&artifact).run("torok check ferry.tfc").fails_with(&["needs a newer torok", "is 900", "upgrade"]);
+    sandbox_with(&artifact).run("torok check ferry.tfc").fails_with(&[
+        "needs a newer torok",
+        "is 900",
+        "upgrade",
+    ]);
 }
 
 #[test]
 fn a_changed_byte_is_called_damage() {
     let mut artifact = FERRY.frozen();
     artifact[100] ^= 1;
-    sandbox_with(&artifact).run("torok check ferry.tfc").fails_with(&["is damaged: its checksum does not match"]);
+    sandbox_with(&artifact)
+        .run("torok check ferry.tfc")
+        .fails_with(&["is damaged: its checksum does not match"]);
 }
 
 #[test]
 fn a_file_cut_in_its_header_ends_too_soon() {
-    sandbox_with(&FERRY.frozen()[..14]).run("torok check ferry.tfc").fails_with(&["is damaged: it ends too soon"]);
+    sandbox_with(&FERRY.frozen()[..14])
+        .run("torok check ferry.tfc")
+        .fails_with(&["is damaged: it ends too soon"]);
 }
 
 #[test]
 fn a_file_of_another_kind_is_not_called_damaged() {
     for bytes in [&b""[..], b"ship: \"Tern\"", b"\x89PNG\r\n\x1a\n and so on"] {
-        sandbox_with(bytes).run("torok check ferry.tfc").fails_with(&["`ferry.tfc` is not a compiled torok program"]);
+        sandbox_with(bytes)
+            .run("torok check ferry.tfc")
+            .fails_with(&["`ferry.tfc` is not a compiled torok program"]);
     }
 }
 
@@ -250,7 +272,8 @@ fn equal_sources_give_equal_bytes_from_any_folder() {
         sandbox.run(&format!("cd a && torok compile {source} -o ../1.tfc")).succeeds();
         sandbox.run(&format!("torok compile \"$PWD/far/away/{source}\" -o 2.tfc")).succeeds();
         sandbox.run(&format!("cd far && torok compile ../a/./{source} -o ../3.tfc")).succeeds();
-        let [first, second, third] = ["1.tfc", "2.tfc", "3.tfc"].map(|name| fs::read(sandbox.path(name)).unwrap());
+        let [first, second, third] =
+            ["1.tfc", "2.tfc", "3.tfc"].map(|name| fs::read(sandbox.path(name)).unwrap());
         assert!(first == second && first == third, "{source}");
     }
 }
@@ -261,7 +284,8 @@ fn build_batch_check_and_disasm_need_no_source() {
         let (sandbox, data) = (Sandbox::new(), fixture.data);
         sandbox.write("p.tfc", fixture.frozen());
         sandbox.write(data, fixture.data());
-        let expected = fixture.expected().into_iter().map(|(name, (text, _))| (name, text)).collect();
+        let expected =
+            fixture.expected().into_iter().map(|(name, (text, _))| (name, text)).collect();
 
         sandbox.run(&format!("torok build -t p.tfc -o one {data}")).succeeds();
         assert_eq!(sandbox.tree("one"), expected);
@@ -277,18 +301,20 @@ fn a_run_time_error_shows_the_transformers_line() {
     let sandbox = sandbox_with(&FERRY.frozen());
     sandbox.write("ferry.blok", sandbox.read("ferry.blok").replace("crew: 5", "crew: 0"));
     for engine in ["vm", "interp"] {
-        sandbox.run(&format!("torok build -t ferry.tfc ferry.blok --engine {engine}")).fails_with(&[
-            "by zero",
-            "ferry.oct:13:",
-            r#"|watch: ${format("%.1f", 24 / crew)} h"#,
-        ]);
+        sandbox
+            .run(&format!("torok build -t ferry.tfc ferry.blok --engine {engine}"))
+            .fails_with(&["by zero", "ferry.oct:13:", r#"|watch: ${format("%.1f", 24 / crew)} h"#]);
     }
 }
 
 /// Changes a few bytes, mostly in the bytecode and mostly by a little, so that many mutants still decode.
 fn mutate(artifact: &[u8], rng: &mut Rng) -> Vec<u8> {
     let mut mutant = artifact.to_vec();
-    let region = if rng.u8(..5) == 0 { CONTAINER_VERSION.start..artifact.len() } else { code_section(artifact) };
+    let region = if rng.u8(..5) == 0 {
+        CONTAINER_VERSION.start..artifact.len()
+    } else {
+        code_section(artifact)
+    };
     for _ in 0..rng.usize(1..=3) {
         let at = rng.usize(region.clone());
         mutant[at] = match rng.u8(..6) {
@@ -327,5 +353,8 @@ fn a_mutant_with_a_valid_checksum_is_refused_or_runs_to_an_end() {
     }
     println!("{refused} refused, {failed} failed while running, {rendered} rendered");
     assert!(panicked.is_empty(), "these seeds panic: {panicked:?}");
-    assert!([refused, failed, rendered].iter().all(|&some| some > count / 100), "an outcome has become too rare");
+    assert!(
+        [refused, failed, rendered].iter().all(|&some| some > count / 100),
+        "an outcome has become too rare"
+    );
 }

@@ -48,7 +48,9 @@ impl Case {
         let (heading, block) = section.split_once('\n').unwrap_or((section, ""));
         let (heading, body) = match heading.split_once(':') {
             Some(("run", script)) => ("run", script.as_bytes().to_vec()),
-            Some((heading, inline)) => (heading, unescape(inline.strip_prefix(' ').unwrap_or(inline))),
+            Some((heading, inline)) => {
+                (heading, unescape(inline.strip_prefix(' ').unwrap_or(inline)))
+            }
             None => (heading, block.trim_end_matches('\n').as_bytes().to_vec()),
         };
         let text = String::from_utf8_lossy(&body).into_owned();
@@ -60,7 +62,9 @@ impl Case {
             ("out", name) => _ = self.outputs.insert(name.to_owned(), text),
             ("stdout", "") => self.stdout = text + "\n",
             ("stderr", "") => self.stderr.extend(text.lines().map(str::to_owned)),
-            ("error", "") => (self.exit, self.stderr) = (1, text.lines().map(str::to_owned).collect()),
+            ("error", "") => {
+                (self.exit, self.stderr) = (1, text.lines().map(str::to_owned).collect())
+            }
             ("exit", "") => self.exit = text.parse().unwrap(),
             _ => panic!("{}: unknown section `{heading}`", self.name),
         }
@@ -76,7 +80,10 @@ impl Case {
             return vec![self.script.clone()];
         }
         let (schema, rest) = rest.split_at(if rest.first() == Some(&"--schema") { 2 } else { 0 });
-        let compile = format!("torok compile {program} {} -o p.tfc && rm -rf {program} *.ocs", schema.join(" "));
+        let compile = format!(
+            "torok compile {program} {} -o p.tfc && rm -rf {program} *.ocs",
+            schema.join(" ")
+        );
         let strict = if rest.contains(&"--deny-warnings") {
             "--deny-warnings"
         } else if rest.contains(&"-q") {
@@ -98,7 +105,8 @@ impl Case {
         let ran = sandbox.run_with_input(script, &self.stdin);
         let (outputs, mut unread) = (sandbox.tree("out"), Some(ran.stderr.as_str()));
         let lacking = self.stderr.iter().find(|words| {
-            unread = unread.and_then(|unread| unread.split_once(words.as_str())).map(|(_, after)| after);
+            unread =
+                unread.and_then(|unread| unread.split_once(words.as_str())).map(|(_, after)| after);
             unread.is_none()
         });
         match lacking {
@@ -107,8 +115,12 @@ impl Case {
             _ if self.stderr.is_empty() && !ran.stderr.is_empty() => {
                 Err(format!("unexpected on standard error:\n{}", ran.stderr))
             }
-            _ if ran.stdout != self.stdout => Err(Comparison::new(&self.stdout, &ran.stdout).to_string()),
-            _ if outputs != self.outputs => Err(Comparison::new(&self.outputs, &outputs).to_string()),
+            _ if ran.stdout != self.stdout => {
+                Err(Comparison::new(&self.stdout, &ran.stdout).to_string())
+            }
+            _ if outputs != self.outputs => {
+                Err(Comparison::new(&self.outputs, &outputs).to_string())
+            }
             _ => Ok(()),
         }
     }
@@ -117,7 +129,8 @@ impl Case {
 fn parse(name: &str, text: &str) -> Vec<Case> {
     let build = |mut case: Case, chunk: &str| {
         let mut sections = chunk.split("\n@ ");
-        case.name = format!("{name}: {}", sections.next().unwrap().lines().next().unwrap_or_default());
+        case.name =
+            format!("{name}: {}", sections.next().unwrap().lines().next().unwrap_or_default());
         sections.for_each(|section| case.add_section(section));
         case
     };
@@ -130,14 +143,14 @@ fn parse(name: &str, text: &str) -> Vec<Case> {
 fn every_case_gives_what_it_expects() {
     let only = std::env::var("TOROK_ONLY").unwrap_or_default();
     let files = files_in("tests/cases", ".cases");
-    let cases = files
-        .iter()
-        .flat_map(|path| parse(&path.file_name().unwrap().to_string_lossy(), &fs::read_to_string(path).unwrap()));
+    let cases = files.iter().flat_map(|path| {
+        parse(&path.file_name().unwrap().to_string_lossy(), &fs::read_to_string(path).unwrap())
+    });
     let cases: Vec<Case> = cases.filter(|case| case.name.contains(&only)).collect();
     let fault = |case: &Case| {
-        case.scripts()
-            .iter()
-            .find_map(|script| Some(format!("{}\n${script}\n{}", case.name, case.check(script).err()?)))
+        case.scripts().iter().find_map(|script| {
+            Some(format!("{}\n${script}\n{}", case.name, case.check(script).err()?))
+        })
     };
     let faults: Vec<String> = cases.iter().filter_map(fault).collect();
     assert!(

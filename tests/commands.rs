@@ -51,7 +51,10 @@ fn printed(command: &str) -> String {
 fn assert_in_order(text: &str, pieces: &[&str]) {
     let mut rest = text;
     for piece in pieces {
-        rest = rest.split_once(piece).unwrap_or_else(|| panic!("no {piece:?}, or too early, in:\n{text}")).1;
+        rest = rest
+            .split_once(piece)
+            .unwrap_or_else(|| panic!("no {piece:?}, or too early, in:\n{text}"))
+            .1;
     }
 }
 
@@ -99,14 +102,19 @@ fn template_has_fields_units_variants_and_doc_text_in_schema_order() {
 
 #[test]
 fn a_template_is_valid_data_as_it_stands() {
-    let plan = printed("torok template garden.ocs -o blank.blok && torok build -t garden.oct blank.blok && cat plan");
+    let plan = printed(
+        "torok template garden.ocs -o blank.blok && torok build -t garden.oct blank.blok && cat plan",
+    );
     assert_eq!(plan, ": rain\n0.0");
 }
 
 #[test]
 fn doc_and_template_write_to_a_file_what_they_would_print() {
     for command in ["torok doc garden.ocs", "torok template garden.ocs"] {
-        assert_eq!(printed(&format!("{command} --output new/file && cat new/file")), printed(command));
+        assert_eq!(
+            printed(&format!("{command} --output new/file && cat new/file")),
+            printed(command)
+        );
     }
 }
 
@@ -114,7 +122,9 @@ fn doc_and_template_write_to_a_file_what_they_would_print() {
 fn doc_and_template_write_nothing_for_a_faulty_schema() {
     let sandbox = Sandbox::with(&[("bad.ocs", "root {\n  size: integr;\n}")]);
     for command in ["doc", "template"] {
-        sandbox.run(&format!("torok {command} bad.ocs -o out")).fails_with(&["integr", "bad.ocs:2:9"]);
+        sandbox
+            .run(&format!("torok {command} bad.ocs -o out"))
+            .fails_with(&["integr", "bad.ocs:2:9"]);
         assert!(!sandbox.path("out").exists());
     }
 }
@@ -124,7 +134,10 @@ fn disasm_has_field_names_dispatch_tables_and_source_lines() {
     let listing = printed("torok disasm garden.oct");
     assert_in_order(&listing, &["; garden.oct:6: out << |${title}: ${water}", "; root.title"]);
     assert_in_order(&listing, &["; root.water", "Rain => @", "Drip => @", "Mist => @"]);
-    assert_in_order(&listing, &["; garden.oct:4: render ::water.Mist |mist ${nozzles}", "; water.Mist.nozzles"]);
+    assert_in_order(
+        &listing,
+        &["; garden.oct:4: render ::water.Mist |mist ${nozzles}", "; water.Mist.nozzles"],
+    );
 }
 
 #[test]
@@ -137,7 +150,9 @@ fn disasm_lists_an_artifact_as_it_does_its_sources() {
 fn every_command_takes_its_program_after_t() {
     assert_eq!(printed("torok disasm -t garden.oct"), printed("torok disasm garden.oct"));
     printed("torok compile --transformer=garden.oct && torok check yard.blok -t garden.tfc");
-    garden().run("echo 'title: 1' > bad.blok; torok check -tgarden.oct bad.blok").fails_with(&["bad.blok:1:8"]);
+    garden()
+        .run("echo 'title: 1' > bad.blok; torok check -tgarden.oct bad.blok")
+        .fails_with(&["bad.blok:1:8"]);
 }
 
 #[test]
@@ -148,7 +163,10 @@ fn bench_has_a_row_for_each_stage_and_writes_nothing() {
     assert_in_order(&report, &[&sizes, "VM", "interpreter", "ratio"]);
     for stage in ["load", "render", "total"] {
         let row = report.lines().find_map(|line| line.strip_prefix(stage)).unwrap();
-        let figures = row.trim_end_matches('×').split_whitespace().map(|figure| figure.parse::<f64>().unwrap());
+        let figures = row
+            .trim_end_matches('×')
+            .split_whitespace()
+            .map(|figure| figure.parse::<f64>().unwrap());
         assert_eq!(figures.filter(|figure| figure.is_finite()).count(), 5, "{report}");
     }
     assert_eq!(sandbox.tree(".").len(), 3);
@@ -156,7 +174,8 @@ fn bench_has_a_row_for_each_stage_and_writes_nothing() {
 
 #[test]
 fn bench_times_nothing_if_an_input_fails() {
-    let ran = garden().run("echo 'title: 1' > bad.blok; torok bench -t garden.oct yard.blok bad.blok");
+    let ran =
+        garden().run("echo 'title: 1' > bad.blok; torok bench -t garden.oct yard.blok bad.blok");
     assert_eq!(ran.fails_with(&["bad.blok:1:8"]).stdout, "");
 }
 
@@ -192,13 +211,18 @@ fn json_messages_of_a_batch_have_places_inputs_and_a_count() {
         json!(["error", "a \"b\".blok", 2, 2, "a \"b\".blok"])
     );
     assert_eq!(pick(&fault["labels"][1], &["file", "line"]), json!(["garden.ocs", 15]));
-    assert_eq!(pick(count, &["message", "file", "labels"]), json!(["1 of 2 inputs failed", null, []]));
+    assert_eq!(
+        pick(count, &["message", "file", "labels"]),
+        json!(["1 of 2 inputs failed", null, []])
+    );
 }
 
 #[test]
 fn json_messages_tell_a_line_from_a_name_with_a_colon() {
     let sandbox = Sandbox::with(&[("d:7", "nil\n1\n")]);
-    let place = |arguments, code| pick(&json_messages(&sandbox, arguments, code)[0], &["file", "line", "input"]);
+    let place = |arguments, code| {
+        pick(&json_messages(&sandbox, arguments, code)[0], &["file", "line", "input"])
+    };
     assert_eq!(place("convert nil d:7 > converted", 0), json!(["d:7", 2, "d:7:2"]));
     sandbox.write("t.tpl", "");
     assert_eq!(place("check t.tpl d:7", 1), json!(["d:7", null, "d:7"]));
@@ -223,17 +247,31 @@ fn no_command_replaces_a_file_that_it_read() {
 fn json_warnings_follow_quiet_and_deny_warnings() {
     let sandbox = garden();
     sandbox.write("garden.oct", format!("{TRANSFORMER}\nout << bed.depth"));
-    for (flag, code, expected) in [("", 0, &["warning"][..]), ("-q", 0, &[]), ("--deny-warnings", 1, &["error"])] {
+    for (flag, code, expected) in
+        [("", 0, &["warning"][..]), ("-q", 0, &[]), ("--deny-warnings", 1, &["error"])]
+    {
         let messages = json_messages(&sandbox, &format!("check garden.oct {flag}"), code);
-        assert_eq!(messages.iter().map(|found| found["severity"].as_str().unwrap()).collect::<Vec<_>>(), expected);
+        assert_eq!(
+            messages.iter().map(|found| found["severity"].as_str().unwrap()).collect::<Vec<_>>(),
+            expected
+        );
     }
 }
 
 #[test]
 fn a_missing_file_is_a_fault_and_not_wrong_usage() {
-    for arguments in ["doc gone", "template gone", "disasm gone", "compile gone", "build -t garden.oct gone.blok"] {
+    for arguments in [
+        "doc gone",
+        "template gone",
+        "disasm gone",
+        "compile gone",
+        "build -t garden.oct gone.blok",
+    ] {
         let messages = json_messages(&garden(), arguments, 1);
-        assert!(messages[0]["message"].as_str().unwrap().starts_with("cannot read `gone"), "{messages:?}");
+        assert!(
+            messages[0]["message"].as_str().unwrap().starts_with("cannot read `gone"),
+            "{messages:?}"
+        );
     }
 }
 

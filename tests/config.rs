@@ -13,7 +13,10 @@ use torok::{Error, Options, Value};
 /// Emits `c.yaml` as the module `built`, and runs `script` after importing its `construct`.
 fn run_python(sandbox: &Sandbox, flags: &str, script: &str) -> String {
     sandbox.write("use.py", format!("from built import construct\n{script}"));
-    sandbox.run(&format!("torok config c.yaml {flags} --emit python > built.py && python3 use.py")).succeeds().stdout
+    sandbox
+        .run(&format!("torok config c.yaml {flags} --emit python > built.py && python3 use.py"))
+        .succeeds()
+        .stdout
 }
 
 #[test]
@@ -38,14 +41,20 @@ fn a_lambda_builds_its_body_afresh_from_arguments_and_variables() {
 make = construct(unit='km')['make']
 a, b = make(1), make(2, unit='mm')
 print(a[0] is a[1], a[0] is b[0], a[2:], b[2:])";
-    assert_eq!(run_python(&Sandbox::with(&[("c.yaml", config)]), "", script), "True False (1, 'km') (2, 'mm')\n");
+    assert_eq!(
+        run_python(&Sandbox::with(&[("c.yaml", config)]), "", script),
+        "True False (1, 'km') (2, 'mm')\n"
+    );
 }
 
 #[test]
 fn a_variable_comes_from_the_call_then_the_setting_then_the_default() {
     let config = "[!var a, !var {name: b, default: 2}, !var {name: c, default: !singleton:operator:truediv [1, 0]}]";
     let script = "print(construct(c=None), construct(a=5, b=6, c=7))";
-    assert_eq!(run_python(&Sandbox::with(&[("c.yaml", config)]), "--set a=[1]", script), "[[1], 2, None] [5, 6, 7]\n");
+    assert_eq!(
+        run_python(&Sandbox::with(&[("c.yaml", config)]), "--set a=[1]", script),
+        "[[1], 2, None] [5, 6, 7]\n"
+    );
 }
 
 #[test]
@@ -133,7 +142,9 @@ calls:
 fn a_host_adds_and_replaces_callables() {
     let functions = Functions::new()
         .with("abs", |_| Ok("replaced".into()))
-        .with("site:label", |arguments| Ok(format!("{:?} {:?}", arguments.positional, arguments.keywords).into()))
+        .with("site:label", |arguments| {
+            Ok(format!("{:?} {:?}", arguments.positional, arguments.keywords).into())
+        })
         .with("site:broken", |_| Err(Error::new("no licence")));
     let mut options = Options::default();
     options.config = Settings::new().functions(functions);
@@ -144,7 +155,10 @@ fn a_host_adds_and_replaces_callables() {
     );
     let error = build("\n- !singleton:site:broken").unwrap_err();
     let first = &error.diagnostics()[0];
-    assert_eq!((first.message.as_str(), first.labels[0].line), ("`site:broken` failed: no licence", 2));
+    assert_eq!(
+        (first.message.as_str(), first.labels[0].line),
+        ("`site:broken` failed: no licence", 2)
+    );
 }
 
 #[test]

@@ -12,34 +12,63 @@ use pretty_assertions::assert_eq;
 #[test]
 fn pumps_render_from_three_formats() {
     let sandbox = Sandbox::with_examples();
-    let ran = sandbox.run("torok batch -t examples/pumps/pump.oct -o out examples/pumps/cases").succeeds();
+    let ran = sandbox
+        .run("torok batch -t examples/pumps/pump.oct -o out examples/pumps/cases")
+        .succeeds();
     assert_eq!(ran.stderr, "");
     let expected = [
-        ("dosing/pump.ini", "[P-310]\nflow_l_per_s = 0.25\ndrive = inverter 5.0..35.0\ntrips = leak, blocked line\n"),
+        (
+            "dosing/pump.ini",
+            "[P-310]\nflow_l_per_s = 0.25\ndrive = inverter 5.0..35.0\ntrips = leak, blocked line\n",
+        ),
         ("drain/pump.ini", "[P-205]\nflow_l_per_s = 1.5\ndrive = direct\ntrips = low level\n"),
-        ("feed/pump.ini", "[P-101]\nflow_l_per_s = 10.0\ndrive = inverter 20.0..50.0\ntrips = dry run, overheat\n"),
+        (
+            "feed/pump.ini",
+            "[P-101]\nflow_l_per_s = 10.0\ndrive = inverter 20.0..50.0\ntrips = dry run, overheat\n",
+        ),
     ];
-    assert_eq!(sandbox.tree("out"), expected.map(|(name, text)| (name.to_owned(), text.to_owned())).into());
+    assert_eq!(
+        sandbox.tree("out"),
+        expected.map(|(name, text)| (name.to_owned(), text.to_owned())).into()
+    );
 }
 
 #[test]
 fn the_firmware_builds_and_prints_its_readings() {
     let sandbox = Sandbox::with_examples();
-    sandbox.run("torok build -t examples/firmware/project -o out examples/firmware/board.yaml").succeeds();
+    sandbox
+        .run("torok build -t examples/firmware/project -o out examples/firmware/board.yaml")
+        .succeeds();
     assert_eq!(
         sandbox.tree("out").into_keys().collect::<Vec<_>>(),
-        ["Makefile", "include/kiln.h", "src/chamber.c", "src/draught.c", "src/exhaust.c", "src/main.c", "src/report.c"]
+        [
+            "Makefile",
+            "include/kiln.h",
+            "src/chamber.c",
+            "src/draught.c",
+            "src/exhaust.c",
+            "src/main.c",
+            "src/report.c"
+        ]
     );
     sandbox.run("make -C out").succeeds();
     let readings = |raw: u32| sandbox.run(&format!("cd out && ./kiln {raw}")).succeeds().stdout;
-    assert_eq!(readings(4000), "chamber    960.0 degC  ALARM\nexhaust    500.0 degC\ndraught    100.0 Pa  ALARM\n");
-    assert_eq!(readings(400), "chamber     60.0 degC\nexhaust     50.0 degC\ndraught    -80.0 Pa\n");
+    assert_eq!(
+        readings(4000),
+        "chamber    960.0 degC  ALARM\nexhaust    500.0 degC\ndraught    100.0 Pa  ALARM\n"
+    );
+    assert_eq!(
+        readings(400),
+        "chamber     60.0 degC\nexhaust     50.0 degC\ndraught    -80.0 Pa\n"
+    );
 }
 
 #[test]
 fn the_channel_sweep_gives_10000_cases_that_do_not_depend_on_the_threads() {
     let sandbox = Sandbox::with_examples();
-    sandbox.run("torok build -t examples/channel/sweep.tpl -o cases examples/channel/sweep.toml").succeeds();
+    sandbox
+        .run("torok build -t examples/channel/sweep.tpl -o cases examples/channel/sweep.toml")
+        .succeeds();
     let cases = sandbox.tree("cases");
     assert_eq!((cases.len(), cases.values().collect::<BTreeSet<_>>().len()), (10_000, 10_000));
 

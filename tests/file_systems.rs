@@ -16,9 +16,10 @@ fn on(mount: &str, script: &str) -> String {
         ("p/deck.tpl", "{{\"x\" * n}}"),
         ("p/mesh", &"points\n".repeat(30_000)),
     ]);
-    let helpers =
-        r#"data() { printf '{"files": {%s}}' "$2" > "$1"; }; cases() { yes "{\"n\": $2}" | head -n $1 > in.jsonl; }"#;
-    let whole = format!("set -e; mkdir m; trap 'umount -l m' EXIT\n{mount}\nset +e\n{helpers}\n({script}) 2>&1; true");
+    let helpers = r#"data() { printf '{"files": {%s}}' "$2" > "$1"; }; cases() { yes "{\"n\": $2}" | head -n $1 > in.jsonl; }"#;
+    let whole = format!(
+        "set -e; mkdir m; trap 'umount -l m' EXIT\n{mount}\nset +e\n{helpers}\n({script}) 2>&1; true"
+    );
     sandbox.write("script", whole);
     // The mounts are private to the script, so they end with it.
     sandbox.run("unshare --mount sh script").succeeds().stdout
@@ -68,7 +69,8 @@ fn names_that_differ_in_case_clash_where_case_is_ignored() {
 
 #[test]
 fn a_file_system_without_modes_and_links_is_written_and_refuses_only_links() {
-    let script = "for n in 1 2; do cases 2 $n; torok batch -t p -o m/out in.jsonl; done; cat m/out/in/2/deck
+    let script =
+        "for n in 1 2; do cases 2 $n; torok batch -t p -o m/out in.jsonl; done; cat m/out/in/2/deck
         torok batch -t p -o m/linked in.jsonl --link mesh";
     assert_has(&on(EXFAT, script), &["xxerror", "cannot make hard links", "leave out `--link`"]);
 }
@@ -107,7 +109,8 @@ fn a_full_disk_leaves_only_whole_outputs() {
 
 #[test]
 fn linking_survives_the_limit_on_links() {
-    let mount = "truncate -s 400M image; mkfs.ext4 -q -b 1024 -N 150000 image; mount -o loop image m";
+    let mount =
+        "truncate -s 400M image; mkfs.ext4 -q -b 1024 -N 150000 image; mount -o loop image m";
     let script = "rm p/deck.tpl; mv p/mesh 'p/mesh{{n}}'; cases 65100 1
         for run in 1 2; do torok batch -t p -o m/out in.jsonl --link '*'; find m/out -type f -printf '%i\n' > inodes
             echo $(wc -l < inodes) $(sort -u inodes | wc -l); done";

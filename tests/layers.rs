@@ -32,14 +32,20 @@ fn a_module_uses_only_those_listed_before_it() {
     let page = fs::read_to_string(repository("docs/architecture.md")).unwrap();
     let mut faults = Vec::new();
     for folder in ["vm/src", "compiler/src", "src"] {
-        let listed = page.split_once(&format!("\n- `{folder}/`: ")).unwrap().1.split('.').next().unwrap();
+        let listed =
+            page.split_once(&format!("\n- `{folder}/`: ")).unwrap().1.split('.').next().unwrap();
         let rank = |module: &str| words(listed).position(|known| known == module);
         let root = fs::read_to_string(repository(folder).join("lib.rs")).unwrap();
         let homes = homes(&root);
-        for (name, path) in walk(&repository(folder)).filter(|(name, _)| name != "lib.rs" && name != "main.rs") {
-            let own = rank(words(&name).next().unwrap()).unwrap_or_else(|| panic!("{folder}/{name} is not listed"));
+        for (name, path) in
+            walk(&repository(folder)).filter(|(name, _)| name != "lib.rs" && name != "main.rs")
+        {
+            let own = rank(words(&name).next().unwrap())
+                .unwrap_or_else(|| panic!("{folder}/{name} is not listed"));
             for used in crate_paths(&fs::read_to_string(path).unwrap()) {
-                if rank(homes.get(used.as_str()).unwrap_or(&used.as_str())).is_none_or(|rank| rank > own) {
+                if rank(homes.get(used.as_str()).unwrap_or(&used.as_str()))
+                    .is_none_or(|rank| rank > own)
+                {
                     faults.push(format!("{folder}/{name} uses `{used}`"));
                 }
             }

@@ -21,7 +21,12 @@ fn confined(sandbox: &Sandbox, command: &str) -> Ran {
 #[track_caller]
 fn refused(sandbox: &Sandbox, command: &str, words: &[&str]) {
     let ran = confined(sandbox, command);
-    assert!(ran.stderr.chars().count() < 2000, "`{command}` says {} bytes: {:.2000}", ran.stderr.len(), ran.stderr);
+    assert!(
+        ran.stderr.chars().count() < 2000,
+        "`{command}` says {} bytes: {:.2000}",
+        ran.stderr.len(),
+        ran.stderr
+    );
     assert_eq!(ran.code, Some(1), "`{command}`: {}", ran.stderr);
     ran.fails_with(words);
 }
@@ -39,18 +44,31 @@ fn transformer(expression: &str) -> Sandbox {
 
 #[test]
 fn nesting_in_a_transformer() {
-    for (open, close) in
-        [("(", ")"), ("[", "]"), ("abs(", ")"), ("if n > 0 { ", " }"), ("|${", "}\n"), ("for x in n { ", " }")]
-    {
+    for (open, close) in [
+        ("(", ")"),
+        ("[", "]"),
+        ("abs(", ")"),
+        ("if n > 0 { ", " }"),
+        ("|${", "}\n"),
+        ("for x in n { ", " }"),
+    ] {
         confined(&transformer(&nest(open, "n", close, 10)), "torok check t.oct").succeeds();
-        refused(&transformer(&nest(open, "n", close, DEEP / 10)), "torok check t.oct", &["nested", "t.oct:3:"]);
+        refused(
+            &transformer(&nest(open, "n", close, DEEP / 10)),
+            "torok check t.oct",
+            &["nested", "t.oct:3:"],
+        );
     }
 }
 
 #[test]
 fn chains_of_operators_nest_too() {
     for (before, after) in [("- ", ""), ("!", ""), ("", " + n"), ("", ".abs()")] {
-        refused(&transformer(&nest(before, "n", after, DEEP / 10)), "torok check t.oct", &["nested more than"]);
+        refused(
+            &transformer(&nest(before, "n", after, DEEP / 10)),
+            "torok check t.oct",
+            &["nested more than"],
+        );
     }
 }
 
@@ -59,7 +77,8 @@ fn a_chain_of_else_if_does_not_nest() {
     let sandbox = transformer(&nest("if n > 9 { 0 } else ", "{ n }", "", DEEP / 10));
     sandbox.write("d.blok", "n: 7");
     for engine in ENGINES {
-        confined(&sandbox, &format!("torok build -t t.oct -o {engine} d.blok --engine {engine}")).succeeds();
+        confined(&sandbox, &format!("torok build -t t.oct -o {engine} d.blok --engine {engine}"))
+            .succeeds();
         assert_eq!(sandbox.read(&format!("{engine}/o")), "7");
     }
 }
@@ -71,26 +90,34 @@ fn nesting_in_a_template() {
         nest("{{for a}}", "", "{{end}}", DEEP / 10),
         ["{{", &nest("(", "a", ")", DEEP), "}}"].concat(),
     ] {
-        refused(&Sandbox::with(&[("t.tpl", &template)]), "torok check t.tpl", &["nested", "t.tpl:1:"]);
+        refused(
+            &Sandbox::with(&[("t.tpl", &template)]),
+            "torok check t.tpl",
+            &["nested", "t.tpl:1:"],
+        );
     }
 }
 
 #[test]
 fn nesting_in_a_pattern() {
-    for pattern in [nest("<nil.", "nil", ">", DEEP), nest("(", "int", ")", DEEP), nest("", "int", "[]", DEEP)] {
+    for pattern in
+        [nest("<nil.", "nil", ">", DEEP), nest("(", "int", ")", DEEP), nest("", "int", "[]", DEEP)]
+    {
         refused(&Sandbox::with(&[("p.conv", &pattern)]), "torok check p.conv", &["deep"]);
     }
 }
 
 /// A schema of `depth` blocks, each inside the next.
 fn chain_schema(depth: usize) -> String {
-    let blocks: String = (1..depth).map(|n| format!("block b{n} {{ a: b{}?; }}\n", n - 1)).collect();
+    let blocks: String =
+        (1..depth).map(|n| format!("block b{n} {{ a: b{}?; }}\n", n - 1)).collect();
     format!("block b0 {{ n: int?; }}\n{blocks}root {{ a: b{}?; }}\n", depth - 1)
 }
 
 #[test]
 fn nesting_in_a_schema() {
-    let sandbox = Sandbox::with(&[("fine.ocs", &chain_schema(150)), ("deep.ocs", &chain_schema(5000))]);
+    let sandbox =
+        Sandbox::with(&[("fine.ocs", &chain_schema(150)), ("deep.ocs", &chain_schema(5000))]);
     for command in ["doc", "template"] {
         confined(&sandbox, &format!("torok {command} fine.ocs")).succeeds();
         refused(&sandbox, &format!("torok {command} deep.ocs"), &["nested more than 200 deep"]);
@@ -153,40 +180,62 @@ fn yaml_and_toml_have_a_lower_size_limit() {
     let sandbox = transformer("n");
     for name in ["d.yaml", "d.toml"] {
         sandbox.write(name, "# filler\n".repeat(2 * MILLION));
-        refused(&sandbox, &format!("torok build -t t.oct {name}"), &[name, "16 MiB", "may be far larger"]);
+        refused(
+            &sandbox,
+            &format!("torok build -t t.oct {name}"),
+            &[name, "16 MiB", "may be far larger"],
+        );
     }
 }
 
 #[test]
 fn yaml_alias_expansion() {
     let document = |levels: usize| {
-        let level = |n: usize| format!("l{n}: &l{n} [{}]\n", vec![format!("*l{}", n - 1); 10].join(", "));
+        let level =
+            |n: usize| format!("l{n}: &l{n} [{}]\n", vec![format!("*l{}", n - 1); 10].join(", "));
         format!("l0: &l0 x\n{}", (1..=levels).map(level).collect::<String>())
     };
     let sandbox = Sandbox::with(&[("fine.yaml", &document(4)), ("vast.yaml", &document(30))]);
-    assert_eq!(confined(&sandbox, "torok eval 'l4[9][9][9][9]' --data fine.yaml").succeeds().stdout, "x\n");
-    refused(&sandbox, "torok eval l0 --data vast.yaml", &["aliases expand to more than", "vast.yaml:"]);
+    assert_eq!(
+        confined(&sandbox, "torok eval 'l4[9][9][9][9]' --data fine.yaml").succeeds().stdout,
+        "x\n"
+    );
+    refused(
+        &sandbox,
+        "torok eval l0 --data vast.yaml",
+        &["aliases expand to more than", "vast.yaml:"],
+    );
 }
 
 #[test]
 fn output_size_by_default() {
-    let sandbox = Sandbox::with(&[("t.tpl", "{{\"x\" * n}}"), ("d.json", r#"{"n": 1000000000000}"#)]);
+    let sandbox =
+        Sandbox::with(&[("t.tpl", "{{\"x\" * n}}"), ("d.json", r#"{"n": 1000000000000}"#)]);
     for engine in ENGINES {
-        refused(&sandbox, &format!("torok build -t t.tpl -o out d.json --engine {engine}"), &["--max-output"]);
+        refused(
+            &sandbox,
+            &format!("torok build -t t.tpl -o out d.json --engine {engine}"),
+            &["--max-output"],
+        );
         assert!(!sandbox.path("out").exists());
     }
 }
 
 #[test]
 fn a_lowered_output_limit_counts_all_files_together() {
-    let template = "{{for i: range(3)}}{{file to_s(i)}}{{for range(40000)}}0123456789{{end}}{{end}}{{end}}";
+    let template =
+        "{{for i: range(3)}}{{file to_s(i)}}{{for range(40000)}}0123456789{{end}}{{end}}{{end}}";
     let sandbox = Sandbox::with(&[("t.tpl", template), ("d.json", "{}")]);
     for engine in ENGINES {
-        let build = format!("torok build -t t.tpl -o {engine} d.json --engine {engine} --max-output");
+        let build =
+            format!("torok build -t t.tpl -o {engine} d.json --engine {engine} --max-output");
         refused(&sandbox, &format!("{build} 1M"), &["--max-output"]);
         assert!(!sandbox.path(engine).exists());
         confined(&sandbox, &format!("{build} 2M")).succeeds();
-        assert_eq!(sandbox.tree(engine).values().map(String::len).collect::<Vec<_>>(), [400_000; 3]);
+        assert_eq!(
+            sandbox.tree(engine).values().map(String::len).collect::<Vec<_>>(),
+            [400_000; 3]
+        );
     }
 }
 
@@ -208,7 +257,8 @@ fn the_output_limit_blames_the_line_that_passes_it_or_none() {
 #[test]
 fn the_output_limit_can_be_raised_past_its_default() {
     let data = format!(r#"{{"mebibyte": "{}"}}"#, "x".repeat(1 << 20));
-    let sandbox = Sandbox::with(&[("t.tpl", "{{for range(1025)}}{{mebibyte}}{{end}}"), ("d.json", &data)]);
+    let sandbox =
+        Sandbox::with(&[("t.tpl", "{{for range(1025)}}{{mebibyte}}{{end}}"), ("d.json", &data)]);
     refused(&sandbox, "torok check t.tpl d.json", &["--max-output"]);
     confined(&sandbox, "torok check t.tpl d.json --max-output 1100M").succeeds();
 }
@@ -261,8 +311,11 @@ fn a_million_faults_show_the_first_few_and_a_count() {
 fn converts(arguments: &str, tree: &str, expected: &str) {
     let sandbox = Sandbox::with(&[("d.trees", tree)]);
     for engine in ENGINES {
-        let ran =
-            confined(&sandbox, &format!("torok convert {arguments} d.trees --strict --engine {engine}")).succeeds();
+        let ran = confined(
+            &sandbox,
+            &format!("torok convert {arguments} d.trees --strict --engine {engine}"),
+        )
+        .succeeds();
         assert!(ran.stdout.trim_end() == expected, "{engine} prints {:.100}", ran.stdout);
     }
 }
@@ -304,7 +357,11 @@ fn convert_is_not_exponential_in_nested_choices() {
 #[test]
 fn convert_refuses_a_tree_past_the_size_limit() {
     for tree in ["10000001", "99999999999999999999999999", "[6000000, 6000000]"] {
-        refused(&Sandbox::with(&[("d.trees", tree)]), "torok convert any d.trees", &["more than 10000000 pairs"]);
+        refused(
+            &Sandbox::with(&[("d.trees", tree)]),
+            "torok convert any d.trees",
+            &["more than 10000000 pairs"],
+        );
     }
     let sandbox = Sandbox::with(&[("d.trees", "10000000")]);
     assert_eq!(confined(&sandbox, "torok convert int d.trees").succeeds().stdout, "10000000\n");

@@ -20,7 +20,11 @@ fn blocks(page: &str) -> Vec<(&str, String)> {
         if let Some(words) = line.strip_prefix("```") {
             blocks.push((
                 words,
-                lines.by_ref().take_while(|line| *line != "```").flat_map(|line| [line, "\n"]).collect(),
+                lines
+                    .by_ref()
+                    .take_while(|line| *line != "```")
+                    .flat_map(|line| [line, "\n"])
+                    .collect(),
             ));
         }
     }
@@ -29,7 +33,9 @@ fn blocks(page: &str) -> Vec<(&str, String)> {
 
 fn agrees(expected: &[&str], printed: &[&str]) -> bool {
     match (expected, printed) {
-        (["...", rest @ ..], _) => (0..=printed.len()).any(|skipped| agrees(rest, &printed[skipped..])),
+        (["...", rest @ ..], _) => {
+            (0..=printed.len()).any(|skipped| agrees(rest, &printed[skipped..]))
+        }
         ([line, rest @ ..], [found, more @ ..]) => line == found && agrees(rest, more),
         _ => expected.is_empty() && printed.is_empty(),
     }
@@ -61,8 +67,11 @@ fn run_page(name: &str, page: &str, faults: &mut Vec<String>) -> usize {
 }
 
 fn pages() -> Vec<(String, String)> {
-    let in_folder = |folder: &str| walk(&repository(folder)).map(|(name, _)| format!("{folder}/{name}")).collect();
-    let names: Vec<String> = [vec!["README.md".to_owned()], in_folder("docs"), in_folder("spec")].concat();
+    let in_folder = |folder: &str| {
+        walk(&repository(folder)).map(|(name, _)| format!("{folder}/{name}")).collect()
+    };
+    let names: Vec<String> =
+        [vec!["README.md".to_owned()], in_folder("docs"), in_folder("spec")].concat();
     let wanted = env::var("TOROK_PAGE").unwrap_or_default();
     let names = names.into_iter().filter(|name| name.ends_with(".md") && name.contains(&wanted));
     names.map(|name| (name.clone(), fs::read_to_string(repository(&name)).unwrap())).collect()
@@ -71,7 +80,8 @@ fn pages() -> Vec<(String, String)> {
 #[test]
 fn every_example_prints_what_its_page_shows() {
     let mut faults = Vec::new();
-    let commands: usize = pages().iter().map(|(name, page)| run_page(name, page, &mut faults)).sum();
+    let commands: usize =
+        pages().iter().map(|(name, page)| run_page(name, page, &mut faults)).sum();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(commands > 0);
 }

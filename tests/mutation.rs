@@ -45,7 +45,8 @@ const EXPRESSIONS: [&str; 5] = [
     "sum(range(n)) + max(sorted(xs)) + len(word) + round(2 (km) / 50 (m))",
     r#"[json(xs), indent(2, word), xs[0] == 1, contains(word, "l"), xs?]"#,
 ];
-const PATTERNS: [&str; 3] = ["(<int.bool>|[1,any,...]|nil)[]", "<chain.[int[],true|07]>", "[chain,...]|int"];
+const PATTERNS: [&str; 3] =
+    ["(<int.bool>|[1,any,...]|nil)[]", "<chain.[int[],true|07]>", "[chain,...]|int"];
 const ATOM: (&str, &str) = ("chain", "nil|<int.chain>");
 const TREES: [&str; 4] = [
     "[<3.true>, nil, [1, @while, 2]]",
@@ -62,12 +63,15 @@ const PIECES: &str = "( ) [ ] { } {{ }} ${ < > << | || & * + - / % ? ?? ! . .. .
 /// Cuts text into words and single other characters.
 fn tokens(text: &str) -> Vec<&[u8]> {
     text.as_bytes()
-        .chunk_by(|&a, &b| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric() || b & 0xC0 == 0x80)
+        .chunk_by(|&a, &b| {
+            a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric() || b & 0xC0 == 0x80
+        })
         .collect()
 }
 
 fn mutate(original: &str, rng: &mut Rng) -> Vec<u8> {
-    let (pieces, mut parts): (Vec<_>, _) = (PIECES.split(' ').map(str::as_bytes).collect(), tokens(original));
+    let (pieces, mut parts): (Vec<_>, _) =
+        (PIECES.split(' ').map(str::as_bytes).collect(), tokens(original));
     for _ in 0..[1, 1, 2, 4][rng.usize(..4)] {
         let (at, other) = (rng.usize(..parts.len()), rng.usize(..parts.len()));
         let is_word = |part: &&[u8]| part.first().is_some_and(u8::is_ascii_alphanumeric);
@@ -80,7 +84,8 @@ fn mutate(original: &str, rng: &mut Rng) -> Vec<u8> {
             7..=9 => parts.insert(at, pieces[rng.usize(..pieces.len())]),
             // A word for a word often still parses, and so reaches the later stages.
             _ => {
-                let words: Vec<usize> = (0..parts.len()).filter(|&index| is_word(&parts[index])).collect();
+                let words: Vec<usize> =
+                    (0..parts.len()).filter(|&index| is_word(&parts[index])).collect();
                 if let (Some(&to), Some(&from)) = (rng.choice(&words), rng.choice(&words)) {
                     parts[to] = parts[from];
                 }
@@ -97,9 +102,20 @@ fn mutate(original: &str, rng: &mut Rng) -> Vec<u8> {
 fn assert_displays(error: &Error) {
     assert!(!error.diagnostics().is_empty());
     for diagnostic in error.diagnostics() {
-        assert!(!diagnostic.message.is_empty() && !diagnostic.message.contains("invalid bytecode"), "{error}");
-        assert!(diagnostic.labels.iter().all(|label| label.line > 0 && label.column > 0), "{error}");
-        assert!(diagnostic.to_string().contains(diagnostic.message.split(char::is_control).next().unwrap()), "{error}");
+        assert!(
+            !diagnostic.message.is_empty() && !diagnostic.message.contains("invalid bytecode"),
+            "{error}"
+        );
+        assert!(
+            diagnostic.labels.iter().all(|label| label.line > 0 && label.column > 0),
+            "{error}"
+        );
+        assert!(
+            diagnostic
+                .to_string()
+                .contains(diagnostic.message.split(char::is_control).next().unwrap()),
+            "{error}"
+        );
         assert!(!diagnostic.to_colored_string().is_empty());
     }
 }
@@ -110,7 +126,9 @@ fn for_mutants(originals: &[&str], usual: u64, check: impl Fn(&[u8]) -> Result<(
     let (count, mut accepted, mut broken) = (mutant_count(usual), 0, Vec::new());
     for seed in 0..count {
         let mutant = mutate(originals[seed as usize % originals.len()], &mut Rng::with_seed(seed));
-        match panic::catch_unwind(AssertUnwindSafe(|| check(&mutant).inspect_err(assert_displays).is_ok())) {
+        match panic::catch_unwind(AssertUnwindSafe(|| {
+            check(&mutant).inspect_err(assert_displays).is_ok()
+        })) {
             Ok(is_accepted) => accepted += u64::from(is_accepted),
             Err(_) => {
                 println!("seed {seed}: {:?}", String::from_utf8_lossy(&mutant));
@@ -119,7 +137,10 @@ fn for_mutants(originals: &[&str], usual: u64, check: impl Fn(&[u8]) -> Result<(
         }
     }
     assert!(broken.is_empty(), "these seeds fail: {broken:?}");
-    assert!(accepted > count / 50 && accepted < count - count / 50, "{accepted} of {count} mutants are accepted");
+    assert!(
+        accepted > count / 50 && accepted < count - count / 50,
+        "{accepted} of {count} mutants are accepted"
+    );
 }
 
 fn for_text_mutants(originals: &[&str], usual: u64, check: impl Fn(&str) -> Result<(), Error>) {
@@ -127,13 +148,19 @@ fn for_text_mutants(originals: &[&str], usual: u64, check: impl Fn(&str) -> Resu
 }
 
 /// Asserts that both engines give the same result or both fail.
-fn agree<T: PartialEq + std::fmt::Debug>(run: impl Fn(Engine) -> Result<T, Error>) -> Result<(), Error> {
-    let [vm, interpreter] = [Engine::Vm, Engine::Interpreter].map(|engine| run(engine).inspect_err(assert_displays));
+fn agree<T: PartialEq + std::fmt::Debug>(
+    run: impl Fn(Engine) -> Result<T, Error>,
+) -> Result<(), Error> {
+    let [vm, interpreter] =
+        [Engine::Vm, Engine::Interpreter].map(|engine| run(engine).inspect_err(assert_displays));
     // The engines count intermediate strings differently, so they may part at the output limit.
-    let is_at_limit =
-        |result: &Result<T, Error>| result.as_ref().is_err_and(|e| e.to_string().contains("--max-output"));
+    let is_at_limit = |result: &Result<T, Error>| {
+        result.as_ref().is_err_and(|e| e.to_string().contains("--max-output"))
+    };
     assert!(
-        vm.as_ref().ok() == interpreter.as_ref().ok() || is_at_limit(&vm) || is_at_limit(&interpreter),
+        vm.as_ref().ok() == interpreter.as_ref().ok()
+            || is_at_limit(&vm)
+            || is_at_limit(&interpreter),
         "the VM: {vm:?}\nthe interpreter: {interpreter:?}"
     );
     vm.map(drop)
@@ -149,9 +176,11 @@ fn schemas() {
         let schema = Schema::parse(text)?;
         assert!(schema.to_markdown().contains("## root"));
         let blank = schema.to_blank_data();
-        run(&Program::from_template("out", "", Some(text)).unwrap(), blank, Format::Blok).expect("a blank is valid");
+        run(&Program::from_template("out", "", Some(text)).unwrap(), blank, Format::Blok)
+            .expect("a blank is valid");
         // A valid schema need not suit the transformer or the data.
-        let used = Program::from_transformer(TRANSFORMER, text).and_then(|program| run(&program, BLOK, Format::Blok));
+        let used = Program::from_transformer(TRANSFORMER, text)
+            .and_then(|program| run(&program, BLOK, Format::Blok));
         used.err().iter().for_each(assert_displays);
         Ok(())
     });
@@ -159,14 +188,18 @@ fn schemas() {
 
 #[test]
 fn transformers() {
-    for_text_mutants(&[TRANSFORMER], 3000, |text| run(&Program::from_transformer(text, SCHEMA)?, BLOK, Format::Blok));
+    for_text_mutants(&[TRANSFORMER], 3000, |text| {
+        run(&Program::from_transformer(text, SCHEMA)?, BLOK, Format::Blok)
+    });
 }
 
 #[test]
 fn a_transformer_with_units_and_many_files() {
     let [transformer, schema, data] = ["channel.oct", "channel.ocs", "cases/oil.blok"]
         .map(|name| fs::read_to_string(repository("examples/channel").join(name)).unwrap());
-    for_text_mutants(&[&transformer], 500, |text| run(&Program::from_transformer(text, &schema)?, &data, Format::Blok));
+    for_text_mutants(&[&transformer], 500, |text| {
+        run(&Program::from_transformer(text, &schema)?, &data, Format::Blok)
+    });
 }
 
 #[test]
@@ -178,25 +211,38 @@ fn templates_with_a_schema() {
 
 #[test]
 fn templates_without_a_schema() {
-    for_text_mutants(&[TEMPLATE], 3000, |text| run(&Program::from_template("t", text, None)?, JSON, Format::Json));
+    for_text_mutants(&[TEMPLATE], 3000, |text| {
+        run(&Program::from_template("t", text, None)?, JSON, Format::Json)
+    });
 }
 
 #[test]
 fn expressions() {
-    let scope = Scope::new().with("n", 3).with("x", 1.5).with("word", "salt").with("xs", vec![1, 5, 2]);
+    let scope =
+        Scope::new().with("n", 3).with("x", 1.5).with("word", "salt").with("xs", vec![1, 5, 2]);
     let scope = scope.with("missing", Value::Null);
     for_text_mutants(&EXPRESSIONS, 5000, |text| {
         let expr = Expr::parse(text)?;
         assert_eq!(Expr::from_ast(&expr.to_string()).unwrap(), expr);
         let compiled = expr.compile()?;
-        agree(|engine| if engine == Engine::Vm { compiled.eval(&scope) } else { expr.apply(&Functions::new(), &scope) })
+        agree(|engine| {
+            if engine == Engine::Vm {
+                compiled.eval(&scope)
+            } else {
+                expr.apply(&Functions::new(), &scope)
+            }
+        })
     });
 }
 
 fn convert(pattern: &str, trees: &[&str]) -> Result<(), Error> {
     agree(|engine| {
-        let mut converter = Converter::new(&Program::from_pattern(pattern, &[ATOM])?, &options(engine))?;
-        trees.iter().map(|tree| Ok(converter.convert(tree)?.to_json())).collect::<Result<Vec<_>, _>>()
+        let mut converter =
+            Converter::new(&Program::from_pattern(pattern, &[ATOM])?, &options(engine))?;
+        trees
+            .iter()
+            .map(|tree| Ok(converter.convert(tree)?.to_json()))
+            .collect::<Result<Vec<_>, _>>()
     })
 }
 
@@ -207,7 +253,9 @@ fn patterns() {
 
 #[test]
 fn trees() {
-    for_text_mutants(&TREES, 2000, |tree| PATTERNS.iter().try_for_each(|pattern| convert(pattern, &[tree])));
+    for_text_mutants(&TREES, 2000, |tree| {
+        PATTERNS.iter().try_for_each(|pattern| convert(pattern, &[tree]))
+    });
 }
 
 /// Loads each mutant under the schema and, where the format allows, without one.

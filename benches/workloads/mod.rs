@@ -28,8 +28,10 @@ pub(crate) fn all() -> [Workload; 4] {
         blok,
         json,
     };
-    let (channel_transformer, channel_schema) =
-        (include_str!("../../examples/channel/channel.oct"), include_str!("../../examples/channel/channel.ocs"));
+    let (channel_transformer, channel_schema) = (
+        include_str!("../../examples/channel/channel.oct"),
+        include_str!("../../examples/channel/channel.ocs"),
+    );
     [
         workload("records, 2 kB", RECORDS_TRANSFORMER, RECORDS_SCHEMA, records(SMALL, 0)),
         workload("records, 400 kB", RECORDS_TRANSFORMER, RECORDS_SCHEMA, records(LARGE, 0)),
@@ -40,11 +42,16 @@ pub(crate) fn all() -> [Workload; 4] {
 
 pub(crate) fn records(count: usize, seed: u64) -> (String, String) {
     let mut rng = Rng::with_seed(seed);
-    let (mut blok, mut json) =
-        (format!("title: \"assembly {seed}\"\n"), format!("{{\"title\":\"assembly {seed}\",\"parts\":["));
+    let (mut blok, mut json) = (
+        format!("title: \"assembly {seed}\"\n"),
+        format!("{{\"title\":\"assembly {seed}\",\"parts\":["),
+    );
     for number in 0..count {
         let id = rng.u32(..100_000);
-        let name = format!("{}-{number}", ["bracket", "flange", "rib", "spacer", "gusset plate"][rng.usize(..5)]);
+        let name = format!(
+            "{}-{number}",
+            ["bracket", "flange", "rib", "spacer", "gusset plate"][rng.usize(..5)]
+        );
         let mut real = || format!("{:?}", f64::from(rng.u32(500..100_000)) / 1000.0);
         let (mass, first, second) = (real(), real(), real());
         let (shape, json_shape) = match rng.u8(..3) {
@@ -56,9 +63,11 @@ pub(crate) fn records(count: usize, seed: u64) -> (String, String) {
             ),
         };
         let holes: Vec<String> = (0..rng.usize(..6)).map(|_| rng.u32(2..400).to_string()).collect();
-        let note = (rng.u8(..3) == 0).then(|| ["deburr all edges", "anodise", "spare"][rng.usize(..3)]);
-        let (blok_note, json_note) =
-            note.map(|note| (format!(" note: \"{note}\""), format!(",\"note\":\"{note}\""))).unwrap_or_default();
+        let note =
+            (rng.u8(..3) == 0).then(|| ["deburr all edges", "anodise", "spare"][rng.usize(..3)]);
+        let (blok_note, json_note) = note
+            .map(|note| (format!(" note: \"{note}\""), format!(",\"note\":\"{note}\"")))
+            .unwrap_or_default();
         blok += &format!(
             "parts: {{ id: {id} name: \"{name}\" mass: {mass} shape: {shape} holes: [{}]{blok_note} }}\n",
             holes.join(", ")
@@ -74,7 +83,8 @@ pub(crate) fn records(count: usize, seed: u64) -> (String, String) {
 
 /// The peers know no units, so their JSON has bare numbers, and the `.blok` has the same numbers in SI units.
 fn channel() -> (String, String) {
-    let blok = "geometry: { length: 0.1016 (m)  gap: 0.00635 (m)  cells_along: 80  cells_across: 20 }
+    let blok =
+        "geometry: { length: 0.1016 (m)  gap: 0.00635 (m)  cells_along: 80  cells_across: 20 }
 fluid: { name: \"light gear oil\"  viscosity: 6.8e-5 (m^2/s) }
 inlet: 0.03 (m/s)
 floor: Fixed
@@ -90,8 +100,10 @@ probe: [{ x: 0.0762 (m)  y: 0.0015 (m) }, { x: 0.0762 (m)  y: 0.0045 (m) }]
 
 fn table() -> (String, String) {
     let mut rng = Rng::with_seed(0);
-    let rows: Vec<Vec<String>> = (0..100).map(|_| (0..100).map(|_| rng.u32(..10_000).to_string()).collect()).collect();
-    let json: Vec<String> = rows.iter().map(|row| format!("{{\"cells\":[{}]}}", row.join(","))).collect();
+    let rows: Vec<Vec<String>> =
+        (0..100).map(|_| (0..100).map(|_| rng.u32(..10_000).to_string()).collect()).collect();
+    let json: Vec<String> =
+        rows.iter().map(|row| format!("{{\"cells\":[{}]}}", row.join(","))).collect();
     (
         rows.iter().map(|row| format!("rows: {{ cells: [{}] }}\n", row.join(", "))).collect(),
         format!("{{\"rows\":[{}]}}", json.join(",")),
@@ -119,13 +131,17 @@ pub(crate) fn long_transformer() -> (String, String) {
 
 /// A transformer with `::type` selectors, and a schema 40 levels deep that uses each block twice.
 pub(crate) fn deep_transformer() -> (String, String) {
-    let levels = (1..=40).map(|n| format!("block level{n} {{ left: level{0}?; right: level{0}?; }}\n", n - 1));
+    let levels = (1..=40)
+        .map(|n| format!("block level{n} {{ left: level{0}?; right: level{0}?; }}\n", n - 1));
     let rules = (1..=40).map(|n| format!("render ::level{n} |(${{left}} ${{right}})\n"));
     (
         format!(
             "schema \"deep.ocs\"\nrender ::level0 |${{n}}\n{}render ::level0[n > 1] |big\nout = file(\"tree\")\nout << top\nout << join(\",\", ::level0.n)\n",
             rules.collect::<String>()
         ),
-        format!("block level0 {{ n: int; }}\n{}root {{ top: level40; }}\n", levels.collect::<String>()),
+        format!(
+            "block level0 {{ n: int; }}\n{}root {{ top: level40; }}\n",
+            levels.collect::<String>()
+        ),
     )
 }

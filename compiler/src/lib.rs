@@ -31,17 +31,20 @@ pub type Checked<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
 
 /// Parses a program into its code tree.
 pub fn parse(sources: &Sources) -> Checked<Module> {
-    let schema = sources.schema.map(|source| schema::compile(sources.text(source), source)).transpose();
+    let schema =
+        sources.schema.map(|source| schema::compile(sources.text(source), source)).transpose();
     let main = SourceId(0);
     let (dialect, body) = match sources.language {
-        Language::Transformer => {
-            (Dialect::Transformer, transformer::parse(sources.text(main), main).map(Body::Declarations))
-        }
+        Language::Transformer => (
+            Dialect::Transformer,
+            transformer::parse(sources.text(main), main).map(Body::Declarations),
+        ),
         Language::PatternFile => (Dialect::Pattern, pattern::from_file(sources.text(main), main)),
         Language::PatternArguments => (Dialect::Pattern, pattern::from_arguments(sources)),
-        Language::Templates => {
-            (Dialect::Template, template::parse(sources, sources.program_files()).map(Body::Declarations))
-        }
+        Language::Templates => (
+            Dialect::Template,
+            template::parse(sources, sources.program_files()).map(Body::Declarations),
+        ),
     };
     match (schema, body) {
         (Ok(schema), Ok(body)) => prepare(Module::new(dialect, schema, body)),

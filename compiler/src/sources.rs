@@ -30,7 +30,8 @@ pub const TEMPLATE_SUFFIX: &str = ".tpl";
 /// Whether the file called `name` is a template.
 pub fn is_template(name: &str) -> bool {
     name.len() > TEMPLATE_SUFFIX.len()
-        && name.as_bytes()[name.len() - TEMPLATE_SUFFIX.len()..].eq_ignore_ascii_case(TEMPLATE_SUFFIX.as_bytes())
+        && name.as_bytes()[name.len() - TEMPLATE_SUFFIX.len()..]
+            .eq_ignore_ascii_case(TEMPLATE_SUFFIX.as_bytes())
 }
 
 /// A program's files, and how to read them.
@@ -82,7 +83,8 @@ impl Sources {
     /// The files of a template folder that are copied as they are.
     pub fn copied_files(&self) -> impl Iterator<Item = SourceId> {
         let is_folder = self.language == Language::Templates;
-        self.program_files().filter(move |source| is_folder && !is_template(&self.files[source.0 as usize].name))
+        self.program_files()
+            .filter(move |source| is_folder && !is_template(&self.files[source.0 as usize].name))
     }
 
     /// The compile options, as an artifact stores them.
@@ -96,24 +98,38 @@ impl Sources {
     }
 
     /// The sources that an artifact's options and files describe.
-    pub fn from_options(options: &[(String, String)], files: Vec<SourceFile>) -> Result<Self, Refusal> {
+    pub fn from_options(
+        options: &[(String, String)],
+        files: Vec<SourceFile>,
+    ) -> Result<Self, Refusal> {
         let damaged = |reason: &str| Refusal::Damaged(reason.to_owned());
         let (mut language, mut schema) = (None, None);
         for (name, value) in options {
             let unknown = || Refusal::UnknownOption(excerpt(&format!("{name}={value}")));
             match name.as_str() {
-                "language" => language = Some(LANGUAGES.iter().find(|(name, _)| name == value).ok_or_else(unknown)?.1),
+                "language" => {
+                    language = Some(
+                        LANGUAGES.iter().find(|(name, _)| name == value).ok_or_else(unknown)?.1,
+                    )
+                }
                 "schema" => {
-                    let number = value.parse().ok().filter(|&number| (number as usize) < files.len());
-                    schema = Some(SourceId(number.ok_or_else(|| damaged("its schema is missing"))?));
+                    let number =
+                        value.parse().ok().filter(|&number| (number as usize) < files.len());
+                    schema =
+                        Some(SourceId(number.ok_or_else(|| damaged("its schema is missing"))?));
                 }
                 _ => return Err(unknown()),
             }
         }
-        let is_complete = !files.is_empty() && (schema.is_some() || language != Some(Language::Transformer));
-        let language = language.filter(|_| is_complete).ok_or_else(|| damaged("its compile options are incomplete"))?;
+        let is_complete =
+            !files.is_empty() && (schema.is_some() || language != Some(Language::Transformer));
+        let language = language
+            .filter(|_| is_complete)
+            .ok_or_else(|| damaged("its compile options are incomplete"))?;
         for (source, file) in (0..).map(SourceId).zip(&files) {
-            let is_parsed = language != Language::Templates || Some(source) == schema || is_template(&file.name);
+            let is_parsed = language != Language::Templates
+                || Some(source) == schema
+                || is_template(&file.name);
             if is_parsed && str::from_utf8(&file.bytes).is_err() {
                 return Err(damaged("a source is not UTF-8"));
             }

@@ -11,9 +11,11 @@ use torok::{Format, Input, Program};
 const SCHEMA: &str = include_str!("../../tests/fixtures/sources/ferry.ocs");
 
 static PROGRAMS: LazyLock<[Program; 2]> = LazyLock::new(|| {
-    [Some(SCHEMA), None].map(|schema| Program::from_template("out", "{{json(root)}}", schema).unwrap())
+    [Some(SCHEMA), None]
+        .map(|schema| Program::from_template("out", "{{json(root)}}", schema).unwrap())
 });
-static PATTERN: LazyLock<Program> = LazyLock::new(|| Program::from_pattern("a", &[("a", "int|a[]")]).unwrap());
+static PATTERN: LazyLock<Program> =
+    LazyLock::new(|| Program::from_pattern("a", &[("a", "int|a[]")]).unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for format in [Format::Blok, Format::Json, Format::Yaml, Format::Toml] {

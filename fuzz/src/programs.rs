@@ -9,7 +9,8 @@ use torok::{Error, Format, Input, Program, Schema};
 
 const SCHEMA: &str = include_str!("../../tests/fixtures/sources/ferry.ocs");
 const BLOK: &str = include_str!("../../tests/fixtures/sources/ferry.blok");
-const JSON: &str = r#"{"ship": "Tern", "crew": 5, "crossing": [{"to": "Holm", "stop": ["Ness", 2.5, null]}, {}]}"#;
+const JSON: &str =
+    r#"{"ship": "Tern", "crew": 5, "crossing": [{"to": "Holm", "stop": ["Ness", 2.5, null]}, {}]}"#;
 
 fn run(program: Result<Program, Error>, data: &str, format: Format) {
     match program {
@@ -21,7 +22,11 @@ fn run(program: Result<Program, Error>, data: &str, format: Format) {
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(schema) = Schema::parse(text) {
         assert!(!schema.to_markdown().is_empty());
-        run(Program::from_template("out", "{{json(root)}}", Some(text)), &schema.to_blank_data(), Format::Blok);
+        run(
+            Program::from_template("out", "{{json(root)}}", Some(text)),
+            &schema.to_blank_data(),
+            Format::Blok,
+        );
     }
     run(Program::from_transformer(text, SCHEMA), BLOK, Format::Blok);
     run(Program::from_template("out", text, Some(SCHEMA)), BLOK, Format::Blok);
@@ -29,7 +34,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     run(Program::from_pattern(text, &[("a", text)]), "[1, <2.[nil, 3]>]\n4", Format::Trees);
     for expression in [Expr::parse(text), Expr::from_ast(text)].into_iter().flatten() {
         let printed = expression.to_string();
-        assert!(Expr::from_ast(&printed).is_ok_and(|read| read.to_string() == printed), "{printed}");
+        assert!(
+            Expr::from_ast(&printed).is_ok_and(|read| read.to_string() == printed),
+            "{printed}"
+        );
         drop(expression.compile().map_err(|error| error.to_string()));
     }
 });

@@ -69,25 +69,36 @@ impl<'b> Depfile<'b> {
         program: Vec<&'b Path>,
         searched: Vec<&'b Path>,
     ) -> Result<Self, Error> {
-        let real_name = real_path(path).and_then(|real| real.file_name().map(PathBuf::from)).unwrap_or_default();
+        let real_name = real_path(path)
+            .and_then(|real| real.file_name().map(PathBuf::from))
+            .unwrap_or_default();
         let depfile = Self { path, format, real_name, program, searched };
-        depfile.list(Side::Prerequisite, depfile.program.iter().chain(&depfile.searched).copied())?;
+        depfile
+            .list(Side::Prerequisite, depfile.program.iter().chain(&depfile.searched).copied())?;
         Ok(depfile)
     }
 
     /// The rule that `targets` depend on `input`, on what it `included` and on the program.
-    pub(super) fn rule(&self, targets: &[PathBuf], input: &Path, included: &[PathBuf]) -> Result<Option<Rule>, Error> {
+    pub(super) fn rule(
+        &self,
+        targets: &[PathBuf],
+        input: &Path,
+        included: &[PathBuf],
+    ) -> Result<Option<Rule>, Error> {
         if targets.is_empty() {
             return Ok(None);
         }
         let input = (input.as_os_str() != STDIN).then(|| input.to_owned());
         let read: Vec<PathBuf> = input.into_iter().chain(included.iter().cloned()).collect();
-        let is_namesake =
-            |target: &&PathBuf| target.file_name().is_some_and(|name| name.eq_ignore_ascii_case(&self.real_name));
+        let is_namesake = |target: &&PathBuf| {
+            target.file_name().is_some_and(|name| name.eq_ignore_ascii_case(&self.real_name))
+        };
         Ok(Some(Rule {
             targets: self.list(Side::Target, targets.iter().map(PathBuf::as_path))?,
-            prerequisites: self
-                .list(Side::Prerequisite, read.iter().map(PathBuf::as_path).chain(self.program.iter().copied()))?,
+            prerequisites: self.list(
+                Side::Prerequisite,
+                read.iter().map(PathBuf::as_path).chain(self.program.iter().copied()),
+            )?,
             namesakes: targets.iter().filter(is_namesake).cloned().collect(),
             read,
         }))
@@ -98,7 +109,8 @@ impl<'b> Depfile<'b> {
         let own = FileId::at(self.path);
         let mut namesakes = rules.iter().flat_map(|rule| &rule.namesakes);
         if let Some(output) = namesakes.find(|output| own.is_some() && FileId::at(output) == own) {
-            let error = Error::new(format!("the depfile would replace the output `{}`", output.display()));
+            let error =
+                Error::new(format!("the depfile would replace the output `{}`", output.display()));
             return Err(error.help("give the depfile another name"));
         }
         let mut text = Vec::new();
@@ -117,7 +129,8 @@ impl<'b> Depfile<'b> {
         }
         if self.format == DepfileFormat::Make {
             let read = rules.iter().flat_map(|rule| &rule.read).map(PathBuf::as_path);
-            let all: IndexSet<&Path> = read.chain(self.program.iter().chain(&self.searched).copied()).collect();
+            let all: IndexSet<&Path> =
+                read.chain(self.program.iter().chain(&self.searched).copied()).collect();
             for path in all {
                 add(&self.list(Side::Target, [path].into_iter())?, b"");
             }
@@ -126,7 +139,11 @@ impl<'b> Depfile<'b> {
     }
 
     /// The names of `paths`, as they stand on one `side` of a rule's colon.
-    fn list<'p>(&self, side: Side, paths: impl Iterator<Item = &'p Path>) -> Result<Vec<u8>, Error> {
+    fn list<'p>(
+        &self,
+        side: Side,
+        paths: impl Iterator<Item = &'p Path>,
+    ) -> Result<Vec<u8>, Error> {
         let spell = |path| match self.format {
             DepfileFormat::Make => for_make(path, side),
             DepfileFormat::Ninja => for_ninja(path),
@@ -137,9 +154,9 @@ impl<'b> Depfile<'b> {
         if self.format == DepfileFormat::Make && side == Side::Prerequisite {
             match names.iter().position(|name| !name.contains(&b'=')) {
                 Some(plain) => names[..=plain].rotate_right(1),
-                None => names
-                    .iter_mut()
-                    .for_each(|name| *name = name.split(|&byte| byte == b'=').collect::<Vec<_>>().join(EQUALS)),
+                None => names.iter_mut().for_each(|name| {
+                    *name = name.split(|&byte| byte == b'=').collect::<Vec<_>>().join(EQUALS)
+                }),
             }
         }
         Ok(names.join(&b' '))
@@ -147,7 +164,10 @@ impl<'b> Depfile<'b> {
 }
 
 fn refusal(path: &Path, tool: &str, what: &str) -> Error {
-    Error::new(format!("a depfile cannot hold the name {path:?}: {tool} has no way to write {what}")).help("rename it")
+    Error::new(format!(
+        "a depfile cannot hold the name {path:?}: {tool} has no way to write {what}"
+    ))
+    .help("rename it")
 }
 
 fn without_dot(path: &Path) -> &Path {

@@ -73,10 +73,17 @@ impl Inputs {
                     format: batch.format.or(Some(batch.program.usual_format())),
                 });
             } else if !path.is_dir() {
-                entries.push(Entry::new(batch, path.clone(), Path::new(path.file_name().unwrap_or_default())));
+                entries.push(Entry::new(
+                    batch,
+                    path.clone(),
+                    Path::new(path.file_name().unwrap_or_default()),
+                ));
             } else if batch.single {
-                return Err(Error::new(format!("`{}` is a folder, not a data file", path.display()))
-                    .help("`torok batch` renders a folder"));
+                return Err(Error::new(format!(
+                    "`{}` is a folder, not a data file",
+                    path.display()
+                ))
+                .help("`torok batch` renders a folder"));
             } else {
                 search(batch, path, &mut entries, &mut searched)?;
             }

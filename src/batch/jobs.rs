@@ -40,7 +40,15 @@ pub(super) struct Jobs<'b> {
 
 impl<'b> Jobs<'b> {
     pub(super) fn new(batch: &'b Batch, inputs: &'b Inputs, threads: usize) -> Self {
-        Self { batch, entries: &inputs.entries, next_entry: 0, stream: None, handed_out: 0, position: 0, threads }
+        Self {
+            batch,
+            entries: &inputs.entries,
+            next_entry: 0,
+            stream: None,
+            handed_out: 0,
+            position: 0,
+            threads,
+        }
     }
 
     /// Whether there turned out to be no input in any shard.
@@ -85,8 +93,13 @@ impl<'b> Jobs<'b> {
             Some(stream) => stream,
             None => self.stream.insert(LineReader::open(&entry.path, self.batch.options.encoding)?),
         };
-        let first_line = stream.read_block(block).map_err(|cause| Error::io("read", &entry.path, &cause))?;
+        let first_line =
+            stream.read_block(block).map_err(|cause| Error::io("read", &entry.path, &cause))?;
         self.position += filled_lines(block).count();
-        Ok(first_line.map(|first_line| Work::Lines { entry: self.next_entry, first_line, encoding: stream.encoding }))
+        Ok(first_line.map(|first_line| Work::Lines {
+            entry: self.next_entry,
+            first_line,
+            encoding: stream.encoding,
+        }))
     }
 }

@@ -148,7 +148,10 @@ impl<'d, 'e> Report<'d, 'e> {
         }
         match result.and_then(Outcome::commit) {
             Ok(outcome) => {
-                outcome.warnings.into_iter().for_each(|warning| (self.on_event)(Event::Warning(warning)));
+                outcome
+                    .warnings
+                    .into_iter()
+                    .for_each(|warning| (self.on_event)(Event::Warning(warning)));
                 self.rules.extend(outcome.rule);
             }
             Err(WriteError::Input(error)) => {
@@ -183,14 +186,21 @@ impl<'d, 'e> Report<'d, 'e> {
         let mut found = vec![None; results.len()];
         for Clash { owner, rival, name } in self.run.spelling.clashes(&names) {
             let path = self.run.batch.output_folder().join(name);
-            let message = format!("`{}` and `{}` both write `{}`", claims[owner].1, claims[rival].1, path.display());
+            let message = format!(
+                "`{}` and `{}` both write `{}`",
+                claims[owner].1,
+                claims[rival].1,
+                path.display()
+            );
             let help = if names[owner] == name {
                 "in a flat batch, each input must name its own files"
             } else {
                 Spelling::REMARK
             };
             for (number, input) in [claims[owner], claims[rival]] {
-                found[number].get_or_insert_with(|| Error::new(&message).help(help).for_input(input.clone()));
+                found[number].get_or_insert_with(|| {
+                    Error::new(&message).help(help).for_input(input.clone())
+                });
             }
         }
         found

@@ -14,7 +14,8 @@ use super::worker::Worker;
 use super::{Batch, Event, Place, Shard, Summary, lock};
 use crate::input::STDIN;
 use crate::write::{
-    Comparison, Destination, FileId, Folder, Policy, Protected, Role, Spelling, WriteError, lies_in, replace_file,
+    Comparison, Destination, FileId, Folder, Policy, Protected, Role, Spelling, WriteError,
+    lies_in, replace_file,
 };
 use crate::{Diagnostic, Error, Format};
 
@@ -37,7 +38,11 @@ pub(super) struct Run<'r> {
 
 impl Batch {
     /// Runs the batch. Its outputs go to `instead`, if that is given.
-    pub(crate) fn run_into(&self, instead: Option<&dyn Destination>, on_event: OnEvent<'_>) -> Result<Summary, Error> {
+    pub(crate) fn run_into(
+        &self,
+        instead: Option<&dyn Destination>,
+        on_event: OnEvent<'_>,
+    ) -> Result<Summary, Error> {
         self.check_place()?;
         let spelling = match &self.place {
             Place::Folder(folder) => Spelling::of(folder),
@@ -78,16 +83,27 @@ impl Batch {
 
     /// Refuses to write where the next run would take the outputs for sources.
     fn check_place(&self) -> Result<(), Error> {
-        let Some((place, template)) = self.place.path().zip(self.program.folders().first()) else { return Ok(()) };
+        let Some((place, template)) = self.place.path().zip(self.program.folders().first()) else {
+            return Ok(());
+        };
         if !lies_in(place, template) {
             return Ok(());
         }
-        let error = Error::new(format!("`{}` lies in the template folder `{}`", place.display(), template.display()));
-        Err(error.help("the next run would take these outputs for sources; write to another folder"))
+        let error = Error::new(format!(
+            "`{}` lies in the template folder `{}`",
+            place.display(),
+            template.display()
+        ));
+        Err(error
+            .help("the next run would take these outputs for sources; write to another folder"))
     }
 
     /// Refuses inputs that share a folder. A batch that writes nothing gives them as warnings.
-    fn check_folders(&self, inputs: &mut Inputs, spelling: &Spelling) -> Result<Vec<Diagnostic>, Error> {
+    fn check_folders(
+        &self,
+        inputs: &mut Inputs,
+        spelling: &Spelling,
+    ) -> Result<Vec<Diagnostic>, Error> {
         if self.flat {
             return Ok(self.shared_archive().into_iter().collect());
         }
@@ -100,15 +116,25 @@ impl Batch {
 
     /// The warning that other shards seem to write the same archive, where the last would win.
     fn shared_archive(&self) -> Option<Diagnostic> {
-        let archive = self.archive().filter(|path| path.as_os_str() != STDIN && self.shard != Shard::WHOLE)?;
+        let archive = self
+            .archive()
+            .filter(|path| path.as_os_str() != STDIN && self.shard != Shard::WHOLE)?;
         let name = std::path::absolute(archive).ok()?.display().to_string();
-        let mut numbers = name.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<usize>().ok());
+        let mut numbers = name
+            .split(|c: char| !c.is_ascii_digit())
+            .filter_map(|digits| digits.parse::<usize>().ok());
         // Schedulers often count their tasks from 0.
-        let is_own = numbers.any(|number| number == self.shard.number() || number + 1 == self.shard.number());
-        let warning =
-            Diagnostic::warning(format!("`{}` will hold only shard {}", archive.display(), self.shard.number()));
+        let is_own = numbers
+            .any(|number| number == self.shard.number() || number + 1 == self.shard.number());
+        let warning = Diagnostic::warning(format!(
+            "`{}` will hold only shard {}",
+            archive.display(),
+            self.shard.number()
+        ));
         (!is_own).then(|| {
-            warning.with_help("put the shard's number in the archive's name, so that no shard replaces another's")
+            warning.with_help(
+                "put the shard's number in the archive's name, so that no shard replaces another's",
+            )
         })
     }
 
@@ -125,14 +151,19 @@ impl Batch {
         inputs: &'r Inputs,
         protected: &Protected<'_>,
     ) -> Result<Option<Depfile<'r>>, Error> {
-        let Some((path, format)) = self.depfile.as_ref().filter(|_| !matches!(self.place, Place::Comparison(_))) else {
+        let Some((path, format)) =
+            self.depfile.as_ref().filter(|_| !matches!(self.place, Place::Comparison(_)))
+        else {
             return Ok(None);
         };
         protected.check_depfile(path)?;
         // A folder that the run itself writes in would always be newer than the outputs.
-        let written: Vec<FileId> =
-            [Some(&**path), self.place.path()].into_iter().filter_map(|path| FileId::at(path?.parent()?)).collect();
-        let is_quiet = |folder: &&PathBuf| FileId::at(folder).is_some_and(|id| !written.contains(&id));
+        let written: Vec<FileId> = [Some(&**path), self.place.path()]
+            .into_iter()
+            .filter_map(|path| FileId::at(path?.parent()?))
+            .collect();
+        let is_quiet =
+            |folder: &&PathBuf| FileId::at(folder).is_some_and(|id| !written.contains(&id));
         let program = self.program.paths().iter().chain(self.program.folders()).chain(&self.lists);
         let program = program.map(PathBuf::as_path).filter(|path| path.as_os_str() != STDIN);
         let searched = inputs.searched.iter().filter(is_quiet).map(PathBuf::as_path);
@@ -146,9 +177,13 @@ impl<'r> Run<'r> {
         Ok(Some(match &batch.place {
             Place::Nowhere => return Ok(None),
             Place::Folder(folder) => Box::new(self.open_folder(folder)),
-            Place::Comparison(folder) => Box::new(Comparison { folder, allow_outside: self.policy.allow_outside }),
+            Place::Comparison(folder) => {
+                Box::new(Comparison { folder, allow_outside: self.policy.allow_outside })
+            }
             #[cfg(feature = "archive")]
-            Place::Archive(path) => Box::new(crate::write::Archive::start(path, self.policy, self.protected)?),
+            Place::Archive(path) => {
+                Box::new(crate::write::Archive::start(path, self.policy, self.protected)?)
+            }
         }))
     }
 
@@ -161,7 +196,11 @@ impl<'r> Run<'r> {
         Folder::start(path, self.policy, self.protected, is_ours, self.total == Some(1))
     }
 
-    fn render(&self, destination: Option<&dyn Destination>, on_event: OnEvent<'_>) -> Result<Summary, Error> {
+    fn render(
+        &self,
+        destination: Option<&dyn Destination>,
+        on_event: OnEvent<'_>,
+    ) -> Result<Summary, Error> {
         let threads = self.thread_count();
         let jobs = Mutex::new(Jobs::new(self.batch, self.inputs, threads));
         let turns = Turns::new(Report::new(self, on_event));
@@ -169,7 +208,11 @@ impl<'r> Run<'r> {
         std::thread::scope(|scope| {
             for _ in 1..threads {
                 // If the system has no more threads to give, the ones that exist do the work.
-                if std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).is_err() {
+                if std::thread::Builder::new()
+                    .stack_size(STACK_BYTES)
+                    .spawn_scoped(scope, work)
+                    .is_err()
+                {
                     break;
                 }
             }
@@ -180,7 +223,11 @@ impl<'r> Run<'r> {
             return Err(Error::new("no input found: every line is blank"));
         }
         let is_complete = summary.failed == 0;
-        let finish = |rules| destination.map_or(Ok(()), |destination| destination.finish(is_complete)).map(|()| rules);
+        let finish = |rules| {
+            destination
+                .map_or(Ok(()), |destination| destination.finish(is_complete))
+                .map(|()| rules)
+        };
         let rules = match rules.and_then(finish) {
             Ok(rules) => rules,
             Err(WriteError::Input(error) | WriteError::Fatal(error)) => return Err(error),

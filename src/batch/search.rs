@@ -25,11 +25,14 @@ pub(super) fn search(
     let output = batch.place.path().and_then(FileId::at);
     let is_searched = |found: &walkdir::DirEntry| {
         let is_skipped = found.depth() > 0 && is_hidden(found.file_name());
-        let is_output = || found.file_type().is_dir() && output.is_some() && FileId::at(found.path()) == output;
+        let is_output =
+            || found.file_type().is_dir() && output.is_some() && FileId::at(found.path()) == output;
         !is_skipped && !is_output()
     };
     let sought = batch.format.or(batch.program.reads_trees().then_some(Format::Trees));
-    let is_data = |path: &Path| sought.map_or_else(|| Format::of_path(path).is_some(), |format| format.matches(path));
+    let is_data = |path: &Path| {
+        sought.map_or_else(|| Format::of_path(path).is_some(), |format| format.matches(path))
+    };
     let mut others = Vec::new();
     let before = entries.len();
     for found in WalkDir::new(root).follow_links(true).into_iter().filter_entry(is_searched) {
@@ -43,11 +46,15 @@ pub(super) fn search(
                 // A link back to a folder above finds nothing new.
                 _ if error.loop_ancestor().is_some() => continue,
                 // A broken link fails as an input of its own, if it is named like one.
-                Some(path) if path.is_symlink() && is_hidden(path.file_name().unwrap_or_default()) => {
+                Some(path)
+                    if path.is_symlink() && is_hidden(path.file_name().unwrap_or_default()) =>
+                {
                     continue;
                 }
                 Some(path) if path.is_symlink() && !path.exists() => path.to_owned(),
-                _ => return Err(Error::new(format!("cannot search `{}`: {error}", root.display()))),
+                _ => {
+                    return Err(Error::new(format!("cannot search `{}`: {error}", root.display())));
+                }
             },
         };
         let list = if is_data(&path) {

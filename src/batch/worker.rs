@@ -59,10 +59,16 @@ impl<'d> Worker<'d> {
                     self.runner.set_encoding(encoding);
                     let file = &inputs.entries[entry];
                     let lines = filled_lines(&block).zip(position..);
-                    for ((offset, range), _) in lines.filter(|&(_, position)| batch.shard.takes(position)) {
+                    for ((offset, range), _) in
+                        lines.filter(|&(_, position)| batch.shard.takes(position))
+                    {
                         let line = first_line + offset;
-                        let input =
-                            Input { bytes: &block[range], format: Format::Json, path: &file.path, line: Some(line) };
+                        let input = Input {
+                            bytes: &block[range],
+                            format: Format::Json,
+                            path: &file.path,
+                            line: Some(line),
+                        };
                         if !add(self.input(input, entry, &file.folder.join(line.to_string()))) {
                             break;
                         }
@@ -78,11 +84,18 @@ impl<'d> Worker<'d> {
         let file = &self.courier.run.inputs.entries[entry];
         let named = |error: Error| error.for_input(input_name(&file.path, None));
         let format = file.format().map_err(named)?;
-        let bytes = reader.read(&file.path).map_err(|cause| named(Error::io("read", &file.path, &cause)))?;
+        let bytes = reader
+            .read(&file.path)
+            .map_err(|cause| named(Error::io("read", &file.path, &cause)))?;
         self.input(Input { bytes, format, path: &file.path, line: None }, entry, &file.folder)
     }
 
-    fn input(&mut self, input: Input<'_>, entry: usize, folder: &Path) -> Result<Outcome<'d>, WriteError> {
+    fn input(
+        &mut self,
+        input: Input<'_>,
+        entry: usize,
+        folder: &Path,
+    ) -> Result<Outcome<'d>, WriteError> {
         let run = self.courier.run;
         let folder = if run.batch.flat { Path::new("") } else { folder };
         let delivered = match self.runner.render(input) {
@@ -118,7 +131,8 @@ impl<'d> Courier<'d> {
         let run = self.run;
         let mut outcome = Outcome { warnings: outputs.warnings().to_vec(), ..Outcome::default() };
         if let Some(depfile) = &run.depfile {
-            outcome.rule = depfile.rule(&self.targets(folder, outputs), input.path, outputs.included)?;
+            outcome.rule =
+                depfile.rule(&self.targets(folder, outputs), input.path, outputs.included)?;
         }
         self.names.check(outputs, run.spelling)?;
         run.inputs.check_nested(entry, outputs, run.spelling)?;
@@ -126,7 +140,11 @@ impl<'d> Courier<'d> {
         let pending = writer.put(folder, outputs)?;
         let is_contested = run.batch.is_contested();
         if is_contested || pending.is_some() {
-            let claimed = outputs.iter().filter(|_| is_contested).map(|output| output.name().to_owned()).collect();
+            let claimed = outputs
+                .iter()
+                .filter(|_| is_contested)
+                .map(|output| output.name().to_owned())
+                .collect();
             outcome.delivery = Some(Delivery { input: input.name(), claimed, pending });
         }
         Ok(outcome)

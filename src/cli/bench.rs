@@ -46,10 +46,12 @@ impl Sample {
 pub(super) fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     let options = args.loading.options()?;
     let program = args.program.open(console)?;
-    let samples =
-        read_samples(&with_format(Batch::new(&program, &options).inputs(args.inputs), args.loading.reading.format))?;
-    let mut runners =
-        [Engine::Vm, Engine::Interpreter].map(|engine| Runner::new(&program, &Options { engine, ..options.clone() }));
+    let samples = read_samples(&with_format(
+        Batch::new(&program, &options).inputs(args.inputs),
+        args.loading.reading.format,
+    ))?;
+    let mut runners = [Engine::Vm, Engine::Interpreter]
+        .map(|engine| Runner::new(&program, &Options { engine, ..options.clone() }));
     let produced = check_agreement(&mut runners, &samples)?;
     let read: usize = samples.iter().map(|sample| sample.bytes.len()).sum();
     print(format!(
@@ -60,7 +62,8 @@ pub(super) fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     print(format!("{:8}{:>15}{:>12}{:>18}{:>12}\n", "", "inputs/s", "MB/s", "inputs/s", "MB/s"))?;
 
     type Pass = fn(&mut Runner, &[Sample]) -> Result<Duration, Error>;
-    let stages: [(&str, Pass, usize); 3] = [("load", load, read), ("render", render, produced), ("total", total, read)];
+    let stages: [(&str, Pass, usize); 3] =
+        [("load", load, read), ("render", render, produced), ("total", total, read)];
     for (stage, pass, bytes) in stages {
         let mut best = [f64::INFINITY; 2];
         for _ in 0..ROUNDS {
@@ -101,9 +104,9 @@ fn check_agreement(runners: &mut [Runner; 2], samples: &[Sample]) -> Result<usiz
     let mut produced = 0;
     for sample in samples {
         let [vm, interpreter] = runners.each_mut().map(|runner| {
-            runner
-                .render(sample.input())
-                .map(|outputs| outputs.iter().map(|output| (output.name(), output)).collect::<BTreeMap<_, _>>())
+            runner.render(sample.input()).map(|outputs| {
+                outputs.iter().map(|output| (output.name(), output)).collect::<BTreeMap<_, _>>()
+            })
         });
         if vm.as_ref().ok() != interpreter.as_ref().ok() {
             return Err(Error::new(format!(
@@ -135,18 +138,26 @@ fn time(repeats: u32, mut work: impl FnMut() -> Result<(), Error>) -> Result<Dur
 
 /// How often to go through a few samples, so that reading the clock does not count.
 fn repeats(samples: &[Sample]) -> u32 {
-    if samples.iter().map(|sample| sample.bytes.len()).sum::<usize>() < 100_000 { REPEATS } else { 1 }
+    if samples.iter().map(|sample| sample.bytes.len()).sum::<usize>() < 100_000 {
+        REPEATS
+    } else {
+        1
+    }
 }
 
 fn load(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
     time(repeats(samples), || {
-        samples.iter().try_for_each(|sample| runner.load(sample.input()).map(|loaded| drop(black_box(loaded))))
+        samples.iter().try_for_each(|sample| {
+            runner.load(sample.input()).map(|loaded| drop(black_box(loaded)))
+        })
     })
 }
 
 fn total(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
     time(repeats(samples), || {
-        samples.iter().try_for_each(|sample| runner.render(sample.input()).map(|outputs| _ = black_box(outputs)))
+        samples.iter().try_for_each(|sample| {
+            runner.render(sample.input()).map(|outputs| _ = black_box(outputs))
+        })
     })
 }
 
@@ -154,7 +165,9 @@ fn render(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
     let mut sum = Duration::ZERO;
     for sample in samples {
         let mut loaded = runner.load(sample.input())?;
-        sum += time(repeats(std::slice::from_ref(sample)), || loaded.render().map(|outputs| _ = black_box(outputs)))?;
+        sum += time(repeats(std::slice::from_ref(sample)), || {
+            loaded.render().map(|outputs| _ = black_box(outputs))
+        })?;
     }
     Ok(sum)
 }

@@ -45,8 +45,13 @@ pub(super) struct Layering {
 
 impl Layering {
     /// Puts the flags in `options`. With any other `format` they would be ignored, which is wrong usage.
-    pub(super) fn apply(&self, format: Option<Format>, mut options: Options) -> Result<Options, Failed> {
-        if format != Some(Format::Config) && !(self.folders.is_empty() && self.settings.is_empty()) {
+    pub(super) fn apply(
+        &self,
+        format: Option<Format>,
+        mut options: Options,
+    ) -> Result<Options, Failed> {
+        if format != Some(Format::Config) && !(self.folders.is_empty() && self.settings.is_empty())
+        {
             return Err(Failed::Usage("`-I` and `--set` need `--format config`"));
         }
         options.config = self.folders.iter().fold(Settings::new(), Settings::search);

@@ -18,7 +18,13 @@ pub(super) struct Messages {
     #[arg(long, global = true, display_order = 100)]
     deny_warnings: bool,
     /// How to print diagnostics on standard error
-    #[arg(long, global = true, value_name = "FORMAT", default_value = "human", display_order = 100)]
+    #[arg(
+        long,
+        global = true,
+        value_name = "FORMAT",
+        default_value = "human",
+        display_order = 100
+    )]
     message_format: MessageFormat,
 }
 
@@ -78,7 +84,8 @@ pub(super) struct Console {
 impl Console {
     pub(super) fn new(messages: &Messages) -> Self {
         let is_terminal = io::stderr().is_terminal();
-        let colored = is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let colored =
+            is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         Self {
             quiet: messages.quiet,
             denies_warnings: messages.deny_warnings,

@@ -39,7 +39,8 @@ pub(super) struct ConvertArgs {
 
 pub(super) fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed> {
     let program = pattern(&args, console)?;
-    let options = Options { engine: args.engine.into(), encoding: args.encoding, ..Options::default() };
+    let options =
+        Options { engine: args.engine.into(), encoding: args.encoding, ..Options::default() };
     let style = if args.json { Style::Json } else { Style::Text };
     let mut has_mismatch = false;
     for path in if args.files.is_empty() { vec![PathBuf::from(STDIN)] } else { args.files } {
@@ -53,18 +54,25 @@ pub(super) fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed
         }
         outcome?;
     }
-    if has_mismatch && (args.strict || console.denies_warnings) { Err(Failed::Reported) } else { Ok(()) }
+    if has_mismatch && (args.strict || console.denies_warnings) {
+        Err(Failed::Reported)
+    } else {
+        Ok(())
+    }
 }
 
 fn pattern(args: &ConvertArgs, console: &Console) -> Result<Program, Failed> {
     let path = Path::new(&args.pattern);
     // No pattern ends like this, so it can only be a file's name.
     if !has_suffix(path, &["conv", "tfc"]) {
-        let atoms: Vec<_> = args.atoms.iter().map(|(name, pattern)| (name.as_str(), pattern.as_str())).collect();
+        let atoms: Vec<_> =
+            args.atoms.iter().map(|(name, pattern)| (name.as_str(), pattern.as_str())).collect();
         return Ok(Program::from_pattern(&args.pattern, &atoms)?);
     }
     if !args.atoms.is_empty() {
-        return Err(Failed::Usage("`--atom` cannot add to a pattern file; define the atom in the file"));
+        return Err(Failed::Usage(
+            "`--atom` cannot add to a pattern file; define the atom in the file",
+        ));
     }
     let program = console.open(path, None)?;
     check_is_pattern(&program)?;
@@ -83,7 +91,9 @@ fn convert_file(
     let (mut arena, mut trees) = (Bump::new(), Trees::default());
     let (mut block, mut decoded, mut printed) = (Vec::new(), String::new(), Vec::new());
     let mut flush = |printed: &mut Vec<u8>| print(&printed).map(|()| printed.clear());
-    while let Some(first_line) = reader.read_block(&mut block).map_err(|cause| Error::io("read", path, &cause))? {
+    while let Some(first_line) =
+        reader.read_block(&mut block).map_err(|cause| Error::io("read", path, &cause))?
+    {
         let input = Input { bytes: &block, format: Format::Trees, path, line: Some(first_line) };
         // Bytes that are not text are a fault of their own line, like any other stray token.
         let text = decode(&block, reader.encoding, &mut decoded, |text| input.text(text))

@@ -52,7 +52,10 @@ impl ProgramArg {
 
 pub(super) fn compile(args: CompileArgs, console: &Console) -> Result<(), Failed> {
     let program = args.program.open(console)?.freshly_compiled()?;
-    let default = || Path::new(args.program.path().file_name().unwrap_or("program".as_ref())).with_extension("tfc");
+    let default = || {
+        Path::new(args.program.path().file_name().unwrap_or("program".as_ref()))
+            .with_extension("tfc")
+    };
     deliver(program.try_to_bytes()?, program.paths(), Some(args.output.unwrap_or_else(default)))
 }
 

@@ -40,17 +40,34 @@ pub(super) struct EvalArgs {
 }
 
 pub(super) fn eval(args: EvalArgs) -> Result<(), Failed> {
-    let expression = if args.from_ast { Expr::from_ast(&args.expression) } else { Expr::parse(&args.expression) }?;
+    let expression = if args.from_ast {
+        Expr::from_ast(&args.expression)
+    } else {
+        Expr::parse(&args.expression)
+    }?;
     if args.ast || args.ast_full {
-        return print(if args.ast { format!("{expression}\n") } else { format!("{expression:?}\n") });
+        return print(if args.ast {
+            format!("{expression}\n")
+        } else {
+            format!("{expression:?}\n")
+        });
     }
-    let setting = |text: &String| serde_json::from_str(text).map_or_else(|_| Value::Text(text.clone()), from_json);
-    let scope = args.settings.iter().fold(Scope::new(), |scope, (name, text)| scope.with(name, setting(text)));
+    let setting = |text: &String| {
+        serde_json::from_str(text).map_or_else(|_| Value::Text(text.clone()), from_json)
+    };
+    let scope = args
+        .settings
+        .iter()
+        .fold(Scope::new(), |scope, (name, text)| scope.with(name, setting(text)));
     let schema = args.schema.map(Schema::open).transpose()?;
     let bytes = args.data.as_deref().map(read_file).transpose()?;
     let data = match args.data.as_deref().zip(bytes.as_deref()) {
         Some((path, bytes)) => Some(
-            Input::new(bytes, args.reading.format.map_or_else(|| format_of(path, schema.is_some()), Ok)?).named(path),
+            Input::new(
+                bytes,
+                args.reading.format.map_or_else(|| format_of(path, schema.is_some()), Ok)?,
+            )
+            .named(path),
         ),
         None => None,
     };
@@ -58,7 +75,8 @@ pub(super) fn eval(args: EvalArgs) -> Result<(), Failed> {
 }
 
 fn format_of(path: &Path, has_schema: bool) -> Result<Format, Error> {
-    let of_stdin = (path.as_os_str() == STDIN).then_some(if has_schema { Format::Blok } else { Format::Json });
+    let of_stdin =
+        (path.as_os_str() == STDIN).then_some(if has_schema { Format::Blok } else { Format::Json });
     of_stdin.or_else(|| Format::of_path(path)).ok_or_else(|| unknown_format(path))
 }
 
@@ -67,9 +85,9 @@ fn from_json(json: serde_json::Value) -> Value {
     match json {
         Json::Null => Value::Null,
         Json::Bool(truth) => Value::Bool(truth),
-        Json::Number(number) => {
-            number.as_i64().map_or_else(|| Value::Float(number.as_f64().unwrap_or_default()), Value::Int)
-        }
+        Json::Number(number) => number
+            .as_i64()
+            .map_or_else(|| Value::Float(number.as_f64().unwrap_or_default()), Value::Int),
         Json::String(text) => Value::Text(text),
         Json::Array(items) => Value::List(items.into_iter().map(from_json).collect()),
         Json::Object(entries) => {

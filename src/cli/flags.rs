@@ -8,8 +8,7 @@ use super::console::{Console, Failed};
 use super::values::{format, parsed, size};
 use crate::{Encoding, Engine, Format, Options, Program};
 
-pub(super) const PROGRAM_HELP: &str =
-    "A transformer (.oct), a template (.tpl), a folder of templates, a pattern (.conv) or an artifact (.tfc)";
+pub(super) const PROGRAM_HELP: &str = "A transformer (.oct), a template (.tpl), a folder of templates, a pattern (.conv) or an artifact (.tfc)";
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum EngineName {
@@ -78,7 +77,11 @@ impl ProgramFlag {
 impl Reading {
     pub(super) fn options(&self) -> Options {
         let usual = Options::default();
-        Options { encoding: self.encoding, max_output: self.max_output.unwrap_or(usual.max_output), ..usual }
+        Options {
+            encoding: self.encoding,
+            max_output: self.max_output.unwrap_or(usual.max_output),
+            ..usual
+        }
     }
 }
 
@@ -97,6 +100,10 @@ impl Running {
     }
 
     pub(super) fn options(&self) -> Result<Options, Failed> {
-        Ok(Options { allow_outside: self.allow_outside, engine: self.engine.into(), ..self.loading.options()? })
+        Ok(Options {
+            allow_outside: self.allow_outside,
+            engine: self.engine.into(),
+            ..self.loading.options()?
+        })
     }
 }

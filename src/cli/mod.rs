@@ -77,7 +77,9 @@ pub fn main() -> ExitCode {
     let console = Console::new(&messages);
     match run(command, &console) {
         Ok(()) | Err(Failed::ClosedPipe) => ExitCode::SUCCESS,
-        Err(Failed::Usage(mistake)) => clap::Error::raw(ErrorKind::ArgumentConflict, format!("{mistake}\n")).exit(),
+        Err(Failed::Usage(mistake)) => {
+            clap::Error::raw(ErrorKind::ArgumentConflict, format!("{mistake}\n")).exit()
+        }
         Err(Failed::Reported) => ExitCode::FAILURE,
         Err(Failed::With(error)) => {
             console.error(&error);

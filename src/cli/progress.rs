@@ -9,7 +9,11 @@ use crate::write::Destination;
 use crate::{Batch, Error, Event, Summary};
 
 /// Runs a batch of one input. Its outputs go to `instead`, if that is given.
-pub(super) fn run_one(batch: Batch, instead: Option<&dyn Destination>, console: &Console) -> Result<(), Failed> {
+pub(super) fn run_one(
+    batch: Batch,
+    instead: Option<&dyn Destination>,
+    console: &Console,
+) -> Result<(), Failed> {
     if run(batch, instead, console, None)?.failed > 0 { Err(Failed::Reported) } else { Ok(()) }
 }
 
@@ -45,7 +49,9 @@ fn style(template: &str) -> ProgressStyle {
 
 pub(super) fn run_many(batch: Batch, console: &Console, verb: &str) -> Result<(), Failed> {
     let start = Instant::now();
-    let bar = console.is_watched().then(|| ProgressBar::no_length().with_style(style("{spinner} {human_pos} inputs")));
+    let bar = console
+        .is_watched()
+        .then(|| ProgressBar::no_length().with_style(style("{spinner} {human_pos} inputs")));
     let Summary { rendered, failed, .. } = run(batch, None, console, bar.as_ref())?;
     if failed > 0 {
         return Err(Error::new(format!("{failed} of {} failed", inputs(rendered + failed))).into());

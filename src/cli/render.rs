@@ -107,8 +107,12 @@ fn print_only_output(batch: Batch, console: &Console) -> Result<(), Failed> {
     run_one(batch, Some(&memory), console)?;
     let names = memory.names();
     if names.len() != 1 {
-        let error = Error::new(format!("`--stdout` needs exactly one output, but the program made {}", names.len()));
-        let help = listing("outputs", names).map(|names| format!("{names}; write them with `-o DIR` or `--archive -`"));
+        let error = Error::new(format!(
+            "`--stdout` needs exactly one output, but the program made {}",
+            names.len()
+        ));
+        let help = listing("outputs", names)
+            .map(|names| format!("{names}; write them with `-o DIR` or `--archive -`"));
         return Err(help.into_iter().fold(error, Error::help).into());
     }
     let mut stdout = io::stdout().lock();
@@ -122,12 +126,17 @@ pub(super) fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
     let batch = Batch::new(&args.program.open(console)?, &options).inputs(args.inputs);
     let batch = args.selection.apply(with_format(batch, args.running.format()))?;
     let verb = if args.writing.check { "checked" } else { "rendered" };
-    run_many(args.writing.apply(if args.flat { batch.flat() } else { batch }, args.output), console, verb)
+    run_many(
+        args.writing.apply(if args.flat { batch.flat() } else { batch }, args.output),
+        console,
+        verb,
+    )
 }
 
 pub(super) fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
-    let mut inputs: Vec<PathBuf> = args.transformer.into_iter().chain(args.program).chain(args.inputs).collect();
+    let mut inputs: Vec<PathBuf> =
+        args.transformer.into_iter().chain(args.program).chain(args.inputs).collect();
     let path = inputs.remove(0);
     args.selection.check_stdin(&inputs)?;
     let program = if has_suffix(&path, &["ocs"]) && args.schema.is_none() {
@@ -151,7 +160,8 @@ pub(super) fn with_format(batch: Batch, format: Option<Format>) -> Batch {
 
 impl Selection {
     fn check_stdin(&self, inputs: &[PathBuf]) -> Result<(), Failed> {
-        let readers = inputs.iter().chain(&self.files_from).filter(|path| path.as_os_str() == STDIN);
+        let readers =
+            inputs.iter().chain(&self.files_from).filter(|path| path.as_os_str() == STDIN);
         if readers.count() > 1 {
             Err(Failed::Usage("`-` is given twice, but standard input can be read only once"))
         } else {
@@ -180,8 +190,14 @@ fn listed_paths(list: &Path) -> Result<Vec<PathBuf>, Error> {
         bytes = encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned().into_bytes();
     }
     #[cfg(unix)]
-    let to_path = |line: &[u8]| PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(line));
+    let to_path = |line: &[u8]| {
+        PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(line))
+    };
     #[cfg(not(unix))]
     let to_path = |line: &[u8]| PathBuf::from(&*String::from_utf8_lossy(line));
-    Ok(bytes.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.trim_ascii().is_empty()).map(to_path).collect())
+    Ok(bytes
+        .split(|byte| b"\r\n".contains(byte))
+        .filter(|line| !line.trim_ascii().is_empty())
+        .map(to_path)
+        .collect())
 }

@@ -17,7 +17,8 @@ pub(super) fn tidy_on_interrupt() {
     // `nohup` and a script's `&` start a command with a signal ignored, and it must stay so. Where
     // that cannot be learnt, SIGHUP is the one that is likely to be.
     let ignored = ignored_signals().unwrap_or(1 << (SIGHUP - 1));
-    let caught = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|signal| ignored & (1 << (signal - 1)) == 0);
+    let caught =
+        [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|signal| ignored & (1 << (signal - 1)) == 0);
     let Ok(mut signals) = Signals::new([0; 0]) else { return };
     let handle = signals.handle();
     let watcher = std::thread::Builder::new().spawn(move || {

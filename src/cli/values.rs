@@ -15,14 +15,18 @@ pub(super) fn parsed<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
 }
 
 pub(super) fn assignment(text: &str) -> Result<(String, String), String> {
-    let (name, value) =
-        text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or("expected a name, `=` and a value")?;
+    let (name, value) = text
+        .split_once('=')
+        .filter(|(name, _)| !name.trim().is_empty())
+        .ok_or("expected a name, `=` and a value")?;
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
 pub(super) fn folder(path: PathBuf) -> Result<PathBuf, &'static str> {
     if path.as_os_str() == "-" {
-        Err("outputs are files, so this must be a folder; `--archive -` and `build --stdout` print them")
+        Err(
+            "outputs are files, so this must be a folder; `--archive -` and `build --stdout` print them",
+        )
     } else {
         Ok(path)
     }
@@ -38,7 +42,8 @@ pub(super) fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
 
 /// Bytes, or binary kilo-, mega- or gigabytes: `4096`, `64K`, `2GiB`.
 pub(super) fn size(text: &str) -> Result<usize, String> {
-    let (digits, suffix) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let (digits, suffix) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let suffix = suffix.trim().to_uppercase();
     let unit = suffix.strip_suffix("IB").or(suffix.strip_suffix('B')).unwrap_or(&suffix);
     let power = ["", "K", "M", "G", "T"].iter().position(|prefix| unit == *prefix);

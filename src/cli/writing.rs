@@ -50,10 +50,14 @@ impl Writing {
             return Ok(());
         }
         if self.sync || self.depfile.is_some() {
-            return Err(Failed::Usage("`--sync` and `--depfile` need a file, and `--archive -` is a stream"));
+            return Err(Failed::Usage(
+                "`--sync` and `--depfile` need a file, and `--archive -` is a stream",
+            ));
         }
         if io::stdout().is_terminal() {
-            return Err(Failed::Usage("`--archive -` would write a tar stream to the terminal; pipe it to a command"));
+            return Err(Failed::Usage(
+                "`--archive -` would write a tar stream to the terminal; pipe it to a command",
+            ));
         }
         Ok(())
     }

@@ -11,7 +11,8 @@ pub(crate) enum Config {}
 
 impl Config {
     pub(crate) fn from_input(_: Input<'_>, _: &Options) -> Result<Self, Error> {
-        Err(Error::new("this build of torok cannot read configs").help("build it with the `config` feature"))
+        Err(Error::new("this build of torok cannot read configs")
+            .help("build it with the `config` feature"))
     }
 
     pub(crate) fn text(&self) -> &str {

@@ -55,7 +55,10 @@ pub struct Config {
 impl Config {
     /// Renders the config at `path`, with the settings and encoding in `options`. `-` is standard input.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
-        Self::from_input(Input::new(&read_file(path.as_ref())?, Format::Config).named(&path), options)
+        Self::from_input(
+            Input::new(&read_file(path.as_ref())?, Format::Config).named(&path),
+            options,
+        )
     }
 
     /// Renders a config that is not in a file. Its own folder is the current one.
@@ -86,7 +89,9 @@ impl Config {
 
     /// Builds the graph and prints it as indented JSON. An infinity or a NaN is an error, as JSON has none.
     pub fn to_json(&self) -> Result<String, Error> {
-        self.with_graph(|graph| Ok(format!("{:#}\n", graph::build(graph, &self.settings)?.to_json()?)))
+        self.with_graph(|graph| {
+            Ok(format!("{:#}\n", graph::build(graph, &self.settings)?.to_json()?))
+        })
     }
 
     /// A Python module whose `construct(**vars)` builds the graph.
@@ -109,10 +114,15 @@ impl Config {
         self.rendered.label(range, remark)
     }
 
-    fn with_graph<T>(&self, read: impl FnOnce(&Node) -> Result<T, raw::Diagnostic>) -> Result<T, Error> {
-        graph::lower(self.text())
-            .and_then(|graph| read(&graph))
-            .map_err(|fault| Error::of(locate_with(vec![fault], |span, remark| Some(self.label(span.range(), remark)))))
+    fn with_graph<T>(
+        &self,
+        read: impl FnOnce(&Node) -> Result<T, raw::Diagnostic>,
+    ) -> Result<T, Error> {
+        graph::lower(self.text()).and_then(|graph| read(&graph)).map_err(|fault| {
+            Error::of(locate_with(vec![fault], |span, remark| {
+                Some(self.label(span.range(), remark))
+            }))
+        })
     }
 }
 

@@ -23,16 +23,23 @@ pub(super) fn normalize(path: &str) -> String {
     for part in path.split('/') {
         match part {
             "" | "." => {}
-            ".." if !root.is_empty() || parts.last().is_some_and(|&last| last != "..") => _ = parts.pop(),
+            ".." if !root.is_empty() || parts.last().is_some_and(|&last| last != "..") => {
+                _ = parts.pop()
+            }
             _ => parts.push(part),
         }
     }
-    if root.is_empty() && parts.is_empty() { ".".to_owned() } else { root.to_owned() + &parts.join("/") }
+    if root.is_empty() && parts.is_empty() {
+        ".".to_owned()
+    } else {
+        root.to_owned() + &parts.join("/")
+    }
 }
 
 /// The way from `start` to `path`, both absolute and normalized.
 pub(super) fn relative(path: &str, start: &str) -> String {
-    let [path, start] = [path, start].map(|path| path.split('/').filter(|part| !part.is_empty()).collect::<Vec<_>>());
+    let [path, start] = [path, start]
+        .map(|path| path.split('/').filter(|part| !part.is_empty()).collect::<Vec<_>>());
     let shared = path.iter().zip(&start).take_while(|(a, b)| a == b).count();
     normalize(&[&vec![".."; start.len() - shared], &path[shared..]].concat().join("/"))
 }
@@ -49,5 +56,8 @@ pub(super) fn folder_name(path: &str) -> &str {
 /// The base name less its last extension. Leading dots start no extension.
 pub(super) fn stem(path: &str) -> &str {
     let name = base_name(path);
-    name.rsplit_once('.').map(|(stem, _)| stem).filter(|stem| stem.contains(|c| c != '.')).unwrap_or(name)
+    name.rsplit_once('.')
+        .map(|(stem, _)| stem)
+        .filter(|stem| stem.contains(|c| c != '.'))
+        .unwrap_or(name)
 }

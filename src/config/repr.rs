@@ -7,7 +7,11 @@ pub(super) fn truth(truth: bool) -> &'static str {
 }
 
 pub(super) fn float(x: f64) -> String {
-    if x.is_finite() { float_to_string(x, FloatStyle::Python) } else { x.to_string().to_lowercase() }
+    if x.is_finite() {
+        float_to_string(x, FloatStyle::Python)
+    } else {
+        x.to_string().to_lowercase()
+    }
 }
 
 /// A literal that Python reads back as `text`.

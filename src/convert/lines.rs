@@ -60,13 +60,22 @@ impl Trees {
         let result = if options.engine == Engine::Vm {
             // No routine is open twice on one subtree.
             let max_depth = (tree.pairs + 1).saturating_mul(bytecode.program().routines.len());
-            let result =
-                self.machine.run(bytecode, heap, tree.root, Permissions { max_depth, ..Permissions::default() });
+            let result = self.machine.run(
+                bytecode,
+                heap,
+                tree.root,
+                Permissions { max_depth, ..Permissions::default() },
+            );
             result.map_err(|fault| {
-                vec![fault.locate(bytecode, |span| program.sources().quote(span)).at(place, "on this tree")]
+                vec![
+                    fault
+                        .locate(bytecode, |span| program.sources().quote(span))
+                        .at(place, "on this tree"),
+                ]
             })?
         } else {
-            let Ok(Body::Pattern { main, atoms }) = program.module().map(|module| &module.body) else {
+            let Ok(Body::Pattern { main, atoms }) = program.module().map(|module| &module.body)
+            else {
                 return Err(in_this_tree(Trap::damaged()));
             };
             interp::convert(heap, main, atoms, tree.root).map_err(in_this_tree)?
@@ -90,9 +99,16 @@ impl Trees {
             let mut printer = Printer { bytes: job.printed, limit: options.max_output };
             let converted = self.convert(program, options, heap, line, |step| {
                 if let Step::Node(Node { error: Some(error), .. }) = step {
-                    on_mismatch(mismatch(error, input_name(input.path, Some(input.line.unwrap_or(1) + offset))));
+                    on_mismatch(mismatch(
+                        error,
+                        input_name(input.path, Some(input.line.unwrap_or(1) + offset)),
+                    ));
                 }
-                if style == Style::Json { printer.step_as_json(step) } else { printer.step_as_text(step) }
+                if style == Style::Json {
+                    printer.step_as_json(step)
+                } else {
+                    printer.step_as_text(step)
+                }
             });
             if let Err(found) = converted {
                 job.printed.truncate(start);
@@ -112,5 +128,9 @@ impl Trees {
 
 #[cold]
 fn mismatch(error: &[u8], line: InputName) -> Diagnostic {
-    Diagnostic { severity: Severity::Warning, input: Some(line), ..Diagnostic::error(String::from_utf8_lossy(error)) }
+    Diagnostic {
+        severity: Severity::Warning,
+        input: Some(line),
+        ..Diagnostic::error(String::from_utf8_lossy(error))
+    }
 }

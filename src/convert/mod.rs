@@ -37,14 +37,23 @@ pub struct Converter {
 }
 
 pub(crate) fn check_is_pattern(program: &Program) -> Result<(), Error> {
-    if program.reads_trees() { Ok(()) } else { Err(Error::new("this program is not a tree pattern")) }
+    if program.reads_trees() {
+        Ok(())
+    } else {
+        Err(Error::new("this program is not a tree pattern"))
+    }
 }
 
 impl Converter {
     /// A converter for a pattern, which comes from [`Program::from_pattern`] or from a `.conv` file.
     pub fn new(program: &Program, options: &Options) -> Result<Self, Error> {
         check_is_pattern(program)?;
-        Ok(Self { program: program.clone(), options: options.clone(), arena: Bump::new(), trees: Trees::default() })
+        Ok(Self {
+            program: program.clone(),
+            options: options.clone(),
+            arena: Bump::new(),
+            trees: Trees::default(),
+        })
     }
 
     /// Converts one tree. A tree that does not match is no error: its faults are in the result's nodes.
@@ -54,10 +63,12 @@ impl Converter {
         let mut heap = Heap::new(&self.arena, tree, &self.program.bytecode().program().pool);
         let mut builder = tree::Builder::default();
         let converted =
-            self.trees.convert(&self.program, &self.options, &mut heap, 0..tree.len(), |step| builder.add(step));
-        converted
-            .map(|()| builder.finish())
-            .map_err(|found| self.program.locate(found, |at, remark| input.text(tree).label(at, remark)))
+            self.trees.convert(&self.program, &self.options, &mut heap, 0..tree.len(), |step| {
+                builder.add(step)
+            });
+        converted.map(|()| builder.finish()).map_err(|found| {
+            self.program.locate(found, |at, remark| input.text(tree).label(at, remark))
+        })
     }
 }
 

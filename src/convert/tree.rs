@@ -97,7 +97,9 @@ impl<'c> Node<'c> {
     /// Its children, in order.
     pub fn children(&self) -> impl Iterator<Item = Node<'c>> + use<'c> {
         let mut rest = &self.entries[1..];
-        std::iter::from_fn(move || rest.split_off(..rest.first()?.size).map(|entries| Node { entries }))
+        std::iter::from_fn(move || {
+            rest.split_off(..rest.first()?.size).map(|entries| Node { entries })
+        })
     }
 }
 

@@ -23,23 +23,34 @@ impl<'t> Text<'t> {
     }
 
     pub(crate) fn label(self, range: Range<usize>, remark: String) -> Label {
-        let boundary =
-            |at: usize| (0..=at.min(self.text.len())).rev().find(|&at| self.text.is_char_boundary(at)).unwrap_or(0);
+        let boundary = |at: usize| {
+            (0..=at.min(self.text.len()))
+                .rev()
+                .find(|&at| self.text.is_char_boundary(at))
+                .unwrap_or(0)
+        };
         let (before, rest) = self.text.split_at(boundary(range.start));
         let line_start = memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |at| at + 1);
-        let rest = rest[..memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())].trim_end_matches('\r');
+        let rest = rest[..memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())]
+            .trim_end_matches('\r');
         let column = before[line_start..].chars().count();
 
         let mut lead: Vec<char> = before[line_start..].chars().rev().take(LEAD).collect();
         lead.extend((column > LEAD).then_some('…'));
         let shown: Vec<char> = rest.chars().take(WIDTH - lead.len()).collect();
         let is_cut = shown.iter().map(|c| c.len_utf8()).sum::<usize>() < rest.len();
-        let length = rest.char_indices().take(shown.len()).take_while(|&(at, _)| at < range.len()).count();
+        let length =
+            rest.char_indices().take(shown.len()).take_while(|&(at, _)| at < range.len()).count();
         // The last character gives a place at the end of the line something to underline.
-        let characters = lead.iter().rev().chain(&shown).chain([if is_cut { &'…' } else { &' ' }]);
+        let characters =
+            lead.iter().rev().chain(&shown).chain([if is_cut { &'…' } else { &' ' }]);
         // A terminal would act on control characters, and the renderer would break lines at some.
         let harmless = |&c: &char| {
-            if (c.is_control() && c != '\t') || matches!(c, '\u{2028}' | '\u{2029}') { '\u{fffd}' } else { c }
+            if (c.is_control() && c != '\t') || matches!(c, '\u{2028}' | '\u{2029}') {
+                '\u{fffd}'
+            } else {
+                c
+            }
         };
         Label {
             file: self.name,
@@ -57,7 +68,11 @@ fn shorten_quotations(text: String) -> String {
     if text.len() <= WIDTH {
         return text;
     }
-    let shorten = |(index, part): (usize, &str)| match part.char_indices().nth(WIDTH).filter(|_| index % 2 == 1) {
+    let shorten = |(index, part): (usize, &str)| match part
+        .char_indices()
+        .nth(WIDTH)
+        .filter(|_| index % 2 == 1)
+    {
         Some((end, _)) => format!("{}…", &part[..end]),
         None => part.to_owned(),
     };
@@ -78,9 +93,16 @@ pub(crate) fn locate_with(
     label: impl Fn(Span, String) -> Option<Label>,
 ) -> Vec<Diagnostic> {
     let locate = |raw::Diagnostic { severity, message, labels, help }| Diagnostic {
-        severity: if severity == raw::Severity::Error { Severity::Error } else { Severity::Warning },
+        severity: if severity == raw::Severity::Error {
+            Severity::Error
+        } else {
+            Severity::Warning
+        },
         message: shorten_quotations(message),
-        labels: labels.into_iter().filter_map(|(span, remark)| label(span, shorten_quotations(remark))).collect(),
+        labels: labels
+            .into_iter()
+            .filter_map(|(span, remark)| label(span, shorten_quotations(remark)))
+            .collect(),
         help: help.map(shorten_quotations),
         input: None,
     };

@@ -73,7 +73,13 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None, input: None }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            labels: Vec::new(),
+            help: None,
+            input: None,
+        }
     }
 
     pub(crate) fn warning(message: impl Into<String>) -> Self {
@@ -122,7 +128,8 @@ impl Error {
 
     /// The error that `warnings` are when warnings are denied.
     pub(crate) fn denied(warnings: &[Diagnostic]) -> Self {
-        let as_error = |warning: &Diagnostic| Diagnostic { severity: Severity::Error, ..warning.clone() };
+        let as_error =
+            |warning: &Diagnostic| Diagnostic { severity: Severity::Error, ..warning.clone() };
         Self::of(warnings.iter().map(as_error).collect())
     }
 

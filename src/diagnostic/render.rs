@@ -25,7 +25,8 @@ impl Diagnostic {
     /// The input's name, if nothing else in the diagnostic gives it.
     fn unnamed_input(&self) -> Option<&InputName> {
         let is_named = |input: &&InputName| {
-            self.message.contains(&input.to_string()) || self.labels.iter().any(|label| label.file == input.file)
+            self.message.contains(&input.to_string())
+                || self.labels.iter().any(|label| label.file == input.file)
         };
         self.input.as_ref().filter(|input| !is_named(input))
     }
@@ -43,7 +44,8 @@ impl Diagnostic {
         let heading = format!("{}: ", kind.fg(colored.then_some(color)));
         if self.labels.is_empty() {
             let input = self.unnamed_input().map(|input| format!("{input}: ")).unwrap_or_default();
-            let help = self.help.as_ref().map(|help| format!("\n  Help: {help}")).unwrap_or_default();
+            let help =
+                self.help.as_ref().map(|help| format!("\n  Help: {help}")).unwrap_or_default();
             return format!("{heading}{input}{message}{help}");
         }
         format!("{heading}{message}\n{}", self.draw_labels(color, colored))
@@ -51,16 +53,22 @@ impl Diagnostic {
 
     fn draw_labels(&self, color: Color, colored: bool) -> String {
         let span = |index: usize| (Excerpt(index), self.labels[index].underline.clone());
-        let mut report = Report::build(ReportKind::Error, span(0)).with_config(Config::default().with_color(colored));
+        let mut report = Report::build(ReportKind::Error, span(0))
+            .with_config(Config::default().with_color(colored));
         for (index, label) in self.labels.iter().enumerate() {
             let color = if index == 0 { color } else { Color::Blue };
             report.add_label(
-                ariadne::Label::new(span(index)).with_message(&label.remark).with_order(index as i32).with_color(color),
+                ariadne::Label::new(span(index))
+                    .with_message(&label.remark)
+                    .with_order(index as i32)
+                    .with_color(color),
             );
         }
         report.with_helps(&self.help);
         report.with_notes(self.unnamed_input().map(|input| format!("while rendering {input}")));
-        let source = |(index, label): (usize, &super::Label)| (Excerpt(index), Source::from(label.excerpt.clone()));
+        let source = |(index, label): (usize, &super::Label)| {
+            (Excerpt(index), Source::from(label.excerpt.clone()))
+        };
         let cache = FnCache::new(|_: &Excerpt| Err::<String, _>("unknown excerpt"))
             .with_sources(self.labels.iter().enumerate().map(source).collect());
         let mut drawn = Vec::new();
@@ -77,7 +85,9 @@ impl Diagnostic {
         let rows = drawn.lines().skip(1).map(str::trim_end).map(|row| {
             let (margin, rest) = row.split_at(margin_length(row));
             match rest.chars().next() {
-                Some('1') => format!("{margin}{:width$}{}", numbers.next().unwrap_or(1), &rest[1..]),
+                Some('1') => {
+                    format!("{margin}{:width$}{}", numbers.next().unwrap_or(1), &rest[1..])
+                }
                 Some('─') => format!("{margin}{}{rest}", "─".repeat(width - 1)),
                 _ => format!("{margin}{:1$}{rest}", "", width - 1),
             }
@@ -85,7 +95,8 @@ impl Diagnostic {
         let mut text = rows.collect::<Vec<_>>().join("\n");
         for (index, label) in self.labels.iter().enumerate() {
             let heading = format!("{}:1:{}", Excerpt(index), label.underline.start + 1);
-            text = text.replace(&heading, &format!("{}:{}:{}", label.file, label.line, label.column));
+            text =
+                text.replace(&heading, &format!("{}:{}:{}", label.file, label.line, label.column));
         }
         text
     }

@@ -34,7 +34,11 @@ pub(super) struct Origin {
 }
 
 impl Origin {
-    pub(super) fn error<'t>(&'t self, found: Vec<raw::Diagnostic>, data: impl Fn() -> Option<Text<'t>>) -> Error {
+    pub(super) fn error<'t>(
+        &'t self,
+        found: Vec<raw::Diagnostic>,
+        data: impl Fn() -> Option<Text<'t>>,
+    ) -> Error {
         Error::of(locate_all(found, |source| match source {
             SourceId::DATA => data(),
             schema::SOURCE => Some(Text::new(&self.schema_name, self.sources.text(source))),
@@ -56,8 +60,9 @@ impl Compiled {
         let arena = Bump::new();
         let mut heap = Heap::new(&arena, "", &self.bytecode.program().pool);
         let root = scope.to_heap(&mut heap)?;
-        let result =
-            self.run(&mut heap, root, Permissions::default()).map_err(|found| self.origin.error(found, || None))?;
+        let result = self
+            .run(&mut heap, root, Permissions::default())
+            .map_err(|found| self.origin.error(found, || None))?;
         Ok(Value::from_heap(&heap, result))
     }
 
@@ -68,7 +73,9 @@ impl Compiled {
         permissions: Permissions,
     ) -> Result<vm::Value, Vec<raw::Diagnostic>> {
         let result = Machine::default().run(&self.bytecode, heap, root, permissions);
-        result.map_err(|fault| vec![fault.locate(&self.bytecode, |span| self.origin.sources.quote(span))])
+        result.map_err(|fault| {
+            vec![fault.locate(&self.bytecode, |span| self.origin.sources.quote(span))]
+        })
     }
 }
 
@@ -89,10 +96,21 @@ impl Expr {
             }
         };
         let texts = [text].into_iter().chain(schema.map(|schema| schema.text.clone()));
-        let files =
-            texts.map(|text| SourceFile { name: String::new(), bytes: text.into_bytes(), executable: false }).collect();
+        let files = texts
+            .map(|text| SourceFile {
+                name: String::new(),
+                bytes: text.into_bytes(),
+                executable: false,
+            })
+            .collect();
         let sources = Sources { language: Language::Templates, files, schema: None };
-        (node, Origin { sources, schema_name: schema.map(|schema| schema.name.clone()).unwrap_or_default() })
+        (
+            node,
+            Origin {
+                sources,
+                schema_name: schema.map(|schema| schema.name.clone()).unwrap_or_default(),
+            },
+        )
     }
 
     pub(super) fn compile_with(
@@ -106,8 +124,8 @@ impl Expr {
             schema.map(|schema| schema.layout.clone()),
             Body::Expression { variables, value },
         );
-        let compiled =
-            torok_compiler::prepare(module).and_then(|(module, _)| torok_compiler::compile(&module, &origin.sources));
+        let compiled = torok_compiler::prepare(module)
+            .and_then(|(module, _)| torok_compiler::compile(&module, &origin.sources));
         let (bytecode, _) = compiled.map_err(|found| origin.error(found, || None))?;
         Ok(Compiled { bytecode, origin })
     }
@@ -143,7 +161,11 @@ impl Expr {
         if !found.is_empty() {
             return Err(origin.error(found, || None));
         }
-        let module = Module::new(Dialect::Expression, None, Body::Expression { variables: Vec::new(), value });
+        let module = Module::new(
+            Dialect::Expression,
+            None,
+            Body::Expression { variables: Vec::new(), value },
+        );
         let arena = Bump::new();
         let mut heap = Heap::new(&arena, "", &[]);
         let root = scope.to_heap(&mut heap)?;
@@ -154,7 +176,8 @@ impl Expr {
             permissions: Permissions::default(),
             host: Some(functions),
         };
-        let result = job.evaluate(&mut heap, root).map_err(|fault| origin.error(vec![*fault], || None))?;
+        let result =
+            job.evaluate(&mut heap, root).map_err(|fault| origin.error(vec![*fault], || None))?;
         Ok(Value::from_heap(&heap, result))
     }
 }

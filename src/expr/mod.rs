@@ -65,9 +65,13 @@ impl Expr {
         Self::read_with(text, torok_compiler::parse_printed)
     }
 
-    fn read_with(text: &str, read: fn(&str, SourceId) -> Result<Node, Vec<raw::Diagnostic>>) -> Result<Self, Error> {
-        let node =
-            read(text, SOURCE).map_err(|found| Error::of(locate_all(found, |_| Some(Text::new(SOURCE_NAME, text)))))?;
+    fn read_with(
+        text: &str,
+        read: fn(&str, SourceId) -> Result<Node, Vec<raw::Diagnostic>>,
+    ) -> Result<Self, Error> {
+        let node = read(text, SOURCE).map_err(|found| {
+            Error::of(locate_all(found, |_| Some(Text::new(SOURCE_NAME, text))))
+        })?;
         Ok(Self { node, text: Some(text.into()) })
     }
 
@@ -82,7 +86,11 @@ impl Expr {
 
     /// The arguments. A leaf has none.
     pub fn args(&self) -> Vec<Self> {
-        self.node.args().iter().map(|node| Self { node: node.clone(), text: self.text.clone() }).collect()
+        self.node
+            .args()
+            .iter()
+            .map(|node| Self { node: node.clone(), text: self.text.clone() })
+            .collect()
     }
 
     /// The value, if this is a leaf.
@@ -137,6 +145,7 @@ impl serde::Serialize for Expr {
 
 impl<'de> serde::Deserialize<'de> for Expr {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::from_ast(&String::deserialize(deserializer)?).map_err(|error| serde::de::Error::custom(error.message()))
+        Self::from_ast(&String::deserialize(deserializer)?)
+            .map_err(|error| serde::de::Error::custom(error.message()))
     }
 }

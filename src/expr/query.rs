@@ -22,13 +22,19 @@ impl Expr {
         schema: Option<&Schema>,
         options: &Options,
     ) -> Result<String, Error> {
-        let as_constant = |(name, value): &(String, Value)| (name.clone(), Self::from(value.clone()).node);
-        let constants = if data.is_some() { scope.variables.iter().map(as_constant).collect() } else { Vec::new() };
+        let as_constant =
+            |(name, value): &(String, Value)| (name.clone(), Self::from(value.clone()).node);
+        let constants = if data.is_some() {
+            scope.variables.iter().map(as_constant).collect()
+        } else {
+            Vec::new()
+        };
         let compiled = self.compile_with(constants, schema.filter(|_| data.is_some()))?;
 
         let (arena, mut decoded) = (Bump::new(), String::new());
-        let text =
-            data.map_or(Ok(""), |data| decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text)))?;
+        let text = data.map_or(Ok(""), |data| {
+            decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text))
+        })?;
         let place = |found| {
             let error = compiled.origin.error(found, || data.map(|data| data.text(text)));
             match data {
@@ -39,7 +45,8 @@ impl Expr {
         let mut heap = Heap::new(&arena, text, &compiled.bytecode.program().pool);
         let root = match data {
             Some(data) => {
-                load_data(&mut Loader::default(), &compiled.bytecode, &mut heap, data.format).map_err(place)?
+                load_data(&mut Loader::default(), &compiled.bytecode, &mut heap, data.format)
+                    .map_err(place)?
             }
             None => scope.to_heap(&mut heap)?,
         };
@@ -49,7 +56,9 @@ impl Expr {
         match scalar_text(&heap, result, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {
             Some(text) => printed.extend_from_slice(text),
             None if result == vm::Value::NOTHING => {}
-            None => Printer { bytes: &mut printed, limit: options.max_output }.json(&heap, result).map_err(unplaced)?,
+            None => Printer { bytes: &mut printed, limit: options.max_output }
+                .json(&heap, result)
+                .map_err(unplaced)?,
         }
         Ok(String::from_utf8_lossy(&printed).into_owned())
     }

@@ -53,14 +53,21 @@ impl<'r, T> Rewriter<'r, T> {
 
     /// Sets the rule for the nodes that apply `function`.
     #[must_use]
-    pub fn rule(mut self, function: &str, rule: impl Fn(&Rewriting<'_, T>, &Expr) -> Result<T, Error> + 'r) -> Self {
+    pub fn rule(
+        mut self,
+        function: &str,
+        rule: impl Fn(&Rewriting<'_, T>, &Expr) -> Result<T, Error> + 'r,
+    ) -> Self {
         self.rules.insert(function.to_owned(), Box::new(rule));
         self
     }
 
     /// Sets the rule for the nodes that have no rule of their own.
     #[must_use]
-    pub fn otherwise(self, rule: impl Fn(&Rewriting<'_, T>, &Expr) -> Result<T, Error> + 'r) -> Self {
+    pub fn otherwise(
+        self,
+        rule: impl Fn(&Rewriting<'_, T>, &Expr) -> Result<T, Error> + 'r,
+    ) -> Self {
         Self { otherwise: Some(Box::new(rule)), ..self }
     }
 
@@ -80,10 +87,14 @@ impl<T> Rewriting<'_, T> {
     /// Applies the rule for `expr`, which may be an argument or a tree that the rule has just built.
     pub fn apply(&self, expr: &Expr) -> Result<T, Error> {
         if self.depth == DEEPEST {
-            return Err(Error::new(format!("the rules apply each other without end, at `{}`", expr.function())));
+            return Err(Error::new(format!(
+                "the rules apply each other without end, at `{}`",
+                expr.function()
+            )));
         }
         let rule = self.rewriter.rules.get(expr.function()).or(self.rewriter.otherwise.as_ref());
-        let rule = rule.ok_or_else(|| Error::new(format!("there is no rule for `{}`", expr.function())))?;
+        let rule =
+            rule.ok_or_else(|| Error::new(format!("there is no rule for `{}`", expr.function())))?;
         descend(|| rule(&Rewriting { depth: self.depth + 1, ..*self }, expr))
     }
 

@@ -46,8 +46,16 @@ impl Functions {
         self.by_name.contains_key(name)
     }
 
-    pub(crate) fn call(&self, name: &str, positional: &[Value], keywords: &[(String, Value)]) -> Result<Value, Error> {
-        let function = self.by_name.get(name).ok_or_else(|| Error::new(format!("unknown function `{name}`")))?;
+    pub(crate) fn call(
+        &self,
+        name: &str,
+        positional: &[Value],
+        keywords: &[(String, Value)],
+    ) -> Result<Value, Error> {
+        let function = self
+            .by_name
+            .get(name)
+            .ok_or_else(|| Error::new(format!("unknown function `{name}`")))?;
         function(Arguments { positional, keywords })
     }
 }

@@ -23,8 +23,9 @@ impl FromStr for Encoding {
     fn from_str(label: &str) -> Result<Self, Error> {
         let find = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         // Python's spellings, such as `latin-1` and `utf_8`, are as common as the standard's.
-        let found =
-            find(label).or_else(|| find(&label.replace('_', "-"))).or_else(|| find(&label.replace(['-', '_'], "")));
+        let found = find(label)
+            .or_else(|| find(&label.replace('_', "-")))
+            .or_else(|| find(&label.replace(['-', '_'], "")));
         found.map(Self).ok_or_else(|| {
             Error::new(format!("unknown encoding `{label}`; try one such as `windows-1252`, `utf-16le` or `shift_jis`"))
         })
@@ -68,7 +69,9 @@ pub(crate) fn decode<'t>(
 #[inline]
 fn has_only_carriage_returns(text: &str) -> bool {
     let first = memchr::memchr2(b'\n', b'\r', text.as_bytes());
-    first.is_some_and(|at| text.as_bytes()[at] == b'\r' && memchr::memchr(b'\n', &text.as_bytes()[at..]).is_none())
+    first.is_some_and(|at| {
+        text.as_bytes()[at] == b'\r' && memchr::memchr(b'\n', &text.as_bytes()[at..]).is_none()
+    })
 }
 
 #[cold]
@@ -88,9 +91,16 @@ fn transcode(
             return Err(fault("", 0, "this file is UTF-32".to_owned(), "save it as UTF-8"));
         }
         [0, _, 0, ..] | [_, 0, _, 0, ..] if encoding == UTF_8 => {
-            let help =
-                format!("save it as UTF-8, or pass `--encoding utf-16{}e`", if bytes[0] == 0 { 'b' } else { 'l' });
-            return Err(fault("", 0, "this file looks like UTF-16 without a byte-order mark".to_owned(), &help));
+            let help = format!(
+                "save it as UTF-8, or pass `--encoding utf-16{}e`",
+                if bytes[0] == 0 { 'b' } else { 'l' }
+            );
+            return Err(fault(
+                "",
+                0,
+                "this file looks like UTF-16 without a byte-order mark".to_owned(),
+                &help,
+            ));
         }
         _ => {}
     }
@@ -109,9 +119,17 @@ fn transcode(
             DecoderResult::Malformed(..) => {
                 let at = buffer.len();
                 buffer.push(char::REPLACEMENT_CHARACTER);
-                buffer.push_str(&encoding.decode_without_bom_handling(&rest[..rest.len().min(200)]).0);
-                let help = "save it as UTF-8, or name its encoding, as in `--encoding windows-1252`";
-                return Err(fault(buffer, at, format!("this file is not valid {}", encoding.name()), help));
+                buffer.push_str(
+                    &encoding.decode_without_bom_handling(&rest[..rest.len().min(200)]).0,
+                );
+                let help =
+                    "save it as UTF-8, or name its encoding, as in `--encoding windows-1252`";
+                return Err(fault(
+                    buffer,
+                    at,
+                    format!("this file is not valid {}", encoding.name()),
+                    help,
+                ));
             }
         }
     }
@@ -122,7 +140,11 @@ fn transcode(
 }
 
 /// Decodes a program's source. Its CRLFs become LFs, unless it is a template, whose text is copied exactly.
-pub(crate) fn decode_source<'t>(bytes: &'t [u8], name: &str, keeps_line_ends: bool) -> Result<Cow<'t, str>, Error> {
+pub(crate) fn decode_source<'t>(
+    bytes: &'t [u8],
+    name: &str,
+    keeps_line_ends: bool,
+) -> Result<Cow<'t, str>, Error> {
     if keeps_line_ends && let Ok(text) = str::from_utf8(bytes) {
         return Ok(text.strip_prefix('\u{feff}').unwrap_or(text).into());
     }

@@ -39,7 +39,9 @@ const FORMATS: &[(Format, &str, &[&str])] = &[
 impl Format {
     /// The format that a file's suffix stands for, in any letter case.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
-        Self::all().find(|&format| !matches!(format, Self::Trees | Self::Config) && format.matches(path.as_ref()))
+        Self::all().find(|&format| {
+            !matches!(format, Self::Trees | Self::Config) && format.matches(path.as_ref())
+        })
     }
 
     /// Every format.
@@ -70,7 +72,8 @@ impl FromStr for Format {
 
 /// Whether `path` ends in a dot and one of `suffixes`, in any letter case.
 pub(crate) fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
-    path.extension().is_some_and(|found| suffixes.iter().any(|suffix| found.eq_ignore_ascii_case(suffix)))
+    path.extension()
+        .is_some_and(|found| suffixes.iter().any(|suffix| found.eq_ignore_ascii_case(suffix)))
 }
 
 /// The error of a data file whose format is neither named nor implied.

@@ -21,7 +21,8 @@ pub(crate) fn filled_lines(block: &[u8]) -> impl Iterator<Item = (usize, Range<u
     let lines = memchr::memchr_iter(b'\n', block)
         .chain([block.len()])
         .map(move |end| std::mem::replace(&mut start, end + 1)..end);
-    let is_blank = |line: &[u8]| line.strip_prefix(MARK.as_bytes()).unwrap_or(line).trim_ascii().is_empty();
+    let is_blank =
+        |line: &[u8]| line.strip_prefix(MARK.as_bytes()).unwrap_or(line).trim_ascii().is_empty();
     lines.enumerate().filter(move |(_, line)| !is_blank(&block[line.clone()]))
 }
 
@@ -49,23 +50,34 @@ fn read_some<'c>(source: &mut dyn Read, chunk: &'c mut [u8]) -> io::Result<&'c [
 impl LineReader {
     pub(crate) fn open(path: &Path, mut encoding: Option<Encoding>) -> Result<Self, Error> {
         let cannot = |cause: io::Error| Error::io("read", path, &cause);
-        let mut source: Box<dyn Read + Send> =
-            if path.as_os_str() == STDIN { Box::new(io::stdin()) } else { Box::new(File::open(path).map_err(cannot)?) };
+        let mut source: Box<dyn Read + Send> = if path.as_os_str() == STDIN {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(path).map_err(cannot)?)
+        };
         let mut chunk = vec![0; BLOCK_BYTES];
         let start = read_some(&mut source, &mut chunk).map_err(cannot)?.to_vec();
-        let has_other_line_ends = !start.contains(&b'\n') && start.trim_ascii_end().contains(&b'\r');
-        let is_unusual =
-            is_utf16(&start, encoding) || start.iter().take(4).any(|&byte| byte == 0) || has_other_line_ends;
+        let has_other_line_ends =
+            !start.contains(&b'\n') && start.trim_ascii_end().contains(&b'\r');
+        let is_unusual = is_utf16(&start, encoding)
+            || start.iter().take(4).any(|&byte| byte == 0)
+            || has_other_line_ends;
         if start.starts_with(MARK.as_bytes()) {
             encoding = None;
         }
         // A terminal would be asked again for an end that it has just given.
-        source = if start.is_empty() { Box::new(io::empty()) } else { Box::new(Cursor::new(start).chain(source)) };
+        source = if start.is_empty() {
+            Box::new(io::empty())
+        } else {
+            Box::new(Cursor::new(start).chain(source))
+        };
         if is_unusual {
             // Such a file cannot be cut into lines as it is, so it is decoded whole.
             let (mut reader, mut decoded) = (FileReader::default(), String::new());
             let bytes = reader.read_all(source, || 0).map_err(cannot)?;
-            let text = decode(bytes, encoding.take(), &mut decoded, |text| Text::new(display_name(path), text))?;
+            let text = decode(bytes, encoding.take(), &mut decoded, |text| {
+                Text::new(display_name(path), text)
+            })?;
             source = Box::new(Cursor::new(text.to_owned()));
         }
         Ok(Self { source, chunk, partial: Vec::new(), next_line: 1, encoding })
@@ -85,7 +97,8 @@ impl LineReader {
             }
             let chunk = read_some(&mut self.source, &mut self.chunk)?;
             let newline = memchr::memrchr(b'\n', chunk);
-            let (lines, partial) = chunk.split_at(newline.map_or(chunk.len(), |newline| newline + 1));
+            let (lines, partial) =
+                chunk.split_at(newline.map_or(chunk.len(), |newline| newline + 1));
             block.try_reserve(lines.len()).map_err(|_| io::Error::from(ErrorKind::OutOfMemory))?;
             block.extend_from_slice(lines);
             self.partial.extend_from_slice(partial);

@@ -27,5 +27,9 @@ pub(crate) fn load_data(
         Format::Trees => Err("only a pattern reads trees".to_owned()),
         Format::Config => Err("a config must be built before it is loaded".to_owned()),
     };
-    loader.load(bytecode.plan(), heap, syntax.map_err(|message| vec![raw::Diagnostic::error(message)])?)
+    loader.load(
+        bytecode.plan(),
+        heap,
+        syntax.map_err(|message| vec![raw::Diagnostic::error(message)])?,
+    )
 }

@@ -48,7 +48,11 @@ impl FileReader {
     }
 
     /// Reads `source` to its end. `size` guesses its length, and is asked only if the buffer fills.
-    pub(crate) fn read_all(&mut self, mut source: impl Read, size: impl Fn() -> u64) -> io::Result<&[u8]> {
+    pub(crate) fn read_all(
+        &mut self,
+        mut source: impl Read,
+        size: impl Fn() -> u64,
+    ) -> io::Result<&[u8]> {
         let mut filled = 0;
         loop {
             if filled == self.buffer.len() {
@@ -57,9 +61,12 @@ impl FileReader {
                     return Err(too_large());
                 }
                 // One byte more than the file, so that the read that finds its end has room.
-                let length = if size as usize >= filled { size as usize + 1 } else { filled + filled / 2 }
-                    .clamp(FIRST_READ, INPUT_BYTES + 1);
-                self.buffer.try_reserve_exact(length - filled).map_err(|_| io::Error::from(ErrorKind::OutOfMemory))?;
+                let length =
+                    if size as usize >= filled { size as usize + 1 } else { filled + filled / 2 }
+                        .clamp(FIRST_READ, INPUT_BYTES + 1);
+                self.buffer
+                    .try_reserve_exact(length - filled)
+                    .map_err(|_| io::Error::from(ErrorKind::OutOfMemory))?;
                 self.buffer.resize(length, 0);
             }
             match source.read(&mut self.buffer[filled..]) {

@@ -20,9 +20,10 @@ impl<'p> Interpreter<'p, '_, '_> {
         operation: impl FnOnce(&mut Heap<'_>, &mut Workspace, &[vm::Value]) -> Result<vm::Value, Trap>,
     ) -> Result<Value<'p>, Trap> {
         let before = self.heap.checkpoint();
-        let values = values.iter().map(|value| value.to_heap(self.heap)).collect::<Result<Vec<_>, _>>()?;
-        let result =
-            operation(self.heap, &mut self.workspace, &values).map(|result| Value::from_heap(self.heap, result));
+        let values =
+            values.iter().map(|value| value.to_heap(self.heap)).collect::<Result<Vec<_>, _>>()?;
+        let result = operation(self.heap, &mut self.workspace, &values)
+            .map(|result| Value::from_heap(self.heap, result));
         self.heap.rewind(before);
         result
     }
@@ -39,7 +40,9 @@ impl<'p> Interpreter<'p, '_, '_> {
         for arg in args {
             let operand = self.evaluate(arg, scope)?;
             operands.push(match info.param {
-                Param::Text if self.dialect == Dialect::Transformer => self.rendered(operand, arg, scope)?,
+                Param::Text if self.dialect == Dialect::Transformer => {
+                    self.rendered(operand, arg, scope)?
+                }
                 Param::Opaque if !matches!(operand, Value::Text(_) | Value::Object(_)) => {
                     Value::sequence(vec![Value::Null; operand.elements().len()])
                 }
@@ -47,23 +50,41 @@ impl<'p> Interpreter<'p, '_, '_> {
             });
         }
         // An empty sum suits any unit, so even a plain one has a unit to settle.
-        let needs_units =
-            info.units != UnitRule::Ignore && (function == Function::Sum || operands.iter().any(has_units));
-        let result =
-            if needs_units { self.call_with_units(function, operands, args) } else { self.apply(function, &operands) };
+        let needs_units = info.units != UnitRule::Ignore
+            && (function == Function::Sum || operands.iter().any(has_units));
+        let result = if needs_units {
+            self.call_with_units(function, operands, args)
+        } else {
+            self.apply(function, &operands)
+        };
         result.map_err(|trap| self.trap(trap, node, args, scope))
     }
 
-    pub(super) fn apply(&mut self, function: Function, operands: &[Value<'p>]) -> Result<Value<'p>, Trap> {
-        let environment = Environment { dialect: self.dialect, max_output: self.job.permissions.max_output };
-        self.through_heap(operands, |heap, workspace, operands| function.call(heap, workspace, environment, operands))
+    pub(super) fn apply(
+        &mut self,
+        function: Function,
+        operands: &[Value<'p>],
+    ) -> Result<Value<'p>, Trap> {
+        let environment =
+            Environment { dialect: self.dialect, max_output: self.job.permissions.max_output };
+        self.through_heap(operands, |heap, workspace, operands| {
+            function.call(heap, workspace, environment, operands)
+        })
     }
 
     /// A value with each block and variant in it rendered to a string.
-    fn rendered(&mut self, value: Value<'p>, node: &'p Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+    fn rendered(
+        &mut self,
+        value: Value<'p>,
+        node: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
         Ok(match &value {
             Value::Sequence(items) => Value::sequence(
-                items.iter().map(|item| self.rendered(item.clone(), node, scope)).collect::<Outcome<_>>()?,
+                items
+                    .iter()
+                    .map(|item| self.rendered(item.clone(), node, scope))
+                    .collect::<Outcome<_>>()?,
             ),
             Value::Block(_) | Value::Union(_) | Value::Variant(_) => {
                 let mut text = String::new();
@@ -74,14 +95,21 @@ impl<'p> Interpreter<'p, '_, '_> {
         })
     }
 
-    pub(super) fn call_host(&mut self, host: &Functions, node: &'p Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+    pub(super) fn call_host(
+        &mut self,
+        host: &Functions,
+        node: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
         let operands = self.evaluate_all(node.args(), scope)?;
         let result = self.through_heap(&operands, |heap, _, operands| {
             let operands: Vec<crate::Value> =
                 operands.iter().map(|&operand| crate::Value::from_heap(heap, operand)).collect();
             let result = host.call(node.function(), &operands, &[]);
             result
-                .map_err(|error| Trap::new(format!("`{}` failed: {}", node.function(), error.message())))?
+                .map_err(|error| {
+                    Trap::new(format!("`{}` failed: {}", node.function(), error.message()))
+                })?
                 .to_heap(heap)
         });
         result.map_err(|trap| self.trap(trap, node, &[], scope))

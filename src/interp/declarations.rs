@@ -10,14 +10,24 @@ use super::scope::{Role, Scope};
 use super::{Interpreter, Outcome, Value};
 
 impl<'p> Interpreter<'p, '_, '_> {
-    pub(super) fn declarations(&mut self, declarations: &'p [Declaration], scope: &mut Scope<'p>) -> Outcome<()> {
-        declarations.iter().try_for_each(|declaration| descend(|| self.declaration(declaration, scope)))
+    pub(super) fn declarations(
+        &mut self,
+        declarations: &'p [Declaration],
+        scope: &mut Scope<'p>,
+    ) -> Outcome<()> {
+        declarations
+            .iter()
+            .try_for_each(|declaration| descend(|| self.declaration(declaration, scope)))
     }
 
     fn declaration(&mut self, declaration: &'p Declaration, scope: &mut Scope<'p>) -> Outcome<()> {
         match declaration {
             Declaration::Bind { name, span, .. } if scope.is_visible(name) => {
-                return Err(self.fault(format!("`{name}` is already defined"), &Node::name(name, *span), scope));
+                return Err(self.fault(
+                    format!("`{name}` is already defined"),
+                    &Node::name(name, *span),
+                    scope,
+                ));
             }
             Declaration::Bind { name, value, .. } => {
                 let value = self.evaluate(value, scope)?;
@@ -25,10 +35,15 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             Declaration::Write { file, value } => {
                 let Value::File(number, _) = self.evaluate(file, scope)? else {
-                    return Err(self.fault("this is not a file, so `<<` cannot write to it".to_owned(), file, scope));
+                    return Err(self.fault(
+                        "this is not a file, so `<<` cannot write to it".to_owned(),
+                        file,
+                        scope,
+                    ));
                 };
                 if std::mem::replace(&mut self.files[number].written, true) {
-                    self.append_to_file(number, b"\n").map_err(|trap| self.trap(trap, value, &[], scope))?;
+                    self.append_to_file(number, b"\n")
+                        .map_err(|trap| self.trap(trap, value, &[], scope))?;
                 }
                 self.current_file = number;
                 self.write(value, scope, &mut Sink::CurrentFile)?;
@@ -37,15 +52,22 @@ impl<'p> Interpreter<'p, '_, '_> {
             Declaration::In { selector, body } => {
                 for element in self.evaluate(selector, scope)?.leaves() {
                     if element.position().is_none() {
-                        return Err(self.fault("`in` enters only blocks and variants".to_owned(), selector, scope));
+                        return Err(self.fault(
+                            "`in` enters only blocks and variants".to_owned(),
+                            selector,
+                            scope,
+                        ));
                     }
                     self.declarations(body, &mut scope.entering(element, Role::Record))?;
                 }
             }
             Declaration::Require { condition, message } => {
                 if !self.holds(condition, scope)? {
-                    let failure = Failure { message: message.clone(), help: None, blames_data: true };
-                    return Err(Box::new(failure.locate(condition.span(), scope.context().position())));
+                    let failure =
+                        Failure { message: message.clone(), help: None, blames_data: true };
+                    return Err(Box::new(
+                        failure.locate(condition.span(), scope.context().position()),
+                    ));
                 }
             }
             Declaration::Template { name, body, executable, optional } => {
@@ -69,7 +91,9 @@ impl<'p> Interpreter<'p, '_, '_> {
     /// Notes that a source of a template folder, which is called `name`, makes the file with this `number`.
     fn claim(&mut self, number: usize, name: &Node, scope: &Scope<'p>) -> Outcome<()> {
         match self.files.get_index(number) {
-            Some((path, file)) if file.claimed => return Err(self.trap(made_twice(path), name, &[], scope)),
+            Some((path, file)) if file.claimed => {
+                return Err(self.trap(made_twice(path), name, &[], scope));
+            }
             _ => self.files[number].claimed = true,
         }
         Ok(())
@@ -83,7 +107,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         call: &'p Node,
         scope: &Scope<'p>,
     ) -> Outcome<Value<'p>> {
-        self.open_numbered(name, executable, call, scope).map(|(number, spelling)| Value::File(number, spelling.into()))
+        self.open_numbered(name, executable, call, scope)
+            .map(|(number, spelling)| Value::File(number, spelling.into()))
     }
 
     /// Creates an output or finds it again, and gives its number and the name as it was spelt.

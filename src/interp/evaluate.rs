@@ -46,7 +46,8 @@ impl<'p> Interpreter<'p, '_, '_> {
                     let mut inner = scope.clone();
                     inner.bind(variable, element.clone());
                     let result = self.evaluate(body, &inner)?;
-                    push_element(&mut results, result).map_err(|trap| self.trap(trap, node, &[], scope))?;
+                    push_element(&mut results, result)
+                        .map_err(|trap| self.trap(trap, node, &[], scope))?;
                 }
                 Value::sequence(results)
             }
@@ -60,15 +61,30 @@ impl<'p> Interpreter<'p, '_, '_> {
                 Value::Quantity(Rc::new((Value::Float(number), Measure::In(self.unit(unit)))))
             }
             Form::Convert { value, unit } => self.convert(node, value, unit, scope)?,
-            Form::Outer { loops, name } => self.name(name, self.loop_level(loops, node, scope)?, node, scope)?,
-            Form::Element { loops } => scope.levels[self.loop_level(loops, node, scope)?].element.clone(),
-            Form::Pass { loops, fact } => match (&scope.levels[self.loop_level(loops, node, scope)?].role, fact) {
-                (Role::Loop { key, .. }, Pass::Index) => key.clone(),
-                (Role::Loop { first, .. }, Pass::First) => Value::Bool(*first),
-                (Role::Loop { last, .. }, Pass::Last) => Value::Bool(*last),
-                _ => return Err(self.fault("this is not inside a `for` section".to_owned(), node, scope)),
-            },
-            Form::Text(_) | Form::Loop { .. } | Form::File { .. } | Form::Call(Function::Join | Function::Vjoin, _) => {
+            Form::Outer { loops, name } => {
+                self.name(name, self.loop_level(loops, node, scope)?, node, scope)?
+            }
+            Form::Element { loops } => {
+                scope.levels[self.loop_level(loops, node, scope)?].element.clone()
+            }
+            Form::Pass { loops, fact } => {
+                match (&scope.levels[self.loop_level(loops, node, scope)?].role, fact) {
+                    (Role::Loop { key, .. }, Pass::Index) => key.clone(),
+                    (Role::Loop { first, .. }, Pass::First) => Value::Bool(*first),
+                    (Role::Loop { last, .. }, Pass::Last) => Value::Bool(*last),
+                    _ => {
+                        return Err(self.fault(
+                            "this is not inside a `for` section".to_owned(),
+                            node,
+                            scope,
+                        ));
+                    }
+                }
+            }
+            Form::Text(_)
+            | Form::Loop { .. }
+            | Form::File { .. }
+            | Form::Call(Function::Join | Function::Vjoin, _) => {
                 let mut text = String::new();
                 self.write(node, scope, &mut Sink::Text(&mut text))?;
                 Value::text(&text)
@@ -76,40 +92,70 @@ impl<'p> Interpreter<'p, '_, '_> {
             Form::Call(function @ (Function::File | Function::Script), [name]) => {
                 self.open(name, function == Function::Script, node, scope)?
             }
-            Form::Call(Function::Default, [first, second]) => match self.possibly_missing(first, scope)? {
-                first if first.is_empty() => self.evaluate(second, scope)?,
-                first => first,
-            },
-            Form::Call(Function::Filled, [operand]) => Value::Bool(!self.possibly_missing(operand, scope)?.is_empty()),
-            Form::Call(Function::Empty, [operand]) => Value::Bool(self.possibly_missing(operand, scope)?.is_empty()),
-            Form::Call(Function::Negate | Function::Not, [operand]) => Value::Bool(!self.holds(operand, scope)?),
-            Form::Call(Function::And | Function::Both, operands) => Value::Bool(!self.any_is(false, operands, scope)?),
-            Form::Call(Function::Or | Function::Either, operands) => Value::Bool(self.any_is(true, operands, scope)?),
+            Form::Call(Function::Default, [first, second]) => {
+                match self.possibly_missing(first, scope)? {
+                    first if first.is_empty() => self.evaluate(second, scope)?,
+                    first => first,
+                }
+            }
+            Form::Call(Function::Filled, [operand]) => {
+                Value::Bool(!self.possibly_missing(operand, scope)?.is_empty())
+            }
+            Form::Call(Function::Empty, [operand]) => {
+                Value::Bool(self.possibly_missing(operand, scope)?.is_empty())
+            }
+            Form::Call(Function::Negate | Function::Not, [operand]) => {
+                Value::Bool(!self.holds(operand, scope)?)
+            }
+            Form::Call(Function::And | Function::Both, operands) => {
+                Value::Bool(!self.any_is(false, operands, scope)?)
+            }
+            Form::Call(Function::Or | Function::Either, operands) => {
+                Value::Bool(self.any_is(true, operands, scope)?)
+            }
             Form::Call(function, args) => self.call(function, node, args, scope)?,
             Form::HostCall(..) | Form::Malformed => {
-                return Err(self.fault(format!("`{}` cannot be evaluated", node.function()), node, scope));
+                return Err(self.fault(
+                    format!("`{}` cannot be evaluated", node.function()),
+                    node,
+                    scope,
+                ));
             }
         })
     }
 
-    pub(super) fn evaluate_all(&mut self, nodes: &'p [Node], scope: &Scope<'p>) -> Outcome<Vec<Value<'p>>> {
+    pub(super) fn evaluate_all(
+        &mut self,
+        nodes: &'p [Node],
+        scope: &Scope<'p>,
+    ) -> Outcome<Vec<Value<'p>>> {
         nodes.iter().map(|node| self.evaluate(node, scope)).collect()
     }
 
     fn name(&self, name: &str, from: usize, node: &Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
-        let may_be_missing = self.dialect == Dialect::Template || (self.dialect == Dialect::Expression && from > 0);
-        let found = scope.seek(name, from, self.dialect).or(may_be_missing.then_some(Value::Nothing));
+        let may_be_missing =
+            self.dialect == Dialect::Template || (self.dialect == Dialect::Expression && from > 0);
+        let found =
+            scope.seek(name, from, self.dialect).or(may_be_missing.then_some(Value::Nothing));
         found.ok_or_else(|| self.fault(format!("`{name}` is not defined here"), node, scope))
     }
 
     /// The operand of `?`, `!?` or `??`. In a lone expression these may ask about an undefined name.
     fn possibly_missing(&mut self, node: &'p Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
-        if self.dialect == Dialect::Expression { self.lenient(node, scope) } else { self.evaluate(node, scope) }
+        if self.dialect == Dialect::Expression {
+            self.lenient(node, scope)
+        } else {
+            self.evaluate(node, scope)
+        }
     }
 
     fn loop_level(&self, loops: usize, node: &Node, scope: &Scope<'p>) -> Outcome<usize> {
         scope.loops_out(loops).ok_or_else(|| {
-            self.fault("this needs more enclosing `for` sections than there are here".to_owned(), node, scope)
+            self.fault(
+                "this needs more enclosing `for` sections than there are here".to_owned(),
+                node,
+                scope,
+            )
         })
     }
 
@@ -144,7 +190,12 @@ impl<'p> Interpreter<'p, '_, '_> {
     }
 
     /// Whether a value counts as true: in a template, whether it is set.
-    pub(super) fn truth(&mut self, value: &Value<'p>, condition: &Node, scope: &Scope<'p>) -> Outcome<bool> {
+    pub(super) fn truth(
+        &mut self,
+        value: &Value<'p>,
+        condition: &Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<bool> {
         match value.unwrap_variant() {
             Value::Bool(truth) => Ok(truth),
             Value::Object(object) if self.dialect == Dialect::Template => Ok(!object.is_empty()),
@@ -153,7 +204,10 @@ impl<'p> Interpreter<'p, '_, '_> {
                 let truth = self.through_heap(&[value], |heap, _, value| {
                     machine::test(heap, value[0], Test::True).map(vm::Value::bool)
                 });
-                Ok(matches!(truth.map_err(|trap| self.trap(trap, condition, &[], scope))?, Value::Bool(true)))
+                Ok(matches!(
+                    truth.map_err(|trap| self.trap(trap, condition, &[], scope))?,
+                    Value::Bool(true)
+                ))
             }
         }
     }

@@ -94,8 +94,14 @@ impl<'p> Job<'p> {
             interpreter.declarations(declarations, &mut Scope::at_root(root))?;
         }
         let is_blank = |file: &OpenFile| file.copy.is_none() && file.bytes.trim_ascii().is_empty();
-        let kept = interpreter.files.into_iter().filter(|(_, file)| !(file.optional && is_blank(file)));
-        let owned = |(name, OpenFile { bytes, copy, executable, .. })| OwnedFile { name, bytes, copy, executable };
+        let kept =
+            interpreter.files.into_iter().filter(|(_, file)| !(file.optional && is_blank(file)));
+        let owned = |(name, OpenFile { bytes, copy, executable, .. })| OwnedFile {
+            name,
+            bytes,
+            copy,
+            executable,
+        };
         Ok(kept.map(owned).collect())
     }
 
@@ -116,7 +122,13 @@ impl<'p> Job<'p> {
 
 impl<'p> Interpreter<'p, '_, '_> {
     /// Places a fault of the operation `node`, whose operands are `operands`.
-    fn trap(&self, trap: Trap, node: &Node, operands: &[Node], scope: &Scope<'p>) -> Box<Diagnostic> {
+    fn trap(
+        &self,
+        trap: Trap,
+        node: &Node,
+        operands: &[Node],
+        scope: &Scope<'p>,
+    ) -> Box<Diagnostic> {
         let operands: Vec<Span> = operands.iter().map(Node::span).collect();
         let fault = trap.locate(node.span(), &operands, |span| self.job.sources.quote(span));
         Box::new(fault.while_rendering(scope.position()))

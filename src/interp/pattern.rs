@@ -30,13 +30,16 @@ pub(crate) fn convert(
     atoms: &IndexMap<String, Node>,
     tree: Value,
 ) -> Result<Value, Trap> {
-    Converter { heap, atoms, results: FxHashMap::default(), depth: 0 }.convert(main, tree).map(|(result, _)| result)
+    Converter { heap, atoms, results: FxHashMap::default(), depth: 0 }
+        .convert(main, tree)
+        .map(|(result, _)| result)
 }
 
 impl Converter<'_, '_> {
     fn convert(&mut self, node: &Node, tree: Value) -> Result<Converted, Trap> {
         if self.depth == DEEPEST {
-            return Err(Trap::new("this tree is too deep for the interpreter").help("the VM has no such limit"));
+            return Err(Trap::new("this tree is too deep for the interpreter")
+                .help("the VM has no such limit"));
         }
         self.depth += 1;
         let converted = descend(|| self.convert_here(Pattern::of(node), tree));
@@ -46,20 +49,28 @@ impl Converter<'_, '_> {
 
     fn convert_here(&mut self, pattern: Pattern<'_>, tree: Value) -> Result<Converted, Trap> {
         Ok(match (pattern, tree.as_small_int(), self.heap.split(tree)) {
-            (Pattern::Any, ..) | (Pattern::Nil, Some(0), _) => (self.heap.boxed(label::TREE, tree)?, true),
+            (Pattern::Any, ..) | (Pattern::Nil, Some(0), _) => {
+                (self.heap.boxed(label::TREE, tree)?, true)
+            }
             (Pattern::Int, Some(_), _) => (tree, true),
-            (Pattern::Bool(wanted), Some(n @ 0..=1), _) if wanted.is_none_or(|wanted| wanted == (n == 1)) => {
+            (Pattern::Bool(wanted), Some(n @ 0..=1), _)
+                if wanted.is_none_or(|wanted| wanted == (n == 1)) =>
+            {
                 (Value::bool(n == 1), true)
             }
             (Pattern::Number(wanted, _), Some(n), _) if n == wanted => (tree, true),
-            (Pattern::Number(_, digits), Some(_), _) => (self.wrap(label::FAILED, &wrong_number(digits), tree)?, false),
+            (Pattern::Number(_, digits), Some(_), _) => {
+                (self.wrap(label::FAILED, &wrong_number(digits), tree)?, false)
+            }
             (Pattern::Atom(name), ..) if self.atoms.contains_key(name) => self.atom(name, tree)?,
             (Pattern::Pair(left, right), _, Some((head, tail))) => {
                 let parts = [self.convert(left, head)?, self.convert(right, tail)?];
                 self.gather(&parts, true)?
             }
             (Pattern::List(element), ..) => self.list(&[], Some(Pattern::of(element)), tree)?,
-            (Pattern::Fixed { elements, is_open }, ..) => self.list(elements, is_open.then_some(Pattern::Any), tree)?,
+            (Pattern::Fixed { elements, is_open }, ..) => {
+                self.list(elements, is_open.then_some(Pattern::Any), tree)?
+            }
             (Pattern::Choice(alternatives), ..) => {
                 for alternative in alternatives {
                     if let passed @ (_, true) = self.convert(alternative, tree)? {
@@ -87,7 +98,12 @@ impl Converter<'_, '_> {
     /// A list whose first elements have the patterns `first`, and any others the pattern `others`.
     /// At another length it is nested pairs, and the last of them fails.
     #[inline(never)]
-    fn list(&mut self, first: &[Node], others: Option<Pattern<'_>>, mut tree: Value) -> Result<Converted, Trap> {
+    fn list(
+        &mut self,
+        first: &[Node],
+        others: Option<Pattern<'_>>,
+        mut tree: Value,
+    ) -> Result<Converted, Trap> {
         let mut parts = Vec::new();
         loop {
             let wanted = first.get(parts.len());

@@ -45,21 +45,28 @@ impl<'p> Interpreter<'p, '_, '_> {
     }
 
     /// Evaluates an expression and renders it. Bar strings, `join` and a template's sections render part by part.
-    pub(super) fn write(&mut self, node: &'p Node, scope: &Scope<'p>, sink: &mut Sink<'_>) -> Outcome<()> {
+    pub(super) fn write(
+        &mut self,
+        node: &'p Node,
+        scope: &Scope<'p>,
+        sink: &mut Sink<'_>,
+    ) -> Outcome<()> {
         descend(|| match node.form() {
             Form::Literal(Literal::Text(text)) => {
                 self.put(text, sink).map_err(|trap| self.trap(trap, node, &[], scope))
             }
             Form::Text(parts) => parts.iter().try_for_each(|part| self.write(part, scope, sink)),
-            Form::If { arms, otherwise: otherwise @ Some(_) } => {
-                self.choose(arms, otherwise, scope)?.map_or(Ok(()), |result| self.write(result, scope, sink))
-            }
+            Form::If { arms, otherwise: otherwise @ Some(_) } => self
+                .choose(arms, otherwise, scope)?
+                .map_or(Ok(()), |result| self.write(result, scope, sink)),
             Form::Call(Function::Join, [separator, items]) => {
                 let separator = self.string(separator, scope)?;
                 self.join(&separator, items, scope, sink)
             }
             Form::Call(Function::Vjoin, [items]) => self.join("\n", items, scope, sink),
-            Form::Loop { sequence, body, key } => self.section_loop(sequence, body, key, scope, sink),
+            Form::Loop { sequence, body, key } => {
+                self.section_loop(sequence, body, key, scope, sink)
+            }
             Form::File { name, body } => {
                 let file = self.open_numbered(name, false, node, scope)?.0;
                 let before = std::mem::replace(&mut self.current_file, file);
@@ -81,7 +88,13 @@ impl<'p> Interpreter<'p, '_, '_> {
         Ok(text)
     }
 
-    fn join(&mut self, separator: &str, items: &'p Node, scope: &Scope<'p>, sink: &mut Sink<'_>) -> Outcome<()> {
+    fn join(
+        &mut self,
+        separator: &str,
+        items: &'p Node,
+        scope: &Scope<'p>,
+        sink: &mut Sink<'_>,
+    ) -> Outcome<()> {
         for (index, element) in self.evaluate(items, scope)?.elements().iter().enumerate() {
             if index > 0 {
                 self.put(separator, sink).map_err(|trap| self.trap(trap, items, &[], scope))?;
@@ -101,7 +114,9 @@ impl<'p> Interpreter<'p, '_, '_> {
     ) -> Outcome<()> {
         let sequence = self.evaluate(sequence, scope)?.unwrap_variant();
         let passes: Vec<(Value<'p>, &Value<'p>)> = match sequence.entries() {
-            Some(entries) => entries.into_iter().map(|(key, element)| (Value::text(key), element)).collect(),
+            Some(entries) => {
+                entries.into_iter().map(|(key, element)| (Value::text(key), element)).collect()
+            }
             None => (0..).map(Value::Int).zip(sequence.elements()).collect(),
         };
         let count = passes.len();
@@ -120,7 +135,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         scope: &Scope<'p>,
         sink: &mut Sink<'_>,
     ) -> Outcome<()> {
-        let (is_template, has_rules) = (self.dialect == Dialect::Template, self.dialect == Dialect::Transformer);
+        let (is_template, has_rules) =
+            (self.dialect == Dialect::Template, self.dialect == Dialect::Transformer);
         let written = match value {
             Value::Text(text) | Value::File(_, text) => self.put(text, sink),
             Value::Bool(truth) => self.put(if *truth { "true" } else { "false" }, sink),
@@ -131,8 +147,11 @@ impl<'p> Interpreter<'p, '_, '_> {
                 self.put(&String::from_utf8_lossy(&digits[..length]), sink)
             }
             Value::Numeral(numeral) => {
-                let spelling =
-                    if let View::Numeral(spelling) = self.heap.view(*numeral) { spelling.to_vec() } else { Vec::new() };
+                let spelling = if let View::Numeral(spelling) = self.heap.view(*numeral) {
+                    spelling.to_vec()
+                } else {
+                    Vec::new()
+                };
                 self.put(&String::from_utf8_lossy(&spelling), sink)
             }
             Value::Quantity(quantity) => return self.render(&quantity.0, node, scope, sink),
@@ -141,11 +160,21 @@ impl<'p> Interpreter<'p, '_, '_> {
             Value::Sequence(_) if is_template => Err(unprintable("a list")),
             Value::Nothing | Value::Null => Ok(()),
             Value::Sequence(items) => {
-                return items.iter().try_for_each(|item| descend(|| self.render(item, node, scope, sink)));
+                return items
+                    .iter()
+                    .try_for_each(|item| descend(|| self.render(item, node, scope, sink)));
             }
-            Value::Block(block) if has_rules => return self.apply_rule(block.rule, value.clone(), node, scope, sink),
+            Value::Block(block) if has_rules => {
+                return self.apply_rule(block.rule, value.clone(), node, scope, sink);
+            }
             Value::Union(variant) | Value::Variant(variant) if has_rules => {
-                return self.apply_rule(variant.rule, Value::Variant(variant.clone()), node, scope, sink);
+                return self.apply_rule(
+                    variant.rule,
+                    Value::Variant(variant.clone()),
+                    node,
+                    scope,
+                    sink,
+                );
             }
             Value::Union(variant) if variant.payload.is_empty() => self.put(variant.tag, sink),
             Value::Variant(_) => return self.render(&value.unwrap_variant(), node, scope, sink),
@@ -168,8 +197,11 @@ impl<'p> Interpreter<'p, '_, '_> {
                 Value::Variant(variant) => format!("{}.{}", variant.union.name, variant.tag),
                 _ => type_name(&value).unwrap_or_default().to_owned(),
             };
-            let failure =
-                Failure { message: format!("`{name}` has no rule to render it"), help: None, blames_data: false };
+            let failure = Failure {
+                message: format!("`{name}` has no rule to render it"),
+                help: None,
+                blames_data: false,
+            };
             return Err(Box::new(failure.locate(node.span(), value.position())));
         };
         if self.depth == self.job.permissions.max_depth {

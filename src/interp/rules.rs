@@ -31,10 +31,16 @@ fn distance_to_base(block: &Block<'_>, name: &str) -> Option<usize> {
 }
 
 impl<'p> Interpreter<'p, '_, '_> {
-    pub(super) fn declare_rule(&mut self, selector: &'p Node, body: &'p Node, scope: &mut Scope<'p>) -> Outcome<()> {
+    pub(super) fn declare_rule(
+        &mut self,
+        selector: &'p Node,
+        body: &'p Node,
+        scope: &mut Scope<'p>,
+    ) -> Outcome<()> {
         let before = scope.clone();
         let (start, mut steps) = selector.selector(|_| true);
-        let name = start.and_then(|start| if let Form::Name(name) = start.form() { Some(name) } else { None });
+        let name = start
+            .and_then(|start| if let Form::Name(name) = start.form() { Some(name) } else { None });
         let field = name.filter(|name| in_context(before.context(), name).is_some());
         steps.splice(0..0, field.map(|name| Step::Field(name, selector.span())));
         let journey = Journey { steps: &steps, rule: Rule { body, distance: 0 }, scope: &before };
@@ -45,7 +51,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         } else if field.is_some() {
             self.attach(&mut scope.levels[innermost].element, journey)?;
         }
-        let names_root = name == Some("root") && field.is_none() && before.variable("root").is_none();
+        let names_root =
+            name == Some("root") && field.is_none() && before.variable("root").is_none();
         if names_root || (name.is_none() && innermost > 0 && self.job.module.mentions_root) {
             self.attach(&mut scope.levels[0].element, journey)?;
         }
@@ -58,11 +65,16 @@ impl<'p> Interpreter<'p, '_, '_> {
     }
 
     /// Starts from each field of the context that `value` opens, rather than from the value itself.
-    fn attach_from_fields(&mut self, value: &mut Value<'p>, journey: Journey<'_, 'p>) -> Outcome<()> {
+    fn attach_from_fields(
+        &mut self,
+        value: &mut Value<'p>,
+        journey: Journey<'_, 'p>,
+    ) -> Outcome<()> {
         match value {
-            Value::Block(block) => {
-                Rc::make_mut(block).fields.values_mut().try_for_each(|field| self.attach(field, journey))
-            }
+            Value::Block(block) => Rc::make_mut(block)
+                .fields
+                .values_mut()
+                .try_for_each(|field| self.attach(field, journey)),
             Value::Union(variant) => {
                 let tag = variant.tag;
                 self.attach_to_field(value, tag, journey)
@@ -80,7 +92,12 @@ impl<'p> Interpreter<'p, '_, '_> {
     }
 
     /// `is_inside` says whether a search has entered a record, where scalars can match it too.
-    fn attach_here(&mut self, value: &mut Value<'p>, journey: Journey<'_, 'p>, is_inside: bool) -> Outcome<()> {
+    fn attach_here(
+        &mut self,
+        value: &mut Value<'p>,
+        journey: Journey<'_, 'p>,
+        is_inside: bool,
+    ) -> Outcome<()> {
         if let Value::Sequence(items) = value {
             return Rc::make_mut(items)
                 .iter_mut()
@@ -101,13 +118,16 @@ impl<'p> Interpreter<'p, '_, '_> {
         let onward = Journey { steps: rest, ..journey };
         match step {
             Step::Bracket(condition)
-                if self.holds(condition, &journey.scope.entering(value.clone(), Role::Filter))? =>
+                if self
+                    .holds(condition, &journey.scope.entering(value.clone(), Role::Filter))? =>
             {
                 self.attach(value, onward)
             }
             Step::Bracket(_) => Ok(()),
             Step::Field(name, _) => self.attach_to_field(value, name, onward),
-            Step::Descend(name, _) if type_name(value) == Some(name) && (is_inside || value.position().is_some()) => {
+            Step::Descend(name, _)
+                if type_name(value) == Some(name) && (is_inside || value.position().is_some()) =>
+            {
                 self.attach(value, onward)
             }
             Step::Descend(name, _) => {
@@ -116,7 +136,10 @@ impl<'p> Interpreter<'p, '_, '_> {
                     && let Some(distance) = distance_to_base(block, name)
                     && rest.iter().all(|later| matches!(later, Step::Bracket(_)))
                 {
-                    self.attach(value, Journey { rule: Rule { distance, ..journey.rule }, ..onward })?;
+                    self.attach(
+                        value,
+                        Journey { rule: Rule { distance, ..journey.rule }, ..onward },
+                    )?;
                 }
                 descend(|| match value {
                     Value::Block(block) => Rc::make_mut(block)
@@ -132,11 +155,17 @@ impl<'p> Interpreter<'p, '_, '_> {
         }
     }
 
-    fn attach_to_field(&mut self, value: &mut Value<'p>, name: &str, onward: Journey<'_, 'p>) -> Outcome<()> {
+    fn attach_to_field(
+        &mut self,
+        value: &mut Value<'p>,
+        name: &str,
+        onward: Journey<'_, 'p>,
+    ) -> Outcome<()> {
         match value {
-            Value::Block(block) => {
-                Rc::make_mut(block).fields.get_mut(name).map_or(Ok(()), |field| self.attach(field, onward))
-            }
+            Value::Block(block) => Rc::make_mut(block)
+                .fields
+                .get_mut(name)
+                .map_or(Ok(()), |field| self.attach(field, onward)),
             Value::Union(variant) if variant.tag == name => {
                 let mut selected = Value::Variant(variant.clone());
                 self.attach(&mut selected, onward)?;
@@ -146,7 +175,9 @@ impl<'p> Interpreter<'p, '_, '_> {
                 Ok(())
             }
             Value::Variant(variant) => match &mut Rc::make_mut(variant).payload {
-                payload if name == "value" && !matches!(payload, Value::Block(_)) => self.attach(payload, onward),
+                payload if name == "value" && !matches!(payload, Value::Block(_)) => {
+                    self.attach(payload, onward)
+                }
                 payload => self.attach_to_field(payload, name, onward),
             },
             _ => Ok(()),

@@ -98,8 +98,12 @@ impl<'p> Scope<'p> {
                 break;
             }
             match (&self.levels[level].role, in_context(&self.levels[level].element, name)) {
-                (Role::Loop { key, key_name, .. }, _) if *key_name == Some(name) => return Some(key.clone()),
-                (_, Some(Value::Nothing)) if dialect != Dialect::Transformer => absent = Some(Value::Nothing),
+                (Role::Loop { key, key_name, .. }, _) if *key_name == Some(name) => {
+                    return Some(key.clone());
+                }
+                (_, Some(Value::Nothing)) if dialect != Dialect::Transformer => {
+                    absent = Some(Value::Nothing)
+                }
                 (_, Some(value)) => return Some(value),
                 (_, None) => {}
             }
@@ -108,8 +112,10 @@ impl<'p> Scope<'p> {
     }
 
     fn built_in(&self, name: &str) -> Option<Value<'p>> {
-        let is_plain =
-            !matches!(self.context(), Value::Block(_) | Value::Union(_) | Value::Variant(_) | Value::File(..));
+        let is_plain = !matches!(
+            self.context(),
+            Value::Block(_) | Value::Union(_) | Value::Variant(_) | Value::File(..)
+        );
         match name {
             "root" => Some(self.levels[0].element.clone()),
             "true" | "false" => Some(Value::Bool(name == "true")),

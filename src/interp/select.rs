@@ -16,7 +16,9 @@ fn field<'p>(from: &Value<'p>, name: &str) -> Value<'p> {
             from.leaves().iter().for_each(|leaf| field(leaf, name).add_leaves_to(&mut found));
             Value::sequence(found)
         }
-        Value::Variant(variant) => in_context(from, name).unwrap_or_else(|| field(&variant.payload, name)),
+        Value::Variant(variant) => {
+            in_context(from, name).unwrap_or_else(|| field(&variant.payload, name))
+        }
         _ => in_context(from, name).unwrap_or_default(),
     }
 }
@@ -40,9 +42,15 @@ fn search<'p>(from: &Value<'p>, name: &str, is_inside: bool, found: &mut Vec<Val
         found.push(from.clone());
     }
     descend(|| match from {
-        Value::Sequence(items) => items.iter().for_each(|item| search(item, name, is_inside, found)),
-        Value::Block(block) => block.fields.values().for_each(|value| search(value, name, true, found)),
-        Value::Union(variant) | Value::Variant(variant) => search(&variant.payload, name, true, found),
+        Value::Sequence(items) => {
+            items.iter().for_each(|item| search(item, name, is_inside, found))
+        }
+        Value::Block(block) => {
+            block.fields.values().for_each(|value| search(value, name, true, found))
+        }
+        Value::Union(variant) | Value::Variant(variant) => {
+            search(&variant.payload, name, true, found)
+        }
         _ => {}
     });
 }
@@ -58,7 +66,12 @@ fn index<'p>(from: &Value<'p>, position: i64) -> Value<'p> {
 }
 
 impl<'p> Interpreter<'p, '_, '_> {
-    pub(super) fn select(&mut self, from: &Value<'p>, step: Step<'p>, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+    pub(super) fn select(
+        &mut self,
+        from: &Value<'p>,
+        step: Step<'p>,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
         match step {
             Step::Field(name, _) => Ok(field(from, name)),
             Step::Descend(name, _) => {
@@ -70,16 +83,24 @@ impl<'p> Interpreter<'p, '_, '_> {
         }
     }
 
-    fn bracket(&mut self, from: &Value<'p>, inside: &'p Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+    fn bracket(
+        &mut self,
+        from: &Value<'p>,
+        inside: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
         let key = match inside.bracket_role() {
             BracketRole::Either(name)
-                if self.dialect != Dialect::Transformer || scope.is_visible(name) || name == "root" =>
+                if self.dialect != Dialect::Transformer
+                    || scope.is_visible(name)
+                    || name == "root" =>
             {
                 match self.lenient(inside, scope)? {
                     key @ (Value::Int(_) | Value::Text(_)) => key,
                     _ => {
                         return self.filter(from, scope, |this, inner| {
-                            this.lenient(inside, inner).and_then(|value| this.truth(&value, inside, inner))
+                            this.lenient(inside, inner)
+                                .and_then(|value| this.truth(&value, inside, inner))
                         });
                     }
                 }

@@ -25,28 +25,39 @@ impl<'p> Value<'p> {
         let load_field = |(number, field): (usize, &'p schema::Field)| {
             let held = heap.slot(node, Record::slot_of(number));
             let value = match heap.items(held) {
-                Some(items) => {
-                    Self::sequence(items.iter().map(|&item| Self::load_one(heap, item, schema, field.kind)).collect())
-                }
+                Some(items) => Self::sequence(
+                    items
+                        .iter()
+                        .map(|&item| Self::load_one(heap, item, schema, field.kind))
+                        .collect(),
+                ),
                 None if held == vm::Value::NOTHING => Self::Nothing,
                 None => Self::load_one(heap, held, schema, field.kind),
             };
             (field.name.as_str(), value)
         };
         let fields = record.fields.iter().enumerate().map(load_field).collect();
-        Self::Block(Rc::new(Block { schema, record, fields, rule: None, position: heap.position(node).unwrap_or(0) }))
+        Self::Block(Rc::new(Block {
+            schema,
+            record,
+            fields,
+            rule: None,
+            position: heap.position(node).unwrap_or(0),
+        }))
     }
 
     fn load_one(heap: &Heap<'_>, value: vm::Value, schema: &'p Schema, kind: Kind) -> Self {
         match kind {
             Kind::Block(record) => descend(|| Self::load_block(heap, value, schema, record)),
-            Kind::Quantity(unit) => {
-                Self::Quantity(Rc::new((Self::from_heap(heap, value), Measure::In(schema.unit(unit).1))))
-            }
+            Kind::Quantity(unit) => Self::Quantity(Rc::new((
+                Self::from_heap(heap, value),
+                Measure::In(schema.unit(unit).1),
+            ))),
             Kind::Union(union) => {
                 let union = schema.union(union);
                 let variant = &union.variants[value.variant()];
-                let load = |kind| Self::load_one(heap, heap.payload(value, variant.payload), schema, kind);
+                let load =
+                    |kind| Self::load_one(heap, heap.payload(value, variant.payload), schema, kind);
                 let payload = schema.payload_kind(variant).map(load).unwrap_or_default();
                 Self::Union(Rc::new(Variant {
                     union,
@@ -92,9 +103,14 @@ impl<'p> Value<'p> {
             Self::Text(text) | Self::File(_, text) => return Ok(heap.text(text.as_bytes())?),
             Self::Quantity(quantity) => return quantity.0.to_heap(heap),
             Self::Variant(_) => return self.unwrap_variant().to_heap(heap),
-            Self::Union(variant) if variant.payload.is_empty() => return Ok(heap.text(variant.tag.as_bytes())?),
+            Self::Union(variant) if variant.payload.is_empty() => {
+                return Ok(heap.text(variant.tag.as_bytes())?);
+            }
             Self::Sequence(items) => {
-                let items = items.iter().map(|item| descend(|| item.to_heap(heap))).collect::<Result<Vec<_>, _>>()?;
+                let items = items
+                    .iter()
+                    .map(|item| descend(|| item.to_heap(heap)))
+                    .collect::<Result<Vec<_>, _>>()?;
                 return Ok(heap.list(&items)?);
             }
             Self::Union(variant) => vec![(variant.tag, &variant.payload)],

@@ -30,30 +30,54 @@ pub(super) fn has_units(value: &Value<'_>) -> bool {
 /// A number, or each number in a sequence, with a measure.
 fn measured<'p>(value: Value<'p>, measure: Measure) -> Value<'p> {
     match value {
-        Value::Sequence(items) => Value::sequence(items.iter().map(|item| measured(item.clone(), measure)).collect()),
+        Value::Sequence(items) => {
+            Value::sequence(items.iter().map(|item| measured(item.clone(), measure)).collect())
+        }
         Value::Nothing => value,
         _ => Value::Quantity(Rc::new((value, measure))),
     }
 }
 
 impl<'p> Interpreter<'p, '_, '_> {
-    fn converted(&mut self, value: Value<'p>, conversion: Option<Conversion>) -> Result<Value<'p>, Trap> {
+    fn converted(
+        &mut self,
+        value: Value<'p>,
+        conversion: Option<Conversion>,
+    ) -> Result<Value<'p>, Trap> {
         let Some(conversion) = conversion else { return Ok(value) };
-        self.through_heap(&[value], |heap, _, value| machine::convert(heap, &mut Vec::new(), value[0], &conversion))
+        self.through_heap(&[value], |heap, _, value| {
+            machine::convert(heap, &mut Vec::new(), value[0], &conversion)
+        })
     }
 
     /// An operand in one unit, and its measure: that of its first element that has one.
-    fn in_one_unit(&mut self, operand: Value<'p>, index: usize) -> Result<(Value<'p>, Measure), Trap> {
+    fn in_one_unit(
+        &mut self,
+        operand: Value<'p>,
+        index: usize,
+    ) -> Result<(Value<'p>, Measure), Trap> {
         let leaves = operand.leaves();
-        let measure = leaves.iter().map(measure_of).find(|&measure| measure != Measure::Any).unwrap_or(Measure::Any);
+        let measure = leaves
+            .iter()
+            .map(measure_of)
+            .find(|&measure| measure != Measure::Any)
+            .unwrap_or(Measure::Any);
         match measure {
             Measure::In(unit)
-                if leaves.iter().map(measure_of).any(|other| other != measure && other != Measure::Any) =>
+                if leaves
+                    .iter()
+                    .map(measure_of)
+                    .any(|other| other != measure && other != Measure::Any) =>
             {
                 let convert = |leaf: Value<'p>| {
-                    measure_of(&leaf).conversion_to(unit, index).and_then(|conversion| self.converted(leaf, conversion))
+                    measure_of(&leaf)
+                        .conversion_to(unit, index)
+                        .and_then(|conversion| self.converted(leaf, conversion))
                 };
-                Ok((Value::sequence(leaves.into_iter().map(convert).collect::<Result<_, _>>()?), measure))
+                Ok((
+                    Value::sequence(leaves.into_iter().map(convert).collect::<Result<_, _>>()?),
+                    measure,
+                ))
             }
             _ => Ok((operand, measure)),
         }
@@ -65,13 +89,20 @@ impl<'p> Interpreter<'p, '_, '_> {
         operands: Vec<Value<'p>>,
         args: &[Node],
     ) -> Result<Value<'p>, Trap> {
-        let in_one_unit = operands.into_iter().enumerate().map(|(index, operand)| self.in_one_unit(operand, index));
+        let in_one_unit = operands
+            .into_iter()
+            .enumerate()
+            .map(|(index, operand)| self.in_one_unit(operand, index));
         let (operands, measures): (Vec<_>, Vec<_>) = in_one_unit.collect::<Result<_, _>>()?;
         let plan = UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_int))?;
-        let operands =
-            operands.into_iter().zip(plan.operands).map(|(operand, conversion)| self.converted(operand, conversion));
+        let operands = operands
+            .into_iter()
+            .zip(plan.operands)
+            .map(|(operand, conversion)| self.converted(operand, conversion));
         let operands = operands.collect::<Result<Vec<_>, _>>()?;
-        let result = self.apply(function, &operands).and_then(|result| self.converted(result, plan.after))?;
+        let result = self
+            .apply(function, &operands)
+            .and_then(|result| self.converted(result, plan.after))?;
         Ok(if plan.result == Measure::PLAIN { result } else { measured(result, plan.result) })
     }
 

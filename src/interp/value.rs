@@ -92,7 +92,9 @@ impl<'p> Value<'p> {
     pub(crate) fn add_leaves_to(&self, leaves: &mut Vec<Self>) {
         match self {
             Self::Nothing | Self::Null => {}
-            Self::Sequence(items) => items.iter().for_each(|item| descend(|| item.add_leaves_to(leaves))),
+            Self::Sequence(items) => {
+                items.iter().for_each(|item| descend(|| item.add_leaves_to(leaves)))
+            }
             _ => leaves.push(self.clone()),
         }
     }
@@ -119,9 +121,14 @@ impl<'p> Value<'p> {
     /// The fields of a block that have a value, in the schema's order, or the entries of an object.
     pub(crate) fn entries(&self) -> Option<Vec<(&str, &Self)>> {
         match self {
-            Self::Object(object) => Some(object.iter().map(|(key, value)| (&**key, value)).collect()),
+            Self::Object(object) => {
+                Some(object.iter().map(|(key, value)| (&**key, value)).collect())
+            }
             Self::Block(block) => {
-                let fields = block.record.field_names().filter_map(|name| Some((name, block.fields.get(name)?)));
+                let fields = block
+                    .record
+                    .field_names()
+                    .filter_map(|name| Some((name, block.fields.get(name)?)));
                 Some(fields.filter(|(_, value)| !matches!(value, Self::Nothing)).collect())
             }
             _ => None,

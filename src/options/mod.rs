@@ -58,6 +58,10 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn permissions(&self) -> Permissions {
-        Permissions { max_output: self.max_output, allow_outside: self.allow_outside, ..Permissions::default() }
+        Permissions {
+            max_output: self.max_output,
+            allow_outside: self.allow_outside,
+            ..Permissions::default()
+        }
     }
 }

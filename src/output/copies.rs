@@ -60,9 +60,16 @@ impl DiskFile {
     }
 
     /// Lets `reader` read the file, and fails if it has changed before or during that.
-    pub(crate) fn read<T>(&self, reader: impl FnOnce(io::Take<&File>) -> io::Result<T>) -> io::Result<T> {
+    pub(crate) fn read<T>(
+        &self,
+        reader: impl FnOnce(io::Take<&File>) -> io::Result<T>,
+    ) -> io::Result<T> {
         let file = File::open(&self.absolute).map_err(|cause| {
-            io::Error::other(Error::new(format!("cannot read `{}`: {}", self.shown.display(), describe_io(&cause))))
+            io::Error::other(Error::new(format!(
+                "cannot read `{}`: {}",
+                self.shown.display(),
+                describe_io(&cause)
+            )))
         })?;
         self.check_unchanged(&file)?;
         let result = reader((&file).take(self.len()));
@@ -75,7 +82,8 @@ impl DiskFile {
         if now.len() == self.len() && now.modified().ok() == self.metadata.modified().ok() {
             return Ok(());
         }
-        let message = format!("`{}` has changed since the template folder was opened", self.shown.display());
+        let message =
+            format!("`{}` has changed since the template folder was opened", self.shown.display());
         Err(io::Error::other(Error::new(message)))
     }
 

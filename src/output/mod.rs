@@ -66,7 +66,9 @@ impl<'r> Output<'r> {
 
 impl PartialEq for Output<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.name == other.name && self.executable == other.executable && self.bytes() == other.bytes()
+        self.name == other.name
+            && self.executable == other.executable
+            && self.bytes() == other.bytes()
     }
 }
 

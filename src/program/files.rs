@@ -37,7 +37,11 @@ pub(super) enum Found {
     Artifact(Vec<u8>),
 }
 
-pub(super) fn from_path(path: &Path, schema: Option<&Path>, holding: Holding) -> Result<Found, Error> {
+pub(super) fn from_path(
+    path: &Path,
+    schema: Option<&Path>,
+    holding: Holding,
+) -> Result<Found, Error> {
     let name = file_name(path);
     let mut gathered = Gathered::new(Language::Templates);
     if path.is_dir() {
@@ -58,7 +62,8 @@ pub(super) fn from_path(path: &Path, schema: Option<&Path>, holding: Holding) ->
             return Ok(Found::Artifact(bytes));
         }
         let is_pattern = has_suffix(path, &["conv"]);
-        gathered.sources.language = if is_pattern { Language::PatternFile } else { Language::Transformer };
+        gathered.sources.language =
+            if is_pattern { Language::PatternFile } else { Language::Transformer };
         gathered.add_file(path, name, &bytes)?;
         if !is_pattern {
             let is_guess = !has_suffix(path, &["oct"]) && gathered.schema_path().is_err();
@@ -87,7 +92,8 @@ impl Gathered {
         } else {
             self.add_text(&shown, &name, bytes)?
         };
-        file.executable = makes_a_file && path.metadata().is_ok_and(|metadata| is_executable(&metadata));
+        file.executable =
+            makes_a_file && path.metadata().is_ok_and(|metadata| is_executable(&metadata));
         self.paths.push(path.to_owned());
         Ok(())
     }
@@ -102,7 +108,11 @@ impl Gathered {
                 schema.display(),
                 describe_io(&cause)
             ));
-            self.error(vec![fault.at(span, "named here").help("the path is relative to the transformer's folder")])
+            self.error(vec![
+                fault
+                    .at(span, "named here")
+                    .help("the path is relative to the transformer's folder"),
+            ])
         })?;
         self.add_schema_file(&schema, &bytes)
     }
@@ -115,19 +125,28 @@ impl Gathered {
     fn add_folder(&mut self, folder: &Path, holding: Holding) -> Result<(), Error> {
         let (mut held, mut parsed) = (0, 0);
         let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
-        for entry in entries.filter_entry(|entry| entry.depth() == 0 || entry.file_name() != ".git") {
-            let entry =
-                entry.map_err(|cause| Error::new(format!("cannot read the folder `{}`: {cause}", folder.display())))?;
+        for entry in entries.filter_entry(|entry| entry.depth() == 0 || entry.file_name() != ".git")
+        {
+            let entry = entry.map_err(|cause| {
+                Error::new(format!("cannot read the folder `{}`: {cause}", folder.display()))
+            })?;
             if entry.file_type().is_dir() {
                 self.folders.push(entry.path().to_owned());
             }
             if !entry.file_type().is_file() {
                 continue;
             }
-            let parts: Option<Vec<&str>> =
-                entry.path().strip_prefix(folder).unwrap_or(entry.path()).iter().map(|part| part.to_str()).collect();
+            let parts: Option<Vec<&str>> = entry
+                .path()
+                .strip_prefix(folder)
+                .unwrap_or(entry.path())
+                .iter()
+                .map(|part| part.to_str())
+                .collect();
             let name = parts
-                .ok_or_else(|| Error::new(format!("the name of `{}` is not UTF-8", entry.path().display())))?
+                .ok_or_else(|| {
+                    Error::new(format!("the name of `{}` is not UTF-8", entry.path().display()))
+                })?
                 .join("/");
             let size = entry.metadata().map_or(0, |metadata| metadata.len());
             if is_template(&name) {
@@ -148,9 +167,19 @@ impl Gathered {
             self.add_file(entry.path(), name, &read_file(entry.path())?)?;
         }
         // Any folder could be copied, so a folder of data in the program's place would pass every check.
-        if !self.sources.files.iter().any(|file| is_template(&file.name) || file.name.contains("{{")) {
-            let error = Error::new(format!("the template folder `{}` has no `.tpl` file", folder.display()));
-            return Err(error.help("the program comes first; `torok check SCHEMA DATA` checks data alone"));
+        if !self
+            .sources
+            .files
+            .iter()
+            .any(|file| is_template(&file.name) || file.name.contains("{{"))
+        {
+            let error = Error::new(format!(
+                "the template folder `{}` has no `.tpl` file",
+                folder.display()
+            ));
+            return Err(
+                error.help("the program comes first; `torok check SCHEMA DATA` checks data alone")
+            );
         }
         Ok(())
     }

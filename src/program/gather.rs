@@ -52,7 +52,11 @@ impl Gathered {
         Ok(gathered)
     }
 
-    pub(super) fn template_from_strings(name: &str, text: &str, schema: Option<&str>) -> Result<Self, Error> {
+    pub(super) fn template_from_strings(
+        name: &str,
+        text: &str,
+        schema: Option<&str>,
+    ) -> Result<Self, Error> {
         if name.is_empty() {
             return Err(Error::new("a template needs the name of the file that it writes"));
         }
@@ -74,7 +78,10 @@ impl Gathered {
         Ok(gathered)
     }
 
-    pub(super) fn pattern_from_strings(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
+    pub(super) fn pattern_from_strings(
+        pattern: &str,
+        atoms: &[(&str, &str)],
+    ) -> Result<Self, Error> {
         let mut gathered = Self::new(Language::PatternArguments);
         gathered.add_text("<pattern>", "pattern", pattern.as_bytes())?;
         for (name, atom) in atoms {
@@ -102,7 +109,12 @@ impl Gathered {
     }
 
     /// Adds a file that will be parsed. Diagnostics call it `shown`, and an artifact `name`.
-    pub(super) fn add_text(&mut self, shown: &str, name: &str, bytes: &[u8]) -> Result<&mut SourceFile, Error> {
+    pub(super) fn add_text(
+        &mut self,
+        shown: &str,
+        name: &str,
+        bytes: &[u8],
+    ) -> Result<&mut SourceFile, Error> {
         if bytes.len() > SOURCE_BYTES {
             return Err(Error::new(format!(
                 "`{shown}` is larger than the limit of {} MiB for a source file",
@@ -119,8 +131,8 @@ impl Gathered {
     }
 
     pub(super) fn schema_path(&self) -> Result<(PathBuf, raw::Span), Error> {
-        let (path, span) =
-            transformer::schema_path(self.sources.text(SourceId(0)), SourceId(0)).map_err(|found| self.error(found))?;
+        let (path, span) = transformer::schema_path(self.sources.text(SourceId(0)), SourceId(0))
+            .map_err(|found| self.error(found))?;
         Ok((path.into(), span))
     }
 }

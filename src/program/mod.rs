@@ -38,7 +38,8 @@ struct Compiled {
 
 impl Compiled {
     fn new(origin: Gathered) -> Result<Self, Error> {
-        let (module, mut warnings) = torok_compiler::parse(&origin.sources).map_err(|found| origin.error(found))?;
+        let (module, mut warnings) =
+            torok_compiler::parse(&origin.sources).map_err(|found| origin.error(found))?;
         let (bytecode, more) = torok_compiler::compile(&module, &origin.sources)
             .map_err(|found| origin.error([&warnings[..], &found].concat()))?;
         warnings.extend(more);
@@ -54,7 +55,10 @@ impl Program {
     }
 
     /// Compiles the template or template folder at `path` for data that follows the schema at `schema`.
-    pub fn open_with_schema(path: impl AsRef<Path>, schema: impl AsRef<Path>) -> Result<Self, Error> {
+    pub fn open_with_schema(
+        path: impl AsRef<Path>,
+        schema: impl AsRef<Path>,
+    ) -> Result<Self, Error> {
         Self::open_any(path.as_ref(), Some(schema.as_ref()), Holding::MOST)
     }
 
@@ -127,7 +131,9 @@ impl Program {
         let Gathered { sources, on_disk, folders, .. } = &self.0.origin;
         let held: u64 = sources.files.iter().map(|file| file.bytes.len() as u64).sum();
         let unread: u64 = on_disk.values().map(|file| file.len()).sum();
-        if let Some(folder) = folders.first().filter(|_| unread > 0 && held + unread > EMBEDDED_BYTES) {
+        if let Some(folder) =
+            folders.first().filter(|_| unread > 0 && held + unread > EMBEDDED_BYTES)
+        {
             let error = Error::new(format!(
                 "the files in `{}` are larger than the limit of {} MiB for an artifact",
                 folder.display(),
@@ -157,14 +163,19 @@ impl Program {
     pub fn disassemble(&self) -> String {
         let sources = self.sources();
         let line_starts = |file: &container::SourceFile| {
-            [0].into_iter().chain(memchr::memchr_iter(b'\n', &file.bytes).map(|at| at + 1)).collect()
+            [0].into_iter()
+                .chain(memchr::memchr_iter(b'\n', &file.bytes).map(|at| at + 1))
+                .collect()
         };
         let starts: Vec<Vec<usize>> = sources.files.iter().map(line_starts).collect();
         bytecode::disassemble(self.bytecode(), |span| {
-            let (file, starts) = (sources.files.get(span.source.0 as usize)?, starts.get(span.source.0 as usize)?);
+            let (file, starts) =
+                (sources.files.get(span.source.0 as usize)?, starts.get(span.source.0 as usize)?);
             let line = starts.partition_point(|&start| start <= span.start as usize);
-            let text = &file.bytes[starts[line - 1]..starts.get(line).copied().unwrap_or(file.bytes.len())];
-            let text = String::from_utf8_lossy(&text.trim_ascii()[..text.trim_ascii().len().min(400)]);
+            let text = &file.bytes
+                [starts[line - 1]..starts.get(line).copied().unwrap_or(file.bytes.len())];
+            let text =
+                String::from_utf8_lossy(&text.trim_ascii()[..text.trim_ascii().len().min(400)]);
             (span.end > 0).then(|| format!("{}:{line}: {}", file.name, excerpt(&text)))
         })
     }
@@ -184,8 +195,12 @@ impl Program {
         let refuse = |refusal: Refusal| {
             let help = match refusal {
                 Refusal::OtherKind => "`torok compile` makes one from a transformer or a template",
-                Refusal::Newer(_) | Refusal::UnknownOption(_) => "upgrade torok, or compile the sources with this one",
-                Refusal::Damaged(_) => "copy it again as a binary file, or compile it again from its sources",
+                Refusal::Newer(_) | Refusal::UnknownOption(_) => {
+                    "upgrade torok, or compile the sources with this one"
+                }
+                Refusal::Damaged(_) => {
+                    "copy it again as a binary file, or compile it again from its sources"
+                }
             };
             Error::new(format!(
                 "{} {refusal}",
@@ -197,9 +212,12 @@ impl Program {
         let sources = Sources::from_options(&contents.options, contents.sources).map_err(refuse)?;
         let names = sources.files.iter().map(|file| file.name.clone()).collect();
         let paths = path.map(Path::to_owned).into_iter().collect();
-        let origin = Gathered { sources, names, paths, folders: Vec::new(), on_disk: OnDisk::default() };
+        let origin =
+            Gathered { sources, names, paths, folders: Vec::new(), on_disk: OnDisk::default() };
         Ok(Self(Arc::new(match contents.program {
-            Some(bytecode) => Compiled { bytecode, origin, warnings: Vec::new(), module: OnceLock::new() },
+            Some(bytecode) => {
+                Compiled { bytecode, origin, warnings: Vec::new(), module: OnceLock::new() }
+            }
             None => Compiled { warnings: Vec::new(), ..Compiled::new(origin)? },
         })))
     }
@@ -254,13 +272,20 @@ impl Program {
 
     pub(crate) fn module(&self) -> Result<&Module, Error> {
         let origin = &self.0.origin;
-        let parse =
-            || torok_compiler::parse(&origin.sources).map(|(module, _)| module).map_err(|found| origin.error(found));
+        let parse = || {
+            torok_compiler::parse(&origin.sources)
+                .map(|(module, _)| module)
+                .map_err(|found| origin.error(found))
+        };
         self.0.module.get_or_init(parse).as_ref().map_err(Error::clone)
     }
 
     /// Places faults in the program's sources, and those in the data with `in_data`.
-    pub(crate) fn locate(&self, found: Vec<raw::Diagnostic>, in_data: impl Fn(Range<usize>, String) -> Label) -> Error {
+    pub(crate) fn locate(
+        &self,
+        found: Vec<raw::Diagnostic>,
+        in_data: impl Fn(Range<usize>, String) -> Label,
+    ) -> Error {
         Error::of(locate_with(found, |span, remark| match span.source {
             SourceId::DATA => Some(in_data(span.range(), remark)),
             source => Some(self.0.origin.text(source)?.label(span.range(), remark)),

@@ -87,7 +87,8 @@ impl Results {
         for file in self.files().iter() {
             let Some(copy) = file.copy else { continue };
             has_additions |= !file.bytes.is_empty();
-            let stays_on_disk = self.leaves_copies_on_disk && program.copies().on_disk.contains_key(&copy.source);
+            let stays_on_disk =
+                self.leaves_copies_on_disk && program.copies().on_disk.contains_key(&copy.source);
             if !stays_on_disk {
                 read(copy.source)?;
             }
@@ -104,7 +105,12 @@ impl Results {
                 }
                 copy => (file.bytes.to_vec(), copy),
             };
-            joined.push(OwnedFile { name: file.name.to_owned(), bytes, copy, executable: file.executable });
+            joined.push(OwnedFile {
+                name: file.name.to_owned(),
+                bytes,
+                copy,
+                executable: file.executable,
+            });
         }
         self.owned = joined;
         self.is_in_machine = false;
@@ -144,7 +150,12 @@ impl<'r> Loaded<'r> {
             count += 1;
             warnings.extend((count <= limits::SHOWN_FAULTS).then_some(mismatch));
         };
-        trees.convert_lines::<Error>(&mut job, &mut self.heap, &mut on_mismatch, &mut |_| Ok(()))?;
+        trees.convert_lines::<Error>(
+            &mut job,
+            &mut self.heap,
+            &mut on_mismatch,
+            &mut |_| Ok(()),
+        )?;
         if let Some(last) = warnings.last().filter(|_| count > warnings.len()) {
             warnings.push(Diagnostic {
                 message: format!("and {} more mismatches", count - warnings.len()),
@@ -152,9 +163,15 @@ impl<'r> Loaded<'r> {
                 ..last.clone()
             });
         }
-        let stem = Path::new(&self.program.sources().files[0].name).file_stem().unwrap_or("trees".as_ref());
-        *owned =
-            vec![OwnedFile { name: format!("{}.txt", stem.display()), bytes: printed, copy: None, executable: false }];
+        let stem = Path::new(&self.program.sources().files[0].name)
+            .file_stem()
+            .unwrap_or("trees".as_ref());
+        *owned = vec![OwnedFile {
+            name: format!("{}.txt", stem.display()),
+            bytes: printed,
+            copy: None,
+            executable: false,
+        }];
         Ok(())
     }
 
@@ -166,17 +183,29 @@ impl<'r> Loaded<'r> {
             Data::Lines => return self.convert(),
             Data::Arena(root) => {
                 let result = self.results.machine.run(bytecode, &mut self.heap, *root, permissions);
-                result.map(drop).map_err(|fault| fault.locate(bytecode, |span| program.sources().quote(span)))
+                result
+                    .map(drop)
+                    .map_err(|fault| fault.locate(bytecode, |span| program.sources().quote(span)))
             }
             Data::Tree(root) => {
-                let job =
-                    interp::Job { module: program.module()?, sources: program.sources(), permissions, host: None };
-                job.render(&mut self.heap, root.clone()).map(|files| self.results.owned = files).map_err(|fault| *fault)
+                let job = interp::Job {
+                    module: program.module()?,
+                    sources: program.sources(),
+                    permissions,
+                    host: None,
+                };
+                job.render(&mut self.heap, root.clone())
+                    .map(|files| self.results.owned = files)
+                    .map_err(|fault| *fault)
             }
         };
-        outcome.map_err(|fault| failure(program, self.input, self.config, self.heap.input(), vec![fault]))?;
+        outcome.map_err(|fault| {
+            failure(program, self.input, self.config, self.heap.input(), vec![fault])
+        })?;
         if program.is_template() {
-            self.results.settle_copies(program).map_err(|error| error.for_input(self.input.name()))?;
+            self.results
+                .settle_copies(program)
+                .map_err(|error| error.for_input(self.input.name()))?;
         }
         Ok(())
     }

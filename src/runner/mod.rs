@@ -79,24 +79,40 @@ impl Runner {
         };
         let text = match config {
             Some(config) => config.text(),
-            None => decode(input.bytes, options.encoding, decoded, |text| input.text(text)).map_err(named)?,
+            None => decode(input.bytes, options.encoding, decoded, |text| input.text(text))
+                .map_err(named)?,
         };
         let bytecode = program.bytecode();
         let mut heap = Heap::new(arena, text, &bytecode.program().pool);
         let data = if program.reads_trees() && input.format == Format::Trees {
             Data::Lines
         } else {
-            let root = match config.map(|config| config.to_document(bytecode.program().schema().is_some())) {
-                Some(document) => loader.load_document(bytecode.plan(), &mut heap, &document.map_err(named)?),
+            let root = match config
+                .map(|config| config.to_document(bytecode.program().schema().is_some()))
+            {
+                Some(document) => {
+                    loader.load_document(bytecode.plan(), &mut heap, &document.map_err(named)?)
+                }
                 None => load_data(loader, bytecode, &mut heap, input.format),
             };
             let root = root.map_err(|found| failure(program, input, config, text, found))?;
             match options.engine {
                 Engine::Vm => Data::Arena(root),
-                Engine::Interpreter => Data::Tree(interp::Value::load(&heap, root, bytecode.program().schema())),
+                Engine::Interpreter => {
+                    Data::Tree(interp::Value::load(&heap, root, bytecode.program().schema()))
+                }
             }
         };
-        Ok(Loaded { program, input, config, loaded: heap.checkpoint(), heap, data, options, results })
+        Ok(Loaded {
+            program,
+            input,
+            config,
+            loaded: heap.checkpoint(),
+            heap,
+            data,
+            options,
+            results,
+        })
     }
 
     /// Spares reading the large files that the program copies. Their `Output::bytes` are then empty.
@@ -123,6 +139,9 @@ impl Program {
 
 impl fmt::Debug for Runner {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Runner").field("program", &self.program).field("options", &self.options).finish_non_exhaustive()
+        f.debug_struct("Runner")
+            .field("program", &self.program)
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }

@@ -25,7 +25,8 @@ impl Blank<'_> {
                 self.lines.push(String::new());
             }
             self.describe(field, margin);
-            let margin = if field.occurs.is_required() { margin.to_owned() } else { format!("{margin}-- ") };
+            let margin =
+                if field.occurs.is_required() { margin.to_owned() } else { format!("{margin}-- ") };
             self.value(&format!("{}: ", field.name), field.kind, &margin);
         }
     }
@@ -36,16 +37,25 @@ impl Blank<'_> {
 
     fn describe(&mut self, field: &Field, margin: &str) {
         field.doc.lines().for_each(|line| self.comment(margin, line.trim()));
-        let occurs =
-            if field.occurs == Occurs::Once { String::new() } else { format!(", {}", super::occurrence(field.occurs)) };
+        let occurs = if field.occurs == Occurs::Once {
+            String::new()
+        } else {
+            format!(", {}", super::occurrence(field.occurs))
+        };
         let spelt = self.schema.spell(field.kind);
-        let Kind::Union(union) = field.kind else { return self.comment(margin, &format!("({spelt}{occurs})")) };
+        let Kind::Union(union) = field.kind else {
+            return self.comment(margin, &format!("({spelt}{occurs})"));
+        };
         self.comment(margin, &format!("({spelt}{occurs}) one of:"));
         for variant in &self.schema.union(union).variants {
             let doc = variant.doc.split_whitespace().collect::<Vec<_>>().join(" ");
             self.comment(
                 margin,
-                &format!("  {}{}{doc}", self.outline(variant), if doc.is_empty() { "" } else { "  -- " }),
+                &format!(
+                    "  {}{}{doc}",
+                    self.outline(variant),
+                    if doc.is_empty() { "" } else { "  -- " }
+                ),
             );
         }
     }
@@ -65,7 +75,14 @@ impl Blank<'_> {
             Payload::Block => {
                 let fields: Vec<String> = fields
                     .iter()
-                    .map(|field| format!("{}: {}{}", field.name, self.schema.spell(field.kind), mark(field.occurs)))
+                    .map(|field| {
+                        format!(
+                            "{}: {}{}",
+                            field.name,
+                            self.schema.spell(field.kind),
+                            mark(field.occurs)
+                        )
+                    })
                     .collect();
                 format!("{} {{ {} }}", variant.name, fields.join(", "))
             }

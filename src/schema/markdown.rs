@@ -32,7 +32,9 @@ fn type_link(schema: &Schema, kind: Kind) -> String {
     let name = schema.type_name(kind);
     match kind {
         Kind::Quantity(unit) => format!("float (`{}`)", schema.unit(unit).0),
-        Kind::Block(_) | Kind::Union(_) => format!("[{name}](#{})", name.replace('.', "").to_lowercase()),
+        Kind::Block(_) | Kind::Union(_) => {
+            format!("[{name}](#{})", name.replace('.', "").to_lowercase())
+        }
         _ => name.to_owned(),
     }
 }
@@ -44,7 +46,10 @@ fn cell(doc: &str) -> String {
 
 fn fields(schema: &Schema, record: &Record, lines: &mut Vec<String>) {
     if !record.fields.is_empty() {
-        lines.extend(["", "| Field | Type | Occurs | Description |", "| --- | --- | --- | --- |"].map(str::to_owned));
+        lines.extend(
+            ["", "| Field | Type | Occurs | Description |", "| --- | --- | --- | --- |"]
+                .map(str::to_owned),
+        );
     }
     for field in &record.fields {
         lines.push(format!(
@@ -59,17 +64,23 @@ fn fields(schema: &Schema, record: &Record, lines: &mut Vec<String>) {
 
 fn variants(schema: &Schema, union: &Union, lines: &mut Vec<String>) {
     lines.extend(
-        ["A union: one of these variants.", "", "| Variant | Carries | Description |", "| --- | --- | --- |"]
-            .map(str::to_owned),
+        [
+            "A union: one of these variants.",
+            "",
+            "| Variant | Carries | Description |",
+            "| --- | --- | --- |",
+        ]
+        .map(str::to_owned),
     );
     for variant in &union.variants {
-        let carries = schema.payload_kind(variant).map_or("nothing".to_owned(), |kind| type_link(schema, kind));
+        let carries = schema
+            .payload_kind(variant)
+            .map_or("nothing".to_owned(), |kind| type_link(schema, kind));
         lines.push(format!("| `{}` | {carries} | {} |", variant.name, cell(&variant.doc)));
     }
-    let inline = union
-        .variants
-        .iter()
-        .filter(|variant| variant.payload == Payload::Block && !schema.named.contains(&Kind::Block(variant.record)));
+    let inline = union.variants.iter().filter(|variant| {
+        variant.payload == Payload::Block && !schema.named.contains(&Kind::Block(variant.record))
+    });
     for record in inline.map(|variant| schema.record(variant.record)) {
         lines.extend([String::new(), format!("### {}", record.name)]);
         fields(schema, record, lines);

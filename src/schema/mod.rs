@@ -35,7 +35,10 @@ impl Schema {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         if has_suffix(path, &["oct", "tpl", "conv", "tfc"]) || Format::of_path(path).is_some() {
-            return Err(Error::new(format!("`{}` is a program or a data file, not a schema (`.ocs`)", path.display())));
+            return Err(Error::new(format!(
+                "`{}` is a program or a data file, not a schema (`.ocs`)",
+                path.display()
+            )));
         }
         Self::from_bytes(&read_file(path)?, path.display().to_string())
     }

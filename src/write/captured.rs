@@ -37,8 +37,12 @@ pub(super) struct CapturedFile<'c> {
 
 impl Captured {
     pub(super) fn new(folder: &Path, outputs: Outputs<'_>) -> Self {
-        let mut captured =
-            Self { folder: folder.to_owned(), bytes: Vec::new(), names: String::new(), files: Vec::new() };
+        let mut captured = Self {
+            folder: folder.to_owned(),
+            bytes: Vec::new(),
+            names: String::new(),
+            files: Vec::new(),
+        };
         for output in outputs.iter() {
             let (bytes, on_disk) = match output.contents {
                 Contents::Memory(bytes) => (bytes, None),
@@ -60,13 +64,19 @@ impl Captured {
     pub(super) fn files(&self) -> impl Iterator<Item = CapturedFile<'_>> {
         self.files.iter().map(|file| CapturedFile {
             name: &self.names[file.name.clone()],
-            contents: file.on_disk.as_ref().map_or(Contents::Memory(&self.bytes[file.bytes.clone()]), Contents::Disk),
+            contents: file
+                .on_disk
+                .as_ref()
+                .map_or(Contents::Memory(&self.bytes[file.bytes.clone()]), Contents::Disk),
             executable: file.executable,
             copy_of: file.copy_of,
         })
     }
 
     pub(super) fn held_bytes(&self) -> usize {
-        size_of::<Self>() + self.bytes.capacity() + self.names.capacity() + size_of_val(&self.files[..])
+        size_of::<Self>()
+            + self.bytes.capacity()
+            + self.names.capacity()
+            + size_of_val(&self.files[..])
     }
 }

@@ -28,7 +28,11 @@ struct ComparingWriter<'d> {
 }
 
 impl<'d> Writer<'d> for ComparingWriter<'d> {
-    fn put(&mut self, folder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
+    fn put(
+        &mut self,
+        folder: &Path,
+        outputs: Outputs<'_>,
+    ) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
         let folder = self.with.folder.join(folder);
         let mut stale = Vec::new();
         let targets = Target::find_all(&folder, outputs, self.with.allow_outside)?;
@@ -39,7 +43,10 @@ impl<'d> Writer<'d> for ComparingWriter<'d> {
                 Change::Replace => "would change",
                 Change::Permit(_) => "would change: it lacks execute permission",
             };
-            stale.push(Diagnostic::error(format!("`{}` {state}", folder.join(output.name()).display())));
+            stale.push(Diagnostic::error(format!(
+                "`{}` {state}",
+                folder.join(output.name()).display()
+            )));
         }
         if stale.is_empty() { Ok(None) } else { Err(Error::of(stale).into()) }
     }

@@ -18,7 +18,8 @@ pub(super) fn write_new(
     sync: bool,
 ) -> io::Result<()> {
     let executable = output.is_executable();
-    let replaced = target.and_then(|(target, defaults)| Some((defaults, &target.path, target.existing.as_ref()?)));
+    let replaced = target
+        .and_then(|(target, defaults)| Some((defaults, &target.path, target.existing.as_ref()?)));
     let access = if replaced.is_some() { Access::Private } else { Access::Usual { executable } };
     let mut file = permissions::create(path, access)?;
     copy(output.contents, &mut file)?;

@@ -20,7 +20,10 @@ impl Memory {
 
     /// Writes the outputs to `sink`, one after another.
     pub(crate) fn write_to(&mut self, sink: &mut impl Write) -> io::Result<()> {
-        self.inputs().iter().flat_map(Captured::files).try_for_each(|output| file::copy(output.contents, sink))
+        self.inputs()
+            .iter()
+            .flat_map(Captured::files)
+            .try_for_each(|output| file::copy(output.contents, sink))
     }
 
     fn inputs(&mut self) -> &[Captured] {
@@ -39,7 +42,11 @@ impl Destination for Memory {
 }
 
 impl<'d> Writer<'d> for &'d Memory {
-    fn put(&mut self, folder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
+    fn put(
+        &mut self,
+        folder: &Path,
+        outputs: Outputs<'_>,
+    ) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
         Ok(Some(Box::new(Kept { memory: self, outputs: Captured::new(folder, outputs) })))
     }
 }

@@ -62,7 +62,11 @@ pub(crate) trait Destination: Sync {
 /// One thread's way into a [`Destination`].
 pub(crate) trait Writer<'d> {
     /// Takes one input's `outputs`, which belong below `folder`.
-    fn put(&mut self, folder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError>;
+    fn put(
+        &mut self,
+        folder: &Path,
+        outputs: Outputs<'_>,
+    ) -> Result<Option<Box<dyn Pending + 'd>>, WriteError>;
 }
 
 /// One input's outputs, not yet visible. Dropping it discards them.

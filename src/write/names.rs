@@ -26,7 +26,8 @@ pub(crate) fn fold(name: &str) -> Cow<'_, str> {
     if is_plain && !name.split('/').any(|part| part.ends_with(IGNORED_AT_END)) {
         return name.into();
     }
-    let parts: Vec<&str> = name.split('/').map(|part| part.trim_end_matches(IGNORED_AT_END)).collect();
+    let parts: Vec<&str> =
+        name.split('/').map(|part| part.trim_end_matches(IGNORED_AT_END)).collect();
     let trimmed = parts.join("/");
     if trimmed.is_ascii() {
         return trimmed.to_ascii_lowercase().into();
@@ -69,16 +70,21 @@ impl Spelling {
         match self {
             Self::Exact => a == b,
             Self::Loose => true,
-            Self::Probed { folder, answers } => a.iter().zip(b).filter(|(a, b)| a != b).all(|(a, b)| {
-                let mut answers = answers.lock().unwrap_or_else(PoisonError::into_inner);
-                *answers.entry([a.to_owned(), b.to_owned()]).or_insert_with(|| probe(folder, a, b))
-            }),
+            Self::Probed { folder, answers } => {
+                a.iter().zip(b).filter(|(a, b)| a != b).all(|(a, b)| {
+                    let mut answers = answers.lock().unwrap_or_else(PoisonError::into_inner);
+                    *answers
+                        .entry([a.to_owned(), b.to_owned()])
+                        .or_insert_with(|| probe(folder, a, b))
+                })
+            }
         }
     }
 
     /// Whether `path` is `start`, or lies below it.
     pub(crate) fn starts_with(&self, path: &Path, start: &Path) -> bool {
-        let folds_alike = |(a, b): (&OsStr, &OsStr)| fold(&a.to_string_lossy()) == fold(&b.to_string_lossy());
+        let folds_alike =
+            |(a, b): (&OsStr, &OsStr)| fold(&a.to_string_lossy()) == fold(&b.to_string_lossy());
         path.iter().count() >= start.iter().count()
             && path.iter().zip(start).all(folds_alike)
             && self.is_same(path, start)
@@ -99,8 +105,14 @@ impl Spelling {
             let folders = whole.match_indices('/').map(|(slash, _)| &whole[..slash]);
             for name in folders.chain([whole]) {
                 let mut alike = owners.get(&fold(name)).into_iter().flatten();
-                let owner = alike.find(|&&owner| owner == rival || self.is_same(names[owner].as_ref(), name.as_ref()));
-                clashes.extend(owner.filter(|&&owner| owner != rival).map(|&owner| Clash { owner, rival, name }));
+                let owner = alike.find(|&&owner| {
+                    owner == rival || self.is_same(names[owner].as_ref(), name.as_ref())
+                });
+                clashes.extend(owner.filter(|&&owner| owner != rival).map(|&owner| Clash {
+                    owner,
+                    rival,
+                    name,
+                }));
             }
         }
         clashes
@@ -138,7 +150,9 @@ impl NameCheck {
         let error = Error::new(if clash.name == rival {
             format!("the outputs `{owner}` and `{rival}` would be one file")
         } else {
-            format!("the output `{owner}` is both a file and the folder of another output, `{rival}`")
+            format!(
+                "the output `{owner}` is both a file and the folder of another output, `{rival}`"
+            )
         });
         Err(if owner == clash.name { error } else { error.help(Spelling::REMARK) })
     }
@@ -150,7 +164,9 @@ mod tests {
 
     #[test]
     fn folding_ignores_what_some_file_system_does() {
-        for (a, b) in [("0/K", "0/k"), ("caf\u{e9}", "CAFE\u{301}"), ("run./x ", "Run/x"), ("ΟΔΟΣ", "οδος")] {
+        for (a, b) in
+            [("0/K", "0/k"), ("caf\u{e9}", "CAFE\u{301}"), ("run./x ", "Run/x"), ("ΟΔΟΣ", "οδος")]
+        {
             assert_eq!(fold(a), fold(b));
         }
         assert_ne!(fold("cafe"), fold("caf\u{e9}"));

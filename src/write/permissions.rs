@@ -146,6 +146,12 @@ pub(super) fn take_over(
 }
 
 #[cfg(not(unix))]
-pub(super) fn take_over(file: &File, _: &Defaults, _path: &Path, old: &Metadata, _executable: bool) -> io::Result<()> {
+pub(super) fn take_over(
+    file: &File,
+    _: &Defaults,
+    _path: &Path,
+    old: &Metadata,
+    _executable: bool,
+) -> io::Result<()> {
     file.set_permissions(old.permissions())
 }

@@ -53,7 +53,8 @@ impl<'r> Protected<'r> {
             self.files.iter().for_each(|&(path, role)| index.insert(path, role));
             index
         });
-        let added = self.added.lock().unwrap_or_else(PoisonError::into_inner).1.find(path, metadata);
+        let added =
+            self.added.lock().unwrap_or_else(PoisonError::into_inner).1.find(path, metadata);
         added.or_else(|| listed.find(path, metadata))
     }
 
@@ -78,7 +79,8 @@ fn refusal(path: &Path, name: &str, role: Role) -> Error {
         Role::Depfile => "the depfile",
     };
     let shown = path.strip_prefix(".").unwrap_or(path).display();
-    Error::new(format!("writing `{shown}` would replace {what} `{name}`")).help("write to another place")
+    Error::new(format!("writing `{shown}` would replace {what} `{name}`"))
+        .help("write to another place")
 }
 
 /// What two spellings of one name share, even where the file system numbers them apart. Some
@@ -108,7 +110,8 @@ impl Index {
     }
 
     fn find(&self, path: &Path, metadata: &Metadata) -> Option<(String, Role)> {
-        let folded = |path: &Path| real_path(path).map(|real| fold(&real.to_string_lossy()).into_owned());
+        let folded =
+            |path: &Path| real_path(path).map(|real| fold(&real.to_string_lossy()).into_owned());
         let respelt = || {
             let alike = self.by_likeness.get(&likeness(path, metadata))?;
             alike.iter().find(|&&number| folded(&self.files[number].0) == folded(path))

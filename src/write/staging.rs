@@ -126,7 +126,10 @@ impl Staging {
 
     /// The error of a staging folder that has been removed, whole or in part.
     pub(super) fn lost(&self) -> WriteError {
-        let error = Error::new(format!("the staging folder `{}` was removed during the run", self.path.display()));
+        let error = Error::new(format!(
+            "the staging folder `{}` was removed during the run",
+            self.path.display()
+        ));
         WriteError::Fatal(
             error.help(
                 "outputs are missing, so run it again; containers that share a folder need host names of their own",
@@ -138,11 +141,17 @@ impl Staging {
     /// `most_entries` names.
     pub(super) fn sweep(parent: &Path, most_entries: usize) {
         let prefix = prefix();
-        let entries = fs::read_dir(or_here(parent)).into_iter().flatten().flatten().take(most_entries);
+        let entries =
+            fs::read_dir(or_here(parent)).into_iter().flatten().flatten().take(most_entries);
         for entry in entries.filter(|entry| has_prefix(entry, &prefix) && is_abandoned(entry)) {
             let moved = move_aside(&entry.path());
-            let notes = fs::read_dir(&moved).into_iter().flatten().flatten().filter(|note| has_prefix(note, ELSEWHERE));
-            let elsewhere: Vec<PathBuf> = notes.filter_map(|note| fs::read_link(note.path()).ok()).collect();
+            let notes = fs::read_dir(&moved)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .filter(|note| has_prefix(note, ELSEWHERE));
+            let elsewhere: Vec<PathBuf> =
+                notes.filter_map(|note| fs::read_link(note.path()).ok()).collect();
             if remove(&moved).is_ok() {
                 elsewhere.iter().for_each(|folder| Self::sweep(folder, most_entries));
             }

@@ -38,7 +38,11 @@ pub(super) enum Change {
 
 impl Target {
     /// Where each of `outputs` leads from `folder`.
-    pub(super) fn find_all<'o>(folder: &Path, outputs: Outputs<'o>, allow_outside: bool) -> Result<Vec<Self>, Error> {
+    pub(super) fn find_all<'o>(
+        folder: &Path,
+        outputs: Outputs<'o>,
+        allow_outside: bool,
+    ) -> Result<Vec<Self>, Error> {
         // Outputs come folder by folder, and one with no link on its way need not be looked at again.
         let mut plain = Path::new("");
         let find = |output: Output<'o>| {
@@ -66,23 +70,31 @@ impl Target {
                 folder.display(),
                 target.path.display()
             );
-            return Err(
-                Error::new(message).help("a symbolic link is on its way; pass `--allow-outside` if that is meant")
-            );
+            return Err(Error::new(message)
+                .help("a symbolic link is on its way; pass `--allow-outside` if that is meant"));
         }
         match &target.existing {
-            Some(existing) if existing.is_dir() => Err(cannot(io::Error::other("a folder is in its way"))),
-            Some(existing) if !existing.is_file() => Err(cannot(io::Error::other("it is not a regular file"))),
+            Some(existing) if existing.is_dir() => {
+                Err(cannot(io::Error::other("a folder is in its way")))
+            }
+            Some(existing) if !existing.is_file() => {
+                Err(cannot(io::Error::other("it is not a regular file")))
+            }
             _ => Ok(target),
         }
     }
 
     /// The place of the one file at `path`, which the user named.
     pub(super) fn of_file(path: &Path) -> Result<Self, Error> {
-        let name = path
-            .file_name()
-            .ok_or_else(|| Error::new(format!("cannot write `{}`: it does not end in a file name", path.display())))?;
-        Self::find(&without_detours(path.parent().unwrap_or(path)), name.as_ref(), Path::new(""), true)
+        let name = path.file_name().ok_or_else(|| {
+            Error::new(format!("cannot write `{}`: it does not end in a file name", path.display()))
+        })?;
+        Self::find(
+            &without_detours(path.parent().unwrap_or(path)),
+            name.as_ref(),
+            Path::new(""),
+            true,
+        )
     }
 
     /// Follows `name` from `folder`, through any symbolic links.
@@ -118,7 +130,10 @@ impl Target {
 /// Adds `part` to `path`. A `..` cancels a folder that is missing. Otherwise `new/../data` would
 /// seem not to exist, and would be replaced unseen once `new` had been made.
 fn step(path: &mut PathBuf, part: Component<'_>) {
-    if part == Component::ParentDir && path.file_name().is_some() && fs::symlink_metadata(&path).is_err() {
+    if part == Component::ParentDir
+        && path.file_name().is_some()
+        && fs::symlink_metadata(&path).is_err()
+    {
         path.pop();
     } else {
         path.push(part);
@@ -153,7 +168,10 @@ impl Comparer {
         let buffer = &mut self.buffer;
         let mut compare = || has_contents(target, output.contents, buffer);
         let is_same = match output.copy_of.filter(|_| has_several_names(existing)) {
-            Some(source) => *self.known.entry((source, FileId::new(&target.path, existing))).or_insert_with(compare),
+            Some(source) => *self
+                .known
+                .entry((source, FileId::new(&target.path, existing)))
+                .or_insert_with(compare),
             None => compare(),
         };
         let permissions = permissions::after_update(existing, output.is_executable());

@@ -21,7 +21,8 @@ pub(crate) fn repository(path: &str) -> PathBuf {
 /// The files directly in the repository's `folder` that end in `suffix`, in order.
 pub(crate) fn files_in(folder: &str, suffix: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<PathBuf> = paths.filter(|path| path.to_string_lossy().ends_with(suffix)).collect();
+    let mut paths: Vec<PathBuf> =
+        paths.filter(|path| path.to_string_lossy().ends_with(suffix)).collect();
     paths.sort();
     assert!(!paths.is_empty(), "no {suffix} files in {folder}");
     paths
@@ -47,7 +48,9 @@ impl Ran {
     #[track_caller]
     pub(crate) fn fails_with(self, words: &[&str]) -> Self {
         assert_eq!(self.code, Some(1), "{}", self.stderr);
-        words.iter().for_each(|words| assert!(self.stderr.contains(words), "no {words:?} in:\n{}", self.stderr));
+        words.iter().for_each(|words| {
+            assert!(self.stderr.contains(words), "no {words:?} in:\n{}", self.stderr)
+        });
         self
     }
 }
@@ -91,7 +94,9 @@ impl Sandbox {
     /// Every file below `folder`, hidden ones included, with its text.
     pub(crate) fn tree(&self, folder: &str) -> BTreeMap<String, String> {
         walk(&self.path(folder))
-            .map(|(name, path)| (name, String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned()))
+            .map(|(name, path)| {
+                (name, String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned())
+            })
             .collect()
     }
 
@@ -114,8 +119,13 @@ impl Sandbox {
     }
 
     pub(crate) fn run_with_input(&self, script: &str, input: &[u8]) -> Ran {
-        let mut child =
-            self.command(script).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = self
+            .command(script)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut stdin = child.stdin.take().unwrap();
         let output = std::thread::scope(|threads| {
             // A command need not read all of its input.
@@ -123,15 +133,25 @@ impl Sandbox {
             child.wait_with_output().unwrap()
         });
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Ran { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Ran {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 }
 
 /// The files below `folder`, each with its name relative to it.
 pub(crate) fn walk(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
-    let files = walkdir::WalkDir::new(folder).into_iter().flatten().filter(|entry| entry.file_type().is_file());
+    let files = walkdir::WalkDir::new(folder)
+        .into_iter()
+        .flatten()
+        .filter(|entry| entry.file_type().is_file());
     files.map(move |entry| {
-        (entry.path().strip_prefix(folder).unwrap().to_string_lossy().into_owned(), entry.into_path())
+        (
+            entry.path().strip_prefix(folder).unwrap().to_string_lossy().into_owned(),
+            entry.into_path(),
+        )
     })
 }
 
@@ -145,10 +165,17 @@ pub(crate) fn options(engine: Engine) -> Options {
     options
 }
 
-pub(crate) fn render(program: &Program, engine: Engine, input: Input<'_>) -> Result<Rendered, Error> {
+pub(crate) fn render(
+    program: &Program,
+    engine: Engine,
+    input: Input<'_>,
+) -> Result<Rendered, Error> {
     let mut runner = Runner::new(program, &options(engine));
     let file = |output: Output<'_>| {
-        (output.name().to_owned(), (String::from_utf8_lossy(output.bytes()).into_owned(), output.is_executable()))
+        (
+            output.name().to_owned(),
+            (String::from_utf8_lossy(output.bytes()).into_owned(), output.is_executable()),
+        )
     };
     Ok(runner.render(input)?.iter().map(file).collect())
 }

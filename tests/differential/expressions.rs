@@ -31,7 +31,8 @@ impl Generator<'_> {
     }
 
     fn start(&mut self, scope: &Scope) -> (String, Kind) {
-        let fields: Vec<Field> = scope.contexts.iter().flat_map(|&context| self.schema.members(context)).collect();
+        let fields: Vec<Field> =
+            scope.contexts.iter().flat_map(|&context| self.schema.members(context)).collect();
         if !scope.variables.is_empty() && (fields.is_empty() || self.one_in(3)) {
             return pick(self.rng, &scope.variables);
         }
@@ -45,8 +46,13 @@ impl Generator<'_> {
     /// `::type`, and what it finds.
     pub(crate) fn descent(&mut self) -> (String, Kind) {
         let blocks = (0..self.schema.blocks.len() - 1).map(Kind::Block);
-        let kinds: Vec<Kind> = blocks.chain((0..self.schema.unions.len()).map(Kind::Union)).collect();
-        let kind = if self.one_in(12) { pick(self.rng, &[Kind::Int, Kind::Float]) } else { pick(self.rng, &kinds) };
+        let kinds: Vec<Kind> =
+            blocks.chain((0..self.schema.unions.len()).map(Kind::Union)).collect();
+        let kind = if self.one_in(12) {
+            pick(self.rng, &[Kind::Int, Kind::Float])
+        } else {
+            pick(self.rng, &kinds)
+        };
         (format!("::{}", spell(kind)), kind)
     }
 
@@ -69,7 +75,9 @@ impl Generator<'_> {
                     text += &format!("[{}]", self.condition(&self.entering(scope, kind), depth - 1))
                 }
                 3 if may_index => text += &format!("[{}]", self.rng.i32(-1..2)),
-                4 if may_index && depth > 0 && self.one_in(4) => text += &format!("[{}]", self.start(scope).0),
+                4 if may_index && depth > 0 && self.one_in(4) => {
+                    text += &format!("[{}]", self.start(scope).0)
+                }
                 _ if !members.is_empty() => {
                     let member = pick(self.rng, &members);
                     (text, kind) = (format!("{text}.{}", member.name), member.kind);
@@ -80,18 +88,38 @@ impl Generator<'_> {
         (text, kind)
     }
 
-    pub(crate) fn selector(&mut self, scope: &Scope, depth: u32, may_index: bool) -> (String, Kind) {
-        let start = if self.is_typed && self.one_in(20) { self.descent() } else { self.start(scope) };
+    pub(crate) fn selector(
+        &mut self,
+        scope: &Scope,
+        depth: u32,
+        may_index: bool,
+    ) -> (String, Kind) {
+        let start =
+            if self.is_typed && self.one_in(20) { self.descent() } else { self.start(scope) };
         self.steps(start, scope, depth, may_index)
     }
 
     /// A selector of a kind that `wanted` accepts, if one turns up.
-    pub(crate) fn selector_of(&mut self, scope: &Scope, depth: u32, wanted: impl Fn(Kind) -> bool) -> Option<String> {
-        (0..6).map(|_| self.selector(scope, depth, true)).find(|&(_, kind)| wanted(kind)).map(|(text, _)| text)
+    pub(crate) fn selector_of(
+        &mut self,
+        scope: &Scope,
+        depth: u32,
+        wanted: impl Fn(Kind) -> bool,
+    ) -> Option<String> {
+        (0..6)
+            .map(|_| self.selector(scope, depth, true))
+            .find(|&(_, kind)| wanted(kind))
+            .map(|(text, _)| text)
     }
 
     /// One value from a selector, or else `literal`.
-    fn single(&mut self, scope: &Scope, depth: u32, wanted: impl Fn(Kind) -> bool, literal: String) -> String {
+    fn single(
+        &mut self,
+        scope: &Scope,
+        depth: u32,
+        wanted: impl Fn(Kind) -> bool,
+        literal: String,
+    ) -> String {
         match self.selector_of(scope, depth, wanted).filter(|_| !self.one_in(4)) {
             Some(selector) if self.one_in(8) => selector,
             Some(selector) => format!("({selector}[0] ?? {literal})"),
@@ -101,7 +129,8 @@ impl Generator<'_> {
 
     pub(crate) fn number(&mut self, scope: &Scope, depth: u32) -> String {
         let is_number = |kind| matches!(kind, Kind::Int | Kind::Float);
-        let (literal, inner) = (pick(self.rng, &["0", "1", "2", "1.5"]).to_owned(), depth.saturating_sub(1));
+        let (literal, inner) =
+            (pick(self.rng, &["0", "1", "2", "1.5"]).to_owned(), depth.saturating_sub(1));
         match if depth == 0 { 0 } else { self.rng.u8(..10) } {
             1 | 2 => format!(
                 "({} {} {})",
@@ -124,11 +153,18 @@ impl Generator<'_> {
 
     fn length(&mut self, scope: &Scope, depth: u32) -> String {
         let is_length = |kind| matches!(kind, Kind::Length(_));
-        let (literal, inner) =
-            (format!("{} ({})", self.rng.u8(..3), pick(self.rng, &LENGTHS)), depth.saturating_sub(1));
+        let (literal, inner) = (
+            format!("{} ({})", self.rng.u8(..3), pick(self.rng, &LENGTHS)),
+            depth.saturating_sub(1),
+        );
         match if depth == 0 { 0 } else { self.rng.u8(..10) } {
             1 => {
-                format!("({} {} {})", self.length(scope, inner), pick(self.rng, &["+", "-"]), self.length(scope, inner))
+                format!(
+                    "({} {} {})",
+                    self.length(scope, inner),
+                    pick(self.rng, &["+", "-"]),
+                    self.length(scope, inner)
+                )
             }
             2 => format!("({} * {})", self.length(scope, inner), self.number(scope, inner)),
             3 => format!("convert[{}]({})", pick(self.rng, &LENGTHS), self.length(scope, inner)),
@@ -161,10 +197,18 @@ impl Generator<'_> {
                 format!("join({separator}, {})", self.printable(scope, inner))
             }
             4 => format!("json({})", self.any(scope, inner).0),
-            5 => format!("{}({})", pick(self.rng, &["upper", "quote_shell", "trim"]), self.text(scope, inner)),
+            5 => format!(
+                "{}({})",
+                pick(self.rng, &["upper", "quote_shell", "trim"]),
+                self.text(scope, inner)
+            ),
             6 => format!("concat({literal}, {})", self.printable(scope, inner)),
             7 => format!("({} + {})", self.text(scope, inner), self.text(scope, inner)),
-            8 => format!("format(\"%6.2f|%s\", {}, {})", self.number(scope, inner), self.text(scope, inner)),
+            8 => format!(
+                "format(\"%6.2f|%s\", {}, {})",
+                self.number(scope, inner),
+                self.text(scope, inner)
+            ),
             9 => format!(
                 "(|<${{{}}}>\n)",
                 if self.is_template { self.number(scope, inner) } else { self.any(scope, inner).0 }
@@ -183,7 +227,8 @@ impl Generator<'_> {
     }
 
     pub(crate) fn condition(&mut self, scope: &Scope, depth: u32) -> String {
-        let (operator, inner) = (pick(self.rng, &["==", "!=", "<", ">=", ">"]), depth.saturating_sub(1));
+        let (operator, inner) =
+            (pick(self.rng, &["==", "!=", "<", ">=", ">"]), depth.saturating_sub(1));
         match self.rng.u8(..if depth == 0 { 6 } else { 12 }) {
             0 => format!("{} {operator} {}", self.number(scope, inner), self.number(scope, inner)),
             1 => self.single(scope, inner, |kind| kind == Kind::Bool, "true".to_owned()),
@@ -211,14 +256,19 @@ impl Generator<'_> {
                 (format!("[{first}, {second}]"), kind)
             }
             3 | 4 => {
-                let (condition, (result, kind)) = (self.condition(scope, inner), self.any(scope, inner));
-                let otherwise =
-                    if self.one_in(4) { String::new() } else { format!(" else {{ {} }}", self.any(scope, inner).0) };
+                let (condition, (result, kind)) =
+                    (self.condition(scope, inner), self.any(scope, inner));
+                let otherwise = if self.one_in(4) {
+                    String::new()
+                } else {
+                    format!(" else {{ {} }}", self.any(scope, inner).0)
+                };
                 (format!("(if {condition} {{ {result} }}{otherwise})"), kind)
             }
             5 | 6 => {
                 // `late` is what rules use, so shadowing it tests late binding.
-                let ((sequence, element), name) = (self.any(scope, inner), pick(self.rng, &["e", "e", "late", "beta"]));
+                let ((sequence, element), name) =
+                    (self.any(scope, inner), pick(self.rng, &["e", "e", "late", "beta"]));
                 let mut body_scope = scope.clone();
                 body_scope.variables.retain(|(known, _)| known != name);
                 body_scope.variables.push((name.to_owned(), element));

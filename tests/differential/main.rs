@@ -24,14 +24,20 @@ enum Language {
     SchemalessTemplate,
 }
 
-fn render(program: &Program, engine: Engine, input: Input<'_>) -> Result<BTreeMap<String, String>, Error> {
+fn render(
+    program: &Program,
+    engine: Engine,
+    input: Input<'_>,
+) -> Result<BTreeMap<String, String>, Error> {
     let mut options = Options::default();
     (options.engine, options.max_output) = (engine, 1 << 20);
     let mut runner = Runner::new(program, &options);
     let outputs = runner.render(input)?;
     Ok(outputs
         .iter()
-        .map(|output| (output.name().to_owned(), String::from_utf8_lossy(output.bytes()).into_owned()))
+        .map(|output| {
+            (output.name().to_owned(), String::from_utf8_lossy(output.bytes()).into_owned())
+        })
         .collect())
 }
 
@@ -40,8 +46,12 @@ fn check(language: Language, seed: u64) -> [usize; 2] {
     let mut rng = Rng::with_seed(seed);
     let schema = Schema::random(&mut rng);
     let is_typed = language != Language::SchemalessTemplate;
-    let mut generator =
-        Generator { rng: &mut rng, schema: &schema, is_template: language != Language::Transformer, is_typed };
+    let mut generator = Generator {
+        rng: &mut rng,
+        schema: &schema,
+        is_template: language != Language::Transformer,
+        is_typed,
+    };
     let source = if generator.is_template { generator.template() } else { generator.transformer() };
     let compiled = match language {
         Language::Transformer => Program::from_transformer(&source, &schema.text),
@@ -71,9 +81,9 @@ fn check(language: Language, seed: u64) -> [usize; 2] {
         ] {
             let actual = render(program, Engine::Vm, input);
             // The engines count intermediate strings differently, so they may part at the output limit.
-            let is_at_limit = [&expected, &actual]
-                .iter()
-                .any(|result| result.as_ref().is_err_and(|error| error.to_string().contains("--max-output")));
+            let is_at_limit = [&expected, &actual].iter().any(|result| {
+                result.as_ref().is_err_and(|error| error.to_string().contains("--max-output"))
+            });
             assert!(
                 is_at_limit || actual.as_ref().ok() == expected.as_ref().ok(),
                 "seed {seed}\n{}\n{source}\n{blok}\n\nthe interpreter: {expected:#?}\n{route}: {actual:#?}",
@@ -99,7 +109,10 @@ fn check_many(language: Language) {
         "{cases} programs: {rendered} inputs rendered, {failed} failed alike, {} belong to refused programs",
         total - rendered - failed
     );
-    assert!(rendered > total / 3 && failed > total / 100, "the generator no longer tests both outcomes");
+    assert!(
+        rendered > total / 3 && failed > total / 100,
+        "the generator no longer tests both outcomes"
+    );
 }
 
 #[test]

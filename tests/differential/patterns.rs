@@ -9,7 +9,8 @@ fn some(rng: &mut Rng, mut one: impl FnMut(&mut Rng) -> String) -> Vec<String> {
 }
 
 fn pattern(rng: &mut Rng, depth: usize) -> String {
-    const LEAVES: [&str; 12] = ["nil", "int", "any", "bool", "true", "false", "0", "2", "a", "b", "unknown", "[]"];
+    const LEAVES: [&str; 12] =
+        ["nil", "int", "any", "bool", "true", "false", "0", "2", "a", "b", "unknown", "[]"];
     let inner = |rng: &mut Rng| pattern(rng, depth - 1);
     match rng.usize(..if depth == 0 { 1 } else { 7 }) {
         0 | 1 => (*rng.choice(&LEAVES).unwrap()).to_owned(),
@@ -37,15 +38,17 @@ fn patterns() {
         let [main, a, b] = [3, 2, 2].map(|depth| pattern(rng, depth));
         let program = Program::from_pattern(&main, &[("a", &a), ("b", &b)]).unwrap();
         let reloaded = Program::from_bytes(&program.to_bytes()).unwrap();
-        let mut converters = [(&program, Engine::Interpreter), (&program, Engine::Vm), (&reloaded, Engine::Vm)].map(
-            |(program, engine)| {
-                let mut options = Options::default();
-                options.engine = engine;
-                Converter::new(program, &options).unwrap()
-            },
-        );
+        let mut converters =
+            [(&program, Engine::Interpreter), (&program, Engine::Vm), (&reloaded, Engine::Vm)].map(
+                |(program, engine)| {
+                    let mut options = Options::default();
+                    options.engine = engine;
+                    Converter::new(program, &options).unwrap()
+                },
+            );
         for tree in (0..5).map(|_| tree(rng, 3)) {
-            let [expected, on_vm, from_artifact] = converters.each_mut().map(|converter| converter.convert(&tree).ok());
+            let [expected, on_vm, from_artifact] =
+                converters.each_mut().map(|converter| converter.convert(&tree).ok());
             assert!(
                 on_vm == expected && from_artifact == expected,
                 "seed {seed}: {main}, a={a}, b={b} on {tree}\n{expected:?}\n{on_vm:?}"
@@ -54,5 +57,8 @@ fn patterns() {
             *if has_error { &mut mismatched } else { &mut matched } += 1;
         }
     }
-    assert!(matched > mismatched / 10 && mismatched > matched / 10, "the generator no longer tests both outcomes");
+    assert!(
+        matched > mismatched / 10 && mismatched > matched / 10,
+        "the generator no longer tests both outcomes"
+    );
 }

@@ -13,7 +13,8 @@ impl Generator<'_> {
     }
 
     pub(crate) fn transformer(&mut self) -> String {
-        let mut text = "schema \"schema.ocs\"\nmain = file(\"main\")\nside = file(\"sub/side\")\n".to_owned();
+        let mut text =
+            "schema \"schema.ocs\"\nmain = file(\"main\")\nside = file(\"sub/side\")\n".to_owned();
         let variants = self
             .schema
             .unions
@@ -34,7 +35,11 @@ impl Generator<'_> {
         if !self.one_in(6) {
             inner.variables.clear();
         }
-        let body = if self.schema.members(kind).is_empty() { "\"-\"".to_owned() } else { self.any(&inner, 2).0 };
+        let body = if self.schema.members(kind).is_empty() {
+            "\"-\"".to_owned()
+        } else {
+            self.any(&inner, 2).0
+        };
         match self.rng.u8(..8) {
             0 => format!("render {selector} ({body})\n"),
             1 | 2 => format!("render {selector} |#{}(${{{body}}} ${{late}})\n", self.rng.u8(..)),
@@ -47,7 +52,8 @@ impl Generator<'_> {
         for _ in 0..self.rng.usize(2..4 + 3 * depth as usize) {
             text += &match self.rng.u8(..14) {
                 0 | 1 => {
-                    let (name, (value, kind)) = (format!("v{}", scope.variables.len()), self.any(scope, 2));
+                    let (name, (value, kind)) =
+                        (format!("v{}", scope.variables.len()), self.any(scope, 2));
                     scope.variables.push((name.clone(), kind));
                     format!("{name} = {value}\n")
                 }
@@ -63,7 +69,8 @@ impl Generator<'_> {
                         (selector, kind) = (format!("{selector}.{}", variant.name), variant.kind);
                     }
                     if is_record(kind) && self.one_in(3) {
-                        selector += &format!("[{}]", self.condition(&self.entering(scope, kind), 1));
+                        selector +=
+                            &format!("[{}]", self.condition(&self.entering(scope, kind), 1));
                     }
                     self.rule(&selector, kind, scope)
                 }
@@ -74,11 +81,20 @@ impl Generator<'_> {
                     ),
                     _ => continue,
                 },
-                8 if self.one_in(8) => format!("require {} \"required\"\n", self.condition(scope, 2)),
-                9 if self.one_in(3) => {
-                    format!("file(concat(\"f\", {})) << {}\n", self.number(scope, 1), self.any(scope, 1).0)
+                8 if self.one_in(8) => {
+                    format!("require {} \"required\"\n", self.condition(scope, 2))
                 }
-                10 => format!("main << {}\n", self.selector_of(scope, 0, is_record).unwrap_or("main".to_owned())),
+                9 if self.one_in(3) => {
+                    format!(
+                        "file(concat(\"f\", {})) << {}\n",
+                        self.number(scope, 1),
+                        self.any(scope, 1).0
+                    )
+                }
+                10 => format!(
+                    "main << {}\n",
+                    self.selector_of(scope, 0, is_record).unwrap_or("main".to_owned())
+                ),
                 _ => format!("{} << {}\n", pick(self.rng, &["main", "side"]), self.any(scope, 3).0),
             };
         }
@@ -92,16 +108,23 @@ impl Generator<'_> {
     fn sections(&mut self, scope: &Scope, depth: u32, loops: usize) -> String {
         let mut text = String::new();
         for _ in 0..self.rng.usize(1..3 + depth as usize) {
-            let (dots, inner) = (".".repeat(self.rng.usize(..loops.max(1))), depth.saturating_sub(1));
+            let (dots, inner) =
+                (".".repeat(self.rng.usize(..loops.max(1))), depth.saturating_sub(1));
             text += &match self.rng.u8(..12) {
                 0 | 1 if depth > 0 => {
-                    let (condition, yes, no) =
-                        (self.condition(scope, 2), self.sections(scope, inner, loops), self.sections(scope, 0, loops));
+                    let (condition, yes, no) = (
+                        self.condition(scope, 2),
+                        self.sections(scope, inner, loops),
+                        self.sections(scope, 0, loops),
+                    );
                     format!("{{{{if {condition}}}}}{yes}{{{{else}}}}{no}{{{{end}}}}")
                 }
                 2..=4 if depth > 0 => {
-                    let (sequence, kind) =
-                        if self.one_in(4) { self.any(scope, 1) } else { self.selector(scope, 1, true) };
+                    let (sequence, kind) = if self.one_in(4) {
+                        self.any(scope, 1)
+                    } else {
+                        self.selector(scope, 1, true)
+                    };
                     let mut body_scope = self.entering(scope, kind);
                     body_scope.variables.push(("key".to_owned(), Kind::Int));
                     format!(
@@ -114,9 +137,13 @@ impl Generator<'_> {
                     self.number(scope, 0),
                     self.sections(scope, inner, loops)
                 ),
-                6 if loops > 0 => format!("{{{{{dots}loop.{}}}}}", pick(self.rng, &["key", "first", "last"])),
+                6 if loops > 0 => {
+                    format!("{{{{{dots}loop.{}}}}}", pick(self.rng, &["key", "first", "last"]))
+                }
                 7 if loops > 0 => format!("{{{{json({dots}.)}}}}"),
-                8 => format!("{{{{contains {}.a}}}}has{{{{end}}}}", self.selector(scope, 0, true).0),
+                8 => {
+                    format!("{{{{contains {}.a}}}}has{{{{end}}}}", self.selector(scope, 0, true).0)
+                }
                 9 => format!("{{{{{}}}}}", self.number(scope, 2)),
                 10 if self.one_in(4) => format!("{{{{{}}}}}", self.selector(scope, 1, true).0),
                 _ => format!("<{{{{ {} }}}}>", self.text(scope, 2)),

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-const FIELD_NAMES: [&str; 8] = ["alpha", "beta", "gamma", "delta", "kappa", "omega", "value", "zeta"];
+const FIELD_NAMES: [&str; 8] =
+    ["alpha", "beta", "gamma", "delta", "kappa", "omega", "value", "zeta"];
 const TAGS: [&str; 3] = ["A", "B", "C"];
 pub(crate) const LENGTHS: [&str; 3] = ["m", "cm", "in"];
 pub(crate) const WORDS: [&str; 6] = ["", "a", "alpha", "A", "x y", "é"];
@@ -67,8 +68,10 @@ impl Schema {
     }
 
     fn random_kind(&self, rng: &mut Rng, records_in_ten: u8) -> Kind {
-        let records: Vec<Kind> =
-            (0..self.blocks.len()).map(Kind::Block).chain((0..self.unions.len()).map(Kind::Union)).collect();
+        let records: Vec<Kind> = (0..self.blocks.len())
+            .map(Kind::Block)
+            .chain((0..self.unions.len()).map(Kind::Union))
+            .collect();
         if !records.is_empty() && rng.u8(..10) < records_in_ten {
             return pick(rng, &records);
         }
@@ -77,10 +80,15 @@ impl Schema {
     }
 
     fn add_block(&mut self, rng: &mut Rng, is_root: bool) {
-        let base = (!is_root && !self.blocks.is_empty() && rng.u8(..3) == 0).then(|| rng.usize(..self.blocks.len()));
+        let base = (!is_root && !self.blocks.is_empty() && rng.u8(..3) == 0)
+            .then(|| rng.usize(..self.blocks.len()));
         let mut fields = base.map_or_else(Vec::new, |base| self.blocks[base].clone());
         let extends = base.map(|base| format!(" extends b{base}")).unwrap_or_default();
-        self.text += &if is_root { "root {".to_owned() } else { format!("block b{}{extends} {{", self.blocks.len()) };
+        self.text += &if is_root {
+            "root {".to_owned()
+        } else {
+            format!("block b{}{extends} {{", self.blocks.len())
+        };
         for _ in 0..rng.usize(2..5) + usize::from(is_root) {
             let name = pick(rng, &FIELD_NAMES);
             if fields.iter().all(|field| field.name != name) {
@@ -119,7 +127,10 @@ impl Schema {
                 .collect(),
             Kind::Variant(union, tag) => match self.unions[union][tag].1 {
                 Some(block @ Kind::Block(_)) => self.members(block),
-                payload => payload.map(|kind| Field { name: "value", kind, occurs: "" }).into_iter().collect(),
+                payload => payload
+                    .map(|kind| Field { name: "value", kind, occurs: "" })
+                    .into_iter()
+                    .collect(),
             },
             _ => Vec::new(),
         }
@@ -139,7 +150,8 @@ impl Schema {
             Kind::Text => both(format!("\"{}\"", pick(rng, &WORDS))),
             Kind::Bool => both(rng.bool().to_string()),
             Kind::Length(_) => {
-                let quantity = format!("{} ({})", pick(rng, &["0", "1", "2.54", "0.07"]), pick(rng, &LENGTHS));
+                let quantity =
+                    format!("{} ({})", pick(rng, &["0", "1", "2.54", "0.07"]), pick(rng, &LENGTHS));
                 (quantity.clone(), format!("\"{quantity}\""))
             }
             Kind::Block(block) => self.block(rng, &self.blocks[block]),
@@ -164,7 +176,8 @@ impl Schema {
                 "*" => rng.usize(..3),
                 _ => rng.usize(1..4),
             };
-            let (values, in_json): (Vec<String>, Vec<String>) = (0..count).map(|_| self.value(rng, field.kind)).unzip();
+            let (values, in_json): (Vec<String>, Vec<String>) =
+                (0..count).map(|_| self.value(rng, field.kind)).unzip();
             let entry = |values: &[String]| match values {
                 [only] if only.len() % 2 == 0 => format!("{}: {only}", field.name),
                 _ => format!("{}: [{}]", field.name, values.join(", ")),
@@ -182,6 +195,9 @@ impl Schema {
             let field = rng.usize(..queues.len());
             blok.extend(queues[field].pop());
         }
-        (format!("{{{}}}", blok.join(pick(rng, &[" ", ", ", "\n"]))), format!("{{{}}}", json.join(", ")))
+        (
+            format!("{{{}}}", blok.join(pick(rng, &[" ", ", ", "\n"]))),
+            format!("{{{}}}", json.join(", ")),
+        )
     }
 }

@@ -35,16 +35,32 @@ fn an_expression_can_be_inspected_and_printed() {
     let [variable, leaf] = &expr.args()[..] else { panic!("{expr}") };
     assert_eq!([expr.function(), variable.function(), leaf.function()], ["*", "?", "_"]);
     assert_eq!([expr.literal(), leaf.literal()], [None, Some(&Literal::Int(2))]);
-    assert_eq!([format!("{expr}"), format!("{expr:?}")], ["(* (? :depth), 2)", "(* (? (_ :depth)), (_ 2))"]);
+    assert_eq!(
+        [format!("{expr}"), format!("{expr:?}")],
+        ["(* (? :depth), 2)", "(* (? (_ :depth)), (_ 2))"]
+    );
 }
 
 #[test]
 fn printed_and_serialized_expressions_read_back() {
-    let awkward = Expr::from(vec![Value::Null, "a \"b\",\n\\ (é)".into(), i64::MIN.into(), 1e-7.into(), 2.0.into()]);
-    for expr in [parse("if a? { 5 (m/s) } else { for x in xs[n > 1] { x.y } }"), Expr::var("two words"), awkward] {
+    let awkward = Expr::from(vec![
+        Value::Null,
+        "a \"b\",\n\\ (é)".into(),
+        i64::MIN.into(),
+        1e-7.into(),
+        2.0.into(),
+    ]);
+    for expr in [
+        parse("if a? { 5 (m/s) } else { for x in xs[n > 1] { x.y } }"),
+        Expr::var("two words"),
+        awkward,
+    ] {
         assert_eq!(Expr::from_ast(&format!("{expr}")).unwrap(), expr);
         assert_eq!(Expr::from_ast(&format!("{expr:?}")).unwrap(), expr);
-        assert_eq!(serde_json::from_str::<Expr>(&serde_json::to_string(&expr).unwrap()).unwrap(), expr);
+        assert_eq!(
+            serde_json::from_str::<Expr>(&serde_json::to_string(&expr).unwrap()).unwrap(),
+            expr
+        );
     }
     assert!(serde_json::from_str::<Expr>("\"(+ 1,\"").is_err());
 }
@@ -64,7 +80,10 @@ fn host_functions_add_to_the_table_and_replace_its_entries() {
         .with("backwards", |call| Ok(Value::List(call.positional.iter().rev().cloned().collect())))
         .with("+", |_| Ok("plus".into()));
     let (expr, scope) = (parse("backwards(n, 1 + 2, abs(-4))"), Scope::new().with("n", 7));
-    assert_eq!(expr.apply(&functions, &scope).unwrap(), Value::List(vec![4.into(), "plus".into(), 7.into()]));
+    assert_eq!(
+        expr.apply(&functions, &scope).unwrap(),
+        Value::List(vec![4.into(), "plus".into(), 7.into()])
+    );
     assert!(message(&expr.eval(&scope).unwrap_err()).contains("backwards"));
 }
 
@@ -76,7 +95,8 @@ fn a_host_function_runs_only_when_reached_and_its_error_gets_a_place() {
         counter.fetch_add(1, Ordering::Relaxed);
         Err(Error::new("the sensor is unplugged"))
     });
-    let read = |live: bool| parse("live && sensor()").apply(&functions, &Scope::new().with("live", live));
+    let read =
+        |live: bool| parse("live && sensor()").apply(&functions, &Scope::new().with("live", live));
     assert_eq!((read(false).unwrap(), calls.load(Ordering::Relaxed)), (false.into(), 0));
     let error = read(true).unwrap_err();
     assert!(message(&error).contains("the sensor is unplugged"), "{error}");
@@ -112,14 +132,21 @@ fn a_rewriter_produces_source_text() {
     let to_postfix = Rewriter::new()
         .rule("_", |_, leaf| Ok(leaf.to_string()))
         .rule("?", |_, variable| Ok(format!("{} @", name_of(variable))))
-        .otherwise(|rewriting, call| Ok(format!("{} {}", rewriting.apply_to_args(call)?.join(" "), call.function())));
-    assert_eq!(to_postfix.rewrite(&parse("sqrt(w * 3) - h"), &Scope::new()).unwrap(), "w @ 3 * sqrt h @ -");
+        .otherwise(|rewriting, call| {
+            Ok(format!("{} {}", rewriting.apply_to_args(call)?.join(" "), call.function()))
+        });
+    assert_eq!(
+        to_postfix.rewrite(&parse("sqrt(w * 3) - h"), &Scope::new()).unwrap(),
+        "w @ 3 * sqrt h @ -"
+    );
 }
 
 #[test]
 fn a_rewriter_produces_another_tree() {
     let expand = Rewriter::new()
-        .rule("square", |rewriting, call| rewriting.apply(&(call.args()[0].clone() * call.args()[0].clone())))
+        .rule("square", |rewriting, call| {
+            rewriting.apply(&(call.args()[0].clone() * call.args()[0].clone()))
+        })
         .otherwise(|rewriting, node| Ok(node.with_args(rewriting.apply_to_args(node)?)));
     let expanded = expand.rewrite(&parse("square(square(2) + n)"), &Scope::new()).unwrap();
     assert_eq!(expanded, parse("(2 * 2 + n) * (2 * 2 + n)"));
@@ -129,6 +156,9 @@ fn a_rewriter_produces_another_tree() {
 
 #[test]
 fn rules_that_never_end_are_an_error() {
-    let endless = Rewriter::new().otherwise(|rewriting: &Rewriting<'_, ()>, node| rewriting.apply(node));
-    assert!(message(&endless.rewrite(&parse("1"), &Scope::new()).unwrap_err()).contains("without end"));
+    let endless =
+        Rewriter::new().otherwise(|rewriting: &Rewriting<'_, ()>, node| rewriting.apply(node));
+    assert!(
+        message(&endless.rewrite(&parse("1"), &Scope::new()).unwrap_err()).contains("without end")
+    );
 }

@@ -10,7 +10,8 @@ mod trees;
 use torok::{Error, Program};
 
 const SCHEMA: &str = "root { loaves: int; guests: int; }";
-const TRANSFORMER: &str = "schema \"meal.ocs\"\nout = file(\"share\")\nout << |each gets ${loaves / guests}";
+const TRANSFORMER: &str =
+    "schema \"meal.ocs\"\nout = file(\"share\")\nout << |each gets ${loaves / guests}";
 
 fn meal() -> Program {
     Program::from_transformer(TRANSFORMER, SCHEMA).unwrap()
@@ -22,5 +23,10 @@ fn message(error: &Error) -> &str {
 
 /// Where each diagnostic points first.
 fn places(error: &Error) -> Vec<(&str, usize, usize)> {
-    error.diagnostics().iter().map(|found| &found.labels[0]).map(|at| (&*at.file, at.line, at.column)).collect()
+    error
+        .diagnostics()
+        .iter()
+        .map(|found| &found.labels[0])
+        .map(|at| (&*at.file, at.line, at.column))
+        .collect()
 }

@@ -16,7 +16,11 @@ fn a_converted_tree_has_shapes_atoms_and_errors() {
     let converted = converter.convert("[2, 1, 0, 4]").unwrap();
     assert_eq!((converted.root().shape(), converted.root().error()), (Shape::List, None));
     assert_eq!(
-        converted.root().children().map(|node| (node.shape(), node.atom(), node.error())).collect::<Vec<_>>(),
+        converted
+            .root()
+            .children()
+            .map(|node| (node.shape(), node.atom(), node.error()))
+            .collect::<Vec<_>>(),
         [
             (Shape::Number(2), Some("count"), None),
             (Shape::Bool(true), None, None),
@@ -39,7 +43,10 @@ fn a_converter_goes_on_after_a_syntax_error() {
 
 #[test]
 fn a_converter_needs_a_valid_pattern() {
-    assert_eq!(places(&Program::from_pattern("int", &[("unused", "<nil,")]).unwrap_err()), [("<atom unused>", 1, 5)]);
+    assert_eq!(
+        places(&Program::from_pattern("int", &[("unused", "<nil,")]).unwrap_err()),
+        [("<atom unused>", 1, 5)]
+    );
     assert_eq!(
         message(&Converter::new(&meal(), &Options::default()).unwrap_err()),
         "this program is not a tree pattern"

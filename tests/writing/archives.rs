@@ -19,7 +19,10 @@ fn an_archive_unpacks_to_what_a_folder_gets() {
             .run(&format!("rm -rf out; mkdir out; torok batch -t p in --archive {name} && tar -C out -xf {name}"))
             .succeeds();
         assert!(sandbox.tree("out") == sandbox.tree("plain"));
-        assert_eq!(["out/1/deck", "out/1/mesh/note"].map(|name| mode(&sandbox, name).starts_with('7')), [true, false]);
+        assert_eq!(
+            ["out/1/deck", "out/1/mesh/note"].map(|name| mode(&sandbox, name).starts_with('7')),
+            [true, false]
+        );
     }
     sandbox.run("torok batch -t p in --archive - | cmp - a.tar && torok batch -t p in --archive a.tar.zst").succeeds();
     let unpacked = zstd::decode_all(&fs::read(sandbox.path("a.tar.zst")).unwrap()[..]).unwrap();
@@ -36,7 +39,9 @@ fn an_archive_has_the_same_bytes_for_any_number_of_threads() {
     );
     for flags in ["tar", "tar.zst", "tar.gz --shard 1/7", "tar --flat"] {
         let archives = [1, 5].map(|threads| {
-            sandbox.run(&format!("torok batch -t files.tpl in -j {threads} --archive 1.{flags}")).succeeds();
+            sandbox
+                .run(&format!("torok batch -t files.tpl in -j {threads} --archive 1.{flags}"))
+                .succeeds();
             let path = sandbox.path(&format!("1.{}", flags.split(' ').next().unwrap()));
             fs::read(&path).inspect(|_| fs::remove_file(&path).unwrap()).unwrap()
         });
@@ -61,30 +66,42 @@ fn a_slow_input_does_not_let_the_others_fill_memory() {
 #[test]
 fn linked_files_are_hard_links_in_an_archive() {
     let sandbox = study();
-    sandbox.run("mkdir out; torok batch -t p in --link points --archive - | tar -C out -x").succeeds();
-    assert_eq!(["mesh/points", "mesh/note"].map(|name| inodes(&sandbox, "out", name).len()), [1, 3]);
+    sandbox
+        .run("mkdir out; torok batch -t p in --link points --archive - | tar -C out -x")
+        .succeeds();
+    assert_eq!(
+        ["mesh/points", "mesh/note"].map(|name| inodes(&sandbox, "out", name).len()),
+        [1, 3]
+    );
 }
 
 #[test]
 fn a_linked_file_is_stored_again_before_it_has_too_many_names() {
-    let sandbox = Sandbox::with(&[("p/{{n}}", "mesh"), ("in.jsonl", &"{\"n\": 1}\n".repeat(32_001))]);
-    let stored = sandbox.run("torok batch -t p in.jsonl --link '*' --archive - | tar -tv | grep -c '^-'").succeeds();
+    let sandbox =
+        Sandbox::with(&[("p/{{n}}", "mesh"), ("in.jsonl", &"{\"n\": 1}\n".repeat(32_001))]);
+    let stored = sandbox
+        .run("torok batch -t p in.jsonl --link '*' --archive - | tar -tv | grep -c '^-'")
+        .succeeds();
     assert_eq!(stored.stdout, "2\n");
 }
 
 #[test]
 fn failed_inputs_are_left_out_and_an_earlier_archive_is_kept() {
     let sandbox = Sandbox::with(&[FILES, ("in/bad.json", "{")]);
-    [("a", "x"), ("b", "x"), ("c", "y")]
-        .iter()
-        .for_each(|(input, name)| set_files(&sandbox, &format!("in/{input}.json"), &format!(r#""{name}": "{input}""#)));
+    [("a", "x"), ("b", "x"), ("c", "y")].iter().for_each(|(input, name)| {
+        set_files(&sandbox, &format!("in/{input}.json"), &format!(r#""{name}": "{input}""#))
+    });
     sandbox
         .run("torok batch -t files.tpl in --flat --archive a.tar")
         .fails_with(&["both write `x`", "3 of 4 inputs failed"]);
-    sandbox.run("torok batch -t files.tpl in --archive a.tar").fails_with(&["`a.tar` is left as it was"]);
+    sandbox
+        .run("torok batch -t files.tpl in --archive a.tar")
+        .fails_with(&["`a.tar` is left as it was"]);
     sandbox.run("mkdir out; tar -C out -xf a.tar").succeeds();
     assert_eq!(sandbox.tree("out"), tree(&[("y", "c")]));
-    sandbox.run("torok build -t files.tpl in/bad.json --archive none.tar").fails_with(&["bad.json"]);
+    sandbox
+        .run("torok build -t files.tpl in/bad.json --archive none.tar")
+        .fails_with(&["bad.json"]);
     assert!(!sandbox.path("none.tar").exists());
 }
 
@@ -94,10 +111,14 @@ fn an_archive_is_replaced_whole_and_only_if_it_changes() {
     let batch = "torok batch -t p in --archive a.tar";
     sandbox.run(&format!("{batch}; chmod 440 a.tar")).succeeds();
     backdate(&sandbox, "a.tar", 0);
-    let state = || (fs::metadata(sandbox.path("a.tar")).unwrap().modified().unwrap(), sandbox.read("a.tar"));
+    let state = || {
+        (fs::metadata(sandbox.path("a.tar")).unwrap().modified().unwrap(), sandbox.read("a.tar"))
+    };
     let before = state();
     sandbox.run(batch).succeeds();
-    sandbox.run(&format!("rm in/1.json; {FULL_DISK} {batch}")).fails_with(&["cannot write `a.tar`"]);
+    sandbox
+        .run(&format!("rm in/1.json; {FULL_DISK} {batch}"))
+        .fails_with(&["cannot write `a.tar`"]);
     assert!(state() == before);
     assert_eq!(names_in(&sandbox, "."), ["a.tar", "in", "p"]);
     sandbox.run(batch).succeeds();

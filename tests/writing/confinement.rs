@@ -10,7 +10,9 @@ use crate::{BUILD, FILES, names_in, sandbox_for, script_sandbox, set_files, tree
 #[test]
 fn a_name_cannot_lead_outside() {
     let sandbox = sandbox_for("");
-    for name in ["../escaped", "a/../../escaped", "./../escaped", sandbox.path("escaped").to_str().unwrap()] {
+    for name in
+        ["../escaped", "a/../../escaped", "./../escaped", sandbox.path("escaped").to_str().unwrap()]
+    {
         set_files(&sandbox, "d.json", &format!(r#""fine": "x", "{name}": "x""#));
         for engine in ["vm", "interp"] {
             sandbox.run(&format!("{BUILD} --engine {engine}")).fails_with(&["outside"]);
@@ -50,7 +52,9 @@ fn a_symbolic_link_cannot_lead_into_another_inputs_folder() {
 #[test]
 fn a_symbolic_link_that_stays_inside_is_followed_and_kept() {
     let sandbox = sandbox_for(r#""link": "new""#);
-    sandbox.run("mkdir real && ln -s real out && printf old > out/file && ln -s file out/link").succeeds();
+    sandbox
+        .run("mkdir real && ln -s real out && printf old > out/file && ln -s file out/link")
+        .succeeds();
     sandbox.run(BUILD).succeeds();
     assert_eq!(sandbox.read("real/file"), "new");
     assert!(sandbox.path("real/link").is_symlink());
@@ -58,7 +62,9 @@ fn a_symbolic_link_that_stays_inside_is_followed_and_kept() {
 
 #[test]
 fn a_loop_of_symbolic_links_is_an_error() {
-    sandbox_for(r#""a": "x""#).run(&format!("mkdir out; ln -s a out/b; ln -s b out/a; {BUILD}")).fails_with(&["loop"]);
+    sandbox_for(r#""a": "x""#)
+        .run(&format!("mkdir out; ln -s a out/b; ln -s b out/a; {BUILD}"))
+        .fails_with(&["loop"]);
 }
 
 /// Runs `command`, which must fail with `words` and leave every file as it was.
@@ -90,11 +96,15 @@ fn no_route_to_the_input_replaces_it() {
 
 #[test]
 fn an_output_never_replaces_another_input() {
-    for (output, flags) in [("b.json", "--flat"), ("b.json", "--flat --shard 1/2"), ("link", "--allow-outside")] {
+    for (output, flags) in
+        [("b.json", "--flat"), ("b.json", "--flat --shard 1/2"), ("link", "--allow-outside")]
+    {
         let sandbox = Sandbox::with(&[FILES]);
         set_files(&sandbox, "a.json", &format!(r#""{output}": "lost""#));
         set_files(&sandbox, "b.json", "");
-        let command = format!("mkdir a; ln -s ../b.json a/link; torok batch -t files.tpl -o . a.json b.json {flags}");
+        let command = format!(
+            "mkdir a; ln -s ../b.json a/link; torok batch -t files.tpl -o . a.json b.json {flags}"
+        );
         is_refused(&sandbox, &command, "would replace the run's own input `b.json`");
     }
 }
@@ -119,13 +129,21 @@ fn nothing_replaces_a_source_through_a_third_name() {
 #[test]
 fn a_depfile_replaces_no_input_and_no_output() {
     let sandbox = sandbox_for(r#""deck": "kept""#);
-    is_refused(&sandbox, &format!("ln -s d.json deps; {BUILD} --depfile deps"), "own input `d.json`");
+    is_refused(
+        &sandbox,
+        &format!("ln -s d.json deps; {BUILD} --depfile deps"),
+        "own input `d.json`",
+    );
     assert!(!sandbox.path("out").exists(), "it is refused before anything is written");
-    sandbox.run(&format!("{BUILD} --depfile out/deck")).fails_with(&["would replace the output `out/deck`"]);
+    sandbox
+        .run(&format!("{BUILD} --depfile out/deck"))
+        .fails_with(&["would replace the output `out/deck`"]);
     assert_eq!(sandbox.read("out/deck"), "kept");
     set_files(&sandbox, "d.json", r#""deck": "changed""#);
     is_refused(&sandbox, &format!("{BUILD} --depfile out/deck"), "would replace the depfile");
-    sandbox.run("torok build -t files.tpl d.json --archive a.tar --depfile a.tar").fails_with(&["the output `a.tar`"]);
+    sandbox
+        .run("torok build -t files.tpl d.json --archive a.tar --depfile a.tar")
+        .fails_with(&["the output `a.tar`"]);
 }
 
 #[test]
@@ -144,5 +162,9 @@ fn nothing_replaces_what_a_later_config_includes() {
 #[test]
 fn two_outputs_that_a_link_makes_one_are_refused() {
     let sandbox = sandbox_for(r#""a": "1", "b": "2""#);
-    is_refused(&sandbox, &format!("mkdir out; ln -s b out/a; {BUILD}"), "`a` and `b` would be one file");
+    is_refused(
+        &sandbox,
+        &format!("mkdir out; ln -s b out/a; {BUILD}"),
+        "`a` and `b` would be one file",
+    );
 }

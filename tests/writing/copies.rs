@@ -17,8 +17,11 @@ pub(crate) fn mesh(word: &str) -> String {
 
 /// A template folder `p` with a mesh, and three inputs in `in`.
 pub(crate) fn study() -> Sandbox {
-    let sandbox =
-        Sandbox::with(&[("p/deck.tpl", "n={{n}}"), ("p/mesh/points", &mesh("one")), ("p/mesh/note", "small")]);
+    let sandbox = Sandbox::with(&[
+        ("p/deck.tpl", "n={{n}}"),
+        ("p/mesh/points", &mesh("one")),
+        ("p/mesh/note", "small"),
+    ]);
     (1..=3).for_each(|n| sandbox.write(&format!("in/{n}.json"), format!("{{\"n\": {n}}}")));
     sandbox
 }
@@ -33,9 +36,12 @@ pub(crate) fn inodes(sandbox: &Sandbox, folder: &str, name: &str) -> BTreeSet<u6
 fn a_copied_file_may_exceed_memory_but_not_an_artifact() {
     let sandbox = study();
     File::create(sandbox.path("p/huge")).unwrap().set_len(300 << 20).unwrap();
-    sandbox.run("ulimit -d 100000; torok batch -t p -o out in --link huge --max-output 1K -j 2").succeeds();
+    sandbox
+        .run("ulimit -d 100000; torok batch -t p -o out in --link huge --max-output 1K -j 2")
+        .succeeds();
     assert_eq!(fs::metadata(sandbox.path("out/3/huge")).unwrap().len(), 300 << 20);
-    let counted = sandbox.run("ulimit -d 100000; torok build -t p in/1.json --archive - | wc -c").succeeds();
+    let counted =
+        sandbox.run("ulimit -d 100000; torok build -t p in/1.json --archive - | wc -c").succeeds();
     assert!(counted.stdout.trim().parse::<u64>().unwrap() > 300 << 20);
     sandbox.run("torok compile p").fails_with(&["256 MiB for an artifact"]);
     assert!(Program::open(sandbox.path("p")).unwrap().save(sandbox.path("p.tfc")).is_err());
@@ -45,24 +51,33 @@ fn a_copied_file_may_exceed_memory_but_not_an_artifact() {
 fn a_large_copy_is_written_compared_and_embedded_like_a_small_one() {
     let sandbox = study();
     sandbox.run("chmod +x p/mesh/points; torok batch -t p -o out in; torok compile p").succeeds();
-    assert!(sandbox.read("out/2/mesh/points") == mesh("one") && mode(&sandbox, "out/2/mesh/points").starts_with('7'));
+    assert!(
+        sandbox.read("out/2/mesh/points") == mesh("one")
+            && mode(&sandbox, "out/2/mesh/points").starts_with('7')
+    );
     sandbox
         .run("torok batch -t p.tfc -o out in --check && torok batch -t p -o out in --check --engine interp")
         .succeeds();
     sandbox.write("p/mesh/points", mesh("one")[3..].to_owned() + "two");
-    sandbox.run("torok batch -t p -o out in --check").fails_with(&["`out/1/mesh/points` would change"]);
+    sandbox
+        .run("torok batch -t p -o out in --check")
+        .fails_with(&["`out/1/mesh/points` would change"]);
     sandbox.run("torok batch -t p -o out in").succeeds();
     assert!(sandbox.read("out/2/mesh/points").ends_with("onetwo"));
 }
 
 #[test]
 fn templates_may_add_text_around_a_copy() {
-    let add = |text: &str| format!(r#"{{{{file "mesh/points"}}}}{text}{{{{end}}}}{{{{file "x"}}}}x{{{{end}}}}"#);
+    let add = |text: &str| {
+        format!(r#"{{{{file "mesh/points"}}}}{text}{{{{end}}}}{{{{file "x"}}}}x{{{{end}}}}"#)
+    };
     for engine in ["vm", "interp"] {
         let sandbox = study();
         sandbox.write("p/a.tpl", add("<") + &add("["));
         sandbox.write("p/z.tpl", add("]") + &add(">"));
-        sandbox.run(&format!("torok build -t p -o out in/1.json --link points --engine {engine}")).succeeds();
+        sandbox
+            .run(&format!("torok build -t p -o out in/1.json --link points --engine {engine}"))
+            .succeeds();
         assert!(sandbox.read("out/mesh/points") == format!("<[{}]>", mesh("one")));
         assert_eq!(sandbox.read("out/mesh/note"), "small");
     }
@@ -85,19 +100,26 @@ fn an_opened_program_outlasts_its_folder_and_one_in_place_notices_a_change() {
     sandbox.write("p/mesh/points", mesh("two"));
     assert_eq!(copied(&held), Ok(true));
     assert!(copied(&stale).unwrap_err().to_string().contains("has changed since"));
-    let batch = Batch::new(&stale, &Options::default()).inputs([sandbox.path("in")]).write_to(sandbox.path("out"));
+    let batch = Batch::new(&stale, &Options::default())
+        .inputs([sandbox.path("in")])
+        .write_to(sandbox.path("out"));
     let summary = batch.run(|event| assert!(!matches!(event, Event::Warning(_)))).unwrap();
     assert_eq!((summary.failed, sandbox.path("out").exists()), (3, false));
 }
 
 #[test]
 fn linked_files_are_stored_once_and_apart_from_the_template() {
-    for (preparation, program) in
-        [("", "p"), ("mkdir out;", "p"), ("torok batch -t p -o out in;", "p"), ("torok compile p;", "p.tfc")]
-    {
+    for (preparation, program) in [
+        ("", "p"),
+        ("mkdir out;", "p"),
+        ("torok batch -t p -o out in;", "p"),
+        ("torok compile p;", "p.tfc"),
+    ] {
         let sandbox = study();
         sandbox
-            .run(&format!("{preparation} torok batch -t {program} -o out in --link 'mesh/p*' --link note"))
+            .run(&format!(
+                "{preparation} torok batch -t {program} -o out in --link 'mesh/p*' --link note"
+            ))
             .succeeds();
         for name in ["mesh/points", "mesh/note"] {
             assert_eq!(inodes(&sandbox, "out", name).len(), 1, "{preparation}");
@@ -123,7 +145,10 @@ fn later_runs_keep_linked_files_stored_once() {
 
     sandbox.write("p/mesh/points", mesh("two"));
     sandbox.run("torok batch -t p -o out in/2.json in/3.json --link mesh").succeeds();
-    assert!(sandbox.read("out/1/mesh/points") == mesh("one"), "a case outside the run keeps its mesh");
+    assert!(
+        sandbox.read("out/1/mesh/points") == mesh("one"),
+        "a case outside the run keeps its mesh"
+    );
     assert!(sandbox.read("out/3/mesh/points") == mesh("two"));
     assert_eq!(inodes(&sandbox, "out", "mesh/points").len(), 2);
 }
@@ -139,7 +164,9 @@ fn a_users_own_link_to_the_template_is_not_spread() {
 
 #[test]
 fn a_glob_must_match_a_copied_file() {
-    for (glob, words) in [("msh", "within the template folder"), ("deck", "matches a template"), ("[", "not a glob")] {
+    for (glob, words) in
+        [("msh", "within the template folder"), ("deck", "matches a template"), ("[", "not a glob")]
+    {
         study().run(&format!("torok batch -t p -o out in --link '{glob}'")).fails_with(&[words]);
     }
 }

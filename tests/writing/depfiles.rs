@@ -11,7 +11,8 @@ use crate::{backdate, script_sandbox};
 fn make_rebuilds_when_anything_in_the_depfile_changes() {
     // Only the depfile names the prerequisites, and one of them needs every common escape.
     let data = "my #1 $.blok";
-    let makefile = "out/run:\n\ttorok build -t t.oct -o out --depfile deps.d my*.blok\n-include deps.d\n";
+    let makefile =
+        "out/run:\n\ttorok build -t t.oct -o out --depfile deps.d my*.blok\n-include deps.d\n";
     let sandbox = script_sandbox();
     sandbox.write("Makefile", makefile);
     sandbox.write(data, "word: \"one\"");
@@ -32,11 +33,13 @@ fn make_rebuilds_when_anything_in_the_depfile_changes() {
 /// Names with each punctuation mark at their start, in their middle and at their end, and others
 /// that mean something to a build tool.
 fn odd_names() -> Vec<String> {
-    let marks = (' '..='~').chain(['\t', 'é']).filter(|c| !c.is_ascii_alphanumeric() && !matches!(c, '/' | '.'));
+    let marks = (' '..='~')
+        .chain(['\t', 'é'])
+        .filter(|c| !c.is_ascii_alphanumeric() && !matches!(c, '/' | '.'));
     let marked = marks.flat_map(|c| [format!("{c}a"), format!("a{c}b"), format!("a{c}")]);
     let words = [
-        "Re=100", "a b=c", "a =b", "a:=b", "a+=b", "+=a", "?=a", ":=a", "!=a", "a: b", "a(b)", "a (b) c", "include",
-        "export x", ".PHONY", "$(a)", "a\\ b", "5%*", "~",
+        "Re=100", "a b=c", "a =b", "a:=b", "a+=b", "+=a", "?=a", ":=a", "!=a", "a: b", "a(b)",
+        "a (b) c", "include", "export x", ".PHONY", "$(a)", "a\\ b", "5%*", "~",
     ];
     marked.chain(words.map(String::from)).collect()
 }
@@ -47,8 +50,7 @@ fn render(sandbox: &Sandbox, name: &str, tool: &str) -> bool {
     sandbox.write("p/deck.tpl", "{{1}}");
     sandbox.write(name, "{}");
     sandbox.write("name", name);
-    let script =
-        r#"n=$(cat name); torok build -t p --format json -o "./$n.out" "./$n" --depfile deps.d --depfile-format"#;
+    let script = r#"n=$(cat name); torok build -t p --format json -o "./$n.out" "./$n" --depfile deps.d --depfile-format"#;
     sandbox.write("render", format!("{script} {tool}"));
     let ran = sandbox.run("sh render");
     let is_written = ran.code == Some(0);
@@ -87,19 +89,28 @@ fn make_reads_every_name_that_is_not_refused() {
         let goal = format!("all: p {}/deck\n", target.replace("\\%", "%").replace('|', "\\|"));
         sandbox.write("Makefile", goal + &sandbox.read("Makefile"));
         backdate(&sandbox, &output, 10);
-        follows_changes(&sandbox, &name, || sandbox.run("MAKEFLAGS= make -s -r").succeeds().stdout.contains("stale"));
+        follows_changes(&sandbox, &name, || {
+            sandbox.run("MAKEFLAGS= make -s -r").succeeds().stdout.contains("stale")
+        });
     }
-    let expected = ["a ", "a&", "a)", ";a", "a;b", "a;", "a\\", "\ta", "a\tb", "a\t", "a(b)", "$(a)", "a\\ b", "5%*"];
+    let expected = [
+        "a ", "a&", "a)", ";a", "a;b", "a;", "a\\", "\ta", "a\tb", "a\t", "a(b)", "$(a)", "a\\ b",
+        "5%*",
+    ];
     assert_eq!(refused, expected);
 }
 
 fn ninja_follows(sandbox: &Sandbox, name: &str, setting: &str) {
-    let output = format!("{name}.out/deck").replace('$', "$$").replace(' ', "$ ").replace(':', "$:");
-    let rules =
-        format!("rule render\n  command = sh render\n  depfile = deps.d\n  {setting}\nbuild {output}: render\n");
+    let output =
+        format!("{name}.out/deck").replace('$', "$$").replace(' ', "$ ").replace(':', "$:");
+    let rules = format!(
+        "rule render\n  command = sh render\n  depfile = deps.d\n  {setting}\nbuild {output}: render\n"
+    );
     sandbox.write("build.ninja", rules);
     sandbox.run("ninja -d keepdepfile").succeeds();
-    follows_changes(sandbox, name, || !sandbox.run("ninja -n").succeeds().stdout.contains("no work to do"));
+    follows_changes(sandbox, name, || {
+        !sandbox.run("ninja -n").succeeds().stdout.contains("no work to do")
+    });
 }
 
 #[test]
@@ -127,8 +138,7 @@ fn ninja_reads_makes_spelling_of_usual_names() {
 
 #[test]
 fn make_finds_a_goal_and_an_input_with_an_equals_sign() {
-    let makefile =
-        "GOAL = out/Re=100/run\n$(GOAL):\n\ttorok batch -t t.oct -o out Re=100.blok --depfile d\n-include d\n";
+    let makefile = "GOAL = out/Re=100/run\n$(GOAL):\n\ttorok batch -t t.oct -o out Re=100.blok --depfile d\n-include d\n";
     let sandbox = script_sandbox();
     sandbox.write("Makefile", makefile);
     for word in ["one", "two"] {
@@ -141,10 +151,13 @@ fn make_finds_a_goal_and_an_input_with_an_equals_sign() {
 
 #[test]
 fn a_new_file_in_a_template_folder_or_among_the_inputs_rebuilds() {
-    let old = ["case (1)/deck.tpl", "case (1)/sub/old", "case (1)/sub", "case (1)", "in/a.json", "in"];
+    let old =
+        ["case (1)/deck.tpl", "case (1)/sub/old", "case (1)/sub", "case (1)", "in/a.json", "in"];
     for (new, made) in [("case (1)/sub/new", "out/a/sub/new"), ("in/b.json", "out/b/deck")] {
-        let makefile = "out/a/deck:\n\ttorok batch -t case* -o out in --depfile deps.d\n-include deps.d\n";
-        let sandbox = Sandbox::with(&[(old[0], ""), (old[1], ""), (old[4], "{}"), ("Makefile", makefile)]);
+        let makefile =
+            "out/a/deck:\n\ttorok batch -t case* -o out in --depfile deps.d\n-include deps.d\n";
+        let sandbox =
+            Sandbox::with(&[(old[0], ""), (old[1], ""), (old[4], "{}"), ("Makefile", makefile)]);
         sandbox.run("MAKEFLAGS= make").succeeds();
         old.iter().for_each(|name| backdate(&sandbox, name, 0));
         backdate(&sandbox, "out/a/deck", 10);

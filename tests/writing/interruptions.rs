@@ -24,8 +24,9 @@ const REPEATS: usize = 100_000;
 const STREAM: &str = "exec torok batch -t big.tpl -o out --format jsonl -j 2 -";
 
 fn big_sandbox() -> Sandbox {
-    let template =
-        format!(r#"{{{{for n: range(3)}}}}{{{{file to_s(n)}}}}{{{{word * {REPEATS}}}}}{{{{end}}}}{{{{end}}}}"#);
+    let template = format!(
+        r#"{{{{for n: range(3)}}}}{{{{file to_s(n)}}}}{{{{word * {REPEATS}}}}}{{{{end}}}}{{{{end}}}}"#
+    );
     Sandbox::with(&[("big.tpl", &template)])
 }
 
@@ -54,7 +55,9 @@ fn after_kill_9_each_output_is_whole_or_absent_and_a_later_run_sweeps() {
     for (round, word) in words.into_iter().enumerate() {
         let mut child = start_stream(&sandbox, word);
         let watched = sandbox.path(&format!("out/stdin/{}/0", 1 + 5 * round));
-        wait_until(&mut child, || fs::read(&watched).is_ok_and(|bytes| bytes.starts_with(word.as_bytes())));
+        wait_until(&mut child, || {
+            fs::read(&watched).is_ok_and(|bytes| bytes.starts_with(word.as_bytes()))
+        });
         kill(child);
         for (name, text) in sandbox.tree("out/stdin") {
             assert!(wholes.contains(&text), "{name} is torn, at {} bytes", text.len());
@@ -112,7 +115,8 @@ impl Stalled {
         let sandbox = Sandbox::with(&[FILES]);
         set_files(&sandbox, "a.json", r#""sub/deck": "a""#);
         sandbox.run("mkfifo b.json").succeeds();
-        let command = format!("{preparation} exec torok batch -t files.tpl a.json b.json -j 1 {place}");
+        let command =
+            format!("{preparation} exec torok batch -t files.tpl a.json b.json -j 1 {place}");
         let child = sandbox.command(&command).stderr(Stdio::piped()).spawn().unwrap();
         // This returns when the batch opens the other end.
         let pipe = File::options().write(true).open(sandbox.path("b.json")).unwrap();
@@ -137,7 +141,8 @@ const PLACES: [(&str, &str); 4] =
 
 #[test]
 fn a_run_whose_staging_folder_is_removed_fails() {
-    let all = PLACES.map(|(preparation, place)| (preparation, place, "rm -rf .torok-* out/.torok-*"));
+    let all =
+        PLACES.map(|(preparation, place)| (preparation, place, "rm -rf .torok-* out/.torok-*"));
     // A cleaner may have reached only a part of it.
     let parts = [("", "-o out", "rm -r .torok-*/*/a"), ("", "-o out", "rm -r .torok-*/*/")];
     for (preparation, place, removal) in all.into_iter().chain(parts) {
@@ -146,7 +151,8 @@ fn a_run_whose_staging_folder_is_removed_fails() {
         let (sandbox, code, messages) = stalled.resume();
         assert_eq!(code, Some(1), "{place}, {removal}");
         assert!(messages.contains("was removed during the run"), "{place}, {removal}: {messages}");
-        let published = if preparation.is_empty() { tree(&[]) } else { tree(&[("a/sub/deck", "a")]) };
+        let published =
+            if preparation.is_empty() { tree(&[]) } else { tree(&[("a/sub/deck", "a")]) };
         assert_eq!(sandbox.tree("out"), published);
         assert!(!sandbox.path("out.tar").exists());
         assert_eq!(staging_folders(&sandbox), [""; 0]);
@@ -157,7 +163,8 @@ fn a_run_whose_staging_folder_is_removed_fails() {
 fn an_interrupt_tidies_up_and_then_kills() {
     // A test runner that was started in the background passes on an ignored SIGINT.
     let takes_sigint = Sandbox::new().run("kill -INT $$").code.is_none();
-    for (name, number) in [("TERM", 15), ("INT", 2)].into_iter().take(1 + usize::from(takes_sigint)) {
+    for (name, number) in [("TERM", 15), ("INT", 2)].into_iter().take(1 + usize::from(takes_sigint))
+    {
         for (preparation, place) in PLACES {
             let stalled = Stalled::start(preparation, place);
             assert_eq!(staging_folders(&stalled.sandbox).len(), 1);
@@ -182,7 +189,10 @@ fn an_interrupt_amid_writing_leaves_each_input_all_old_or_all_new() {
     assert_eq!(names_in(&sandbox, "out"), ["stdin"]);
     for line in 1..=LINES {
         let files: Vec<String> = sandbox.tree(&format!("out/stdin/{line}")).into_values().collect();
-        assert!(files.len() == 3 && files.iter().all(|text| *text == files[0] && text.len() == 3 * REPEATS));
+        assert!(
+            files.len() == 3
+                && files.iter().all(|text| *text == files[0] && text.len() == 3 * REPEATS)
+        );
     }
 }
 
@@ -196,7 +206,8 @@ fn an_ignored_signal_stays_ignored() {
 
 #[test]
 fn after_kill_9_an_earlier_archive_is_intact_and_a_later_run_sweeps() {
-    let Stalled { sandbox, child, pipe: _open } = Stalled::start("printf old > out.tar;", "--archive out.tar");
+    let Stalled { sandbox, child, pipe: _open } =
+        Stalled::start("printf old > out.tar;", "--archive out.tar");
     kill(child);
     assert_eq!((sandbox.read("out.tar"), staging_folders(&sandbox).len()), ("old".into(), 1));
     sandbox.run("torok batch -t files.tpl a.json --archive out.tar").succeeds();

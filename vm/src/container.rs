@@ -58,9 +58,14 @@ impl fmt::Display for Refusal {
         match self {
             Self::OtherKind => f.write_str("is not a compiled torok program"),
             Self::Newer(found) => {
-                write!(f, "needs a newer torok: its container version is {found}, and this one reads up to {VERSION}")
+                write!(
+                    f,
+                    "needs a newer torok: its container version is {found}, and this one reads up to {VERSION}"
+                )
             }
-            Self::UnknownOption(option) => write!(f, "needs a newer torok: this one does not know `{option}`"),
+            Self::UnknownOption(option) => {
+                write!(f, "needs a newer torok: this one does not know `{option}`")
+            }
             Self::Damaged(reason) => write!(f, "is damaged: {reason}"),
         }
     }
@@ -80,7 +85,8 @@ fn checksum(file: &[u8]) -> [u8; 4] {
 
 /// Writes an artifact. Equal arguments give equal bytes.
 pub fn write(options: &[(String, String)], sources: &[SourceFile], program: &Program) -> Vec<u8> {
-    let mut file = [&MAGIC[..], &VERSION.to_le_bytes(), &bytecode::VERSION.to_le_bytes(), &[0; 4]].concat();
+    let mut file =
+        [&MAGIC[..], &VERSION.to_le_bytes(), &bytecode::VERSION.to_le_bytes(), &[0; 4]].concat();
     let length = |bytes: usize| (bytes as u32).to_le_bytes();
     let mut section = |tag: &[u8; 4], parts: &[&[u8]]| {
         file.extend_from_slice(tag);
@@ -92,9 +98,18 @@ pub fn write(options: &[(String, String)], sources: &[SourceFile], program: &Pro
     }
     for source in sources {
         let flags = if source.executable { EXECUTABLE } else { 0 };
-        section(SOURCE, &[&flags.to_le_bytes(), &length(source.name.len()), source.name.as_bytes(), &source.bytes]);
+        section(
+            SOURCE,
+            &[
+                &flags.to_le_bytes(),
+                &length(source.name.len()),
+                source.name.as_bytes(),
+                &source.bytes,
+            ],
+        );
     }
-    let code = postcard::to_allocvec(program).expect("a program holds only types that postcard can encode");
+    let code = postcard::to_allocvec(program)
+        .expect("a program holds only types that postcard can encode");
     section(BYTECODE, &[&code]);
     let sum = checksum(&file);
     file[CHECKSUM].copy_from_slice(&sum);
@@ -119,7 +134,8 @@ impl<'f> Reader<'f> {
 }
 
 fn text(bytes: &[u8]) -> Result<String, Refusal> {
-    String::from_utf8(bytes.to_vec()).map_err(|_| Refusal::Damaged("a name is not UTF-8".to_owned()))
+    String::from_utf8(bytes.to_vec())
+        .map_err(|_| Refusal::Damaged("a name is not UTF-8".to_owned()))
 }
 
 /// Reads and verifies an artifact.
@@ -142,7 +158,11 @@ pub fn read(file: &[u8]) -> Result<Contents, Refusal> {
             contents.options.push((text(body.counted()?)?, text(body.0)?));
         } else if tag == SOURCE {
             let executable = body.number()? & EXECUTABLE != 0;
-            contents.sources.push(SourceFile { name: text(body.counted()?)?, bytes: body.0.to_vec(), executable });
+            contents.sources.push(SourceFile {
+                name: text(body.counted()?)?,
+                bytes: body.0.to_vec(),
+                executable,
+            });
         } else if tag == BYTECODE && is_current {
             contents.program = Some(decode(body.0)?);
         }
@@ -154,7 +174,8 @@ pub fn read(file: &[u8]) -> Result<Contents, Refusal> {
 }
 
 fn decode(code: &[u8]) -> Result<Verified, Refusal> {
-    let program =
-        postcard::from_bytes(code).map_err(|_| Refusal::Damaged("its bytecode cannot be decoded".to_owned()))?;
-    Verified::new(program).map_err(|invalid| Refusal::Damaged(format!("its bytecode is invalid ({invalid})")))
+    let program = postcard::from_bytes(code)
+        .map_err(|_| Refusal::Damaged("its bytecode cannot be decoded".to_owned()))?;
+    Verified::new(program)
+        .map_err(|invalid| Refusal::Damaged(format!("its bytecode is invalid ({invalid})")))
 }

@@ -37,7 +37,10 @@ pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -
 }
 
 /// "did you mean …?" for the nearest candidate, if there is one.
-pub fn did_you_mean<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub fn did_you_mean<'a>(
+    wrong: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
     nearest(wrong, candidates).map(|name| format!("did you mean `{name}`?"))
 }
 
@@ -45,13 +48,18 @@ pub fn did_you_mean<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a st
 pub fn listing<'a>(plural: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     const LISTED: usize = 12;
     let mut candidates = candidates.into_iter();
-    let listed: Vec<String> = candidates.by_ref().take(LISTED).map(|name| format!("`{name}`")).collect();
+    let listed: Vec<String> =
+        candidates.by_ref().take(LISTED).map(|name| format!("`{name}`")).collect();
     let more = if candidates.next().is_some() { ", …" } else { "" };
     (!listed.is_empty()).then(|| format!("the {plural} are {}{more}", listed.join(", ")))
 }
 
 /// [`did_you_mean`], or else a [`listing`].
-pub fn suggest<'a>(wrong: &str, plural: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub fn suggest<'a>(
+    wrong: &str,
+    plural: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
     let candidates: Vec<&str> = candidates.into_iter().collect();
     did_you_mean(wrong, candidates.iter().copied()).or_else(|| listing(plural, candidates))
 }

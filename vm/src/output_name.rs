@@ -33,7 +33,8 @@ pub fn normalize_name(name: &[u8], allow_outside: bool, out: &mut String) -> Res
             out.push_str(part);
             out.push('/');
         } else if out.len() > floor {
-            let parent = out[floor..out.len() - 1].rfind('/').map_or(floor, |slash| floor + slash + 1);
+            let parent =
+                out[floor..out.len() - 1].rfind('/').map_or(floor, |slash| floor + slash + 1);
             out.truncate(parent);
         } else if !absolute {
             out.push_str("../");
@@ -42,7 +43,8 @@ pub fn normalize_name(name: &[u8], allow_outside: bool, out: &mut String) -> Res
     }
     out.pop();
     if floor > start && !allow_outside {
-        return Err(refuse("leads outside the output folder").help("pass `--allow-outside` if that is meant"));
+        return Err(refuse("leads outside the output folder")
+            .help("pass `--allow-outside` if that is meant"));
     }
     Ok(())
 }
@@ -72,9 +74,12 @@ mod tests {
 
     #[test]
     fn names_have_one_spelling() {
-        for (name, expected) in
-            [("./a//b", "a/b"), ("a/../b", "b"), ("a/b/../../../../c", "../../c"), ("/a/../../b", "/b")]
-        {
+        for (name, expected) in [
+            ("./a//b", "a/b"),
+            ("a/../b", "b"),
+            ("a/b/../../../../c", "../../c"),
+            ("/a/../../b", "/b"),
+        ] {
             assert_eq!(normalized(name, true).as_deref(), Some(expected));
         }
     }

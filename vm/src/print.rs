@@ -9,7 +9,8 @@ use crate::value::Value;
 /// The fault of producing more than `limit` bytes.
 #[cold]
 pub fn too_much_text(limit: usize) -> Trap {
-    Trap::new(format!("this input produces more than {limit} bytes of text")).help("`--max-output` raises the limit")
+    Trap::new(format!("this input produces more than {limit} bytes of text"))
+        .help("`--max-output` raises the limit")
 }
 
 /// The fault of printing something that has no text, such as an object.
@@ -79,7 +80,9 @@ impl Printer<'_> {
                 return self.put(match heap.as_number(value) {
                     Some(Number::Float(x)) if !x.is_finite() => b"null",
                     Some(number) => number_text(number, FloatStyle::Python, &mut digits),
-                    None => scalar_text(heap, value, FloatStyle::Python, &mut digits).unwrap_or(b"null"),
+                    None => {
+                        scalar_text(heap, value, FloatStyle::Python, &mut digits).unwrap_or(b"null")
+                    }
                 });
             }
         };
@@ -110,9 +113,14 @@ impl Printer<'_> {
                 b'\t' => self.put(b"\\t"),
                 0x08 => self.put(b"\\b"),
                 0x0c => self.put(b"\\f"),
-                0..0x20 => {
-                    self.put(&[b'\\', b'u', b'0', b'0', HEX[usize::from(byte >> 4)], HEX[usize::from(byte & 15)]])
-                }
+                0..0x20 => self.put(&[
+                    b'\\',
+                    b'u',
+                    b'0',
+                    b'0',
+                    HEX[usize::from(byte >> 4)],
+                    HEX[usize::from(byte & 15)],
+                ]),
                 _ => self.put(&[byte]),
             }?;
         }

@@ -245,8 +245,15 @@ impl Schema {
                     Kind::Union(id) => {
                         let known = union_depths.get_mut(id.0 as usize)?;
                         if known.is_none() {
-                            let mut payloads = self.union(id).variants.iter().map(|v| depths.get(v.record.0 as usize));
-                            *known = Some(payloads.try_fold(0, |deepest, depth| Some(deepest.max(*depth?)))?);
+                            let mut payloads = self
+                                .union(id)
+                                .variants
+                                .iter()
+                                .map(|v| depths.get(v.record.0 as usize));
+                            *known = Some(
+                                payloads
+                                    .try_fold(0, |deepest, depth| Some(deepest.max(*depth?)))?,
+                            );
                         }
                         (*known)?
                     }
@@ -261,18 +268,26 @@ impl Schema {
 
     /// Whether the loaders and the machine can trust every number in the schema.
     pub(crate) fn is_sound(&self) -> bool {
-        let shallow = self.depths().is_some_and(|depths| depths.iter().all(|&depth| depth <= limits::NESTING));
+        let shallow = self
+            .depths()
+            .is_some_and(|depths| depths.iter().all(|&depth| depth <= limits::NESTING));
         let sound_variant = |variant: &Variant| {
-            self.records.get(variant.record.0 as usize).is_some_and(|record| match variant.payload {
-                Payload::Bare => record.fields.is_empty(),
-                Payload::Value => matches!(&record.fields[..], [field] if field.occurs == Occurs::Once),
-                Payload::Block => true,
+            self.records.get(variant.record.0 as usize).is_some_and(|record| {
+                match variant.payload {
+                    Payload::Bare => record.fields.is_empty(),
+                    Payload::Value => {
+                        matches!(&record.fields[..], [field] if field.occurs == Occurs::Once)
+                    }
+                    Payload::Block => true,
+                }
             })
         };
         shallow
             && !self.records.is_empty()
             && self.records.iter().all(|record| record.fields.len() <= Self::MAX_MEMBERS)
-            && self.unions.iter().all(|u| u.variants.len() <= Self::MAX_MEMBERS && u.variants.iter().all(sound_variant))
+            && self.unions.iter().all(|u| {
+                u.variants.len() <= Self::MAX_MEMBERS && u.variants.iter().all(sound_variant)
+            })
             && self.units.iter().all(|(_, unit)| unit.is_sound())
     }
 }

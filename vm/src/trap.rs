@@ -19,7 +19,12 @@ impl Trap {
     /// A fault of the operation as a whole.
     #[cold]
     pub fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), operand: None, help: None, is_type_mismatch: false }))
+        Self(Box::new(Details {
+            message: message.into(),
+            operand: None,
+            help: None,
+            is_type_mismatch: false,
+        }))
     }
 
     /// A fault of one operand. `predicate` completes a sentence that starts with its source text.
@@ -65,7 +70,12 @@ impl Trap {
 
     /// Places the fault at the operation `whole`, or at one of its `operands`.
     /// `quote` gives the source text of a span.
-    pub fn locate<'s>(self, whole: Span, operands: &[Span], quote: impl Fn(Span) -> &'s str) -> Diagnostic {
+    pub fn locate<'s>(
+        self,
+        whole: Span,
+        operands: &[Span],
+        quote: impl Fn(Span) -> &'s str,
+    ) -> Diagnostic {
         let Details { message, operand, help, .. } = *self.0;
         let (span, message) = match operand {
             None => (whole, message),

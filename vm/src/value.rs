@@ -101,7 +101,11 @@ impl Value {
     /// An integer, if it fits without a heap.
     #[inline]
     pub const fn small_int(n: i64) -> Option<Self> {
-        if (n << 16) >> 16 == n { Some(Self((tag::INT as u64) << 48 | (n as u64) << 16 >> 16)) } else { None }
+        if (n << 16) >> 16 == n {
+            Some(Self((tag::INT as u64) << 48 | (n as u64) << 16 >> 16))
+        } else {
+            None
+        }
     }
 
     /// A count or an offset, as an integer.

@@ -14,7 +14,8 @@ fn main() {
     let args: Vec<String> = std::env::args().collect();
     let (inputs, out) = (Path::new(&args[2]), Path::new(&args[3]));
     let ratio: Option<f64> = (args[1] == "copy").then(|| args[4].parse().unwrap());
-    let paths: Vec<PathBuf> = fs::read_dir(inputs).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let paths: Vec<PathBuf> =
+        fs::read_dir(inputs).unwrap().map(|entry| entry.unwrap().path()).collect();
     fs::create_dir_all(out).unwrap();
     paths.par_iter().for_each_init(<(String, String)>::default, |(data, text), path| {
         data.clear();
@@ -23,7 +24,10 @@ fn main() {
             Some(ratio) => &data.as_bytes()[..(data.len() as f64 * ratio) as usize],
             None => {
                 text.clear();
-                serde_json::from_str::<peers::Records<'_>>(data).unwrap().render_into(text).unwrap();
+                serde_json::from_str::<peers::Records<'_>>(data)
+                    .unwrap()
+                    .render_into(text)
+                    .unwrap();
                 text.as_bytes()
             }
         };

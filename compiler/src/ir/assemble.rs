@@ -1,7 +1,9 @@
 //! From routines of operations to a program: calls get their frames, and labels become positions.
 
 use rustc_hash::FxHashMap;
-use torok_vm::bytecode::{self, Frame, Instr, Operand, Program, Reg, RoutineId, Site, Table, TableId, Target};
+use torok_vm::bytecode::{
+    self, Frame, Instr, Operand, Program, Reg, RoutineId, Site, Table, TableId, Target,
+};
 use torok_vm::diagnostic::Diagnostic;
 
 use super::fuse::fuse;
@@ -25,9 +27,18 @@ pub(crate) fn assemble(lowered: Lowered) -> Result<Program, Diagnostic> {
     kept.sort_unstable();
     pools.snippet(b"");
     let numbers = kept.iter().copied().zip((0..).map(RoutineId)).collect();
-    let mut assembler =
-        Assembler { pools, code: Vec::new(), tables: Vec::new(), sites: Vec::new(), last_site: None, numbers };
-    let routines = kept.into_iter().map(|number| assembler.routine(std::mem::take(&mut routines[number]))).collect();
+    let mut assembler = Assembler {
+        pools,
+        code: Vec::new(),
+        tables: Vec::new(),
+        sites: Vec::new(),
+        last_site: None,
+        numbers,
+    };
+    let routines = kept
+        .into_iter()
+        .map(|number| assembler.routine(std::mem::take(&mut routines[number])))
+        .collect();
     let Assembler { mut pools, code, tables, sites, .. } = assembler;
     // The machine reads short texts a word at a time.
     pools.text.extend([0; 8]);
@@ -51,9 +62,15 @@ pub(crate) fn assemble(lowered: Lowered) -> Result<Program, Diagnostic> {
 
 impl Assembler {
     fn push(&mut self, instr: Instr, item: &Item) {
-        if self.last_site.replace((item.origin, item.context)) != Some((item.origin, item.context)) {
+        if self.last_site.replace((item.origin, item.context)) != Some((item.origin, item.context))
+        {
             let origin = self.pools.origins[item.origin as usize].clone();
-            let site = Site { span: origin.span, operands: origin.operands, context: item.context, note: origin.note };
+            let site = Site {
+                span: origin.span,
+                operands: origin.operands,
+                context: item.context,
+                note: origin.note,
+            };
             self.sites.push((self.code.len() as u32, site));
         }
         self.code.push(instr);
@@ -87,11 +104,17 @@ impl Assembler {
                     }
                     let (routine, frame) = (self.numbers[&routine.index()], Frame(frame.0));
                     self.push(
-                        once.map_or(Instr::Call { routine, frame }, |cycle| Instr::CallOnce { routine, frame, cycle }),
+                        once.map_or(Instr::Call { routine, frame }, |cycle| Instr::CallOnce {
+                            routine,
+                            frame,
+                            cycle,
+                        }),
                         &item,
                     );
                 }
-                Op::Return(result) => self.push(Instr::Return { src: result.unwrap_or_default() }, &item),
+                Op::Return(result) => {
+                    self.push(Instr::Return { src: result.unwrap_or_default() }, &item)
+                }
                 Op::Nop => {}
             }
         }
@@ -104,6 +127,10 @@ impl Assembler {
                 }
             });
         }
-        bytecode::Routine { name: routine.name, entry: entry as u32, registers: routine.registers.max(1) as u16 }
+        bytecode::Routine {
+            name: routine.name,
+            entry: entry as u32,
+            registers: routine.registers.max(1) as u16,
+        }
     }
 }

@@ -27,9 +27,12 @@ fn fuse_text(items: &mut [Item], pools: &mut Pools) {
     for at in 0..items.len() {
         let (earlier, [item, later @ ..]) = items.split_at_mut(at) else { break };
         let Op::Text(text) = &item.op else { continue };
-        let after = earlier.last_mut().and_then(|item| margins(&mut item.op)).map(|(_, after)| after);
-        let before = later.first_mut().and_then(|item| margins(&mut item.op)).map(|(before, _)| before);
-        let room = |margin: &Option<&mut SnippetId>| if margin.is_some() { SnippetId::LONGEST } else { 0 };
+        let after =
+            earlier.last_mut().and_then(|item| margins(&mut item.op)).map(|(_, after)| after);
+        let before =
+            later.first_mut().and_then(|item| margins(&mut item.op)).map(|(before, _)| before);
+        let room =
+            |margin: &Option<&mut SnippetId>| if margin.is_some() { SnippetId::LONGEST } else { 0 };
         // What is left over must fit in one snippet, or copying the whole text at once is quicker.
         if text.len() > room(&after) + SnippetId::LONGEST + room(&before) {
             continue;
@@ -59,8 +62,16 @@ fn fuse_dispatch(items: &mut [Item]) {
                 *instr = Instr::SwitchSlot { dst, node, slot, table: TableId::default() };
                 items[at].origin = items[at - 1].origin;
             }
-            &mut Op::Instr(Instr::JumpUnlessTag { src, tag: tag @ ..=255, to }) if src.dst() == dst => {
-                items[at].op = Op::Instr(Instr::LoadSlotIfTag { dst, node, slot, tag: tag as u8, otherwise: to });
+            &mut Op::Instr(Instr::JumpUnlessTag { src, tag: tag @ ..=255, to })
+                if src.dst() == dst =>
+            {
+                items[at].op = Op::Instr(Instr::LoadSlotIfTag {
+                    dst,
+                    node,
+                    slot,
+                    tag: tag as u8,
+                    otherwise: to,
+                });
             }
             _ => continue,
         }

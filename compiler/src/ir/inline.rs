@@ -17,7 +17,10 @@ pub(super) fn inline_all(routines: &mut [Routine]) {
     let order = callees_first(routines);
     order.iter().for_each(|&routine| tidy(&mut routines[routine]));
     let mut calls = vec![0usize; routines.len()];
-    order.iter().flat_map(|&routine| routines[routine].callees()).for_each(|callee| calls[callee] += 1);
+    order
+        .iter()
+        .flat_map(|&routine| routines[routine].callees())
+        .for_each(|callee| calls[callee] += 1);
 
     let mut finished = vec![false; routines.len()];
     for number in order {
@@ -27,7 +30,9 @@ pub(super) fn inline_all(routines: &mut [Routine]) {
                 Op::Call { routine, args, frame, once: None } if finished[routine.index()] => {
                     let callee = &routines[routine.index()];
                     let limit = if calls[routine.index()] == 1 { LARGEST } else { SMALL };
-                    if callee.items.len() <= limit && frame.index() + callee.registers <= usize::from(u16::MAX) {
+                    if callee.items.len() <= limit
+                        && frame.index() + callee.registers <= usize::from(u16::MAX)
+                    {
                         splice(&mut caller, callee, args, *frame);
                     } else {
                         caller.items.push(item);
@@ -48,8 +53,9 @@ fn splice(caller: &mut Routine, callee: &Routine, args: &[Reg], frame: Reg) {
     let end = Target(first_label + callee.labels);
     caller.labels = end.0 + 1;
     caller.registers = caller.registers.max(frame.index() + callee.registers);
-    let rename =
-        |register: &mut u16| *register = args.get(usize::from(*register)).map_or(frame.0 + *register, |arg| arg.0);
+    let rename = |register: &mut u16| {
+        *register = args.get(usize::from(*register)).map_or(frame.0 + *register, |arg| arg.0)
+    };
     for mut item in callee.items.iter().cloned() {
         item.op.visit_registers(rename);
         item.op.visit_targets(|target| target.0 += first_label);
@@ -57,9 +63,10 @@ fn splice(caller: &mut Routine, callee: &Routine, args: &[Reg], frame: Reg) {
         match &mut item.op {
             Op::Label(label) => label.0 += first_label,
             &mut Op::Return(result) => {
-                caller
-                    .items
-                    .extend(result.map(|src| Item { op: Op::Instr(Instr::Move { dst: frame.dst(), src }), ..item }));
+                caller.items.extend(result.map(|src| Item {
+                    op: Op::Instr(Instr::Move { dst: frame.dst(), src }),
+                    ..item
+                }));
                 item.op = Op::Instr(Instr::Jump { to: end });
             }
             _ => {}

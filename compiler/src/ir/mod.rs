@@ -102,16 +102,17 @@ impl Op {
     /// Calls `visit` on the number of each register that this operation names.
     fn visit_registers(&mut self, mut visit: impl FnMut(&mut u16)) {
         match self {
-            Self::Instr(instr) | Self::FilledLoop(instr) | Self::Switch(instr, ..) => {
-                instr.visit_operands(|operand| match operand {
+            Self::Instr(instr) | Self::FilledLoop(instr) | Self::Switch(instr, ..) => instr
+                .visit_operands(|operand| match operand {
                     Operand::Reg(reg) => visit(&mut reg.0),
                     Operand::Dst(dst) => visit(&mut dst.0),
                     Operand::Loop(state) => visit(&mut state.0),
                     Operand::Args(args) => visit(&mut args.first),
                     _ => {}
-                })
+                }),
+            Self::Call { args, frame, .. } => {
+                args.iter_mut().chain([frame]).for_each(|reg| visit(&mut reg.0))
             }
-            Self::Call { args, frame, .. } => args.iter_mut().chain([frame]).for_each(|reg| visit(&mut reg.0)),
             Self::Return(Some(result)) => visit(&mut result.0),
             _ => {}
         }
@@ -120,9 +121,9 @@ impl Op {
 
 impl Routine {
     fn callees(&self) -> impl Iterator<Item = usize> {
-        self.items
-            .iter()
-            .filter_map(|item| if let Op::Call { routine, .. } = item.op { Some(routine.index()) } else { None })
+        self.items.iter().filter_map(|item| {
+            if let Op::Call { routine, .. } = item.op { Some(routine.index()) } else { None }
+        })
     }
 }
 

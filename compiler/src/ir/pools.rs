@@ -48,7 +48,8 @@ impl Pools {
         if self.snippets.is_empty() {
             self.snippets.insert(Vec::new());
         }
-        let has_room = self.snippets.len() <= usize::from(u16::MAX) && text.len() <= SnippetId::LONGEST;
+        let has_room =
+            self.snippets.len() <= usize::from(u16::MAX) && text.len() <= SnippetId::LONGEST;
         let index = self
             .snippets
             .get_index_of(text)

@@ -30,7 +30,9 @@ fn thread_jumps(routine: &mut Routine) {
             _ => jump_ahead = None,
         }
     }
-    for item in routine.items.iter_mut().filter(|item| !matches!(item.op, Op::Instr(Instr::Next { .. }))) {
+    for item in
+        routine.items.iter_mut().filter(|item| !matches!(item.op, Op::Instr(Instr::Next { .. })))
+    {
         item.op.visit_targets(|target| *target = forwarded[target.index()]);
     }
 }
@@ -73,11 +75,9 @@ fn shorten_jumps(routine: &mut Routine) {
     for at in 0..routine.items.len() {
         let [item, rest @ ..] = &mut routine.items[at..] else { break };
         match &mut item.op {
-            Op::Instr(Instr::Jump { to } | Instr::JumpIfSlot { to, .. } | Instr::JumpUnlessTag { to, .. })
-                if comes_next(rest, *to) =>
-            {
-                item.op = Op::Nop
-            }
+            Op::Instr(
+                Instr::Jump { to } | Instr::JumpIfSlot { to, .. } | Instr::JumpUnlessTag { to, .. },
+            ) if comes_next(rest, *to) => item.op = Op::Nop,
             Op::Instr(
                 Instr::JumpIf { expect, to, .. }
                 | Instr::JumpIfSlot { expect, to, .. }

@@ -24,7 +24,11 @@ impl<'m> Lower<'m> {
     pub(super) fn bracket(&mut self, from: &'m Node, inside: &'m Node, scope: &Scope<'m>) -> Val {
         let sequence = self.value(from, scope);
         let may_filter = inside.bracket_role() != BracketRole::Index;
-        let key = if may_filter { self.lenient_value(inside, scope) } else { self.operand(inside, scope) };
+        let key = if may_filter {
+            self.lenient_value(inside, scope)
+        } else {
+            self.operand(inside, scope)
+        };
         let operands = [from.span(), inside.span()];
         self.map_cases(&key, &mut |lower, key| match *lower.types.get(key.ty) {
             Type::Text => lower.keyed(&sequence, &key, operands),
@@ -44,12 +48,18 @@ impl<'m> Lower<'m> {
                     _ => lower.indexed(&sequence, &key, operands),
                 })
             }
-            _ => lower.located(inside.span(), |lower| lower.fault("an index is an int or a string".to_owned(), None)),
+            _ => lower.located(inside.span(), |lower| {
+                lower.fault("an index is an int or a string".to_owned(), None)
+            }),
         })
     }
 
     /// What `case` gives for a string, an int or, with `None`, anything else.
-    fn by_type_of(&mut self, key: &Val, mut case: impl FnMut(&mut Self, Option<Test>) -> Val) -> Val {
+    fn by_type_of(
+        &mut self,
+        key: &Val,
+        mut case: impl FnMut(&mut Self, Option<Test>) -> Val,
+    ) -> Val {
         let (mut merge, end) = (self.begin_merge(), self.code.label());
         for test in [Some(Test::Text), Some(Test::Int), None] {
             let next = self.code.label();
@@ -72,7 +82,8 @@ impl<'m> Lower<'m> {
         self.collect(false, |lower, add| {
             lower.each_leaf(sequence, &mut |lower, element| {
                 let skip = lower.code.label();
-                let holds = lower.lenient_value(path, &scope.entering(element.clone(), Role::Filter));
+                let holds =
+                    lower.lenient_value(path, &scope.entering(element.clone(), Role::Filter));
                 lower.located(path.span(), |lower| lower.branch_on(&holds, false, skip));
                 add(lower, element);
                 lower.code.place(skip);
@@ -82,14 +93,18 @@ impl<'m> Lower<'m> {
 
     fn load_index(&mut self, sequence: &Val, key: &Val, ty: Ty, operands: [Span; 2]) -> Val {
         let (src, key, result) = (self.load(sequence), self.load(key), self.code.register());
-        self.code.add_with_operands(Instr::LoadIndex { dst: result.dst(), src, key }, operands.to_vec());
+        self.code
+            .add_with_operands(Instr::LoadIndex { dst: result.dst(), src, key }, operands.to_vec());
         Val::at(result, ty)
     }
 
     fn indexed(&mut self, sequence: &Val, index: &Val, operands: [Span; 2]) -> Val {
         self.map_cases(sequence, &mut |lower, sequence| {
-            let element =
-                if let Type::List { element, .. } = *lower.types.get(sequence.ty) { element } else { sequence.ty };
+            let element = if let Type::List { element, .. } = *lower.types.get(sequence.ty) {
+                element
+            } else {
+                sequence.ty
+            };
             let (ty, _) = lower.types.unify([element, Ty::NOTHING]);
             lower.load_index(&sequence, index, ty, operands)
         })
@@ -106,7 +121,8 @@ impl<'m> Lower<'m> {
                 });
             }),
             _ => {
-                let names: Vec<String> = lower.types.member_names(case.ty).into_iter().map(str::to_owned).collect();
+                let names: Vec<String> =
+                    lower.types.member_names(case.ty).into_iter().map(str::to_owned).collect();
                 let (mut merge, end) = (lower.begin_merge(), lower.code.label());
                 for name in names {
                     let to = lower.code.label();

@@ -25,7 +25,13 @@ impl<'m> Lower<'m> {
     }
 
     /// Calls `function` on `operands`, which are the values of `args`.
-    pub(super) fn call_on(&mut self, function: Function, operands: &[Val], args: &'m [Node], scope: &Scope<'m>) -> Val {
+    pub(super) fn call_on(
+        &mut self,
+        function: Function,
+        operands: &[Val],
+        args: &'m [Node],
+        scope: &Scope<'m>,
+    ) -> Val {
         if let [left, right] = operands
             && function.is_comparison()
         {
@@ -41,19 +47,33 @@ impl<'m> Lower<'m> {
         let plain: Vec<Val> = operands
             .iter()
             .zip(args)
-            .map(|(operand, arg)| self.located(arg.span(), |lower| lower.plain(operand, param, scope)))
+            .map(|(operand, arg)| {
+                self.located(arg.span(), |lower| lower.plain(operand, param, scope))
+            })
             .collect();
         self.apply(function, &plain, args, returns)
     }
 
     /// Adds the instruction for a call on plain operands.
-    pub(super) fn apply(&mut self, function: Function, operands: &[Val], args: &[Node], returns: Ty) -> Val {
+    pub(super) fn apply(
+        &mut self,
+        function: Function,
+        operands: &[Val],
+        args: &[Node],
+        returns: Ty,
+    ) -> Val {
         let result = self.code.register();
         self.scoped(|lower| {
             let first = lower.code.registers(operands.len()).0;
-            operands.iter().zip(first..).for_each(|(operand, register)| lower.load_into(Dst(register), operand));
-            let instr =
-                Instr::Apply { dst: result.dst(), function, args: Args { first, count: operands.len() as u16 } };
+            operands
+                .iter()
+                .zip(first..)
+                .for_each(|(operand, register)| lower.load_into(Dst(register), operand));
+            let instr = Instr::Apply {
+                dst: result.dst(),
+                function,
+                args: Args { first, count: operands.len() as u16 },
+            };
             lower.code.add_with_operands(instr, args.iter().map(Node::span).collect());
         });
         Val::at(result, returns)
@@ -78,7 +98,9 @@ impl<'m> Lower<'m> {
         };
         let renders = param == Param::Text && self.dialect == Dialect::Transformer;
         match *self.types.get(val.ty) {
-            Type::Maybe(_) | Type::Mixed(_) => self.map_cases(val, &mut |lower, case| dropping_units(lower, &case)),
+            Type::Maybe(_) | Type::Mixed(_) => {
+                self.map_cases(val, &mut |lower, case| dropping_units(lower, &case))
+            }
             _ if param == Param::Opaque => val.as_type(Ty::DATA),
             Type::List { filled, .. } => self.collect(filled, |lower, add| {
                 lower.each_element(val, &Separator::None, &mut |lower, element| {
@@ -118,7 +140,9 @@ impl<'m> Lower<'m> {
             // An empty sum is an int.
             Type::Quantity(measure) => (measure != Measure::Any).then(|| Value::float(1.0)),
             Type::Text | Type::File(_) => heap.text(b"1").ok(),
-            Type::Block { .. } if param == Param::Text && self.dialect == Dialect::Transformer => heap.text(b"1").ok(),
+            Type::Block { .. } if param == Param::Text && self.dialect == Dialect::Transformer => {
+                heap.text(b"1").ok()
+            }
             Type::Block { .. } => heap.object(&[]).ok(),
             Type::Maybe(inner) => self.stand_in(&val.as_type(inner), param, heap),
             Type::List { element, .. } => {
@@ -130,7 +154,12 @@ impl<'m> Lower<'m> {
     }
 
     /// The type of a call's result, or `None` if the call is certain to fail.
-    pub(super) fn predict(&mut self, function: Function, operands: &[Val], args: &[Node]) -> Option<Ty> {
+    pub(super) fn predict(
+        &mut self,
+        function: Function,
+        operands: &[Val],
+        args: &[Node],
+    ) -> Option<Ty> {
         if operands.iter().any(|operand| operand.ty == Ty::NEVER) {
             return None;
         }
@@ -138,12 +167,14 @@ impl<'m> Lower<'m> {
         let arena = Bump::new();
         let mut heap = Heap::new(&arena, "", &[]);
         let has_pattern = function != Function::Format || operands[0].constant().is_some();
-        let stand_ins =
-            operands.iter().map(|operand| self.stand_in(operand, info.param, &mut heap)).collect::<Option<Vec<_>>>();
+        let stand_ins = operands
+            .iter()
+            .map(|operand| self.stand_in(operand, info.param, &mut heap))
+            .collect::<Option<Vec<_>>>();
         let environment = Environment { dialect: self.dialect, max_output: 1 << 16 };
-        let trial = stand_ins
-            .filter(|_| has_pattern)
-            .map(|values| function.call(&mut heap, &mut Workspace::default(), environment, &values));
+        let trial = stand_ins.filter(|_| has_pattern).map(|values| {
+            function.call(&mut heap, &mut Workspace::default(), environment, &values)
+        });
         let sample = match trial {
             Some(Err(trap)) if trap.is_type_mismatch() => {
                 let spans: Vec<Span> = args.iter().map(Node::span).collect();
@@ -151,7 +182,9 @@ impl<'m> Lower<'m> {
                 let accepts_empty = info.returns == Returns::Bool
                     || matches!(info.units, UnitRule::Alike)
                     || matches!(function, Function::Concat | Function::ToS);
-                if accepts_empty && operands.iter().any(|operand| self.types.may_be_empty(operand.ty)) {
+                if accepts_empty
+                    && operands.iter().any(|operand| self.types.may_be_empty(operand.ty))
+                {
                     self.suspect(trap, &spans);
                     None
                 } else {

@@ -42,11 +42,18 @@ impl<'m> Lower<'m> {
     }
 
     pub(super) fn end_merge(&mut self, merge: Merge) -> Val {
-        Val::at(merge.register, self.unify_arms(&merge, |src, kind| Instr::Label { dst: src.dst(), src, kind }))
+        Val::at(
+            merge.register,
+            self.unify_arms(&merge, |src, kind| Instr::Label { dst: src.dst(), src, kind }),
+        )
     }
 
     /// The list of the values that `fill` passes to the function that it is given.
-    pub(super) fn collect(&mut self, filled: bool, fill: impl FnOnce(&mut Self, Then<'_, 'm>)) -> Val {
+    pub(super) fn collect(
+        &mut self,
+        filled: bool,
+        fill: impl FnOnce(&mut Self, Then<'_, 'm>),
+    ) -> Val {
         let mut merge = self.begin_merge();
         let list = merge.register;
         self.code.add(Instr::ListStart { mark: list.dst() });
@@ -54,7 +61,11 @@ impl<'m> Lower<'m> {
             fill(lower, &mut |lower, element| {
                 if element.ty != Ty::NEVER {
                     let src = lower.scoped(|lower| lower.load(&element));
-                    merge.arms.push((lower.code.push(Op::Instr(Instr::Push { src })), element.ty, src));
+                    merge.arms.push((
+                        lower.code.push(Op::Instr(Instr::Push { src })),
+                        element.ty,
+                        src,
+                    ));
                 }
             });
         });
@@ -64,7 +75,11 @@ impl<'m> Lower<'m> {
     }
 
     /// Lowers `yes`, then `no`, which `test` jumps to.
-    pub(super) fn either(&mut self, test: impl FnOnce(&mut Self, Label), mut branch: impl FnMut(&mut Self, bool)) {
+    pub(super) fn either(
+        &mut self,
+        test: impl FnOnce(&mut Self, Label),
+        mut branch: impl FnMut(&mut Self, bool),
+    ) {
         let (otherwise, end) = (self.code.label(), self.code.label());
         self.scoped(|lower| test(lower, otherwise));
         self.scoped(|lower| branch(lower, true));
@@ -80,7 +95,8 @@ impl<'m> Lower<'m> {
             // For an optional field, having a value is the same as being present.
             Place::Field { node, record, field }
                 if test == Test::Filled
-                    || (test == Test::Present && matches!(*self.types.get(val.ty), Type::Maybe(_))) =>
+                    || (test == Test::Present
+                        && matches!(*self.types.get(val.ty), Type::Maybe(_))) =>
             {
                 let (slot, note) = self.slot(record, field);
                 self.code.add_noted(Instr::JumpIfSlot { node, slot, expect, to }, note);
@@ -93,7 +109,12 @@ impl<'m> Lower<'m> {
     }
 
     /// Adds a dispatch table with one case for each of `names`, which `case` lowers.
-    pub(super) fn switch(&mut self, instr: Instr, names: Vec<String>, mut case: impl FnMut(&mut Self, usize)) {
+    pub(super) fn switch(
+        &mut self,
+        instr: Instr,
+        names: Vec<String>,
+        mut case: impl FnMut(&mut Self, usize),
+    ) {
         let labels: Vec<Label> = names.iter().map(|_| self.code.label()).collect();
         let end = self.code.label();
         self.code.push(Op::Switch(instr, labels.clone(), names));
@@ -129,7 +150,11 @@ impl<'m> Lower<'m> {
                 self.either(
                     |lower, absent| lower.jump_if(val, Test::Present, false, absent),
                     |lower, present| {
-                        if present { lower.cases(&val.as_type(*inner), then) } else { then(lower, Val::NOTHING) }
+                        if present {
+                            lower.cases(&val.as_type(*inner), then)
+                        } else {
+                            then(lower, Val::NOTHING)
+                        }
                     },
                 );
             }
@@ -137,14 +162,20 @@ impl<'m> Lower<'m> {
                 let (src, inner) = (lower.load(val), lower.code.register());
                 let names = kinds.iter().map(|&kind| lower.types.name(kind)).collect();
                 let instr = Instr::SwitchKind { dst: inner.dst(), src, table: TableId::default() };
-                lower.switch(instr, names, |lower, kind| lower.cases(&Val::at(inner, kinds[kind]), then));
+                lower.switch(instr, names, |lower, kind| {
+                    lower.cases(&Val::at(inner, kinds[kind]), then)
+                });
             }),
             _ => self.scoped(|lower| then(lower, val.clone())),
         });
     }
 
     /// The value that `map` gives, in whichever of its cases `val` is.
-    pub(super) fn map_cases(&mut self, val: &Val, map: &mut dyn FnMut(&mut Self, Val) -> Val) -> Val {
+    pub(super) fn map_cases(
+        &mut self,
+        val: &Val,
+        map: &mut dyn FnMut(&mut Self, Val) -> Val,
+    ) -> Val {
         match *self.types.get(val.ty) {
             Type::Never => Val::NEVER,
             Type::Maybe(_) | Type::Mixed(_) => {
@@ -160,14 +191,21 @@ impl<'m> Lower<'m> {
     }
 
     /// `first` if it passes `test`, and else what `second` gives.
-    pub(super) fn or_else(&mut self, first: &Val, test: Test, second: impl FnOnce(&mut Self) -> Val) -> Val {
+    pub(super) fn or_else(
+        &mut self,
+        first: &Val,
+        test: Test,
+        second: impl FnOnce(&mut Self) -> Val,
+    ) -> Val {
         let mut merge = self.begin_merge();
         let end = self.code.label();
         self.cases(first, &mut |lower, case| {
             let next = lower.code.label();
             match *lower.types.get(case.ty) {
                 Type::Nothing => return,
-                Type::Data | Type::List { filled: false, .. } => lower.jump_if(&case, test, false, next),
+                Type::Data | Type::List { filled: false, .. } => {
+                    lower.jump_if(&case, test, false, next)
+                }
                 _ => {}
             }
             lower.arm(&mut merge, &case);

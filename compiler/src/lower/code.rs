@@ -42,7 +42,10 @@ impl Code {
 
     /// Starts on `routine`, and returns the one that is set aside.
     pub(crate) fn begin(&mut self, routine: Routine) -> Building {
-        std::mem::replace(&mut self.current, Building { top: routine.registers, routine, ..Building::default() })
+        std::mem::replace(
+            &mut self.current,
+            Building { top: routine.registers, routine, ..Building::default() },
+        )
     }
 
     pub(super) fn end(&mut self, id: RoutineId, outer: Building) {
@@ -100,9 +103,9 @@ impl Code {
     /// If the operations after `position` only emit text, removes them and the one there, and gives the text.
     pub(crate) fn take_constant_text(&mut self, position: usize) -> Option<String> {
         let items = &mut self.current.routine.items;
-        let parts = items[position + 1..]
-            .iter()
-            .map(|item| if let Op::Text(text) = &item.op { str::from_utf8(text).ok() } else { None });
+        let parts = items[position + 1..].iter().map(|item| {
+            if let Op::Text(text) = &item.op { str::from_utf8(text).ok() } else { None }
+        });
         let text = parts.collect::<Option<String>>()?;
         items.truncate(position);
         Some(text)
@@ -138,9 +141,18 @@ impl Code {
     }
 
     /// Calls a routine, and gives the register with its result.
-    pub(super) fn call(&mut self, routine: RoutineId, args: Vec<Reg>, once: Option<FailureId>, note: String) -> Reg {
+    pub(super) fn call(
+        &mut self,
+        routine: RoutineId,
+        args: Vec<Reg>,
+        once: Option<FailureId>,
+        note: String,
+    ) -> Reg {
         let frame = self.registers(args.len().max(1));
-        self.push_from(Op::Call { routine, args, frame, once }, Origin { span: self.span, operands: Vec::new(), note });
+        self.push_from(
+            Op::Call { routine, args, frame, once },
+            Origin { span: self.span, operands: Vec::new(), note },
+        );
         frame
     }
 }
@@ -150,7 +162,10 @@ impl Lower<'_> {
     /// From then on nothing more is lowered.
     pub(super) fn is_exhausted(&mut self) -> bool {
         self.code.spent += 1;
-        self.code.spent > BUDGET || self.types.count() > BUDGET || self.code.out_of_registers || self.types.is_overfull
+        self.code.spent > BUDGET
+            || self.types.count() > BUDGET
+            || self.code.out_of_registers
+            || self.types.is_overfull
     }
 
     /// Runs `body`, then takes back the registers that it used.
@@ -166,7 +181,9 @@ impl Lower<'_> {
         let top = self.code.current.top;
         let val = body(self);
         self.code.current.top = match val.place {
-            Place::Register(register) | Place::Field { node: register, .. } => top.max(register.index() + 1),
+            Place::Register(register) | Place::Field { node: register, .. } => {
+                top.max(register.index() + 1)
+            }
             Place::Constant(_) | Place::Nowhere => top,
         };
         val

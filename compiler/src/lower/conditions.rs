@@ -14,13 +14,23 @@ use crate::types::{Ty, Type};
 
 impl<'m> Lower<'m> {
     /// Jumps to `to` if whether `condition` holds is `expect`.
-    pub(super) fn branch(&mut self, condition: &'m Node, scope: &Scope<'m>, expect: bool, to: Label) {
-        self.located(condition.span(), |lower| lower.scoped(|lower| lower.branch_here(condition, scope, expect, to)));
+    pub(super) fn branch(
+        &mut self,
+        condition: &'m Node,
+        scope: &Scope<'m>,
+        expect: bool,
+        to: Label,
+    ) {
+        self.located(condition.span(), |lower| {
+            lower.scoped(|lower| lower.branch_here(condition, scope, expect, to))
+        });
     }
 
     fn branch_here(&mut self, condition: &'m Node, scope: &Scope<'m>, expect: bool, to: Label) {
         match condition.form() {
-            Form::Call(Function::Negate | Function::Not, [operand]) => self.branch(operand, scope, !expect, to),
+            Form::Call(Function::Negate | Function::Not, [operand]) => {
+                self.branch(operand, scope, !expect, to)
+            }
             Form::Call(
                 function @ (Function::And | Function::Both | Function::Or | Function::Either),
                 [others @ .., last],
@@ -34,8 +44,12 @@ impl<'m> Lower<'m> {
                 self.branch(last, scope, expect, to);
                 self.code.place(end);
             }
-            Form::Call(Function::Filled, [operand]) => self.branch_if_filled(operand, scope, expect, to),
-            Form::Call(Function::Empty, [operand]) => self.branch_if_filled(operand, scope, !expect, to),
+            Form::Call(Function::Filled, [operand]) => {
+                self.branch_if_filled(operand, scope, expect, to)
+            }
+            Form::Call(Function::Empty, [operand]) => {
+                self.branch_if_filled(operand, scope, !expect, to)
+            }
             Form::Call(function, args @ [left, right]) if function.is_comparison() => {
                 let operands = [self.value(left, scope), self.value(right, scope)];
                 if let Some(instr) = self.field_against_number(function, &operands, expect, to) {
@@ -90,12 +104,18 @@ impl<'m> Lower<'m> {
         let float = |x: f64| Some(Constant::Float(x.to_bits()));
         match (&*self.types.get(field), &*self.types.get(number.ty), number.constant()?) {
             (&Type::Maybe(inner), ..) => self.comparable_number(inner, number),
-            (Type::Int, Type::Int, &Literal::Int(n)) => Value::small_int(n).map(|_| Constant::Int(n)),
-            (Type::Float, Type::Int, &Literal::Int(n)) => Value::small_int(n).and_then(|_| float(n as f64)),
-            (Type::Int | Type::Float, Type::Float, &Literal::Float(x)) => float(x),
-            (&Type::Quantity(Measure::In(to)), &Type::Quantity(Measure::In(from)), &Literal::Float(x)) => {
-                float(Conversion::between(from, to)?.apply(x).ok()?)
+            (Type::Int, Type::Int, &Literal::Int(n)) => {
+                Value::small_int(n).map(|_| Constant::Int(n))
             }
+            (Type::Float, Type::Int, &Literal::Int(n)) => {
+                Value::small_int(n).and_then(|_| float(n as f64))
+            }
+            (Type::Int | Type::Float, Type::Float, &Literal::Float(x)) => float(x),
+            (
+                &Type::Quantity(Measure::In(to)),
+                &Type::Quantity(Measure::In(from)),
+                &Literal::Float(x),
+            ) => float(Conversion::between(from, to)?.apply(x).ok()?),
             _ => None,
         }
     }
@@ -128,9 +148,12 @@ impl<'m> Lower<'m> {
                 }
                 _ => {
                     let (written, found) = (lower.quoted_source(), lower.types.name(case.ty));
-                    let help = "add `?` to ask whether it is present, or compare it with something".to_owned();
+                    let help = "add `?` to ask whether it is present, or compare it with something"
+                        .to_owned();
                     lower.fault(
-                        format!("{written} has the type `{found}`, but a condition is true or false"),
+                        format!(
+                            "{written} has the type `{found}`, but a condition is true or false"
+                        ),
                         Some(help),
                     );
                 }
@@ -139,13 +162,14 @@ impl<'m> Lower<'m> {
     }
 
     fn jump_if_filled(&mut self, val: &Val, expect: bool, to: Label) {
-        let is_plain_option =
-            matches!(*self.types.get(val.ty), Type::Maybe(inner) if !self.types.get(inner).is_container());
+        let is_plain_option = matches!(*self.types.get(val.ty), Type::Maybe(inner) if !self.types.get(inner).is_container());
         if is_plain_option || val.ty == Ty::NEVER {
             return self.jump_if(val, Test::Filled, expect, to);
         }
         self.cases(val, &mut |lower, case| match *lower.types.get(case.ty) {
-            Type::Data | Type::List { filled: false, .. } => lower.jump_if(&case, Test::Filled, expect, to),
+            Type::Data | Type::List { filled: false, .. } => {
+                lower.jump_if(&case, Test::Filled, expect, to)
+            }
             _ => lower.jump_if_known(case.ty != Ty::NOTHING, expect, to),
         });
     }
@@ -167,7 +191,9 @@ impl<'m> Lower<'m> {
             return self.jump_if(&Val::at(found, Ty::BOOL), Test::True, expect, to);
         }
         let end = self.code.label();
-        self.stream(&start, &steps, scope, &mut |lower, _| lower.code.jump(if expect { to } else { end }));
+        self.stream(&start, &steps, scope, &mut |lower, _| {
+            lower.code.jump(if expect { to } else { end })
+        });
         self.jump_if_known(false, expect, to);
         self.code.place(end);
     }

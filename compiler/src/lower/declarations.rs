@@ -12,16 +12,18 @@ impl<'m> Lower<'m> {
     pub(super) fn declarations(&mut self, declarations: &'m [Declaration], scope: &mut Scope<'m>) {
         for declaration in declarations {
             match declaration {
-                Declaration::Bind { name, span, value } => self.located(*span, |lower| lower.bind(name, value, scope)),
-                Declaration::Write { file, value } => {
-                    self.located(file.span(), |lower| lower.scoped(|lower| lower.write(file, value, scope)))
+                Declaration::Bind { name, span, value } => {
+                    self.located(*span, |lower| lower.bind(name, value, scope))
                 }
+                Declaration::Write { file, value } => self.located(file.span(), |lower| {
+                    lower.scoped(|lower| lower.write(file, value, scope))
+                }),
                 Declaration::Render { selector, body } => {
                     self.located(selector.span(), |lower| lower.declare_rule(selector, body, scope))
                 }
-                Declaration::In { selector, body } => {
-                    self.located(selector.span(), |lower| lower.scoped(|lower| lower.enter(selector, body, scope)))
-                }
+                Declaration::In { selector, body } => self.located(selector.span(), |lower| {
+                    lower.scoped(|lower| lower.enter(selector, body, scope))
+                }),
                 Declaration::Require { condition, message } => {
                     self.located(condition.span(), |lower| {
                         lower.scoped(|lower| lower.require(condition, message, scope))
@@ -49,7 +51,13 @@ impl<'m> Lower<'m> {
     }
 
     /// One file of a project.
-    fn output(&mut self, name: &'m Node, executable: bool, scope: &Scope<'m>, body: impl FnOnce(&mut Self, Reg)) {
+    fn output(
+        &mut self,
+        name: &'m Node,
+        executable: bool,
+        scope: &Scope<'m>,
+        body: impl FnOnce(&mut Self, Reg),
+    ) {
         self.located(name.span(), |lower| {
             lower.scoped(|lower| {
                 let file = lower.open(name, executable, scope);
@@ -79,7 +87,8 @@ impl<'m> Lower<'m> {
                 lower.code.add(Instr::Select { file, on_new_line: true });
             }
             _ => {
-                let message = format!("{} is not a file, so `<<` cannot write to it", lower.quoted_source());
+                let message =
+                    format!("{} is not a file, so `<<` cannot write to it", lower.quoted_source());
                 lower.fault(message, Some("open one with `out = file(\"name\")`".to_owned()));
             }
         });
@@ -89,13 +98,18 @@ impl<'m> Lower<'m> {
     fn enter(&mut self, selector: &'m Node, body: &'m [Declaration], scope: &Scope<'m>) {
         let (start, steps) = self.follow(selector, scope);
         self.stream(&start, &steps, scope, &mut |lower, element| {
-            if !matches!(*lower.types.get(element.ty), Type::Block { .. } | Type::Variant { .. } | Type::Union { .. }) {
+            if !matches!(
+                *lower.types.get(element.ty),
+                Type::Block { .. } | Type::Variant { .. } | Type::Union { .. }
+            ) {
                 let message = format!(
                     "`in` enters blocks and variants, but {} has the type `{}`",
                     lower.quoted_source(),
                     lower.types.name(element.ty)
                 );
-                return drop(lower.fault(message, Some("`for x in …` goes through any values".to_owned())));
+                return drop(
+                    lower.fault(message, Some("`for x in …` goes through any values".to_owned())),
+                );
             }
             let register = lower.load(&element);
             let mut inner = scope.entering(Val::at(register, element.ty), Role::Record);
@@ -121,12 +135,17 @@ impl<'m> Lower<'m> {
         let (start, steps) = path.selector(|_| true);
         let mut subject = scope.context().clone();
         let Some(Form::Name(first)) = start.map(Node::form) else { return subject };
-        let fields = steps.iter().map_while(|step| if let Step::Field(name, _) = step { Some(*name) } else { None });
+        let fields = steps
+            .iter()
+            .map_while(|step| if let Step::Field(name, _) = step { Some(*name) } else { None });
         for name in [first].into_iter().chain(fields) {
             match self.member(subject.clone(), name) {
                 inner
                     if inner.ty != Ty::NEVER
-                        && matches!(*self.types.get(inner.ty), Type::Block { .. } | Type::Union { .. }) =>
+                        && matches!(
+                            *self.types.get(inner.ty),
+                            Type::Block { .. } | Type::Union { .. }
+                        ) =>
                 {
                     subject = inner
                 }

@@ -20,7 +20,9 @@ impl<'m> Lower<'m> {
     /// Emits `node`, evaluated in `scope`, under the rules and variables of `outer`.
     pub(super) fn emit(&mut self, node: &'m Node, scope: &Scope<'m>, outer: &Scope<'m>) {
         if !self.is_exhausted() {
-            self.located(node.span(), |lower| lower.scoped(|lower| lower.emit_here(node, scope, outer)));
+            self.located(node.span(), |lower| {
+                lower.scoped(|lower| lower.emit_here(node, scope, outer))
+            });
         }
     }
 
@@ -49,7 +51,9 @@ impl<'m> Lower<'m> {
                 let file = self.open(name, false, scope);
                 self.writing_to(file, |lower| lower.emit(body, scope, scope));
             }
-            Form::List(items) if prints_sequences => items.iter().for_each(|item| self.emit(item, scope, outer)),
+            Form::List(items) if prints_sequences => {
+                items.iter().for_each(|item| self.emit(item, scope, outer))
+            }
             Form::For { variable, sequence, body } if prints_sequences => {
                 self.each(sequence, scope, &Separator::None, &mut |lower, element| {
                     lower.emit(body, &scope.binding(variable, element), outer)
@@ -57,7 +61,9 @@ impl<'m> Lower<'m> {
             }
             Form::Select(..) if prints_sequences => match self.follow(node, scope) {
                 (val, steps) if steps.is_empty() => self.render(&val, outer),
-                (start, steps) => self.stream(&start, &steps, scope, &mut |lower, val| lower.render(&val, outer)),
+                (start, steps) => {
+                    self.stream(&start, &steps, scope, &mut |lower, val| lower.render(&val, outer))
+                }
             },
             Form::Select(..) => {
                 let missing = self.code.label();
@@ -110,9 +116,13 @@ impl<'m> Lower<'m> {
                     Some(separator) if steps.is_empty() && !lower.types.holds(start.ty).opaque => {
                         lower.emit_joined(&start, separator);
                     }
-                    _ => lower.each_selected(&start, &steps, scope, &separator, &mut |lower, element| {
-                        lower.render(&element, scope)
-                    }),
+                    _ => lower.each_selected(
+                        &start,
+                        &steps,
+                        scope,
+                        &separator,
+                        &mut |lower, element| lower.render(&element, scope),
+                    ),
                 }
             }),
         }
@@ -122,7 +132,9 @@ impl<'m> Lower<'m> {
         let (before, after) = (SnippetId::EMPTY, SnippetId::EMPTY);
         if let Place::Field { node, record, field } = sequence.place {
             let (slot, note) = self.slot(record, field);
-            return self.code.add_noted(Instr::EmitJoinedSlot { before, node, slot, separator, after }, note);
+            return self
+                .code
+                .add_noted(Instr::EmitJoinedSlot { before, node, slot, separator, after }, note);
         }
         let src = self.load(sequence);
         self.code.add(Instr::EmitJoined { before, src, separator, after });
@@ -133,10 +145,14 @@ impl<'m> Lower<'m> {
         let (before, after) = (SnippetId::EMPTY, SnippetId::EMPTY);
         match (&val.place, val.constant()) {
             (Place::Nowhere, _) => {}
-            (_, Some(Literal::Text(text) | Literal::Symbol(text))) => self.code.text(text.as_bytes()),
+            (_, Some(Literal::Text(text) | Literal::Symbol(text))) => {
+                self.code.text(text.as_bytes())
+            }
             (_, Some(Literal::Bool(truth))) => self.code.text(truth.to_string().as_bytes()),
             (_, Some(Literal::Int(n))) => self.code.text(n.to_string().as_bytes()),
-            (_, Some(&Literal::Float(x))) => self.code.text(float_to_string(x, self.dialect.float_style()).as_bytes()),
+            (_, Some(&Literal::Float(x))) => {
+                self.code.text(float_to_string(x, self.dialect.float_style()).as_bytes())
+            }
             (&Place::Field { node, record, field }, _) => {
                 let (slot, note) = self.slot(record, field);
                 self.code.add_noted(Instr::EmitSlot { before, node, slot, after }, note);
@@ -163,14 +179,21 @@ impl<'m> Lower<'m> {
                     _ => lower.render(&case, scope),
                 });
             }
-            Type::Maybe(_) | Type::Mixed(_) => self.cases(val, &mut |lower, case| lower.render(&case, scope)),
-            Type::List { .. } => {
-                self.each_element(val, &Separator::None, &mut |lower, element| lower.render(&element, scope))
+            Type::Maybe(_) | Type::Mixed(_) => {
+                self.cases(val, &mut |lower, case| lower.render(&case, scope))
             }
+            Type::List { .. } => self.each_element(val, &Separator::None, &mut |lower, element| {
+                lower.render(&element, scope)
+            }),
             Type::File(_) => {
                 let node = self.load(val);
                 self.code.add_noted(
-                    Instr::EmitSlot { before: SnippetId::EMPTY, node, slot: Slot(FILE_NAME), after: SnippetId::EMPTY },
+                    Instr::EmitSlot {
+                        before: SnippetId::EMPTY,
+                        node,
+                        slot: Slot(FILE_NAME),
+                        after: SnippetId::EMPTY,
+                    },
                     "the file's name".to_owned(),
                 );
             }
@@ -179,10 +202,12 @@ impl<'m> Lower<'m> {
             }
             _ if self.dialect == Dialect::Transformer => self.apply_rules(val, scope),
             // Without rules, a value prints as its JSON form would: a bare variant is its tag.
-            Type::Union { .. } => self.each_variant(val, &mut |lower, variant| match *lower.types.get(variant.ty) {
-                Type::Variant { payload: Ty::NOTHING, .. } => lower.render(&variant, scope),
-                _ => lower.refuse_to_print("an object"),
-            }),
+            Type::Union { .. } => {
+                self.each_variant(val, &mut |lower, variant| match *lower.types.get(variant.ty) {
+                    Type::Variant { payload: Ty::NOTHING, .. } => lower.render(&variant, scope),
+                    _ => lower.refuse_to_print("an object"),
+                })
+            }
             Type::Variant { .. } => {
                 let payload = self.unwrap_variant(val.clone());
                 self.render(&payload, scope);

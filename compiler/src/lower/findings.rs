@@ -39,7 +39,12 @@ impl<'m> Lower<'m> {
     }
 
     /// Fails the input here. That is the data's doing, so nothing is reported now.
-    pub(super) fn fail(&mut self, message: String, help: Option<String>, blames_data: bool) -> FailureId {
+    pub(super) fn fail(
+        &mut self,
+        message: String,
+        help: Option<String>,
+        blames_data: bool,
+    ) -> FailureId {
         let failure = self.code.pools.failure(Failure { message, help, blames_data });
         self.code.add(Instr::Fail { failure });
         failure
@@ -65,7 +70,9 @@ impl<'m> Lower<'m> {
 
     /// Reports an error, whether or not every input would meet it.
     pub(super) fn error(&mut self, message: String, help: Option<String>) -> Val {
-        self.findings.errors.push(Diagnostic::error(message).at(self.code.span, "here").maybe_help(help));
+        self.findings
+            .errors
+            .push(Diagnostic::error(message).at(self.code.span, "here").maybe_help(help));
         Val::NEVER
     }
 
@@ -76,19 +83,23 @@ impl<'m> Lower<'m> {
     /// [`Self::fault`], in the words that the machine would use.
     pub(super) fn fault_from(&mut self, trap: Trap, operands: &[Span]) -> Val {
         let Diagnostic { message, labels, help, .. } = self.describe(trap, operands);
-        self.located(labels.first().map_or(self.code.span, |&(span, _)| span), |lower| lower.fault(message, help))
+        self.located(labels.first().map_or(self.code.span, |&(span, _)| span), |lower| {
+            lower.fault(message, help)
+        })
     }
 
     /// Warns of a fault that the code being added meets unless its operands are empty.
     pub(super) fn suspect(&mut self, trap: Trap, operands: &[Span]) {
-        self.findings.warnings.push(Diagnostic { severity: Severity::Warning, ..self.describe(trap, operands) });
+        self.findings
+            .warnings
+            .push(Diagnostic { severity: Severity::Warning, ..self.describe(trap, operands) });
     }
 
     /// Every diagnostic, in the order of the sources.
     pub(super) fn conclude(&mut self) -> Vec<Diagnostic> {
         if self.is_exhausted() {
-            let fault =
-                Diagnostic::error("this program is too complex to compile").at(Span::default(), "in this program");
+            let fault = Diagnostic::error("this program is too complex to compile")
+                .at(Span::default(), "in this program");
             return vec![
                 fault.help("look for a rule that renders itself, or for deeply nested loops over values of many types"),
             ];
@@ -97,8 +108,9 @@ impl<'m> Lower<'m> {
         let Findings { errors, warnings, unused_rules, steps, opened_files, written_files, .. } =
             std::mem::take(&mut self.findings);
         let unwritten = opened_files.into_iter().filter(|file| !written_files.contains(file));
-        let unwritten = unwritten
-            .map(|file| Diagnostic::warning("nothing is ever written to this file").at(file, "it will be empty"));
+        let unwritten = unwritten.map(|file| {
+            Diagnostic::warning("nothing is ever written to this file").at(file, "it will be empty")
+        });
         found.extend(errors);
         // An error can make later rules look unused, so warnings about use wait until it is fixed.
         let has_errors = has_errors(&found);
@@ -110,7 +122,8 @@ impl<'m> Lower<'m> {
     }
 
     fn weigh_faults(&self) -> Vec<Diagnostic> {
-        let (flow, faults, pools) = (Flow::new(&self.code.routines), &self.findings.faults, &self.code.pools);
+        let (flow, faults, pools) =
+            (Flow::new(&self.code.routines), &self.findings.faults, &self.code.pools);
         let fault_of = |item: &Item| match item.op {
             Op::Instr(Instr::Fail { failure }) => {
                 faults.get_index_of(&(pools.origins[item.origin as usize].span, failure))
@@ -120,35 +133,52 @@ impl<'m> Lower<'m> {
         let returns = flow.returns(|_| false);
         let mut is_error = vec![false; faults.len()];
         if returns[0] && !flow.returns(|item| fault_of(item).is_some())[0] {
-            let reachable =
-                flow.reachable().iter().flat_map(|&routine| &self.code.routines[routine].items).filter_map(fault_of);
+            let reachable = flow
+                .reachable()
+                .iter()
+                .flat_map(|&routine| &self.code.routines[routine].items)
+                .filter_map(fault_of);
             let reachable: IndexSet<usize, FxBuildHasher> = reachable.collect();
-            let is_unavoidable = |&&fault: &&usize| !flow.returns(|item| fault_of(item) == Some(fault))[0];
-            let unavoidable: Vec<&usize> = reachable.iter().take(MOST_WEIGHED).filter(is_unavoidable).collect();
+            let is_unavoidable =
+                |&&fault: &&usize| !flow.returns(|item| fault_of(item) == Some(fault))[0];
+            let unavoidable: Vec<&usize> =
+                reachable.iter().take(MOST_WEIGHED).filter(is_unavoidable).collect();
             // If no single fault is certain, it is certain that one of them is met.
-            let errors = if unavoidable.is_empty() { reachable.iter().collect() } else { unavoidable };
+            let errors =
+                if unavoidable.is_empty() { reachable.iter().collect() } else { unavoidable };
             errors.into_iter().for_each(|&fault| is_error[fault] = true);
         }
         let weighed = |diagnostic: Diagnostic, is_error: bool| match is_error {
             true => diagnostic,
             false => Diagnostic {
                 severity: Severity::Warning,
-                labels: vec![(diagnostic.labels[0].0, "an input that reaches this fails".to_owned())],
+                labels: vec![(
+                    diagnostic.labels[0].0,
+                    "an input that reaches this fails".to_owned(),
+                )],
                 ..diagnostic
             },
         };
         let mut found: Vec<Diagnostic> = faults
             .iter()
             .zip(is_error)
-            .map(|(&(span, failure), is_error)| weighed(pools.failures[failure.index()].locate(span, None), is_error))
+            .map(|(&(span, failure), is_error)| {
+                weighed(pools.failures[failure.index()].locate(span, None), is_error)
+            })
             .collect();
         // Of the routines that cannot return, the first to be finished is on the cycle itself.
         let endless = flow.reachable().iter().find(|&&routine| !returns[routine]);
         let culprit = endless.and_then(|&endless| {
-            self.rules.declared.iter().find(|(_, rule)| rule.routines.iter().any(|routine| routine.index() == endless))
+            self.rules
+                .declared
+                .iter()
+                .find(|(_, rule)| rule.routines.iter().any(|routine| routine.index() == endless))
         });
         found.extend(culprit.map(|(&selector, _)| {
-            weighed(Diagnostic::error("this rule renders itself without end").at(selector, "here"), !returns[0])
+            weighed(
+                Diagnostic::error("this rule renders itself without end").at(selector, "here"),
+                !returns[0],
+            )
         }));
         found
     }

@@ -18,7 +18,12 @@ pub(super) enum Separator {
 
 impl<'m> Lower<'m> {
     /// A loop over a list, or over any other value as a sequence of one.
-    pub(super) fn repeat(&mut self, sequence: &Val, separator: SnippetId, body: impl FnOnce(&mut Self, Loop, Val)) {
+    pub(super) fn repeat(
+        &mut self,
+        sequence: &Val,
+        separator: SnippetId,
+        body: impl FnOnce(&mut Self, Loop, Val),
+    ) {
         let (element, filled) = match *self.types.get(sequence.ty) {
             Type::List { element: Ty::NEVER, .. } | Type::Nothing => return,
             Type::List { element, filled } => (element, filled),
@@ -43,7 +48,9 @@ impl<'m> Lower<'m> {
             Separator::None => SnippetId::EMPTY,
             Separator::Snippet(snippet) => snippet,
             Separator::Value(_) => {
-                return self.separated(separator, then, |lower, then| lower.each_element(val, &Separator::None, then));
+                return self.separated(separator, then, |lower, then| {
+                    lower.each_element(val, &Separator::None, then)
+                });
             }
         };
         self.cases(val, &mut |lower, case| match *lower.types.get(case.ty) {
@@ -58,7 +65,9 @@ impl<'m> Lower<'m> {
     pub(super) fn each_leaf(&mut self, val: &Val, then: Then<'_, 'm>) {
         self.cases(val, &mut |lower, case| match *lower.types.get(case.ty) {
             Type::Nothing | Type::List { .. } => {
-                lower.repeat(&case, SnippetId::EMPTY, |lower, _, element| lower.each_leaf(&element, then))
+                lower.repeat(&case, SnippetId::EMPTY, |lower, _, element| {
+                    lower.each_leaf(&element, then)
+                })
             }
             Type::Data => {
                 let src = lower.load(&case);
@@ -70,7 +79,12 @@ impl<'m> Lower<'m> {
     }
 
     /// Runs `produce`, emitting `separator` before each element but the first that it yields.
-    fn separated(&mut self, separator: &Separator, then: Then<'_, 'm>, produce: impl FnOnce(&mut Self, Then<'_, 'm>)) {
+    fn separated(
+        &mut self,
+        separator: &Separator,
+        then: Then<'_, 'm>,
+        produce: impl FnOnce(&mut Self, Then<'_, 'm>),
+    ) {
         if let Separator::None = separator {
             return produce(self, then);
         }
@@ -99,7 +113,13 @@ impl<'m> Lower<'m> {
     }
 
     /// Calls `then` on each top-level element of an expression. A selector is never made into a list.
-    pub(super) fn each(&mut self, node: &'m Node, scope: &Scope<'m>, separator: &Separator, then: Then<'_, 'm>) {
+    pub(super) fn each(
+        &mut self,
+        node: &'m Node,
+        scope: &Scope<'m>,
+        separator: &Separator,
+        then: Then<'_, 'm>,
+    ) {
         self.scoped(|lower| {
             let (start, steps) = lower.follow(node, scope);
             lower.each_selected(&start, &steps, scope, separator, then);

@@ -71,7 +71,10 @@ pub(crate) fn lower(module: &Module, sources: &Sources) -> (Lowered, Vec<Diagnos
     };
     let main = lower.code.declare_routine();
     lower.routine(main, "main".to_owned(), 1, |lower| {
-        let root = module.schema.as_ref().map_or(Ty::DATA, |schema| lower.types.of_kind(Kind::Block(schema.root())));
+        let root = module
+            .schema
+            .as_ref()
+            .map_or(Ty::DATA, |schema| lower.types.of_kind(Kind::Block(schema.root())));
         let mut scope = Scope::at_root(Val::at(Reg(0), root));
         match &module.body {
             Body::Declarations(declarations) => {
@@ -79,7 +82,9 @@ pub(crate) fn lower(module: &Module, sources: &Sources) -> (Lowered, Vec<Diagnos
                 None
             }
             Body::Pattern { main, atoms } => Some(lower.pattern_program(main, atoms)),
-            Body::Expression { variables, value } => Some(lower.result(variables, value, &mut scope)),
+            Body::Expression { variables, value } => {
+                Some(lower.result(variables, value, &mut scope))
+            }
         }
     });
     lower.check_unused_rules();
@@ -89,12 +94,26 @@ pub(crate) fn lower(module: &Module, sources: &Sources) -> (Lowered, Vec<Diagnos
         _ if module.schema.is_some() => InputShape::Typed(lower.types.schema),
         _ => InputShape::Schemaless,
     };
-    (Lowered { dialect: module.dialect, input, routines: lower.code.routines, pools: lower.code.pools }, diagnostics)
+    (
+        Lowered {
+            dialect: module.dialect,
+            input,
+            routines: lower.code.routines,
+            pools: lower.code.pools,
+        },
+        diagnostics,
+    )
 }
 
 impl Lower<'_> {
     /// Fills in the routine `id`, whose first registers are its `parameters`. `body` gives its result.
-    fn routine(&mut self, id: RoutineId, name: String, parameters: usize, body: impl FnOnce(&mut Self) -> Option<Reg>) {
+    fn routine(
+        &mut self,
+        id: RoutineId,
+        name: String,
+        parameters: usize,
+        body: impl FnOnce(&mut Self) -> Option<Reg>,
+    ) {
         let outer = self.code.begin(Routine { name, registers: parameters, ..Routine::default() });
         let result = body(self);
         self.code.push(Op::Return(result));

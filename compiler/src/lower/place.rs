@@ -68,7 +68,10 @@ impl Lower<'_> {
     /// The slot of a field, and its name for the disassembler.
     pub(super) fn slot(&self, record: RecordId, field: usize) -> (Slot, String) {
         let record = self.types.schema.record(record);
-        (Slot(Record::slot_of(field) as u16), format!("{}.{}", record.name, record.fields[field].name))
+        (
+            Slot(Record::slot_of(field) as u16),
+            format!("{}.{}", record.name, record.fields[field].name),
+        )
     }
 
     /// Puts a value in `dst`.

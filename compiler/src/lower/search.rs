@@ -56,22 +56,26 @@ impl<'m> Lower<'m> {
     pub(super) fn each_child(&mut self, val: &Val, search: Search, then: Then<'_, 'm>) {
         let current = self.types.get(val.ty);
         let children = current.children();
-        let mut promising: Vec<usize> =
-            (0..children.len()).filter(|&child| self.types.find(children[child], search).routes > 0).collect();
+        let mut promising: Vec<usize> = (0..children.len())
+            .filter(|&child| self.types.find(children[child], search).routes > 0)
+            .collect();
         if promising.is_empty() {
             return;
         }
         match *current {
             Type::Block { record, .. } => {
                 let node = self.load(val);
-                promising.sort_by_key(|&field| &self.types.schema.record(record).fields[field].name);
+                promising
+                    .sort_by_key(|&field| &self.types.schema.record(record).fields[field].name);
                 for field in promising {
-                    self.each_leaf(&Val { ty: children[field], place: Place::Field { node, record, field } }, then);
+                    self.each_leaf(
+                        &Val { ty: children[field], place: Place::Field { node, record, field } },
+                        then,
+                    );
                 }
             }
-            Type::Union { .. } => {
-                self.each_variant(val, &mut |lower, variant| lower.each_child(&variant, search, then))
-            }
+            Type::Union { .. } => self
+                .each_variant(val, &mut |lower, variant| lower.each_child(&variant, search, then)),
             Type::Variant { .. } => {
                 let payload = self.unwrap_variant(val.clone());
                 then(self, payload);
@@ -86,8 +90,12 @@ impl<'m> Lower<'m> {
             let src = lower.load(val);
             let is_match = lower.is_match(val, listing.search);
             if is_match {
-                let kind = listing.cases.and_then(|cases| cases.iter().position(|&case| case == val.ty));
-                lower.code.add(kind.map_or(Instr::Push { src }, |kind| Instr::PushLabelled { src, kind: kind as u16 }));
+                let kind =
+                    listing.cases.and_then(|cases| cases.iter().position(|&case| case == val.ty));
+                lower.code.add(kind.map_or(Instr::Push { src }, |kind| Instr::PushLabelled {
+                    src,
+                    kind: kind as u16,
+                }));
             }
             if lower.types.find(val.ty, listing.search).routes > u32::from(is_match) {
                 let routine = lower.listing_routine(val.ty, listing);

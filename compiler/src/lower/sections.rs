@@ -28,7 +28,11 @@ impl<'m> Lower<'m> {
             Type::Data => {
                 let (src, keys) = (self.load(&val), self.code.register());
                 (
-                    self.compute(Ty::DATA, |values| Instr::Entries { values, keys: keys.dst(), src }),
+                    self.compute(Ty::DATA, |values| Instr::Entries {
+                        values,
+                        keys: keys.dst(),
+                        src,
+                    }),
                     Val::at(keys, Ty::DATA),
                 )
             }
@@ -37,7 +41,8 @@ impl<'m> Lower<'m> {
                 let mut column = |of_keys: bool| {
                     self.collect(false, |lower, add| {
                         for (field, &ty) in fields.iter().enumerate() {
-                            let key = Val::text(&lower.types.schema.record(record).fields[field].name);
+                            let key =
+                                Val::text(&lower.types.schema.record(record).fields[field].name);
                             lower.cases(
                                 &Val { ty, place: Place::Field { node, record, field } },
                                 &mut |lower, held| {
@@ -58,18 +63,17 @@ impl<'m> Lower<'m> {
     /// `loop.key`, `loop.first` or `loop.last` of the loop at `level`.
     pub(super) fn pass(&mut self, scope: &Scope<'m>, level: usize, fact: Pass) -> Option<Val> {
         let Role::Loop { state, keys, .. } = &scope.levels[level].role else { return None };
-        let known = self.compute(if fact == Pass::Index { Ty::INT } else { Ty::BOOL }, |dst| Instr::LoadPass {
-            dst,
-            state: state.element(),
-            fact,
+        let known = self.compute(if fact == Pass::Index { Ty::INT } else { Ty::BOOL }, |dst| {
+            Instr::LoadPass { dst, state: state.element(), fact }
         });
         if fact != Pass::Index || keys.ty == Ty::NOTHING {
             return Some(known);
         }
         let (src, key) = (self.load(keys), self.load(&known));
         let is_dynamic = keys.ty == Ty::DATA;
-        let entry =
-            self.compute(if is_dynamic { Ty::DATA } else { Ty::TEXT }, |dst| Instr::LoadIndex { dst, src, key });
+        let entry = self.compute(if is_dynamic { Ty::DATA } else { Ty::TEXT }, |dst| {
+            Instr::LoadIndex { dst, src, key }
+        });
         Some(if is_dynamic { self.or_else(&entry, Test::Present, |_| known) } else { entry })
     }
 }

@@ -70,7 +70,8 @@ impl<'m> Lower<'m> {
                 self.map_cases(&start, &mut |lower, case| lower.select(case, steps, scope))
             }
             Type::Maybe(_) | Type::Union { .. } if only_fields(steps) => {
-                let (mut merge, absent, end) = (self.begin_merge(), self.code.label(), self.code.label());
+                let (mut merge, absent, end) =
+                    (self.begin_merge(), self.code.label(), self.code.label());
                 self.scoped(|lower| {
                     let found = lower.select_present(start, steps, scope, absent);
                     lower.arm(&mut merge, &found);
@@ -86,7 +87,13 @@ impl<'m> Lower<'m> {
     }
 
     /// [`Self::select`], but where an optional field or a tag on the way is not there, it jumps to `absent`.
-    fn select_present(&mut self, mut val: Val, mut steps: &[Step<'m>], scope: &Scope<'m>, absent: Label) -> Val {
+    fn select_present(
+        &mut self,
+        mut val: Val,
+        mut steps: &[Step<'m>],
+        scope: &Scope<'m>,
+        absent: Label,
+    ) -> Val {
         while let [Step::Field(name, span), rest @ ..] = steps
             && only_fields(rest)
         {
@@ -106,7 +113,12 @@ impl<'m> Lower<'m> {
     }
 
     /// The value of a selector, which may jump to `absent` in place of giving nothing.
-    pub(super) fn present_value(&mut self, node: &'m Node, scope: &Scope<'m>, absent: Label) -> Val {
+    pub(super) fn present_value(
+        &mut self,
+        node: &'m Node,
+        scope: &Scope<'m>,
+        absent: Label,
+    ) -> Val {
         let (start, steps) = self.follow(node, scope);
         self.select_present(start, &steps, scope, absent)
     }
@@ -115,24 +127,35 @@ impl<'m> Lower<'m> {
     pub(super) fn member(&mut self, val: Val, name: &str) -> Val {
         match *self.types.get(val.ty) {
             Type::Never => Val::NEVER,
-            Type::Block { record, ref fields, .. } => match self.types.schema.record(record).field(name) {
-                Some(field) => Val { ty: fields[field], place: Place::Field { node: self.load(&val), record, field } },
-                None => Val::NOTHING,
-            },
+            Type::Block { record, ref fields, .. } => {
+                match self.types.schema.record(record).field(name) {
+                    Some(field) => Val {
+                        ty: fields[field],
+                        place: Place::Field { node: self.load(&val), record, field },
+                    },
+                    None => Val::NOTHING,
+                }
+            }
             Type::Union { union, ref variants } => {
-                let Some(tag) = self.types.schema.union(union).variant(name) else { return Val::NOTHING };
+                let Some(tag) = self.types.schema.union(union).variant(name) else {
+                    return Val::NOTHING;
+                };
                 let (src, mut merge) = (self.load(&val), self.begin_merge());
                 self.either(
                     |lower, other| lower.jump_unless_tag(src, union, tag, other),
                     |lower, has_tag| {
-                        lower.arm(&mut merge, &if has_tag { Val::at(src, variants[tag]) } else { Val::NOTHING })
+                        lower.arm(
+                            &mut merge,
+                            &if has_tag { Val::at(src, variants[tag]) } else { Val::NOTHING },
+                        )
                     },
                 );
                 self.end_merge(merge)
             }
             Type::Variant { payload: Ty::NOTHING, .. } => Val::NOTHING,
             Type::Variant { payload, .. } => {
-                let is_value = name == "value" && !matches!(*self.types.get(payload), Type::Block { .. });
+                let is_value =
+                    name == "value" && !matches!(*self.types.get(payload), Type::Block { .. });
                 let payload = self.unwrap_variant(val);
                 if is_value { payload } else { self.member(payload, name) }
             }
@@ -172,14 +195,25 @@ impl<'m> Lower<'m> {
     fn jump_unless_tag(&mut self, src: Reg, union: UnionId, tag: usize, to: Label) {
         let variants = &self.types.schema.union(union).variants;
         if variants.len() > 1 {
-            self.code.add_noted(Instr::JumpUnlessTag { src, tag: tag as u16, to }, variants[tag].name.clone());
+            self.code.add_noted(
+                Instr::JumpUnlessTag { src, tag: tag as u16, to },
+                variants[tag].name.clone(),
+            );
         }
     }
 
     /// Calls `then` on each value that `steps` select from `start`, in data order.
-    pub(super) fn stream(&mut self, start: &Val, steps: &[Step<'m>], scope: &Scope<'m>, then: Then<'_, 'm>) {
+    pub(super) fn stream(
+        &mut self,
+        start: &Val,
+        steps: &[Step<'m>],
+        scope: &Scope<'m>,
+        then: Then<'_, 'm>,
+    ) {
         let route = Route { scope, of_rule: false, skips_filters: false };
-        self.stream_along(start, steps, route, &Trail::new(), &mut |lower, val, _| then(lower, val));
+        self.stream_along(start, steps, route, &Trail::new(), &mut |lower, val, _| {
+            then(lower, val)
+        });
     }
 
     pub(super) fn stream_along(
@@ -191,7 +225,9 @@ impl<'m> Lower<'m> {
         arrive: Arrive<'_, 'm>,
     ) {
         self.each_leaf(start, &mut |lower, leaf| {
-            let Some((&step, rest)) = steps.split_first() else { return arrive(lower, leaf, trail) };
+            let Some((&step, rest)) = steps.split_first() else {
+                return arrive(lower, leaf, trail);
+            };
             let skip = lower.code.label();
             match step {
                 Step::Field(name, span) => {
@@ -202,7 +238,8 @@ impl<'m> Lower<'m> {
                     lower.stream_along(&next, rest, route, trail, arrive);
                 }
                 Step::Descend(name, span) => {
-                    let with_derived = route.of_rule && rest.iter().all(|later| matches!(later, Step::Bracket(_)));
+                    let with_derived =
+                        route.of_rule && rest.iter().all(|later| matches!(later, Step::Bracket(_)));
                     let search = Search::named(&lower.types.schema, name, with_derived);
                     if !route.of_rule {
                         lower.note_search(leaf.ty, search, name, span);
@@ -216,7 +253,12 @@ impl<'m> Lower<'m> {
                 Step::Bracket(condition) => {
                     let element = Val::at(lower.load(&leaf), leaf.ty);
                     if !route.skips_filters {
-                        lower.branch(condition, &route.scope.entering(element.clone(), Role::Filter), false, skip);
+                        lower.branch(
+                            condition,
+                            &route.scope.entering(element.clone(), Role::Filter),
+                            false,
+                            skip,
+                        );
                     }
                     lower.stream_along(
                         &element,

@@ -30,10 +30,16 @@ impl<'m> Lower<'m> {
             return (format!("`::{name}` needs a schema to know types by"), None);
         }
         match Search::named(schema, name, false) {
-            Some(_) => (format!("`{}` holds no value of the type `{name}`", self.types.name(ty)), None),
+            Some(_) => {
+                (format!("`{}` holds no value of the type `{name}`", self.types.name(ty)), None)
+            }
             None => (
                 format!("the schema has no type `{name}`"),
-                names::suggest(name, "types", schema.named.iter().map(|&kind| schema.type_name(kind))),
+                names::suggest(
+                    name,
+                    "types",
+                    schema.named.iter().map(|&kind| schema.type_name(kind)),
+                ),
             ),
         }
     }

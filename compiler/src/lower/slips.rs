@@ -18,9 +18,17 @@ impl<'m> Lower<'m> {
             let Type::Union { union, .. } = *self.types.get(leaf) else { continue };
             let union = self.types.schema.union(union);
             if union.variant(tag).is_none() {
-                let warning = Diagnostic::warning(format!("`{}` has no variant `{}`", union.name, excerpt(tag)))
-                    .at(self.code.span, "these are never equal")
-                    .maybe_help(names::suggest(tag, "variants", union.variant_names()));
+                let warning = Diagnostic::warning(format!(
+                    "`{}` has no variant `{}`",
+                    union.name,
+                    excerpt(tag)
+                ))
+                .at(self.code.span, "these are never equal")
+                .maybe_help(names::suggest(
+                    tag,
+                    "variants",
+                    union.variant_names(),
+                ));
                 self.findings.warnings.push(warning);
             }
         }
@@ -28,7 +36,9 @@ impl<'m> Lower<'m> {
 
     /// Warns of `${name}` between double quotes, where it is plain text, if the name means something here.
     pub(super) fn check_quoted_holes(&mut self, text: &str, string: &Node, scope: &Scope<'m>) {
-        if self.dialect != Dialect::Transformer || !self.sources.quote(string.span()).starts_with('"') {
+        if self.dialect != Dialect::Transformer
+            || !self.sources.quote(string.span()).starts_with('"')
+        {
             return;
         }
         let mut holes = text.split("${").skip(1).map(names::leading_name);

@@ -27,7 +27,12 @@ impl<'m> Lower<'m> {
     pub(super) fn may_have_units(&self, ty: Ty) -> bool {
         let holds = self.types.holds(ty);
         holds.quantities
-            || (holds.opaque && self.types.leaves(ty).into_iter().any(|leaf| self.measure_of(leaf) != Measure::PLAIN))
+            || (holds.opaque
+                && self
+                    .types
+                    .leaves(ty)
+                    .into_iter()
+                    .any(|leaf| self.measure_of(leaf) != Measure::PLAIN))
     }
 
     /// Calls `then` with an operand as plain data and its measure, once for each measure that it can have.
@@ -35,7 +40,9 @@ impl<'m> Lower<'m> {
     fn by_measure(&mut self, val: &Val, span: Span, scope: &Scope<'m>, then: Measured<'_, 'm>) {
         self.cases(val, &mut |lower, case| {
             let mut measures: Vec<Measure> = Vec::new();
-            for measure in lower.types.leaves(case.ty).into_iter().map(|leaf| lower.measure_of(leaf)) {
+            for measure in
+                lower.types.leaves(case.ty).into_iter().map(|leaf| lower.measure_of(leaf))
+            {
                 if !measures.contains(&measure) {
                     measures.push(measure);
                 }
@@ -48,7 +55,9 @@ impl<'m> Lower<'m> {
             let (labels, end): (Vec<_>, _) =
                 (measures.iter().map(|_| lower.code.label()).collect(), lower.code.label());
             lower.each_leaf(&case, &mut |lower, leaf| {
-                if let Some(index) = measures.iter().position(|&measure| measure == lower.measure_of(leaf.ty)) {
+                if let Some(index) =
+                    measures.iter().position(|&measure| measure == lower.measure_of(leaf.ty))
+                {
                     lower.code.jump(labels[index]);
                 }
             });
@@ -64,7 +73,9 @@ impl<'m> Lower<'m> {
                 lower.code.place(label);
                 lower.scoped(|lower| {
                     let plain = match measure {
-                        Measure::In(unit) if measures.len() > 1 => lower.all_in(&case, unit, span, scope),
+                        Measure::In(unit) if measures.len() > 1 => {
+                            lower.all_in(&case, unit, span, scope)
+                        }
                         _ => lower.plain(&case, Param::Data, scope),
                     };
                     then(lower, plain, measure);
@@ -77,7 +88,10 @@ impl<'m> Lower<'m> {
     /// The values in a sequence of several units, converted to `unit`.
     fn all_in(&mut self, sequence: &Val, unit: Unit, span: Span, scope: &Scope<'m>) -> Val {
         self.collect(false, |lower, add| {
-            lower.each_leaf(sequence, &mut |lower, leaf| match lower.measure_of(leaf.ty).conversion_to(unit, 0) {
+            lower.each_leaf(sequence, &mut |lower, leaf| match lower
+                .measure_of(leaf.ty)
+                .conversion_to(unit, 0)
+            {
                 Ok(conversion) => {
                     let plain = lower.plain(&leaf, Param::Data, scope);
                     let converted = lower.converted(plain, conversion, span);
@@ -97,7 +111,8 @@ impl<'m> Lower<'m> {
         }
         let conversion = self.code.pools.conversion(conversion);
         let (src, result) = (self.load(&val), self.code.register());
-        self.code.add_with_operands(Instr::Convert { dst: result.dst(), src, conversion }, vec![span]);
+        self.code
+            .add_with_operands(Instr::Convert { dst: result.dst(), src, conversion }, vec![span]);
         Val::at(result, Ty::DATA)
     }
 
@@ -122,13 +137,16 @@ impl<'m> Lower<'m> {
         let spans: Vec<Span> = args.iter().map(Node::span).collect();
         self.by_measures(operands, &spans, scope, &mut Vec::new(), &mut |lower, measured| {
             let measures: Vec<Measure> = measured.iter().map(|&(_, measure)| measure).collect();
-            let plan = match UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_int)) {
+            let plan = match UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_int))
+            {
                 Ok(plan) => plan,
                 Err(trap) => return drop(lower.fault_from(trap, &spans)),
             };
             let converted = measured.iter().zip(plan.operands).zip(&spans);
             let converted: Vec<Val> = converted
-                .map(|(((val, _), conversion), &span)| lower.converted(val.clone(), conversion, span))
+                .map(|(((val, _), conversion), &span)| {
+                    lower.converted(val.clone(), conversion, span)
+                })
                 .collect();
             let result = lower.apply(function, &converted, args, returns);
             let result = lower.converted(result, plan.after, lower.code.span);
@@ -167,7 +185,8 @@ impl<'m> Lower<'m> {
             }
             let from = if let Measure::In(from) = measure { from } else { unit };
             let quantity = lower.types.intern(Type::Quantity(Measure::In(unit)));
-            let result = lower.converted(plain.clone(), Conversion::between(from, unit), value.span());
+            let result =
+                lower.converted(plain.clone(), Conversion::between(from, unit), value.span());
             match *lower.types.get(plain.ty) {
                 Type::Nothing => lower.arm(&mut merge, &Val::NOTHING),
                 Type::List { .. } => {
@@ -183,7 +202,8 @@ impl<'m> Lower<'m> {
 
     /// Adds a converted value, whose shape only the data knows, to `merge`.
     fn by_shape(&mut self, result: &Val, quantity: Ty, merge: &mut Merge) {
-        let (list, single) = (self.types.list(quantity, false), self.types.intern(Type::Maybe(quantity)));
+        let (list, single) =
+            (self.types.list(quantity, false), self.types.intern(Type::Maybe(quantity)));
         self.either(
             |lower, other| lower.jump_if(result, Test::List, false, other),
             |lower, is_list| lower.arm(merge, &result.as_type(if is_list { list } else { single })),

@@ -58,16 +58,27 @@ impl<'m> Lower<'m> {
             }),
             Form::Object(entries) => self.object(entries, scope),
             Form::Quantity { number, unit } => {
-                let ty = self.types.intern(Type::Quantity(Measure::In(Unit::parse(unit).unwrap_or(Unit::ONE))));
+                let ty = self
+                    .types
+                    .intern(Type::Quantity(Measure::In(Unit::parse(unit).unwrap_or(Unit::ONE))));
                 Val::literal(Literal::Float(number)).as_type(ty)
             }
-            Form::Convert { value, unit } => self.convert(value, Unit::parse(unit).unwrap_or(Unit::ONE), scope),
+            Form::Convert { value, unit } => {
+                self.convert(value, Unit::parse(unit).unwrap_or(Unit::ONE), scope)
+            }
             Form::Outer { loops, name } => {
                 self.in_loop(scope, loops, |lower, level| Some(lower.name(scope, name, level)))
             }
-            Form::Element { loops } => self.in_loop(scope, loops, |_, level| Some(scope.levels[level].element.clone())),
-            Form::Pass { loops, fact } => self.in_loop(scope, loops, |lower, level| lower.pass(scope, level, fact)),
-            Form::Text(_) | Form::Loop { .. } | Form::File { .. } | Form::Call(Function::Join | Function::Vjoin, _) => {
+            Form::Element { loops } => {
+                self.in_loop(scope, loops, |_, level| Some(scope.levels[level].element.clone()))
+            }
+            Form::Pass { loops, fact } => {
+                self.in_loop(scope, loops, |lower, level| lower.pass(scope, level, fact))
+            }
+            Form::Text(_)
+            | Form::Loop { .. }
+            | Form::File { .. }
+            | Form::Call(Function::Join | Function::Vjoin, _) => {
                 self.capture(|lower| lower.emit(node, scope, scope))
             }
             Form::Call(function @ (Function::File | Function::Script), [name]) => {
@@ -79,12 +90,16 @@ impl<'m> Lower<'m> {
                 let first = self.possibly_missing(first, scope);
                 self.or_else(&first, Test::Filled, |lower| lower.value(second, scope))
             }
-            Form::Call(function, args) if function.runs_with(args.len()) => self.call(function, args, scope),
+            Form::Call(function, args) if function.runs_with(args.len()) => {
+                self.call(function, args, scope)
+            }
             Form::Call(..) => {
                 let result = self.code.register();
                 self.either(
                     |lower, otherwise| lower.branch(node, scope, false, otherwise),
-                    |lower, holds| lower.load_into(result.dst(), &Val::literal(Literal::Bool(holds))),
+                    |lower, holds| {
+                        lower.load_into(result.dst(), &Val::literal(Literal::Bool(holds)))
+                    },
                 );
                 Val::at(result, Ty::BOOL)
             }
@@ -96,13 +111,25 @@ impl<'m> Lower<'m> {
 
     /// The operand of `?`, `!?` or `??`. In a lone expression these may ask about an undefined name.
     pub(super) fn possibly_missing(&mut self, node: &'m Node, scope: &Scope<'m>) -> Val {
-        if self.dialect == Dialect::Expression { self.lenient_value(node, scope) } else { self.value(node, scope) }
+        if self.dialect == Dialect::Expression {
+            self.lenient_value(node, scope)
+        } else {
+            self.value(node, scope)
+        }
     }
 
-    fn in_loop(&mut self, scope: &Scope<'m>, loops: usize, get: impl FnOnce(&mut Self, usize) -> Option<Val>) -> Val {
+    fn in_loop(
+        &mut self,
+        scope: &Scope<'m>,
+        loops: usize,
+        get: impl FnOnce(&mut Self, usize) -> Option<Val>,
+    ) -> Val {
         scope.loops_out(loops).and_then(|level| get(self, level)).unwrap_or_else(|| {
             let written = self.sources.quote(self.code.span);
-            self.fault(format!("`{written}` needs more enclosing `for` sections than there are here"), None)
+            self.fault(
+                format!("`{written}` needs more enclosing `for` sections than there are here"),
+                None,
+            )
         })
     }
 
@@ -181,7 +208,12 @@ impl<'m> Lower<'m> {
     }
 
     /// The result of a lone expression, as plain data.
-    pub(super) fn result(&mut self, variables: &'m [(String, Node)], value: &'m Node, scope: &mut Scope<'m>) -> Reg {
+    pub(super) fn result(
+        &mut self,
+        variables: &'m [(String, Node)],
+        value: &'m Node,
+        scope: &mut Scope<'m>,
+    ) -> Reg {
         for (name, node) in variables {
             let val = self.value(node, scope);
             scope.bind(name, val);

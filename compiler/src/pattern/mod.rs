@@ -10,9 +10,15 @@ use crate::tree::{Body, Head, Node, Special};
 
 fn leading_name(text: &str) -> &str {
     let is_part = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
-    match text.chars().next().filter(|&first| first == '@' || (is_part(first) && !first.is_numeric())) {
+    match text
+        .chars()
+        .next()
+        .filter(|&first| first == '@' || (is_part(first) && !first.is_numeric()))
+    {
         Some(first) => {
-            &text[..text[first.len_utf8()..].find(|c| !is_part(c)).map_or(text.len(), |end| first.len_utf8() + end)]
+            &text[..text[first.len_utf8()..]
+                .find(|c| !is_part(c))
+                .map_or(text.len(), |end| first.len_utf8() + end)]
         }
         None => "",
     }
@@ -31,19 +37,29 @@ fn pattern<'s>() -> impl Grammar<'s, Node> {
     recursive(|pattern| {
         let number = token("", |_, rest| {
             let digits = &rest[..rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len())];
-            digits.len().checked_sub(1).map(|last| (digits.len(), &digits[digits.find(|c| c != '0').unwrap_or(last)..]))
+            digits
+                .len()
+                .checked_sub(1)
+                .map(|last| (digits.len(), &digits[digits.find(|c| c != '0').unwrap_or(last)..]))
         });
         let pair = group((symbol("<"), pattern.clone(), symbol("."), pattern.clone(), symbol(">")))
-            .map(|(start, head, _, tail, end)| Node::new(Special::Pair, vec![head, tail], start.to(end)));
+            .map(|(start, head, _, tail, end)| {
+                Node::new(Special::Pair, vec![head, tail], start.to(end))
+            });
         let elements = pattern.clone().separated_by(symbol(",")).at_least(1).collect::<Vec<_>>();
         let inside = choice((
             symbol("...").to((Vec::new(), true)),
             elements.then(symbol(",").then(symbol("...")).or_not().map(|dots| dots.is_some())),
             empty().to((Vec::new(), false)),
         ));
-        let fixed = group((symbol("["), inside, symbol("]"))).map(|(start, (elements, is_open), end)| {
-            Node::new(if is_open { Special::FixedOpen } else { Special::Fixed }, elements, start.to(end))
-        });
+        let fixed =
+            group((symbol("["), inside, symbol("]"))).map(|(start, (elements, is_open), end)| {
+                Node::new(
+                    if is_open { Special::FixedOpen } else { Special::Fixed },
+                    elements,
+                    start.to(end),
+                )
+            });
         let single = choice((
             name(false).map(|(name, span)| Node::name(name, span)),
             number.map(|(digits, span)| Node::text(digits, span)),
@@ -52,13 +68,18 @@ fn pattern<'s>() -> impl Grammar<'s, Node> {
             pattern.delimited_by(symbol("("), symbol(")")),
         ));
         let list_mark = symbol("[").labelled("").ignore_then(symbol("]"));
-        let alternative = single.labelled("a pattern").foldl(list_mark.repeated(), |element, end| {
-            let span = element.span().to(end);
-            Node::new(Special::ListOf, vec![element], span)
-        });
+        let alternative =
+            single.labelled("a pattern").foldl(list_mark.repeated(), |element, end| {
+                let span = element.span().to(end);
+                Node::new(Special::ListOf, vec![element], span)
+            });
         nested_within(
             Node::MAX_DEPTH,
-            alternative.separated_by(symbol("|").labelled("")).at_least(1).collect().map(flat_choice),
+            alternative
+                .separated_by(symbol("|").labelled(""))
+                .at_least(1)
+                .collect()
+                .map(flat_choice),
         )
         .boxed()
     })
@@ -69,27 +90,44 @@ fn flat_choice(mut alternatives: Vec<Node>) -> Node {
         return alternatives.remove(0);
     }
     let span = alternatives[0].span().to(alternatives[alternatives.len() - 1].span());
-    let flatten =
-        |node: Node| if *node.head() == Head::Special(Special::Choice) { node.args().to_vec() } else { vec![node] };
+    let flatten = |node: Node| {
+        if *node.head() == Head::Special(Special::Choice) {
+            node.args().to_vec()
+        } else {
+            vec![node]
+        }
+    };
     Node::new(Special::Choice, alternatives.into_iter().flat_map(flatten).collect(), span)
 }
 
 /// Parses a whole source. Syntax errors get the wording that Whide's have.
-fn run<'s, T>(grammar: &impl Grammar<'s, T>, text: &'s str, source: SourceId) -> Result<T, Vec<Diagnostic>> {
+fn run<'s, T>(
+    grammar: &impl Grammar<'s, T>,
+    text: &'s str,
+    source: SourceId,
+) -> Result<T, Vec<Diagnostic>> {
     let reword = |mut fault: Diagnostic| {
         let is_at_end = fault.message.contains(syntax::NOTHING_MORE);
         if !fault.message.contains("nested more than") {
-            fault.message =
-                format!("Unexpected {}: {}", if is_at_end { "end of input" } else { "token" }, fault.message);
+            fault.message = format!(
+                "Unexpected {}: {}",
+                if is_at_end { "end of input" } else { "token" },
+                fault.message
+            );
         }
         Diagnostic { help: None, ..fault }
     };
-    syntax::run(grammar, text, 0..text.len(), source).map_err(|faults| faults.into_iter().map(reword).collect())
+    syntax::run(grammar, text, 0..text.len(), source)
+        .map_err(|faults| faults.into_iter().map(reword).collect())
 }
 
 fn body(main: Option<Node>, atoms: IndexMap<String, Node>) -> Result<Body, Vec<Diagnostic>> {
     let main = main.unwrap_or_else(|| Node::name("any", Span::default()));
-    let too_deep = atoms.values().chain([&main]).find(|node| *node.head() == Head::Special(Special::TooDeep)).cloned();
+    let too_deep = atoms
+        .values()
+        .chain([&main])
+        .find(|node| *node.head() == Head::Special(Special::TooDeep))
+        .cloned();
     match too_deep {
         Some(deep) => Err(vec![
             Diagnostic::error(format!("this pattern is nested more than {} deep", Node::MAX_DEPTH))
@@ -105,10 +143,12 @@ pub(crate) fn from_arguments(sources: &Sources) -> Result<Body, Vec<Diagnostic>>
     let main = run(&grammar, sources.text(SourceId(0)), SourceId(0))?;
     let mut atoms = IndexMap::new();
     for source in sources.program_files().skip(1) {
-        let (name, _) = run(&atom_name, sources.text(sources.name_of(source)), sources.name_of(source))?;
+        let (name, _) =
+            run(&atom_name, sources.text(sources.name_of(source)), sources.name_of(source))?;
         atoms.insert(
             name.to_owned(),
-            run(&grammar, sources.text(source), source)?.unwrap_or_else(|| Node::name("any", Span::default())),
+            run(&grammar, sources.text(source), source)?
+                .unwrap_or_else(|| Node::name("any", Span::default())),
         );
     }
     body(main, atoms)
@@ -123,9 +163,13 @@ pub(crate) fn from_file(text: &str, source: SourceId) -> Result<Body, Vec<Diagno
             (Some((name, _)), _) => _ = atoms.insert(name.to_owned(), node),
             (None, None) => main = Some(node),
             (None, Some(_)) => {
-                let fault = Diagnostic::error("Unexpected token: a `.conv` file has only one pattern without a name")
-                    .at(node.span(), "a second one");
-                return Err(vec![fault.help("join patterns with `|`, or name this one: `name = …`")]);
+                let fault = Diagnostic::error(
+                    "Unexpected token: a `.conv` file has only one pattern without a name",
+                )
+                .at(node.span(), "a second one");
+                return Err(vec![
+                    fault.help("join patterns with `|`, or name this one: `name = …`"),
+                ]);
             }
         }
     }

@@ -49,7 +49,8 @@ fn doc<'s>() -> impl Grammar<'s, &'s str> {
 
 /// The unit after `quantity in dim of`. It has no brackets, so a `*` that ends it is the field's.
 fn bare_unit(rest: &str) -> Option<(usize, &str)> {
-    let end = rest.find(|c: char| !c.is_alphanumeric() && !"*/^()-".contains(c)).unwrap_or(rest.len());
+    let end =
+        rest.find(|c: char| !c.is_alphanumeric() && !"*/^()-".contains(c)).unwrap_or(rest.len());
     let unit = rest[..end].split("--").next()?.trim_end_matches('*');
     (!unit.is_empty()).then_some((unit.len(), unit))
 }
@@ -77,7 +78,10 @@ fn broken_member(rest: &str) -> Option<usize> {
 
 /// How much to skip after an error in a definition: up to the next line that starts one.
 fn broken_definition(rest: &str) -> Option<usize> {
-    let next = rest.match_indices('\n').map(|(at, _)| at + 1).find(|&line| starts_definition(&rest[line..]));
+    let next = rest
+        .match_indices('\n')
+        .map(|(at, _)| at + 1)
+        .find(|&line| starts_definition(&rest[line..]));
     (!rest.is_empty()).then(|| next.unwrap_or(rest.len()))
 }
 
@@ -88,7 +92,11 @@ fn members<'s, T: 's>(member: impl Grammar<'s, T>) -> impl Grammar<'s, Vec<T>> {
 
 /// `;` or `,`, which may be left out before `}` and wherever `optional` holds for the next text.
 fn separator<'s>(optional: fn(&str) -> bool) -> impl Grammar<'s, Span> {
-    choice((symbol(";"), symbol(",").labelled(""), when("", move |_, rest| rest.starts_with('}') || optional(rest))))
+    choice((
+        symbol(";"),
+        symbol(",").labelled(""),
+        when("", move |_, rest| rest.starts_with('}') || optional(rest)),
+    ))
 }
 
 fn fields<'s>() -> impl Grammar<'s, Vec<Field<'s>>> {
@@ -98,11 +106,20 @@ fn fields<'s>() -> impl Grammar<'s, Vec<Field<'s>>> {
         b'+' => Some((1, Occurs::AtLeastOnce)),
         _ => None,
     });
-    let starts_field =
-        |rest: &str| rest.starts_with(['.', '[']) || after_blanks(&rest[leading_name(rest).len()..]).starts_with(':');
+    let starts_field = |rest: &str| {
+        rest.starts_with(['.', '['])
+            || after_blanks(&rest[leading_name(rest).len()..]).starts_with(':')
+    };
     let dot = symbol(".").labelled("").or_not();
-    let field =
-        group((doc(), dot, name("a field's name"), symbol(":"), type_name(), occurs.or_not(), separator(starts_field)));
+    let field = group((
+        doc(),
+        dot,
+        name("a field's name"),
+        symbol(":"),
+        type_name(),
+        occurs.or_not(),
+        separator(starts_field),
+    ));
     members(field.map(|(doc, _, name, _, type_name, occurs, _)| Field {
         doc,
         name,

@@ -3,7 +3,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use torok_vm::diagnostic::{Diagnostic, Faults, SourceId, Span};
-use torok_vm::schema::{Field, Kind, Occurs, Payload, Record, RecordId, Schema, Union, UnionId, UnitId, Variant};
+use torok_vm::schema::{
+    Field, Kind, Occurs, Payload, Record, RecordId, Schema, Union, UnionId, UnitId, Variant,
+};
 use torok_vm::units::Unit;
 use torok_vm::{limits, names};
 
@@ -22,10 +24,18 @@ struct Resolver<'d, 's> {
     faults: Faults,
 }
 
-pub(super) fn resolve(definitions: &[Definition<'_>], source: SourceId) -> Result<Schema, Vec<Diagnostic>> {
+pub(super) fn resolve(
+    definitions: &[Definition<'_>],
+    source: SourceId,
+) -> Result<Schema, Vec<Diagnostic>> {
     let types = BUILT_IN.into_iter().map(|(name, kind)| (name, (kind, None))).collect();
-    let mut resolver =
-        Resolver { definitions, schema: Schema::default(), types, field_count: 0, faults: Faults::default() };
+    let mut resolver = Resolver {
+        definitions,
+        schema: Schema::default(),
+        types,
+        field_count: 0,
+        faults: Faults::default(),
+    };
     let mut root = None;
     for (number, definition) in definitions.iter().enumerate() {
         match definition {
@@ -33,9 +43,10 @@ pub(super) fn resolve(definitions: &[Definition<'_>], source: SourceId) -> Resul
             Definition::Union { name, variants } => resolver.union(*name, variants),
             Definition::Root { span, fields } => {
                 if number + 1 < definitions.len() {
-                    resolver
-                        .faults
-                        .add(|| Diagnostic::error("`root` must come last").at(*span, "more definitions follow this"));
+                    resolver.faults.add(|| {
+                        Diagnostic::error("`root` must come last")
+                            .at(*span, "more definitions follow this")
+                    });
                 }
                 resolver.record(("root", *span), None, fields);
                 root = Some(*span);
@@ -43,16 +54,21 @@ pub(super) fn resolve(definitions: &[Definition<'_>], source: SourceId) -> Resul
         }
     }
     let Resolver { schema, mut faults, .. } = resolver;
-    let too_deep = || schema.depths().is_none_or(|depths| depths.iter().any(|&depth| depth > limits::NESTING));
+    let too_deep =
+        || schema.depths().is_none_or(|depths| depths.iter().any(|&depth| depth > limits::NESTING));
     match root {
         None => faults.add(|| {
-            let fault = Diagnostic::error("the schema has no `root`").at(Span::new(source, 0..0), "in this file");
+            let fault = Diagnostic::error("the schema has no `root`")
+                .at(Span::new(source, 0..0), "in this file");
             fault.help("end it with `root { … }`, which lists the fields of a data file")
         }),
         Some(span) if too_deep() => {
             faults.add(|| {
-                Diagnostic::error(format!("the schema's types are nested more than {} deep", limits::NESTING))
-                    .at(span, "here")
+                Diagnostic::error(format!(
+                    "the schema's types are nested more than {} deep",
+                    limits::NESTING
+                ))
+                .at(span, "here")
             });
         }
         Some(_) => {}
@@ -66,7 +82,8 @@ impl<'s> Resolver<'_, 's> {
             Some(first) => Diagnostic::error(format!("the {what} `{name}` is defined twice"))
                 .at(span, "defined again here")
                 .at(first, "first defined here"),
-            None => Diagnostic::error(format!("`{name}` is a built-in type")).at(span, "choose another name"),
+            None => Diagnostic::error(format!("`{name}` is a built-in type"))
+                .at(span, "choose another name"),
         });
     }
 
@@ -116,7 +133,8 @@ impl<'s> Resolver<'_, 's> {
     fn check_size(&mut self, (name, span): Word<'_>, members: usize) {
         if members > Schema::MAX_MEMBERS {
             self.faults.add(|| {
-                Diagnostic::error(format!("`{name}` has more than {} members", Schema::MAX_MEMBERS)).at(span, "here")
+                Diagnostic::error(format!("`{name}` has more than {} members", Schema::MAX_MEMBERS))
+                    .at(span, "here")
             });
         }
     }
@@ -126,9 +144,15 @@ impl<'s> Resolver<'_, 's> {
         self.schema.root()
     }
 
-    fn record(&mut self, name: Word<'_>, base: Option<RecordId>, own: &[parse::Field<'_>]) -> RecordId {
+    fn record(
+        &mut self,
+        name: Word<'_>,
+        base: Option<RecordId>,
+        own: &[parse::Field<'_>],
+    ) -> RecordId {
         let mut fields = base.map_or_else(Vec::new, |base| self.schema.record(base).fields.clone());
-        let mut seen: FxHashMap<String, Span> = fields.iter().map(|field| (field.name.clone(), field.span)).collect();
+        let mut seen: FxHashMap<String, Span> =
+            fields.iter().map(|field| (field.name.clone(), field.span)).collect();
         for field in own {
             let (field_name, span) = field.name;
             if let Some(first) = seen.insert(field_name.to_owned(), span) {
@@ -146,8 +170,10 @@ impl<'s> Resolver<'_, 's> {
         self.field_count += fields.len();
         if self.field_count > MOST_FIELDS_IN_ALL {
             self.faults.add(|| {
-                Diagnostic::error(format!("the schema has more than {MOST_FIELDS_IN_ALL} fields in all"))
-                    .at(name.1, "here")
+                Diagnostic::error(format!(
+                    "the schema has more than {MOST_FIELDS_IN_ALL} fields in all"
+                ))
+                .at(name.1, "here")
             });
             fields.clear();
         }
@@ -159,8 +185,11 @@ impl<'s> Resolver<'_, 's> {
             Kind::Block(record) => Some(record),
             _ => {
                 self.faults.add(|| {
-                    Diagnostic::error(format!("`{}` is not a block, so it cannot be extended", base.0))
-                        .at(base.1, "here")
+                    Diagnostic::error(format!(
+                        "`{}` is not a block, so it cannot be extended",
+                        base.0
+                    ))
+                    .at(base.1, "here")
                 });
                 None
             }
@@ -186,19 +215,36 @@ impl<'s> Resolver<'_, 's> {
                 Some(parse::Payload::Type(type_name)) => match self.kind(type_name) {
                     Kind::Block(record) => (Payload::Block, record),
                     kind => {
-                        let value =
-                            Field { name: "value".to_owned(), kind, occurs: Occurs::Once, doc: String::new(), span };
+                        let value = Field {
+                            name: "value".to_owned(),
+                            kind,
+                            occurs: Occurs::Once,
+                            doc: String::new(),
+                            span,
+                        };
                         (
                             Payload::Value,
-                            self.add_record(Record { name: record_name, fields: vec![value], ..Record::default() }),
+                            self.add_record(Record {
+                                name: record_name,
+                                fields: vec![value],
+                                ..Record::default()
+                            }),
                         )
                     }
                 },
             };
-            variants.push(Variant { name: tag.to_owned(), payload, record, doc: variant.doc.to_owned() });
+            variants.push(Variant {
+                name: tag.to_owned(),
+                payload,
+                record,
+                doc: variant.doc.to_owned(),
+            });
         }
         if variants.is_empty() {
-            self.faults.add(|| Diagnostic::error(format!("the union `{}` has no variants", name.0)).at(name.1, "here"));
+            self.faults.add(|| {
+                Diagnostic::error(format!("the union `{}` has no variants", name.0))
+                    .at(name.1, "here")
+            });
         }
         self.check_size(name, variants.len());
         self.schema.unions.push(Union { name: name.0.to_owned(), variants });

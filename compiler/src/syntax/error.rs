@@ -26,7 +26,11 @@ pub(crate) struct SyntaxError {
 
 impl SyntaxError {
     pub(crate) fn expected(at: usize, label: &'static str) -> Self {
-        Self { at, expected: Some(label).filter(|label| !label.is_empty()).into_iter().collect(), statement: None }
+        Self {
+            at,
+            expected: Some(label).filter(|label| !label.is_empty()).into_iter().collect(),
+            statement: None,
+        }
     }
 
     pub(crate) fn stated(at: usize, message: String) -> Self {
@@ -47,21 +51,31 @@ impl SyntaxError {
             && self.expected.iter().any(|label| matches!(*label, ")" | "]" | "}" | ";"));
         let span = Span::new(
             source,
-            if found.is_empty() || lacks_closer { end_of_text..end_of_text } else { at..at + found.len() },
+            if found.is_empty() || lacks_closer {
+                end_of_text..end_of_text
+            } else {
+                at..at + found.len()
+            },
         );
         let found = match found {
             "" => NOTHING_MORE.to_owned(),
             "\n" => "the end of the line".to_owned(),
             _ => format!("`{}`", excerpt(found)),
         };
-        let spelt = |label: &&str| if label.contains(' ') { (*label).to_owned() } else { format!("`{label}`") };
+        let spelt = |label: &&str| {
+            if label.contains(' ') { (*label).to_owned() } else { format!("`{label}`") }
+        };
         let expected: Vec<String> = self.expected.iter().map(spelt).collect();
         let message = match (self.statement, &expected[..]) {
             (Some(statement), _) => statement.into(),
-            _ if first == Some('"') && !rest[1..].contains('"') => "the closing `\"` is missing".to_owned(),
+            _ if first == Some('"') && !rest[1..].contains('"') => {
+                "the closing `\"` is missing".to_owned()
+            }
             (None, []) => format!("did not expect {found} here"),
             (None, [only]) => format!("expected {only}, but found {found}"),
-            (None, [others @ .., last]) => format!("expected {} or {last}, but found {found}", others.join(", ")),
+            (None, [others @ .., last]) => {
+                format!("expected {} or {last}, but found {found}", others.join(", "))
+            }
         };
         let help = hints::for_place(&text[..end_of_text], rest, &self.expected);
         Diagnostic::error(message).at(span, "here").maybe_help(help.map(str::to_owned))

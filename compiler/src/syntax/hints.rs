@@ -7,11 +7,15 @@ pub(super) fn for_place(before: &str, rest: &str, expected: &[&str]) -> Option<&
     // Only a schema's members end in `;`.
     let ends_member = expected.contains(&";");
     Some(match (rest.chars().next()?, names::leading_name(rest)) {
-        ('“' | '”' | '‘' | '’', _) => "this is a curly quote; put a string between straight ones: \"…\"",
+        ('“' | '”' | '‘' | '’', _) => {
+            "this is a curly quote; put a string between straight ones: \"…\""
+        }
         ('\'', _) => "put a string between double quotes: \"…\"",
         ('#', _) => "a comment starts with `--`",
         ('/', _) if rest.starts_with("//") => "a comment starts with `--`",
-        ('=', _) if ends_member => "a field has no default: make it optional with `?`, and use `??` where it is read",
+        ('=', _) if ends_member => {
+            "a field has no default: make it optional with `?`, and use `??` where it is read"
+        }
         ('[' | '<' | '(', _) if ends_member => {
             "a type is written as `int`, `float (m)` or `float (m)*`; only a float has a unit"
         }

@@ -114,23 +114,28 @@ pub(crate) fn when<'s>(
     label: &'static str,
     holds: impl Fn(&'s str, &'s str) -> bool + Clone + 's,
 ) -> impl Grammar<'s, Span> {
-    raw_token(label, move |before, rest| holds(before, rest).then_some((0, ()))).map(|((), span)| span)
+    raw_token(label, move |before, rest| holds(before, rest).then_some((0, ())))
+        .map(|((), span)| span)
 }
 
 /// Punctuation.
 pub(crate) fn symbol<'s>(text: &'static str) -> impl Grammar<'s, Span> {
-    token(text, move |_, rest| rest.starts_with(text).then_some((text.len(), ()))).map(|((), span)| span)
+    token(text, move |_, rest| rest.starts_with(text).then_some((text.len(), ())))
+        .map(|((), span)| span)
 }
 
 /// A whole word.
 pub(crate) fn keyword<'s>(word: &'static str) -> impl Grammar<'s, Span> {
-    token(word, move |_, rest| (names::leading_name(rest) == word).then_some((word.len(), ()))).map(|((), span)| span)
+    token(word, move |_, rest| (names::leading_name(rest) == word).then_some((word.len(), ())))
+        .map(|((), span)| span)
 }
 
 /// Any word.
 pub(crate) fn name<'s>(label: &'static str) -> impl Grammar<'s, (&'s str, Span)> {
     token(label, |_, rest| {
-        Some(names::leading_name(rest)).filter(|name| !name.is_empty()).map(|name| (name.len(), name))
+        Some(names::leading_name(rest))
+            .filter(|name| !name.is_empty())
+            .map(|name| (name.len(), name))
     })
 }
 
@@ -178,7 +183,10 @@ pub(crate) fn nested<'s, T: 's>(inner: impl Grammar<'s, T>) -> impl Grammar<'s, 
 }
 
 /// `inner`, as one more of at most `limit` levels.
-pub(crate) fn nested_within<'s, T: 's>(limit: usize, inner: impl Grammar<'s, T>) -> impl Grammar<'s, T> {
+pub(crate) fn nested_within<'s, T: 's>(
+    limit: usize,
+    inner: impl Grammar<'s, T>,
+) -> impl Grammar<'s, T> {
     let enter = custom(move |input: &mut Input<'s, '_>| {
         let at = *input.cursor().inner();
         let state = input.state();
@@ -201,7 +209,8 @@ pub(crate) fn starts_declaration(rest: &str) -> bool {
     let word = names::leading_name(rest);
     let after = after_blanks(&rest[word.len()..]);
     let binds = after.starts_with('=') && !after.starts_with("==");
-    matches!(word, "render" | "in" | "require") || (!word.is_empty() && (binds || after.starts_with("<<")))
+    matches!(word, "render" | "in" | "require")
+        || (!word.is_empty() && (binds || after.starts_with("<<")))
 }
 
 /// Whether a token follows `before` with no blank between.

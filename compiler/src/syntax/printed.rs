@@ -26,7 +26,9 @@ fn string(rest: &str) -> Option<(usize, String)> {
                 't' => '\t',
                 'b' => '\x08',
                 'f' => '\x0c',
-                'u' => char::from_u32(u32::from_str_radix(&chars.by_ref().take(4).collect::<String>(), 16).ok()?)?,
+                'u' => char::from_u32(
+                    u32::from_str_radix(&chars.by_ref().take(4).collect::<String>(), 16).ok()?,
+                )?,
                 other => other,
             },
             other => other,
@@ -41,7 +43,8 @@ fn bare_word(rest: &str) -> &str {
 fn literal(rest: &str) -> Option<(usize, Literal)> {
     if let Some(after) = rest.strip_prefix(':') {
         let name = names::leading_name(after);
-        let (length, name) = if name.is_empty() { string(after)? } else { (name.len(), name.to_owned()) };
+        let (length, name) =
+            if name.is_empty() { string(after)? } else { (name.len(), name.to_owned()) };
         return Some((length + 1, Literal::Symbol(name)));
     }
     let word = bare_word(rest);
@@ -60,7 +63,8 @@ fn literal(rest: &str) -> Option<(usize, Literal)> {
 
 fn tree<'s>() -> impl Grammar<'s, Node> {
     recursive(|tree| {
-        let leaf = token("a literal", |_, rest| literal(rest)).map(|(literal, span)| Node::leaf(literal, span));
+        let leaf = token("a literal", |_, rest| literal(rest))
+            .map(|(literal, span)| Node::leaf(literal, span));
         let leaf_mark = token("", |_, rest| (bare_word(rest) == "_").then_some((1, ())));
         let function = token("a function's name", |_, rest| match bare_word(rest) {
             "" => string(rest),
@@ -68,8 +72,13 @@ fn tree<'s>() -> impl Grammar<'s, Node> {
             word => Some((word.len(), word.to_owned())),
         });
         let args = tree.separated_by(symbol(",")).collect();
-        let branch = group((symbol("("), function, nested_within(Node::MAX_DEPTH, args), symbol(")")))
-            .map(|(open, (name, _), args, close)| Node::new(Head::named(&name), args, open.to(close)));
-        choice((leaf.clone(), leaf.delimited_by(symbol("(").then(leaf_mark), symbol(")")), branch)).boxed()
+        let branch =
+            group((symbol("("), function, nested_within(Node::MAX_DEPTH, args), symbol(")"))).map(
+                |(open, (name, _), args, close)| {
+                    Node::new(Head::named(&name), args, open.to(close))
+                },
+            );
+        choice((leaf.clone(), leaf.delimited_by(symbol("(").then(leaf_mark), symbol(")")), branch))
+            .boxed()
     })
 }

@@ -19,15 +19,23 @@ pub(crate) fn parse(
     for source in files {
         let file = &sources.files[source.0 as usize];
         let is_rendered = is_template(&file.name);
-        let stem = &file.name[..file.name.len() - if is_rendered { TEMPLATE_SUFFIX.len() } else { 0 }];
+        let stem =
+            &file.name[..file.name.len() - if is_rendered { TEMPLATE_SUFFIX.len() } else { 0 }];
         let mut parse = |text, source, is_name| {
-            sections::parse(&grammar, text, source, is_name).map_err(|found| faults.extend(found)).ok()
+            sections::parse(&grammar, text, source, is_name)
+                .map_err(|found| faults.extend(found))
+                .ok()
         };
         let name = parse(stem, sources.name_of(source), true).map(|name| name.body);
         let executable = file.executable;
         declarations.extend(match is_rendered {
             true => parse(sources.text(source), source, false).zip(name).map(|(template, name)| {
-                Declaration::Template { name, body: template.body, executable, optional: template.has_file_sections }
+                Declaration::Template {
+                    name,
+                    body: template.body,
+                    executable,
+                    optional: template.has_file_sections,
+                }
             }),
             false => name.map(|name| Declaration::Copy { name, source, executable }),
         });

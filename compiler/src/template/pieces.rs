@@ -57,17 +57,22 @@ fn classify(inside: &str) -> (Role, usize) {
     let rest = inside[word.len()..].trim_start();
     let spaced = inside[word.len()..].starts_with(char::is_whitespace);
     // `{{file}}` and `{{file ?? "x"}}` print a field of that name.
-    let starts_value =
-        !rest.is_empty() && !rest.starts_with(['?', '+', '*', '/', '%', '=', '<', '>', '&']) && !rest.starts_with("!=");
-    let has_argument =
-        starts_value && (spaced || rest.starts_with(['!', '"']) || (rest.starts_with('(') && word != "contains"));
+    let starts_value = !rest.is_empty()
+        && !rest.starts_with(['?', '+', '*', '/', '%', '=', '<', '>', '&'])
+        && !rest.starts_with("!=");
+    let has_argument = starts_value
+        && (spaced
+            || rest.starts_with(['!', '"'])
+            || (rest.starts_with('(') && word != "contains"));
     let is_expression = rest.ends_with('}') && matches!(word, "if" | "for");
     let role = match word {
         "end" if rest.is_empty() => Role::End,
         "raw" if rest.is_empty() => Role::Raw,
         "endraw" if rest.is_empty() => Role::EndRaw,
         "else" if rest.is_empty() => Role::Else,
-        "else" if leading_name(rest) == "if" => return (Role::ElseIf, inside.len() - rest.len() + "if".len()),
+        "else" if leading_name(rest) == "if" => {
+            return (Role::ElseIf, inside.len() - rest.len() + "if".len());
+        }
         "if" if has_argument && !is_expression => Role::If,
         "for" if has_argument && !is_expression => Role::For,
         "contains" if has_argument => Role::Contains,
@@ -96,7 +101,11 @@ fn next_endraw(text: &str, mut from: usize, source: SourceId) -> Option<Tag> {
     loop {
         let open = next_opening(text, from)?;
         from = open + 2;
-        if text[from..].trim_start().strip_prefix("endraw").is_some_and(|rest| rest.trim_start().starts_with("}}")) {
+        if text[from..]
+            .trim_start()
+            .strip_prefix("endraw")
+            .is_some_and(|rest| rest.trim_start().starts_with("}}"))
+        {
             return tag_at(text, open, source);
         }
     }
@@ -107,10 +116,14 @@ fn extent(text: &str, tag: &Tag) -> Range<usize> {
     let Range { start, end } = tag.span.range();
     let before = text[..start].trim_end_matches([' ', '\t']);
     let after = text[end..].trim_start_matches([' ', '\t']);
-    let next_line =
-        after.strip_prefix("\r\n").or_else(|| after.strip_prefix(['\n', '\r'])).or(after.is_empty().then_some(""));
+    let next_line = after
+        .strip_prefix("\r\n")
+        .or_else(|| after.strip_prefix(['\n', '\r']))
+        .or(after.is_empty().then_some(""));
     match next_line {
-        Some(next_line) if tag.role != Role::Print && (before.is_empty() || before.ends_with(['\n', '\r'])) => {
+        Some(next_line)
+            if tag.role != Role::Print && (before.is_empty() || before.ends_with(['\n', '\r'])) =>
+        {
             before.len()..text.len() - next_line.len()
         }
         _ => start..end,
@@ -122,15 +135,18 @@ pub(super) fn cut(text: &str, source: SourceId) -> Result<Vec<Piece>, Diagnostic
     let mut done = 0;
     while let Some(open) = next_opening(text, done) {
         let tag = tag_at(text, open, source).ok_or_else(|| {
-            let fault =
-                Diagnostic::error("this tag has no closing `}}`").at(Span::new(source, open..open + 2), "opened here");
+            let fault = Diagnostic::error("this tag has no closing `}}`")
+                .at(Span::new(source, open..open + 2), "opened here");
             fault.help("put literal braces between `{{raw}}` and `{{endraw}}`")
         })?;
         let removed = extent(text, &tag);
         pieces.push(Piece::Text(done..removed.start));
         done = removed.end;
         if tag.role == Role::Raw {
-            let unclosed = || Diagnostic::error("this `raw` section has no `{{endraw}}`").at(tag.span, "opened here");
+            let unclosed = || {
+                Diagnostic::error("this `raw` section has no `{{endraw}}`")
+                    .at(tag.span, "opened here")
+            };
             let removed = extent(text, &next_endraw(text, done, source).ok_or_else(unclosed)?);
             pieces.push(Piece::Text(done..removed.start));
             done = removed.end;

@@ -9,7 +9,12 @@ use super::{Form, Head, Literal, Node, Special, Step, descend};
 
 /// Reports unknown functions and units, and calls with the wrong number of arguments.
 /// `is_host_function` says which other functions exist.
-pub fn check(node: &Node, dialect: Dialect, is_host_function: &dyn Fn(&str) -> bool, faults: &mut Vec<Diagnostic>) {
+pub fn check(
+    node: &Node,
+    dialect: Dialect,
+    is_host_function: &dyn Fn(&str) -> bool,
+    faults: &mut Vec<Diagnostic>,
+) {
     let here = |message: String| Diagnostic::error(message).at(node.span(), "here");
     let name = node.function();
     match node.form() {
@@ -76,16 +81,21 @@ fn is_bare_conjunction(node: &Node) -> bool {
 /// In other languages `for x: items` would name the element. Here `x.field` would be silently absent.
 fn warn_of_key_fields(node: &Node, key: &str, faults: &mut Vec<Diagnostic>) {
     let visible = match node.form() {
-        Form::Select(Some(from), Step::Field(field, _)) if matches!(from.form(), Form::Name(name) if name == key) => {
-            let warning = Diagnostic::warning(format!("`{key}` is the loop's key or index, which has no fields"));
+        Form::Select(Some(from), Step::Field(field, _)) if matches!(from.form(), Form::Name(name) if name == key) =>
+        {
+            let warning = Diagnostic::warning(format!(
+                "`{key}` is the loop's key or index, which has no fields"
+            ));
             return faults.push(
-                warning.at(node.span(), "this selects nothing").help(format!("the element's field is `{field}` alone")),
+                warning
+                    .at(node.span(), "this selects nothing")
+                    .help(format!("the element's field is `{field}` alone")),
             );
         }
         // Past these, the name may mean something else.
-        Form::Loop { sequence, .. } | Form::For { sequence, .. } | Form::Select(Some(sequence), _) => {
-            std::slice::from_ref(sequence)
-        }
+        Form::Loop { sequence, .. }
+        | Form::For { sequence, .. }
+        | Form::Select(Some(sequence), _) => std::slice::from_ref(sequence),
         _ => node.args(),
     };
     visible.iter().for_each(|arg| descend(|| warn_of_key_fields(arg, key, faults)));

@@ -14,8 +14,11 @@ const LONGEST_RESULT: usize = 4096;
 /// Replaces each call on literals by its result. A call that fails is kept, to fail where it runs.
 pub fn fold(node: &Node, dialect: Dialect) -> Node {
     rewrite(node, &mut |node| match node.form() {
-        Form::Call(function, args) if function != Function::Range && args.iter().all(|arg| arg.literal().is_some()) => {
-            evaluate(function, args, dialect).map_or_else(|| node.clone(), |result| Node::leaf(result, node.span()))
+        Form::Call(function, args)
+            if function != Function::Range && args.iter().all(|arg| arg.literal().is_some()) =>
+        {
+            evaluate(function, args, dialect)
+                .map_or_else(|| node.clone(), |result| Node::leaf(result, node.span()))
         }
         _ => node,
     })
@@ -24,7 +27,10 @@ pub fn fold(node: &Node, dialect: Dialect) -> Node {
 fn evaluate(function: Function, args: &[Node], dialect: Dialect) -> Option<Literal> {
     let arena = Bump::new();
     let mut heap = Heap::new(&arena, "", &[]);
-    let values = args.iter().map(|arg| arg.literal()?.to_value(&mut heap).ok()).collect::<Option<Vec<_>>>()?;
+    let values = args
+        .iter()
+        .map(|arg| arg.literal()?.to_value(&mut heap).ok())
+        .collect::<Option<Vec<_>>>()?;
     let environment = Environment { dialect, max_output: LONGEST_RESULT };
     let result = function.call(&mut heap, &mut Workspace::default(), environment, &values).ok()?;
     match heap.view(result) {

@@ -110,7 +110,9 @@ impl Node {
         match &self.head {
             Head::Literal(literal) => Form::Literal(literal),
             Head::Special(special) => self.special_form(*special).unwrap_or(Form::Malformed),
-            Head::Function(function) if function.takes(self.args.len()) => Form::Call(*function, &self.args),
+            Head::Function(function) if function.takes(self.args.len()) => {
+                Form::Call(*function, &self.args)
+            }
             Head::Function(_) => Form::Malformed,
             Head::Other(name) => Form::HostCall(name, &self.args),
         }
@@ -121,17 +123,27 @@ impl Node {
         let (pairs, rest) = self.args.as_chunks();
         Some(match (special, &self.args[..]) {
             (Special::Name, [name]) => Form::Name(name.as_symbol()?),
-            (Special::Field, [from, name]) => Form::Select(Some(from), Step::Field(name.as_symbol()?, name.span)),
-            (Special::Descend, [from, name]) => Form::Select(Some(from), Step::Descend(name.as_symbol()?, name.span)),
-            (Special::Descend, [name]) => Form::Select(None, Step::Descend(name.as_symbol()?, name.span)),
+            (Special::Field, [from, name]) => {
+                Form::Select(Some(from), Step::Field(name.as_symbol()?, name.span))
+            }
+            (Special::Descend, [from, name]) => {
+                Form::Select(Some(from), Step::Descend(name.as_symbol()?, name.span))
+            }
+            (Special::Descend, [name]) => {
+                Form::Select(None, Step::Descend(name.as_symbol()?, name.span))
+            }
             (Special::Bracket, [from, inside]) => match inside.literal() {
                 Some(Literal::Text(key)) => Form::Select(Some(from), Step::Field(key, inside.span)),
                 _ => Form::Select(Some(from), Step::Bracket(inside)),
             },
             (Special::If, [_, _, ..]) => Form::If { arms: pairs, otherwise: rest.first() },
-            (Special::For, [variable, sequence, body]) => Form::For { variable: variable.as_symbol()?, sequence, body },
+            (Special::For, [variable, sequence, body]) => {
+                Form::For { variable: variable.as_symbol()?, sequence, body }
+            }
             (Special::List, items) => Form::List(items),
-            (Special::Object, _) if rest.is_empty() && pairs.iter().all(|[key, _]| key.as_symbol().is_some()) => {
+            (Special::Object, _)
+                if rest.is_empty() && pairs.iter().all(|[key, _]| key.as_symbol().is_some()) =>
+            {
                 Form::Object(pairs)
             }
             (Special::Text, parts) => Form::Text(parts),
@@ -144,8 +156,12 @@ impl Node {
             }
             (Special::Convert, [value, unit]) => Form::Convert { value, unit: unit.as_symbol()? },
             (Special::Loop, [sequence, body]) => Form::Loop { sequence, body, key: None },
-            (Special::Loop, [sequence, body, key]) => Form::Loop { sequence, body, key: Some(key.as_symbol()?) },
-            (Special::Outer, [loops, name]) => Form::Outer { loops: loops.as_count()?, name: name.as_symbol()? },
+            (Special::Loop, [sequence, body, key]) => {
+                Form::Loop { sequence, body, key: Some(key.as_symbol()?) }
+            }
+            (Special::Outer, [loops, name]) => {
+                Form::Outer { loops: loops.as_count()?, name: name.as_symbol()? }
+            }
             (Special::Element, [loops]) => Form::Element { loops: loops.as_count()? },
             (Special::Pass, [loops, fact]) => {
                 let fact = match fact.as_symbol()? {
@@ -164,24 +180,30 @@ impl Node {
     /// What this node does when it stands between brackets.
     pub fn bracket_role(&self) -> BracketRole<'_> {
         match self.form() {
-            Form::Literal(Literal::Bool(_)) | Form::Pass { fact: Pass::First | Pass::Last, .. } => BracketRole::Filter,
-            Form::Call(function, _) if function.info().returns == Returns::Bool => BracketRole::Filter,
+            Form::Literal(Literal::Bool(_)) | Form::Pass { fact: Pass::First | Pass::Last, .. } => {
+                BracketRole::Filter
+            }
+            Form::Call(function, _) if function.info().returns == Returns::Bool => {
+                BracketRole::Filter
+            }
             Form::Name(name) => BracketRole::Either(name),
             Form::Select(Some(from), _) => from.bracket_role(),
             Form::Select(None, _) => BracketRole::Filter,
-            Form::If { arms: [[_, result], ..], .. } | Form::Call(Function::Default, [_, result]) => {
-                match result.bracket_role() {
-                    BracketRole::Filter => BracketRole::Filter,
-                    _ => BracketRole::Index,
-                }
-            }
+            Form::If { arms: [[_, result], ..], .. }
+            | Form::Call(Function::Default, [_, result]) => match result.bracket_role() {
+                BracketRole::Filter => BracketRole::Filter,
+                _ => BracketRole::Index,
+            },
             _ => BracketRole::Index,
         }
     }
 
     /// The node that a selector starts from, if any, and its steps. The selector ends, reading
     /// from the right, at a bracket that `is_filter` rejects.
-    pub fn selector(&self, mut is_filter: impl FnMut(&Self) -> bool) -> (Option<&Self>, Vec<Step<'_>>) {
+    pub fn selector(
+        &self,
+        mut is_filter: impl FnMut(&Self) -> bool,
+    ) -> (Option<&Self>, Vec<Step<'_>>) {
         let mut steps = Vec::new();
         let mut start = Some(self);
         while let Some(Form::Select(from, step)) = start.map(Self::form) {

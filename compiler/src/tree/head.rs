@@ -127,7 +127,9 @@ impl Head {
             "||" => "|",
             _ => name,
         };
-        let known = Special::named(name).map(Self::Special).or_else(|| Function::named(name).map(Self::Function));
+        let known = Special::named(name)
+            .map(Self::Special)
+            .or_else(|| Function::named(name).map(Self::Function));
         known.unwrap_or_else(|| Self::Other(name.into()))
     }
 }

@@ -44,9 +44,19 @@ impl Node {
     pub fn new(head: impl Into<Head>, args: Vec<Self>, span: Span) -> Self {
         let depth = args.iter().map(|arg| arg.depth).max().unwrap_or(0) + 1;
         if usize::from(depth) > Self::MAX_DEPTH {
-            return Self { head: Special::TooDeep.into(), args: Arc::default(), span, depth: Self::MAX_DEPTH as u16 };
+            return Self {
+                head: Special::TooDeep.into(),
+                args: Arc::default(),
+                span,
+                depth: Self::MAX_DEPTH as u16,
+            };
         }
-        Self { head: head.into(), args: if args.is_empty() { Arc::default() } else { args.into() }, span, depth }
+        Self {
+            head: head.into(),
+            args: if args.is_empty() { Arc::default() } else { args.into() },
+            span,
+            depth,
+        }
     }
 
     /// A leaf.

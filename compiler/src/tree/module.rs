@@ -67,9 +67,9 @@ impl Declaration {
     /// Calls `visit` on each expression, nested declarations included.
     pub(crate) fn visit_nodes<'t>(&'t self, visit: &mut impl FnMut(&'t Node)) {
         match self {
-            Self::Bind { value: node, .. } | Self::Require { condition: node, .. } | Self::Copy { name: node, .. } => {
-                visit(node)
-            }
+            Self::Bind { value: node, .. }
+            | Self::Require { condition: node, .. }
+            | Self::Copy { name: node, .. } => visit(node),
             Self::Write { file: a, value: b }
             | Self::Render { selector: a, body: b }
             | Self::Template { name: a, body: b, .. } => {
@@ -85,9 +85,9 @@ impl Declaration {
 
     fn change_nodes(&mut self, change: &impl Fn(&mut Node)) {
         match self {
-            Self::Bind { value: node, .. } | Self::Require { condition: node, .. } | Self::Copy { name: node, .. } => {
-                change(node)
-            }
+            Self::Bind { value: node, .. }
+            | Self::Require { condition: node, .. }
+            | Self::Copy { name: node, .. } => change(node),
             Self::Write { file: a, value: b }
             | Self::Render { selector: a, body: b }
             | Self::Template { name: a, body: b, .. } => {

@@ -38,7 +38,9 @@ impl<'t> Pattern<'t> {
     /// What `node` means as a pattern.
     pub fn of(node: &'t Node) -> Self {
         match (node.head(), node.args()) {
-            (Head::Literal(Literal::Text(digits)), _) => Self::Number(digits.parse().unwrap_or(i64::MAX), digits),
+            (Head::Literal(Literal::Text(digits)), _) => {
+                Self::Number(digits.parse().unwrap_or(i64::MAX), digits)
+            }
             (Head::Special(Special::Pair), [head, tail]) => Self::Pair(head, tail),
             (Head::Special(Special::ListOf), [element]) => Self::List(element),
             (Head::Special(Special::Choice), alternatives) => Self::Choice(alternatives),
@@ -66,11 +68,15 @@ impl<'t> Pattern<'t> {
             Self::Number(_, digits) => format!("Not a valid number, expected {digits}"),
             Self::Atom(name) => format!("Unknown type '{name}'"),
             Self::Choice(alternatives) => {
-                let spelt: Vec<String> =
-                    alternatives.iter().map(|alternative| format!("'{}'", Spelling(alternative))).collect();
+                let spelt: Vec<String> = alternatives
+                    .iter()
+                    .map(|alternative| format!("'{}'", Spelling(alternative)))
+                    .collect();
                 format!("Node does not match any type of {}", spelt.join(", "))
             }
-            Self::Any | Self::Pair(..) | Self::List(_) | Self::Fixed { .. } => "Expected a tree, got nil".to_owned(),
+            Self::Any | Self::Pair(..) | Self::List(_) | Self::Fixed { .. } => {
+                "Expected a tree, got nil".to_owned()
+            }
         }
     }
 }
@@ -90,7 +96,9 @@ struct Spelling<'t>(&'t Node);
 
 impl fmt::Display for Spelling<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let all = |nodes: &[Node]| nodes.iter().map(|node| Spelling(node).to_string()).collect::<Vec<_>>();
+        let all = |nodes: &[Node]| {
+            nodes.iter().map(|node| Spelling(node).to_string()).collect::<Vec<_>>()
+        };
         descend(|| match (Pattern::of(self.0), self.0.form()) {
             (_, Form::Name(name)) | (Pattern::Number(_, name), _) => f.write_str(name),
             (Pattern::Pair(head, tail), _) => write!(f, "<{}.{}>", Self(head), Self(tail)),
@@ -99,7 +107,13 @@ impl fmt::Display for Spelling<'_> {
             }
             (Pattern::List(element), _) => write!(f, "{}[]", Self(element)),
             (Pattern::Fixed { elements, is_open }, _) => {
-                write!(f, "[{}]", [all(elements), Vec::from_iter(is_open.then(|| "...".to_owned()))].concat().join(","))
+                write!(
+                    f,
+                    "[{}]",
+                    [all(elements), Vec::from_iter(is_open.then(|| "...".to_owned()))]
+                        .concat()
+                        .join(",")
+                )
             }
             (_, _) => f.write_str(&all(self.0.args()).join("|")),
         })

@@ -11,7 +11,9 @@ use super::{Literal, Node, descend};
 
 fn quoted(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     let mut bytes = Vec::new();
-    Printer { bytes: &mut bytes, limit: usize::MAX }.json_string(text.as_bytes()).map_err(|_| fmt::Error)?;
+    Printer { bytes: &mut bytes, limit: usize::MAX }
+        .json_string(text.as_bytes())
+        .map_err(|_| fmt::Error)?;
     f.write_str(&String::from_utf8_lossy(&bytes))
 }
 
@@ -28,7 +30,9 @@ impl fmt::Display for Literal {
             Self::Int(n) => write!(f, "{n}"),
             Self::Float(x) => f.write_str(&float_to_string(*x, FloatStyle::Python)),
             Self::Text(text) => quoted(f, text),
-            Self::Symbol(name) if !name.is_empty() && names::leading_name(name) == name => write!(f, ":{name}"),
+            Self::Symbol(name) if !name.is_empty() && names::leading_name(name) == name => {
+                write!(f, ":{name}")
+            }
             Self::Symbol(name) => f.write_str(":").and_then(|()| quoted(f, name)),
         }
     }

@@ -36,9 +36,11 @@ impl<'t> Attachment<'t> {
     pub(crate) fn new(schema: &Schema, rule: RuleId, steps: Vec<Step<'t>>) -> Self {
         let search = |(index, step): (usize, &Step<'_>)| match *step {
             // A rule that ends in `::base` is the fallback of the blocks that extend it.
-            Step::Descend(name, _) => {
-                Search::named(schema, name, steps[index + 1..].iter().all(|later| matches!(later, Step::Bracket(_))))
-            }
+            Step::Descend(name, _) => Search::named(
+                schema,
+                name,
+                steps[index + 1..].iter().all(|later| matches!(later, Step::Bracket(_))),
+            ),
             _ => None,
         };
         let searches = steps.iter().enumerate().map(search).collect();
@@ -61,7 +63,10 @@ impl<'t> Attachment<'t> {
     /// Whether the filters must be evaluated where the rule is declared, to set marks or because they may fail.
     pub(crate) fn filters_now(&self) -> bool {
         let count = self.steps.iter().filter(|step| matches!(step, Step::Bracket(_))).count();
-        count > 0 && (!self.marks.is_empty() || self.has_other_ends || count > final_filters(&self.steps).len())
+        count > 0
+            && (!self.marks.is_empty()
+                || self.has_other_ends
+                || count > final_filters(&self.steps).len())
     }
 
     /// What the first step looks for, if it is a `::name` of a known type.
@@ -94,7 +99,14 @@ impl<'t> Attachment<'t> {
         }
     }
 
-    fn walk(&mut self, types: &mut Types, ty: Ty, index: usize, trail: &Trail, distance: u32) -> Ty {
+    fn walk(
+        &mut self,
+        types: &mut Types,
+        ty: Ty,
+        index: usize,
+        trail: &Trail,
+        distance: u32,
+    ) -> Ty {
         if index == 0 && self.first_search().is_some_and(|search| !types.may_find(ty, search)) {
             return ty;
         }
@@ -108,11 +120,18 @@ impl<'t> Attachment<'t> {
     }
 
     /// `ty`, with each child that `next` gives a step for walked from that step.
-    fn walk_children(&mut self, types: &mut Types, ty: Ty, trail: &Trail, next: impl Fn(usize) -> Option<usize>) -> Ty {
+    fn walk_children(
+        &mut self,
+        types: &mut Types,
+        ty: Ty,
+        trail: &Trail,
+        next: impl Fn(usize) -> Option<usize>,
+    ) -> Ty {
         let original = types.get(ty);
         let mut changed: Option<Type> = None;
         for (position, &child) in original.children().iter().enumerate() {
-            let new = next(position).map_or(child, |index| self.walk(types, child, index, trail, 0));
+            let new =
+                next(position).map_or(child, |index| self.walk(types, child, index, trail, 0));
             if new != child {
                 changed.get_or_insert_with(|| (*original).clone()).children_mut()[position] = new;
             }
@@ -120,7 +139,14 @@ impl<'t> Attachment<'t> {
         changed.map_or(ty, |changed| types.intern(changed))
     }
 
-    fn step(&mut self, types: &mut Types, ty: Ty, index: usize, trail: &Trail, distance: u32) -> Ty {
+    fn step(
+        &mut self,
+        types: &mut Types,
+        ty: Ty,
+        index: usize,
+        trail: &Trail,
+        distance: u32,
+    ) -> Ty {
         let current = types.get(ty);
         if current.is_container() {
             return self.walk_children(types, ty, trail, |_| Some(index));
@@ -130,25 +156,38 @@ impl<'t> Attachment<'t> {
         }
         match self.steps.get(index) {
             None => self.put_on(types, ty, trail, distance),
-            Some(Step::Bracket(_)) => {
-                self.walk(types, ty, index + 1, &trail.iter().copied().chain([ty]).collect(), distance)
-            }
+            Some(Step::Bracket(_)) => self.walk(
+                types,
+                ty,
+                index + 1,
+                &trail.iter().copied().chain([ty]).collect(),
+                distance,
+            ),
             Some(&Step::Field(name, _)) => {
                 let (position, next) = match *current {
-                    Type::Block { record, .. } => (types.schema.record(record).field(name), index + 1),
-                    Type::Union { union, .. } => (types.schema.union(union).variant(name), index + 1),
+                    Type::Block { record, .. } => {
+                        (types.schema.record(record).field(name), index + 1)
+                    }
+                    Type::Union { union, .. } => {
+                        (types.schema.union(union).variant(name), index + 1)
+                    }
                     Type::Variant { payload, .. }
-                        if name == "value" && !matches!(*types.get(payload), Type::Block { .. }) =>
+                        if name == "value"
+                            && !matches!(*types.get(payload), Type::Block { .. }) =>
                     {
                         (Some(0), index + 1)
                     }
                     Type::Variant { .. } => (Some(0), index),
                     _ => (None, index),
                 };
-                self.walk_children(types, ty, trail, |child| (Some(child) == position).then_some(next))
+                self.walk_children(types, ty, trail, |child| {
+                    (Some(child) == position).then_some(next)
+                })
             }
             Some(Step::Descend(..)) => {
-                let Some(search) = self.searches[index].filter(|&search| types.may_find(ty, search)) else {
+                let Some(search) =
+                    self.searches[index].filter(|&search| types.may_find(ty, search))
+                else {
                     return ty;
                 };
                 match search.distance(&types.schema, &current) {
@@ -170,21 +209,31 @@ impl<'t> Attachment<'t> {
             self.has_other_ends = true;
             return ty;
         };
-        let (Type::Block { rules, .. } | Type::Variant { rules, .. }) = &mut target else { return ty };
+        let (Type::Block { rules, .. } | Type::Variant { rules, .. }) = &mut target else {
+            return ty;
+        };
         let filters = final_filters(&self.steps);
-        let reads_only_its_record = || filters.iter().all(|filter| types.is_self_contained(filter, record));
+        let reads_only_its_record =
+            || filters.iter().all(|filter| types.is_self_contained(filter, record));
         let guard = if trail.is_empty() {
             Guard::Always
         } else if trail.len() == filters.len() && reads_only_its_record() {
             Guard::Filters
         } else {
-            Guard::Marked(*self.marks.entry((trail.clone(), record)).or_insert_with(|| types.new_mark(record)))
+            Guard::Marked(
+                *self
+                    .marks
+                    .entry((trail.clone(), record))
+                    .or_insert_with(|| types.new_mark(record)),
+            )
         };
         rules.insert(
             rules.partition_point(|earlier| earlier.distance < distance),
             Attached { rule: self.rule, guard, distance },
         );
-        if let Some(unconditional) = rules.iter().position(|attached| attached.guard == Guard::Always) {
+        if let Some(unconditional) =
+            rules.iter().position(|attached| attached.guard == Guard::Always)
+        {
             rules.truncate(unconditional + 1);
         }
         self.targets.insert(ty);
@@ -195,7 +244,10 @@ impl<'t> Attachment<'t> {
 impl Types {
     fn new_mark(&mut self, id: RecordId) -> Mark {
         let count = self.mark_counts.entry(id).or_default();
-        let (cell, bit) = (*count / usize::from(Value::MARKS_PER_CELL), *count % usize::from(Value::MARKS_PER_CELL));
+        let (cell, bit) = (
+            *count / usize::from(Value::MARKS_PER_CELL),
+            *count % usize::from(Value::MARKS_PER_CELL),
+        );
         *count += 1;
         let record = &mut self.schema.records[id.0 as usize];
         let slot = u16::try_from(Record::slot_of(record.fields.len()) + cell);

@@ -20,14 +20,19 @@ pub(crate) fn final_filters<'t>(steps: &[Step<'t>]) -> Vec<&'t Node> {
 
 impl Types {
     fn own_field(&self, node: &Node, record: RecordId) -> Option<&Field> {
-        let (Form::Name(name), record) = (node.form(), self.schema.record(record)) else { return None };
+        let (Form::Name(name), record) = (node.form(), self.schema.record(record)) else {
+            return None;
+        };
         record.fields.get(record.field(name)?)
     }
 
     /// Whether `condition` depends on nothing but the fields of a `record`, and cannot fail.
     pub(super) fn is_self_contained(&self, condition: &Node, record: RecordId) -> bool {
-        let kind_of =
-            |node| self.own_field(node, record).filter(|field| !field.occurs.repeats()).map(|field| field.kind);
+        let kind_of = |node| {
+            self.own_field(node, record)
+                .filter(|field| !field.occurs.repeats())
+                .map(|field| field.kind)
+        };
         match condition.form() {
             Form::Call(Function::Negate | Function::And | Function::Or, operands) => {
                 operands.iter().all(|operand| self.is_self_contained(operand, record))

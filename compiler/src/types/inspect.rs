@@ -20,7 +20,9 @@ impl Types {
     pub(crate) fn may_be_empty(&self, ty: Ty) -> bool {
         match &*self.get(ty) {
             Type::Nothing | Type::Data | Type::Maybe(_) | Type::List { filled: false, .. } => true,
-            container if container.is_container() => container.children().iter().any(|&child| self.may_be_empty(child)),
+            container if container.is_container() => {
+                container.children().iter().any(|&child| self.may_be_empty(child))
+            }
             _ => false,
         }
     }
@@ -33,7 +35,9 @@ impl Types {
             seen.extend(current.children().iter().filter(|_| current.is_container()));
             next += 1;
         }
-        seen.into_iter().filter(|&ty| !self.get(ty).is_container() && ty != Ty::NEVER && ty != Ty::NOTHING).collect()
+        seen.into_iter()
+            .filter(|&ty| !self.get(ty).is_container() && ty != Ty::NEVER && ty != Ty::NOTHING)
+            .collect()
     }
 
     /// Whether `.name` can select anything on one value of this type.
@@ -50,12 +54,18 @@ impl Types {
             Type::Block { record, .. } => self.schema.record(record).field_names().collect(),
             Type::Union { union, .. } => self.schema.union(union).variant_names().collect(),
             Type::Variant { payload, .. } => {
-                let has_value = payload != Ty::NOTHING && !matches!(*self.get(payload), Type::Block { .. });
+                let has_value =
+                    payload != Ty::NOTHING && !matches!(*self.get(payload), Type::Block { .. });
                 has_value.then_some("value").into_iter().chain(self.member_names(payload)).collect()
             }
             _ => Vec::new(),
         };
-        self.leaves(ty).into_iter().flat_map(names).collect::<IndexSet<&str, FxBuildHasher>>().into_iter().collect()
+        self.leaves(ty)
+            .into_iter()
+            .flat_map(names)
+            .collect::<IndexSet<&str, FxBuildHasher>>()
+            .into_iter()
+            .collect()
     }
 
     /// A type's name, for messages.
@@ -64,7 +74,11 @@ impl Types {
             Type::Block { record, .. } => self.schema.record(record).name.clone(),
             Type::Union { union, .. } => self.schema.union(union).name.clone(),
             Type::Variant { union, tag, .. } => {
-                format!("{}.{}", self.schema.union(union).name, self.schema.union(union).variants[tag].name)
+                format!(
+                    "{}.{}",
+                    self.schema.union(union).name,
+                    self.schema.union(union).variants[tag].name
+                )
             }
             Type::Maybe(inner) => format!("{}?", self.name(inner)),
             Type::List { element, .. } => format!("{}*", self.name(element)),

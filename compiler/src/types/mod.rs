@@ -57,7 +57,9 @@ impl Types {
             found: FxHashMap::default(),
             is_overfull: false,
         };
-        for fixed in [Type::Never, Type::Nothing, Type::Bool, Type::Int, Type::Float, Type::Text, Type::Data] {
+        for fixed in
+            [Type::Never, Type::Nothing, Type::Bool, Type::Int, Type::Float, Type::Text, Type::Data]
+        {
             types.intern(fixed);
         }
         types
@@ -79,16 +81,23 @@ impl Types {
         if let Some(index) = self.table.get_index_of(&new) {
             return Ty(index as u32);
         }
-        let inner = new.children().iter().filter(|_| new.is_container()).map(|&child| self.holds(child));
+        let inner =
+            new.children().iter().filter(|_| new.is_container()).map(|&child| self.holds(child));
         let own = Holds {
             opaque: matches!(
                 new,
-                Type::Block { .. } | Type::Union { .. } | Type::Variant { .. } | Type::File(_) | Type::Mixed(_)
+                Type::Block { .. }
+                    | Type::Union { .. }
+                    | Type::Variant { .. }
+                    | Type::File(_)
+                    | Type::Mixed(_)
             ),
             quantities: matches!(new, Type::Quantity(_)),
         };
-        let holds =
-            inner.fold(own, |a, b| Holds { opaque: a.opaque || b.opaque, quantities: a.quantities || b.quantities });
+        let holds = inner.fold(own, |a, b| Holds {
+            opaque: a.opaque || b.opaque,
+            quantities: a.quantities || b.quantities,
+        });
         self.holds.push(holds);
         self.signatures.push(search::Signature::of(&new, &self.schema, &self.signatures));
         Ty(self.table.insert_full(Rc::new(new)).0 as u32)
@@ -110,13 +119,15 @@ impl Types {
             Kind::Bool => Type::Bool,
             Kind::Quantity(unit) => Type::Quantity(Measure::In(self.schema.unit(unit).1)),
             Kind::Block(record) => {
-                let fields =
-                    (0..self.schema.record(record).fields.len()).map(|field| self.of_field(record, field)).collect();
+                let fields = (0..self.schema.record(record).fields.len())
+                    .map(|field| self.of_field(record, field))
+                    .collect();
                 Type::Block { record, rules: Vec::new(), fields }
             }
             Kind::Union(union) => {
-                let variants =
-                    (0..self.schema.union(union).variants.len()).map(|tag| self.of_variant(union, tag)).collect();
+                let variants = (0..self.schema.union(union).variants.len())
+                    .map(|tag| self.of_variant(union, tag))
+                    .collect();
                 Type::Union { union, variants }
             }
         });

@@ -43,9 +43,9 @@ impl Signature {
     /// The signature of `new`, given those of the types that are interned already.
     pub(super) fn of(new: &Type, schema: &Schema, known: &[Self]) -> Self {
         let mut words = [0; 4];
-        new.children()
-            .iter()
-            .for_each(|child| words.iter_mut().zip(known[child.0 as usize].0).for_each(|(word, more)| *word |= more));
+        new.children().iter().for_each(|child| {
+            words.iter_mut().zip(known[child.0 as usize].0).for_each(|(word, more)| *word |= more)
+        });
         let mut add = |kind: Kind| {
             if let Some(bit) = Self::bit(kind) {
                 words[bit / 64] |= 1 << (bit % 64);
@@ -53,7 +53,9 @@ impl Signature {
         };
         match *new {
             Type::Block { record, .. } => {
-                std::iter::successors(Some(record), |&record| schema.record(record).base).map(Kind::Block).for_each(add)
+                std::iter::successors(Some(record), |&record| schema.record(record).base)
+                    .map(Kind::Block)
+                    .for_each(add)
             }
             Type::Union { union, .. } => add(Kind::Union(union)),
             _ => {}
@@ -65,7 +67,8 @@ impl Signature {
 impl Search {
     /// The search for the type called `name`, if there is one.
     pub(crate) fn named(schema: &Schema, name: &str, with_derived: bool) -> Option<Self> {
-        let mut kinds = schema.named.iter().copied().chain([Kind::Int, Kind::Float, Kind::Text, Kind::Bool]);
+        let mut kinds =
+            schema.named.iter().copied().chain([Kind::Int, Kind::Float, Kind::Text, Kind::Bool]);
         kinds.find(|&kind| schema.type_name(kind) == name).map(|kind| Self { kind, with_derived })
     }
 
@@ -81,7 +84,10 @@ impl Search {
                 let lineage = std::iter::successors(Some(record), |&record: &RecordId| {
                     schema.record(record).base.filter(|_| self.with_derived)
                 });
-                lineage.zip(0..).find(|&(ancestor, _)| ancestor == sought).map(|(_, distance)| distance)
+                lineage
+                    .zip(0..)
+                    .find(|&(ancestor, _)| ancestor == sought)
+                    .map(|(_, distance)| distance)
             }
             (Kind::Union(sought), &Type::Union { union, .. }) => (sought == union).then_some(0),
             (Kind::Int, Type::Int)
@@ -108,7 +114,8 @@ impl Types {
             return known.clone();
         }
         let current = self.get(ty);
-        let mut types: Vec<Ty> = search.distance(&self.schema, &current).map(|_| ty).into_iter().collect();
+        let mut types: Vec<Ty> =
+            search.distance(&self.schema, &current).map(|_| ty).into_iter().collect();
         let mut routes = types.len() as u32;
         for &child in current.children() {
             let below = descend(|| self.find(child, search));

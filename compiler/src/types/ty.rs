@@ -94,24 +94,24 @@ impl Type {
     /// The types directly inside this one.
     pub(crate) fn children(&self) -> &[Ty] {
         match self {
-            Self::Block { fields: children, .. } | Self::Union { variants: children, .. } | Self::Mixed(children) => {
-                children
-            }
-            Self::Variant { payload: child, .. } | Self::Maybe(child) | Self::List { element: child, .. } => {
-                std::slice::from_ref(child)
-            }
+            Self::Block { fields: children, .. }
+            | Self::Union { variants: children, .. }
+            | Self::Mixed(children) => children,
+            Self::Variant { payload: child, .. }
+            | Self::Maybe(child)
+            | Self::List { element: child, .. } => std::slice::from_ref(child),
             _ => &[],
         }
     }
 
     pub(super) fn children_mut(&mut self) -> &mut [Ty] {
         match self {
-            Self::Block { fields: children, .. } | Self::Union { variants: children, .. } | Self::Mixed(children) => {
-                children
-            }
-            Self::Variant { payload: child, .. } | Self::Maybe(child) | Self::List { element: child, .. } => {
-                std::slice::from_mut(child)
-            }
+            Self::Block { fields: children, .. }
+            | Self::Union { variants: children, .. }
+            | Self::Mixed(children) => children,
+            Self::Variant { payload: child, .. }
+            | Self::Maybe(child)
+            | Self::List { element: child, .. } => std::slice::from_mut(child),
             _ => &mut [],
         }
     }

@@ -9,8 +9,12 @@ use super::{Ty, Type, Types};
 impl Types {
     /// The one type for a value that has any of `alternatives`. If that is a [`Type::Mixed`] of
     /// its own making, the second result lists its cases, and each value must be labelled.
-    pub(crate) fn unify(&mut self, alternatives: impl IntoIterator<Item = Ty>) -> (Ty, Option<Vec<Ty>>) {
-        let distinct: IndexSet<Ty, FxBuildHasher> = alternatives.into_iter().filter(|&ty| ty != Ty::NEVER).collect();
+    pub(crate) fn unify(
+        &mut self,
+        alternatives: impl IntoIterator<Item = Ty>,
+    ) -> (Ty, Option<Vec<Ty>>) {
+        let distinct: IndexSet<Ty, FxBuildHasher> =
+            alternatives.into_iter().filter(|&ty| ty != Ty::NEVER).collect();
         if distinct.len() < 2 {
             return (distinct.first().copied().unwrap_or(Ty::NEVER), None);
         }
@@ -24,7 +28,9 @@ impl Types {
         if let [core] = cores[..] {
             return (if core == Ty::DATA { core } else { self.intern(Type::Maybe(core)) }, None);
         }
-        let element = |&ty: &Ty| if let Type::List { element, .. } = *self.get(ty) { Some(element) } else { None };
+        let element = |&ty: &Ty| {
+            if let Type::List { element, .. } = *self.get(ty) { Some(element) } else { None }
+        };
         if let Some(mut elements) = distinct.iter().map(element).collect::<Option<Vec<Ty>>>() {
             elements.retain(|&element| element != Ty::NEVER);
             elements.dedup();
@@ -32,7 +38,8 @@ impl Types {
                 return (self.list(element, false), None);
             }
         }
-        if distinct.iter().map(|&ty| self.holds(ty)).all(|holds| !holds.opaque && !holds.quantities) {
+        if distinct.iter().map(|&ty| self.holds(ty)).all(|holds| !holds.opaque && !holds.quantities)
+        {
             return (Ty::DATA, None);
         }
         let cases: Vec<Ty> = distinct.into_iter().collect();

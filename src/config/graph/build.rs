@@ -37,10 +37,9 @@ pub(super) struct Builder<'t> {
 
 impl<'t> Builder<'t> {
     fn spend(&mut self, values: usize, span: Span) -> Result<(), Diagnostic> {
-        self.fuel = self
-            .fuel
-            .checked_sub(values)
-            .ok_or_else(|| fault(format!("building the config takes more than {FUEL} steps"), span))?;
+        self.fuel = self.fuel.checked_sub(values).ok_or_else(|| {
+            fault(format!("building the config takes more than {FUEL} steps"), span)
+        })?;
         Ok(())
     }
 
@@ -51,8 +50,10 @@ impl<'t> Builder<'t> {
             Part::Literal(literal) => Kind::of_literal(literal),
             Part::List(items) => Kind::List(self.all(items, scope)?.into()),
             Part::Tuple(items) => Kind::Tuple(self.all(items, scope)?.into()),
-            Part::Dict(entries) => Kind::dict(self.all(entries.as_flattened(), scope)?.as_chunks().0.iter().cloned())
-                .map_err(|reason| fault(reason, span))?,
+            Part::Dict(entries) => {
+                Kind::dict(self.all(entries.as_flattened(), scope)?.as_chunks().0.iter().cloned())
+                    .map_err(|reason| fault(reason, span))?
+            }
             Part::Var { name, default } => return self.variable(name, default, span, scope),
             Part::Lambda(lambda) => Kind::Lambda(lambda.into()),
             Part::Factory(factory) => return self.invoke(factory, scope),
@@ -81,7 +82,13 @@ impl<'t> Builder<'t> {
         nodes.into_iter().map(&mut one).collect()
     }
 
-    fn variable(&mut self, name: &str, default: Option<&'t Node>, span: Span, scope: &mut Scope<'t>) -> Built<'t> {
+    fn variable(
+        &mut self,
+        name: &str,
+        default: Option<&'t Node>,
+        span: Span,
+        scope: &mut Scope<'t>,
+    ) -> Built<'t> {
         let position = name
             .strip_prefix("arg")
             .and_then(|digits| digits.parse().ok())
@@ -106,8 +113,9 @@ impl<'t> Builder<'t> {
         let Invocation { callable, positional, keywords, .. } = invocation;
         let span = invocation.node.span();
         let is_hosted = self.settings.functions.has(callable);
-        let built_in =
-            CALLABLES.iter().find(|(name, ..)| *name == callable.strip_prefix("builtins:").unwrap_or(callable));
+        let built_in = CALLABLES
+            .iter()
+            .find(|(name, ..)| *name == callable.strip_prefix("builtins:").unwrap_or(callable));
         if !is_hosted && built_in.is_none() {
             let guess = names::did_you_mean(callable, CALLABLES.iter().map(|&(name, ..)| name));
             let guess = guess.map(|guess| guess + " ").unwrap_or_default();
@@ -130,10 +138,16 @@ impl<'t> Builder<'t> {
         self.spend(object.size(), span).map(|()| object)
     }
 
-    pub(super) fn call_lambda(&mut self, lambda: &Object<'t>, arguments: Vec<Object<'t>>) -> Result<Object<'t>, Fault> {
+    pub(super) fn call_lambda(
+        &mut self,
+        lambda: &Object<'t>,
+        arguments: Vec<Object<'t>>,
+    ) -> Result<Object<'t>, Fault> {
         let Kind::Lambda(body) = &lambda.kind else { return Err(lambda.not("a `!lambda`").into()) };
         if self.depth == limits::NESTING {
-            return Err(format!("lambdas call each other more than {} deep", limits::NESTING).into());
+            return Err(
+                format!("lambdas call each other more than {} deep", limits::NESTING).into()
+            );
         }
         self.depth += 1;
         let result = descend(|| self.invoke(**body, &mut Scope { arguments, ..Scope::default() }));
@@ -143,8 +157,10 @@ impl<'t> Builder<'t> {
 }
 
 fn hosted<'t>(name: &str, call: &Call<'_, 't>) -> Result<Kind<'t>, Fault> {
-    let positional = call.positional.iter().map(Object::to_value).collect::<Result<Vec<Value>, _>>()?;
-    let keywords = call.keywords.iter().map(|(key, value)| Ok(((*key).to_owned(), value.to_value()?)));
+    let positional =
+        call.positional.iter().map(Object::to_value).collect::<Result<Vec<Value>, _>>()?;
+    let keywords =
+        call.keywords.iter().map(|(key, value)| Ok(((*key).to_owned(), value.to_value()?)));
     let keywords = keywords.collect::<Result<Vec<_>, Diagnostic>>()?;
     let result = call.builder.settings.functions.call(name, &positional, &keywords);
     Ok(Kind::of_value(&result.map_err(|error| error.message().to_owned())?, call.span)?)

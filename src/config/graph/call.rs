@@ -49,21 +49,33 @@ impl<'t> Call<'_, 't> {
         let placed: Vec<&str> = words().filter(|word| !word.ends_with(['=', '*'])).collect();
         for word in placed.iter().skip(self.positional.len()) {
             match self.keywords.iter().position(|(name, _)| *name == word.trim_end_matches('?')) {
-                Some(index) if !parameters.ends_with("**") => self.positional.push(self.keywords.remove(index).1),
+                Some(index) if !parameters.ends_with("**") => {
+                    self.positional.push(self.keywords.remove(index).1)
+                }
                 _ if word.ends_with('?') => break,
                 _ => return Err(format!("it needs the argument `{word}`").into()),
             }
         }
         if self.positional.len() > placed.len() && !words().any(|word| word == "*") {
             let noun = if placed.len() == 1 { "argument" } else { "arguments" };
-            let hint = if placed.len() == 1 { "; a list as the one argument is written `[[…]]`" } else { "" };
-            return Err(
-                format!("it takes at most {} {noun}, but has {}{hint}", placed.len(), self.positional.len()).into()
-            );
+            let hint = if placed.len() == 1 {
+                "; a list as the one argument is written `[[…]]`"
+            } else {
+                ""
+            };
+            return Err(format!(
+                "it takes at most {} {noun}, but has {}{hint}",
+                placed.len(),
+                self.positional.len()
+            )
+            .into());
         }
-        let is_known = |name: &str| words().any(|word| word == "**" || word.strip_suffix('=') == Some(name));
+        let is_known =
+            |name: &str| words().any(|word| word == "**" || word.strip_suffix('=') == Some(name));
         let stray = self.keywords.iter().find(|(name, _)| !is_known(name));
-        stray.map_or(Ok(()), |(name, _)| Err(format!("it cannot take the keyword `{name}` here").into()))
+        stray.map_or(Ok(()), |(name, _)| {
+            Err(format!("it cannot take the keyword `{name}` here").into())
+        })
     }
 
     /// The positional argument at `index`, unless it is absent or null.

@@ -18,8 +18,12 @@ pub(super) const CALLABLES: &[(&str, &str, Run)] = &[
     ("range", "start stop? step?", collections::range),
     ("len", "object", collections::len),
     ("sum", "iterable start?", collections::sum),
-    ("min", "iterable * key= default=", |call| collections::extreme(call, std::cmp::Ordering::Less)),
-    ("max", "iterable * key= default=", |call| collections::extreme(call, std::cmp::Ordering::Greater)),
+    ("min", "iterable * key= default=", |call| {
+        collections::extreme(call, std::cmp::Ordering::Less)
+    }),
+    ("max", "iterable * key= default=", |call| {
+        collections::extreme(call, std::cmp::Ordering::Greater)
+    }),
     ("sorted", "iterable key= reverse=", collections::sorted),
     ("zip", "* strict=", collections::zip),
     ("abs", "x", |call| numbers::shared(Function::Abs, &call.positional)),
@@ -28,10 +32,15 @@ pub(super) const CALLABLES: &[(&str, &str, Run)] = &[
     ("int", "x? base?", numbers::int),
     ("float", "x?", numbers::float),
     ("str", "object?", |call| {
-        let text = call.positional.first().map(|object| object.text().map_or_else(|_| object.repr(), str::to_owned));
+        let text = call
+            .positional
+            .first()
+            .map(|object| object.text().map_or_else(|_| object.repr(), str::to_owned));
         Ok(Kind::Text(text.unwrap_or_default().into()))
     }),
-    ("bool", "x?", |call| Ok(Kind::Bool(call.positional.first().is_some_and(|object| object.is_true())))),
+    ("bool", "x?", |call| {
+        Ok(Kind::Bool(call.positional.first().is_some_and(|object| object.is_true())))
+    }),
     ("operator:add", "a b", |call| collections::add(&call.positional)),
     ("operator:sub", "a b", |call| numbers::shared(Function::Subtract, &call.positional)),
     ("operator:mul", "a b", collections::multiply),
@@ -49,12 +58,21 @@ pub(super) const CALLABLES: &[(&str, &str, Run)] = &[
     ("math:cos", "x", |call| numbers::shared(Function::Cos, &call.positional)),
     ("os.path:join", "a *", |call| {
         Ok(Kind::Text(
-            paths::join(call.positional.iter().map(|part| part.text()).collect::<Result<Vec<_>, _>>()?).into(),
+            paths::join(
+                call.positional.iter().map(|part| part.text()).collect::<Result<Vec<_>, _>>()?,
+            )
+            .into(),
         ))
     }),
-    ("os.path:normpath", "path", |call| Ok(Kind::Text(paths::normalize(call.positional[0].text()?).into()))),
-    ("os.path:basename", "p", |call| Ok(Kind::Text(paths::base_name(call.positional[0].text()?).into()))),
-    ("os.path:dirname", "p", |call| Ok(Kind::Text(paths::folder_name(call.positional[0].text()?).into()))),
+    ("os.path:normpath", "path", |call| {
+        Ok(Kind::Text(paths::normalize(call.positional[0].text()?).into()))
+    }),
+    ("os.path:basename", "p", |call| {
+        Ok(Kind::Text(paths::base_name(call.positional[0].text()?).into()))
+    }),
+    ("os.path:dirname", "p", |call| {
+        Ok(Kind::Text(paths::folder_name(call.positional[0].text()?).into()))
+    }),
     ("random:random", "", |_| Ok(Kind::float(fastrand::f64()))),
     ("random:randrange", "start stop? step?", numbers::random_in_range),
     ("random:sample", "population k counts=", collections::sample),

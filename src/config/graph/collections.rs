@@ -17,7 +17,8 @@ pub(super) fn items_or_none<'t>(call: &Call<'_, 't>) -> Result<Rc<[Object<'t>]>,
 
 pub(super) fn dict<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let pair = |item: &Object<'t>| {
-        <[Object<'t>; 2]>::try_from(item.items()?.to_vec()).map_err(|_| "each element must be a pair".to_owned())
+        <[Object<'t>; 2]>::try_from(item.items()?.to_vec())
+            .map_err(|_| "each element must be a pair".to_owned())
     };
     let mut pairs: Vec<_> = match call.positional.first().map(|first| &first.kind) {
         Some(Kind::Dict(entries)) => entries.values().cloned().collect(),
@@ -61,13 +62,20 @@ pub(super) fn zip<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 pub(super) fn range<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let (length, element) = numbers::progression(call)?;
     check_size(length.try_into().unwrap_or(usize::MAX))?;
-    Ok(Kind::List((0..length).map(|index| Kind::int(element(index)).at(call.span)).collect::<Result<_, _>>()?))
+    Ok(Kind::List(
+        (0..length)
+            .map(|index| Kind::int(element(index)).at(call.span))
+            .collect::<Result<_, _>>()?,
+    ))
 }
 
 pub(super) fn len<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let object = &call.positional[0];
     Ok(Kind::int(
-        object.text().map(|text| text.chars().count()).or_else(|_| object.items().map(|items| items.len()))? as i64
+        object
+            .text()
+            .map(|text| text.chars().count())
+            .or_else(|_| object.items().map(|items| items.len()))? as i64,
     ))
 }
 
@@ -79,7 +87,14 @@ pub(super) fn add<'t>(operands: &[Object<'t>]) -> Outcome<'t> {
         _ if operands.iter().all(|operand| operand.number().is_ok()) => {
             return numbers::shared(Function::Add, operands);
         }
-        _ => return Err(format!("{} and {} cannot be added", operands[0].describe(), operands[1].describe()).into()),
+        _ => {
+            return Err(format!(
+                "{} and {} cannot be added",
+                operands[0].describe(),
+                operands[1].describe()
+            )
+            .into());
+        }
     })
 }
 
@@ -87,10 +102,12 @@ pub(super) fn multiply<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let Some(index) = call.positional.iter().position(|operand| operand.number().is_err()) else {
         return numbers::shared(Function::Multiply, &call.positional);
     };
-    let (repeated, count) = (&call.positional[index], usize::try_from(call.positional[1 - index].int()?).unwrap_or(0));
+    let (repeated, count) =
+        (&call.positional[index], usize::try_from(call.positional[1 - index].int()?).unwrap_or(0));
     let count = if repeated.is_true() { count } else { 0 };
     check_size(count.saturating_mul((repeated.size() - 1).max(1)))?;
-    let repeat = |items: &[Object<'t>]| items.iter().cycle().take(items.len() * count).cloned().collect();
+    let repeat =
+        |items: &[Object<'t>]| items.iter().cycle().take(items.len() * count).cloned().collect();
     Ok(match &repeated.kind {
         Kind::Text(text) => Kind::Text(text.repeat(count).into()),
         Kind::List(items) => Kind::List(repeat(items)),
@@ -101,13 +118,27 @@ pub(super) fn multiply<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 
 pub(super) fn sum<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let items = call.positional[0].items()?;
-    let mut total = call.positional.get(1).cloned().map_or_else(|| Kind::int(0).at(call.span), Ok)?;
+    let mut total =
+        call.positional.get(1).cloned().map_or_else(|| Kind::int(0).at(call.span), Ok)?;
     if let Kind::List(_) | Kind::Tuple(_) = total.kind {
         let parts = items.iter().map(|item| {
-            if item.describe() == total.describe() { item.items() } else { Err(item.not(total.describe())) }
+            if item.describe() == total.describe() {
+                item.items()
+            } else {
+                Err(item.not(total.describe()))
+            }
         });
-        let joined = [total.items()].into_iter().chain(parts).collect::<Result<Vec<_>, _>>()?.concat().into();
-        return Ok(if let Kind::List(_) = total.kind { Kind::List(joined) } else { Kind::Tuple(joined) });
+        let joined = [total.items()]
+            .into_iter()
+            .chain(parts)
+            .collect::<Result<Vec<_>, _>>()?
+            .concat()
+            .into();
+        return Ok(if let Kind::List(_) = total.kind {
+            Kind::List(joined)
+        } else {
+            Kind::Tuple(joined)
+        });
     }
     // Python adds back what rounding lost, so ten times 0.1 is 1.0.
     let mut lost = 0.0;
@@ -128,30 +159,48 @@ pub(super) fn sum<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 fn keyed<'t>(call: &mut Call<'_, 't>, items: &[Object<'t>]) -> Result<Vec<[Object<'t>; 2]>, Fault> {
     let key = call.option("key");
     let mut key_of = |item: &Object<'t>| {
-        key.as_ref().map_or_else(|| Ok(item.clone()), |key| call.builder.call_lambda(key, vec![item.clone()]))
+        key.as_ref().map_or_else(
+            || Ok(item.clone()),
+            |key| call.builder.call_lambda(key, vec![item.clone()]),
+        )
     };
     items.iter().map(|item| Ok([key_of(item)?, item.clone()])).collect()
 }
 
 pub(super) fn extreme<'t>(call: &mut Call<'_, 't>, wanted: Ordering) -> Outcome<'t> {
-    let items = if let [only] = &call.positional[..] { only.items()? } else { call.positional.as_slice().into() };
+    let items = if let [only] = &call.positional[..] {
+        only.items()?
+    } else {
+        call.positional.as_slice().into()
+    };
     let mut best: Option<[Object<'t>; 2]> = None;
     for next in keyed(call, &items)? {
         if best.as_ref().map_or(Ok(wanted), |[key, _]| next[0].compare(key))? == wanted {
             best = Some(next);
         }
     }
-    Ok(best.map(|[_, item]| item).or(call.keyword("default").cloned()).ok_or("the sequence is empty")?.kind)
+    Ok(best
+        .map(|[_, item]| item)
+        .or(call.keyword("default").cloned())
+        .ok_or("the sequence is empty")?
+        .kind)
 }
 
 pub(super) fn sorted<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let pairs = keyed(call, &call.positional[0].items()?)?;
-    let first = if call.keyword("reverse").is_some_and(Object::is_true) { Ordering::Greater } else { Ordering::Less };
+    let first = if call.keyword("reverse").is_some_and(Object::is_true) {
+        Ordering::Greater
+    } else {
+        Ordering::Less
+    };
     Ok(Kind::List(merge_sort(pairs, first)?.into_iter().map(|[_, item]| item).collect()))
 }
 
 /// The standard library's sort may panic when a comparison fails, and cannot be stopped.
-fn merge_sort(mut pairs: Vec<[Object<'_>; 2]>, first: Ordering) -> Result<Vec<[Object<'_>; 2]>, String> {
+fn merge_sort(
+    mut pairs: Vec<[Object<'_>; 2]>,
+    first: Ordering,
+) -> Result<Vec<[Object<'_>; 2]>, String> {
     if pairs.len() < 2 {
         return Ok(pairs);
     }
@@ -191,7 +240,8 @@ pub(super) fn sample<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
         }
         pool = counted;
     }
-    let wanted = usize::try_from(call.positional[1].int()?).ok().filter(|&wanted| wanted <= pool.len());
+    let wanted =
+        usize::try_from(call.positional[1].int()?).ok().filter(|&wanted| wanted <= pool.len());
     fastrand::shuffle(&mut pool);
     pool.truncate(wanted.ok_or("the sample is negative, or larger than the population")?);
     Ok(Kind::List(pool.into()))

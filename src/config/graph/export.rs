@@ -43,12 +43,17 @@ impl Object<'_> {
             Kind::Bool(truth) => Data::Bool(*truth),
             Kind::Number(number) => Data::Number(*number),
             Kind::Text(text) => Data::Text(text),
-            Kind::List(items) | Kind::Tuple(items) => Data::List(items.iter().map(convert).collect::<Exported<_>>()?),
+            Kind::List(items) | Kind::Tuple(items) => {
+                Data::List(items.iter().map(convert).collect::<Exported<_>>()?)
+            }
             Kind::Dict(entries) => {
                 let mut map = IndexMap::new();
                 for [key, value] in entries.values() {
                     if map.insert(key.key_text()?, (key.span, convert(value)?)).is_some() {
-                        return Err(key.fault(format!("two keys are both `{}` as strings", excerpt(&key.key_text()?))));
+                        return Err(key.fault(format!(
+                            "two keys are both `{}` as strings",
+                            excerpt(&key.key_text()?)
+                        )));
                     }
                 }
                 Data::Map(map)
@@ -65,7 +70,9 @@ impl Object<'_> {
             Data::Number(Number::Float(x)) => x.into(),
             Data::Text(text) => text.into(),
             Data::List(items) => items.into(),
-            Data::Map(map) => Value::Object(map.into_iter().map(|(key, (_, value))| (key, value)).collect()),
+            Data::Map(map) => {
+                Value::Object(map.into_iter().map(|(key, (_, value))| (key, value)).collect())
+            }
         })
     }
 
@@ -75,7 +82,9 @@ impl Object<'_> {
             Data::Bool(truth) => truth.into(),
             Data::Number(Number::Int(n)) => n.into(),
             Data::Number(Number::Float(x)) if x.is_finite() => x.into(),
-            Data::Number(_) => return Err(self.fault(format!("JSON cannot hold `{}`", self.repr()))),
+            Data::Number(_) => {
+                return Err(self.fault(format!("JSON cannot hold `{}`", self.repr())));
+            }
             Data::Text(text) => text.into(),
             Data::List(items) => items.into(),
             Data::Map(map) => map.into_iter().map(|(key, (_, value))| (key, value)).collect(),
@@ -89,7 +98,9 @@ impl Object<'_> {
             Data::Null => Content::Plain("".into()),
             Data::Bool(truth) => Content::Bool(truth),
             Data::Number(_) => Content::Number(self.repr().into()),
-            Data::Text(text) if is_typed && text.contains(['e', 'E']) && text.parse::<f64>().is_ok() => {
+            Data::Text(text)
+                if is_typed && text.contains(['e', 'E']) && text.parse::<f64>().is_ok() =>
+            {
                 Content::Plain(text.into())
             }
             Data::Text(text) => Content::Text(text.into()),

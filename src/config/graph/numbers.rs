@@ -18,7 +18,8 @@ fn apply(function: Function, numbers: &[Number]) -> Result<Number, Fault> {
     let arena = Bump::new();
     let mut heap = Heap::new(&arena, "", &[]);
     let mut run = || {
-        let args = numbers.iter().map(|&number| heap.number(number)).collect::<Result<Vec<_>, _>>()?;
+        let args =
+            numbers.iter().map(|&number| heap.number(number)).collect::<Result<Vec<_>, _>>()?;
         let environment = Environment { dialect: Dialect::Expression, max_output: DOCUMENT_BYTES };
         let result = function.call(&mut heap, &mut Workspace::default(), environment, &args)?;
         heap.as_number(result).ok_or_else(Trap::damaged)
@@ -28,7 +29,8 @@ fn apply(function: Function, numbers: &[Number]) -> Result<Number, Fault> {
 
 /// Calls an entry of the function table on numbers.
 pub(super) fn shared<'t>(function: Function, arguments: &[Object<'t>]) -> Outcome<'t> {
-    apply(function, &arguments.iter().map(Object::number).collect::<Result<Vec<_>, _>>()?).map(Kind::Number)
+    apply(function, &arguments.iter().map(Object::number).collect::<Result<Vec<_>, _>>()?)
+        .map(Kind::Number)
 }
 
 pub(super) fn round<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
@@ -36,21 +38,28 @@ pub(super) fn round<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 }
 
 pub(super) fn pow<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
-    let Some(modulus) = call.optional(2) else { return shared(Function::Pow, &call.positional[..2]) };
-    let (base, power, modulus) = (call.positional[0].int()?, call.positional[1].int()?, i128::from(modulus.int()?));
+    let Some(modulus) = call.optional(2) else {
+        return shared(Function::Pow, &call.positional[..2]);
+    };
+    let (base, power, modulus) =
+        (call.positional[0].int()?, call.positional[1].int()?, i128::from(modulus.int()?));
     if power < 0 || modulus == 0 {
         return Err("with a modulus, the power cannot be negative nor the modulus 0".into());
     }
-    let step = |n: i128, bit: u32| n * n % modulus * if power >> bit & 1 == 1 { base.into() } else { 1 } % modulus;
+    let step = |n: i128, bit: u32| {
+        n * n % modulus * if power >> bit & 1 == 1 { base.into() } else { 1 } % modulus
+    };
     Ok(Kind::int((((0..63).rev().fold(1, step) + modulus) % modulus) as i64))
 }
 
 pub(super) fn floor_divide<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let (a, b) = (call.positional[0].number()?, call.positional[1].number()?);
     Ok(match (a, b, apply(Function::Remainder, &[a, b])?) {
-        (Number::Int(a), Number::Int(b), Number::Int(rest)) => {
-            Kind::int(((i128::from(a) - i128::from(rest)) / i128::from(b)).try_into().map_err(|_| OVERFLOW)?)
-        }
+        (Number::Int(a), Number::Int(b), Number::Int(rest)) => Kind::int(
+            ((i128::from(a) - i128::from(rest)) / i128::from(b))
+                .try_into()
+                .map_err(|_| OVERFLOW)?,
+        ),
         (a, b, rest) => Kind::float(((a.to_float() - rest.to_float()) / b.to_float()).round()),
     })
 }
@@ -59,7 +68,10 @@ pub(super) fn floor_divide<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 pub(super) fn log<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let natural = |object: &Object<'t>| apply(Function::Log, &[object.number()?]);
     let of_x = natural(&call.positional[0])?;
-    call.positional.get(1).map_or(Ok(of_x), |base| apply(Function::Divide, &[of_x, natural(base)?])).map(Kind::Number)
+    call.positional
+        .get(1)
+        .map_or(Ok(of_x), |base| apply(Function::Divide, &[of_x, natural(base)?]))
+        .map(Kind::Number)
 }
 
 fn unreadable(text: &str, kind: &str) -> Fault {
@@ -75,30 +87,41 @@ pub(super) fn int<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let written = first.text()?.trim().to_lowercase();
     let digits = written.strip_prefix(['-', '+']).unwrap_or(&written);
     let base = base.unwrap_or(10);
-    let prefixed = [("0x", 16), ("0o", 8), ("0b", 2)].into_iter().filter(|&(_, radix)| base == 0 || base == radix);
-    let found = prefixed.filter_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix))).next();
+    let prefixed = [("0x", 16), ("0o", 8), ("0b", 2)]
+        .into_iter()
+        .filter(|&(_, radix)| base == 0 || base == radix);
+    let found =
+        prefixed.filter_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix))).next();
     let (digits, radix) = found.unwrap_or((digits, if base == 0 { 10 } else { base }));
     if !(2..=36).contains(&radix) {
         return Err("the base must be 0, or from 2 to 36".into());
     }
-    let signed = format!("{}{}", if written.starts_with('-') { '-' } else { '+' }, digits.replace('_', ""));
-    i64::from_str_radix(&signed, radix as u32).map(Kind::int).map_err(|_| unreadable(&written, "a 64-bit int"))
+    let signed =
+        format!("{}{}", if written.starts_with('-') { '-' } else { '+' }, digits.replace('_', ""));
+    i64::from_str_radix(&signed, radix as u32)
+        .map(Kind::int)
+        .map_err(|_| unreadable(&written, "a 64-bit int"))
 }
 
 pub(super) fn float<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     Ok(Kind::float(match call.positional.first().map(|first| (first, first.text())) {
         None => 0.0,
-        Some((_, Ok(text))) => text.trim().replace('_', "").parse().map_err(|_| unreadable(text, "a number"))?,
+        Some((_, Ok(text))) => {
+            text.trim().replace('_', "").parse().map_err(|_| unreadable(text, "a number"))?
+        }
         Some((number, _)) => number.number()?.to_float(),
     }))
 }
 
 /// The length of the range that the arguments describe, and its element at each index.
-pub(super) fn progression(call: &Call<'_, '_>) -> Result<(u64, impl Fn(u64) -> i64 + use<>), Fault> {
+pub(super) fn progression(
+    call: &Call<'_, '_>,
+) -> Result<(u64, impl Fn(u64) -> i64 + use<>), Fault> {
     let int = |index| call.optional(index).map(|object| object.int().map(i128::from)).transpose();
     let (first, step) = (i128::from(call.positional[0].int()?), int(2)?.unwrap_or(1));
     let (start, stop) = int(1)?.map_or((0, first), |stop| (first, stop));
-    let length = (stop - start + step - step.signum()).checked_div(step).ok_or("the step cannot be 0")?;
+    let length =
+        (stop - start + step - step.signum()).checked_div(step).ok_or("the step cannot be 0")?;
     Ok((length.max(0) as u64, move |index| (start + i128::from(index) * step) as i64))
 }
 

@@ -42,7 +42,11 @@ pub(crate) enum Kind<'t> {
 
 /// Refuses a result of `size` values, before it is made.
 pub(super) fn check_size(size: usize) -> Result<(), String> {
-    if size > LARGEST { Err(format!("the result would hold more than {LARGEST} values")) } else { Ok(()) }
+    if size > LARGEST {
+        Err(format!("the result would hold more than {LARGEST} values"))
+    } else {
+        Ok(())
+    }
 }
 
 impl<'t> Kind<'t> {
@@ -57,7 +61,10 @@ impl<'t> Kind<'t> {
     pub(crate) fn dict(pairs: impl IntoIterator<Item = [Object<'t>; 2]>) -> Result<Self, String> {
         let mut entries = Entries::new();
         for [key, value] in pairs {
-            entries.entry(key.key()?).and_modify(|[_, old]| *old = value.clone()).or_insert([key, value]);
+            entries
+                .entry(key.key()?)
+                .and_modify(|[_, old]| *old = value.clone())
+                .or_insert([key, value]);
         }
         Ok(Self::Dict(entries.into()))
     }
@@ -82,7 +89,9 @@ impl<'t> Kind<'t> {
             Value::Text(text) => Self::Text(text.as_str().into()),
             Value::List(items) => Self::List(items.iter().map(object).collect::<Result<_, _>>()?),
             Value::Object(entries) => {
-                let pairs = entries.iter().map(|(key, value)| Ok([object(&key.as_str().into())?, object(value)?]));
+                let pairs = entries
+                    .iter()
+                    .map(|(key, value)| Ok([object(&key.as_str().into())?, object(value)?]));
                 Self::dict(pairs.collect::<Result<Vec<_>, String>>()?)?
             }
         })
@@ -90,7 +99,9 @@ impl<'t> Kind<'t> {
 
     /// The object written at `span`, if it is within the limits.
     pub(crate) fn at(self, span: Span) -> Result<Object<'t>, String> {
-        let add = |(size, depth): (usize, u32), inner: &Object<'_>| (size + inner.size(), depth.max(inner.depth + 1));
+        let add = |(size, depth): (usize, u32), inner: &Object<'_>| {
+            (size + inner.size(), depth.max(inner.depth + 1))
+        };
         let (size, depth) = match &self {
             Self::Text(text) => (1 + text.len() / BYTES_PER_VALUE, 0),
             Self::List(items) | Self::Tuple(items) => items.iter().fold((1, 1), add),
@@ -171,23 +182,30 @@ impl<'t> Object<'t> {
     pub(crate) fn key(&self) -> Result<String, String> {
         match (&self.kind, self.number()) {
             (_, Ok(Number::Int(n))) => Ok(n.to_string()),
-            (_, Ok(Number::Float(x))) => Ok(number::exact_int(x).map_or_else(|| repr::float(x), |n| n.to_string())),
-            (Kind::None | Kind::Text(_), _) => Ok(self.repr()),
-            (Kind::Tuple(items), _) => {
-                Ok(format!("({})", items.iter().map(Self::key).collect::<Result<Vec<_>, _>>()?.join(",")))
+            (_, Ok(Number::Float(x))) => {
+                Ok(number::exact_int(x).map_or_else(|| repr::float(x), |n| n.to_string()))
             }
+            (Kind::None | Kind::Text(_), _) => Ok(self.repr()),
+            (Kind::Tuple(items), _) => Ok(format!(
+                "({})",
+                items.iter().map(Self::key).collect::<Result<Vec<_>, _>>()?.join(",")
+            )),
             _ => Err(format!("{} cannot be a key", self.describe())),
         }
     }
 
     pub(crate) fn compare(&self, other: &Self) -> Result<Ordering, String> {
         match (&self.kind, &other.kind, self.number().ok().zip(other.number().ok())) {
-            (.., Some((a, b))) => a.compare(b).ok_or_else(|| "nan has no place in an order".to_owned()),
+            (.., Some((a, b))) => {
+                a.compare(b).ok_or_else(|| "nan has no place in an order".to_owned())
+            }
             (Kind::Text(a), Kind::Text(b), _) => Ok(a.cmp(b)),
             (Kind::List(a), Kind::List(b), _) | (Kind::Tuple(a), Kind::Tuple(b), _) => {
                 // Equal elements need no order of their own.
                 let order = |(a, b): (&Self, &Self)| {
-                    a.compare(b).or_else(|fault| (a.repr() == b.repr()).then_some(Ordering::Equal).ok_or(fault))
+                    a.compare(b).or_else(|fault| {
+                        (a.repr() == b.repr()).then_some(Ordering::Equal).ok_or(fault)
+                    })
                 };
                 a.iter()
                     .zip(b.iter())
@@ -208,10 +226,14 @@ impl<'t> Object<'t> {
             Kind::Number(Number::Float(x)) => repr::float(*x),
             Kind::Text(text) => repr::string(text),
             Kind::List(items) => format!("[{}]", joined(items)),
-            Kind::Tuple(items) => format!("({}{})", joined(items), if items.len() == 1 { "," } else { "" }),
+            Kind::Tuple(items) => {
+                format!("({}{})", joined(items), if items.len() == 1 { "," } else { "" })
+            }
             Kind::Dict(entries) => {
-                let entries: Vec<String> =
-                    entries.values().map(|[key, value]| format!("{}: {}", key.repr(), value.repr())).collect();
+                let entries: Vec<String> = entries
+                    .values()
+                    .map(|[key, value]| format!("{}: {}", key.repr(), value.repr()))
+                    .collect();
                 format!("{{{}}}", entries.join(", "))
             }
             Kind::Lambda(lambda) => format!("<lambda {}>", lambda.callable),

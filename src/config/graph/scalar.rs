@@ -8,7 +8,14 @@ fn spells(text: &str, word: &str) -> bool {
 }
 
 pub(super) fn truth(text: &str) -> Option<bool> {
-    let words = [("true", true), ("yes", true), ("on", true), ("false", false), ("no", false), ("off", false)];
+    let words = [
+        ("true", true),
+        ("yes", true),
+        ("on", true),
+        ("false", false),
+        ("no", false),
+        ("off", false),
+    ];
     words.into_iter().find(|(word, _)| spells(text, word)).map(|(_, truth)| truth)
 }
 
@@ -31,7 +38,9 @@ fn unsigned(text: &str) -> (i8, &str) {
 fn digits(text: &str, radix: u32) -> Option<i128> {
     let mut digits = text.chars().filter(|&c| c != '_').map(|c| c.to_digit(radix)).peekable();
     digits.peek()?;
-    digits.try_fold(0i128, |n, digit| Some(n.saturating_mul(radix.into()).saturating_add(digit?.into())))
+    digits.try_fold(0i128, |n, digit| {
+        Some(n.saturating_mul(radix.into()).saturating_add(digit?.into()))
+    })
 }
 
 /// A decimal number, or one in base 60 such as `1:30`.
@@ -39,7 +48,8 @@ fn sexagesimal(text: &str) -> Option<i128> {
     let mut places = text.split(':');
     let first = digits(places.next().filter(|first| !first.starts_with('_'))?, 10)?;
     places.try_fold(first, |n, place| {
-        let place = digits(place, 10).filter(|&value| value < 60 && place.len() <= 2 && !place.contains('_'))?;
+        let place = digits(place, 10)
+            .filter(|&value| value < 60 && place.len() <= 2 && !place.contains('_'))?;
         Some(n.saturating_mul(60).saturating_add(place))
     })
 }

@@ -31,7 +31,9 @@ impl Edited {
 
     /// The part of the original that `range` came from.
     pub(super) fn original(&self, range: Range<usize>) -> Range<usize> {
-        let of_byte = |offset: usize| match self.parts[..self.parts.partition_point(|part| part.start <= offset)].last()
+        let of_byte = |offset: usize| match self.parts
+            [..self.parts.partition_point(|part| part.start <= offset)]
+            .last()
         {
             Some(Part { start, from, is_copy: true }) => {
                 let at = from.start + offset - start;

@@ -37,12 +37,15 @@ pub(super) fn install(environment: &mut Environment<'_>) {
     }
     for (name, find) in FOLDERS {
         environment.add_function(name, move |application: Option<&str>| {
-            let mut folder = find().ok_or_else(|| failed(format!("`{name}` finds no such folder on this system")))?;
+            let mut folder = find()
+                .ok_or_else(|| failed(format!("`{name}` finds no such folder on this system")))?;
             folder.extend(application);
             Ok(folder.to_string_lossy().into_owned())
         });
     }
-    environment.add_function("joinpath", |parts: Rest<String>| paths::join(parts.iter().map(String::as_str)));
+    environment.add_function("joinpath", |parts: Rest<String>| {
+        paths::join(parts.iter().map(String::as_str))
+    });
     environment.add_function("normpath", |path: &str| paths::normalize(path));
     environment.add_function("abspath", absolute);
     environment.add_function("relpath", |path: &str, start: Option<&str>| {
@@ -56,7 +59,10 @@ fn failed(cause: impl fmt::Display) -> Error {
 }
 
 fn absolute(path: &str) -> Result<String, Error> {
-    Ok(paths::normalize(&paths::join([&env::current_dir().map_err(failed)?.to_string_lossy(), path])))
+    Ok(paths::normalize(&paths::join([
+        &env::current_dir().map_err(failed)?.to_string_lossy(),
+        path,
+    ])))
 }
 
 fn site_folder(variable: &str, default: &str) -> Option<PathBuf> {
@@ -66,7 +72,10 @@ fn site_folder(variable: &str, default: &str) -> Option<PathBuf> {
     if cfg!(target_os = "macos") {
         return Some("/Library/Application Support".into());
     }
-    env::split_paths(&env::var_os(variable).filter(|list| !list.is_empty()).unwrap_or(default.into())).next()
+    env::split_paths(
+        &env::var_os(variable).filter(|list| !list.is_empty()).unwrap_or(default.into()),
+    )
+    .next()
 }
 
 /// As much of Python's `datetime` as a template needs.
@@ -76,7 +85,8 @@ struct Moment(DateTime);
 impl Moment {
     fn format(&self, pattern: &str) -> Result<String, Error> {
         // Python's `%f` is always six digits.
-        let parts: Vec<String> = pattern.split("%%").map(|part| part.replace("%f", "%6f")).collect();
+        let parts: Vec<String> =
+            pattern.split("%%").map(|part| part.replace("%f", "%6f")).collect();
         jiff::fmt::strtime::format(parts.join("%%"), self.0).map_err(failed)
     }
 }
@@ -99,7 +109,12 @@ impl Object for Moment {
         })
     }
 
-    fn call_method(self: &Arc<Self>, _: &mut State<'_, '_>, method: &str, args: &[Value]) -> Result<Value, Error> {
+    fn call_method(
+        self: &Arc<Self>,
+        _: &mut State<'_, '_>,
+        method: &str,
+        args: &[Value],
+    ) -> Result<Value, Error> {
         let pattern = match method {
             "strftime" => from_args::<(&str,)>(args)?.0,
             "isoformat" => from_args::<()>(args).map(|()| "%Y-%m-%dT%H:%M:%S.%f")?,

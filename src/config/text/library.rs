@@ -62,7 +62,8 @@ impl Library {
     /// A library that holds `input`, and the name of its template.
     pub(super) fn new(input: Input<'_>, options: &Options) -> Result<(Self, String), Error> {
         let own_folder = input.path.parent().unwrap_or(Path::new("")).to_owned();
-        let folders = [own_folder].into_iter().chain(options.config.folders.iter().cloned()).collect();
+        let folders =
+            [own_folder].into_iter().chain(options.config.folders.iter().cloned()).collect();
         let mut library = Self { folders, encoding: options.encoding, ..Self::default() };
         let name = input.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         library.add(&name, input.path, input.bytes)?;
@@ -72,7 +73,8 @@ impl Library {
     /// The Jinja text of the template called `name`, if there is one.
     pub(super) fn load(&mut self, name: &str) -> Result<Option<String>, minijinja::Error> {
         if !self.parts.contains_key(name)
-            && let Some(path) = self.folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file())
+            && let Some(path) =
+                self.folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file())
         {
             if let Err(error) = read_file(&path).and_then(|bytes| self.add(name, &path, &bytes)) {
                 self.failure = Some(error);
@@ -82,7 +84,8 @@ impl Library {
         }
         Ok(self.parts.get(name).cloned().map(|(file, range)| {
             let rewritten = lines::rewrite(&file.text, range.clone());
-            let template = Template { adapted: tags::adapt(&rewritten.text), rewritten, file, range };
+            let template =
+                Template { adapted: tags::adapt(&rewritten.text), rewritten, file, range };
             let jinja = template.jinja().to_owned();
             self.used.insert(name.to_owned(), template);
             jinja
@@ -92,11 +95,15 @@ impl Library {
     fn add(&mut self, name: &str, path: &Path, bytes: &[u8]) -> Result<(), Error> {
         let shown = display_name(path);
         if bytes.len() > DOCUMENT_BYTES {
-            return Err(Error::new(format!("`{shown}` is larger than the limit of {} MiB", DOCUMENT_BYTES >> 20)));
+            return Err(Error::new(format!(
+                "`{shown}` is larger than the limit of {} MiB",
+                DOCUMENT_BYTES >> 20
+            )));
         }
         let mut buffer = String::new();
         let text = decode(bytes, self.encoding, &mut buffer, |text| Text::new(&shown, text))?;
-        let file = Arc::new(File { text: text.replace("\r\n", "\n").replace('\r', "\n"), name: shown });
+        let file =
+            Arc::new(File { text: text.replace("\r\n", "\n").replace('\r', "\n"), name: shown });
         // The file's own template goes in last, so that a sub-template with its name cannot hide it.
         let mut parts = lines::split(&file.text);
         parts.rotate_left(1);

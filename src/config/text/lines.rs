@@ -5,8 +5,13 @@ use std::ops::Range;
 use super::edited::Edited;
 
 /// Each marker, and the tag that it stands for.
-const MARKERS: [(&str, &str, &str); 5] =
-    [("--", "{% ", " %}"), ("<<", "{%- ", " %}"), (">>", "{% ", " -%}"), ("==", "{{ ", " }}"), ("=>", "{{ ", " -}}")];
+const MARKERS: [(&str, &str, &str); 5] = [
+    ("--", "{% ", " %}"),
+    ("<<", "{%- ", " %}"),
+    (">>", "{% ", " -%}"),
+    ("==", "{{ ", " }}"),
+    ("=>", "{{ ", " -}}"),
+];
 
 /// The range of each line in `range` of `text`, without its line break.
 pub(super) fn lines(text: &str, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
@@ -38,7 +43,9 @@ pub(super) fn split(text: &str) -> Vec<(Option<&str>, Range<usize>)> {
 fn header(line: &str) -> Option<&str> {
     let rule = line.strip_prefix("##").or(line.strip_prefix('#'))?.trim_start();
     let name = rule.strip_prefix("---")?.strip_suffix("---")?.trim_matches('-').trim();
-    Some(name).filter(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_./".contains(c)))
+    Some(name).filter(|name| {
+        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_./".contains(c))
+    })
 }
 
 /// Rewrites `range` of `text` to plain Jinja.
@@ -56,13 +63,16 @@ fn rewrite_line(text: &str, range: Range<usize>, jinja: &mut Edited) {
     if line.trim_start().starts_with("##") {
         return jinja.insert("{# #}", range);
     }
-    let comment =
-        line.rmatch_indices(char::is_whitespace).find(|&(at, blank)| line[at + blank.len()..].starts_with("##"));
+    let comment = line
+        .rmatch_indices(char::is_whitespace)
+        .find(|&(at, blank)| line[at + blank.len()..].starts_with("##"));
     let code = &line[..comment.map_or(line.len(), |(at, _)| at)];
     let end = range.start + code.len();
     for (marker, open, close) in MARKERS {
-        if let Some(inside) =
-            code.trim_start().strip_prefix(marker).and_then(|rest| rest.strip_prefix(char::is_whitespace))
+        if let Some(inside) = code
+            .trim_start()
+            .strip_prefix(marker)
+            .and_then(|rest| rest.strip_prefix(char::is_whitespace))
             && !inside.trim().is_empty()
         {
             jinja.insert(open, end - inside.len()..end);

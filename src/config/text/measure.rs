@@ -83,9 +83,9 @@ impl Object for Kept {
 /// `value` as a namespace holds it, with `room` more levels of nesting.
 /// Lazy sequences become lists, since a chain of them is nesting too.
 fn keep(value: Value, room: usize, left: &mut usize) -> Result<(Value, Extent), Error> {
-    *left = left
-        .checked_sub(1)
-        .ok_or_else(|| refusal(format!("more than {MOST_COPIED} values are copied into namespaces")))?;
+    *left = left.checked_sub(1).ok_or_else(|| {
+        refusal(format!("more than {MOST_COPIED} values are copied into namespaces"))
+    })?;
     let mut extent = Extent { size: 1, depth: 0 };
     let Some(object) = value.as_object() else { return Ok((value, extent)) };
     if let Some(&Kept { extent, .. }) = object.downcast_ref() {
@@ -93,11 +93,14 @@ fn keep(value: Value, room: usize, left: &mut usize) -> Result<(Value, Extent), 
     }
     // minijinja does not export the type.
     if object.type_name().ends_with("::Namespace") {
-        return Err(refusal("a namespace cannot be stored in a namespace; use a mapping".to_owned()));
+        return Err(refusal(
+            "a namespace cannot be stored in a namespace; use a mapping".to_owned(),
+        ));
     }
     let mut part = |part: Value| {
         let (part, inner) = keep(part, room.checked_sub(1).ok_or_else(too_deep)?, left)?;
-        extent = Extent { size: extent.size + inner.size, depth: extent.depth.max(inner.depth + 1) };
+        extent =
+            Extent { size: extent.size + inner.size, depth: extent.depth.max(inner.depth + 1) };
         if extent.size > ALIAS_EXPANSION {
             Err(refusal(format!("this value holds more than {ALIAS_EXPANSION} others")))
         } else {
@@ -106,8 +109,11 @@ fn keep(value: Value, room: usize, left: &mut usize) -> Result<(Value, Extent), 
     };
     let kept = match value.kind() {
         ValueKind::Map => {
-            let entries =
-                object.try_iter_pairs().into_iter().flatten().map(|(key, item)| Ok((part(key)?, part(item)?)));
+            let entries = object
+                .try_iter_pairs()
+                .into_iter()
+                .flatten()
+                .map(|(key, item)| Ok((part(key)?, part(item)?)));
             let entries: IndexMap<Value, Value> = entries.collect::<Result<_, Error>>()?;
             // A macro or a loop is more than its attributes, so it is only measured.
             if object.is::<IndexMap<Value, Value>>() { Kept::value(entries, extent) } else { value }

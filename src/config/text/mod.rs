@@ -29,17 +29,22 @@ pub(super) fn render(input: Input<'_>, options: &Options) -> Result<Rendered, Er
     let library = Arc::new(Mutex::new(library));
     let mut environment = environment(options);
     let shared = Arc::clone(&library);
-    environment.set_loader(move |name| shared.lock().unwrap_or_else(PoisonError::into_inner).load(name));
+    environment
+        .set_loader(move |name| shared.lock().unwrap_or_else(PoisonError::into_inner).load(name));
 
     let mut recorder = Recorder::default();
-    let outcome = environment.get_template(&name).and_then(|main| main.render_captured_to((), &mut recorder).map(drop));
+    let outcome = environment
+        .get_template(&name)
+        .and_then(|main| main.render_captured_to((), &mut recorder).map(drop));
     let library = std::mem::take(&mut *library.lock().unwrap_or_else(PoisonError::into_inner));
     match outcome {
         Ok(()) => Ok(recorder.finish(library, &environment)),
         Err(error) if error.kind() == ErrorKind::WriteFailure && error.name().is_none() => {
             let rendered = recorder.finish(library, &environment);
-            let label = rendered
-                .label(rendered.text.len().saturating_sub(1)..rendered.text.len(), "the limit is passed here".into());
+            let label = rendered.label(
+                rendered.text.len().saturating_sub(1)..rendered.text.len(),
+                "the limit is passed here".into(),
+            );
             Err(Error::at(label, faults::too_much_text()))
         }
         Err(error) => Err(faults::explain(&error, library)),
@@ -71,8 +76,8 @@ fn to_jinja(value: &Value) -> minijinja::Value {
         Value::Float(x) => (*x).into(),
         Value::Text(text) => text.as_str().into(),
         Value::List(items) => items.iter().map(to_jinja).collect(),
-        Value::Object(entries) => {
-            minijinja::Value::from_pairs(entries.iter().map(|(key, value)| (key.as_str(), to_jinja(value))))
-        }
+        Value::Object(entries) => minijinja::Value::from_pairs(
+            entries.iter().map(|(key, value)| (key.as_str(), to_jinja(value))),
+        ),
     }
 }

@@ -27,7 +27,8 @@ impl io::Write for Recorder {
         if self.bytes.len() + bytes.len() > DOCUMENT_BYTES {
             return Err(io::ErrorKind::FileTooLarge.into());
         }
-        self.pieces.extend((!bytes.is_empty()).then_some((self.bytes.len(), bytes.as_ptr().addr())));
+        self.pieces
+            .extend((!bytes.is_empty()).then_some((self.bytes.len(), bytes.as_ptr().addr())));
         self.bytes.extend_from_slice(bytes);
         Ok(bytes.len())
     }
@@ -40,9 +41,11 @@ impl io::Write for Recorder {
 impl Recorder {
     pub(super) fn finish(self, library: Library, environment: &Environment<'_>) -> Rendered {
         let warnings = super::overrides::unused(&library);
-        let address =
-            |name: &str| environment.get_template(name).map_or(0, |template| template.source().as_ptr().addr());
-        let templates = library.used.into_iter().map(|(name, template)| (address(&name), template)).collect();
+        let address = |name: &str| {
+            environment.get_template(name).map_or(0, |template| template.source().as_ptr().addr())
+        };
+        let templates =
+            library.used.into_iter().map(|(name, template)| (address(&name), template)).collect();
         let text = String::from_utf8_lossy(&self.bytes).into_owned();
         Rendered { text, warnings, included: library.included, pieces: self.pieces, templates }
     }
@@ -61,18 +64,22 @@ impl Rendered {
     /// A label in the user's files for `range` of the text.
     pub(crate) fn label(&self, range: Range<usize>, remark: String) -> Label {
         let at = range.start.min(self.text.len());
-        let Some(piece) = self.pieces.partition_point(|&(start, _)| start <= at).checked_sub(1) else {
+        let Some(piece) = self.pieces.partition_point(|&(start, _)| start <= at).checked_sub(1)
+        else {
             return self.templates[0].1.label(0..0, remark);
         };
         if let Some((template, offset)) = self.literal(piece) {
             let start = offset + at - self.pieces[piece].0;
             return template.label(template.original(start..start + range.len()), remark);
         }
-        let line = lines(&self.text, 0..self.text.len()).find(|line| line.end >= at).unwrap_or(at..at);
+        let line =
+            lines(&self.text, 0..self.text.len()).find(|line| line.end >= at).unwrap_or(at..at);
         let rendered = self.text[line.clone()].trim();
         let is_whole_line = self.pieces[piece].0 <= line.start;
-        let (template, place) =
-            is_whole_line.then(|| self.line_like(rendered)).flatten().unwrap_or_else(|| self.tag_of(piece));
+        let (template, place) = is_whole_line
+            .then(|| self.line_like(rendered))
+            .flatten()
+            .unwrap_or_else(|| self.tag_of(piece));
         template.label(place, format!("{remark}; this gives `{}`", excerpt(rendered)))
     }
 
@@ -92,7 +99,11 @@ impl Rendered {
                 let written = template.file.text[line.clone()].trim_start();
                 let fixed = written.split("{{").next()?.split(" ##").next()?.trim_end();
                 let place = line.end - written.len()..line.end;
-                (!fixed.is_empty() && rendered.starts_with(fixed)).then_some((fixed.len(), template, place))
+                (!fixed.is_empty() && rendered.starts_with(fixed)).then_some((
+                    fixed.len(),
+                    template,
+                    place,
+                ))
             })
         });
         candidates.max_by_key(|&(length, ..)| length).map(|(_, template, place)| (template, place))
@@ -102,7 +113,8 @@ impl Rendered {
     /// first one after the literal text before it.
     fn tag_of(&self, piece: usize) -> (&Template, Range<usize>) {
         let before_next = || {
-            let (template, end) = self.literal(Some(piece + 1).filter(|&next| next < self.pieces.len())?)?;
+            let (template, end) =
+                self.literal(Some(piece + 1).filter(|&next| next < self.pieces.len())?)?;
             let before = template.jinja().get(..end)?;
             Some((template, before.rfind("{{").filter(|_| before.trim_end().ends_with("}}"))?))
         };
@@ -114,10 +126,14 @@ impl Rendered {
                     Some((template, start + self.pieces[earlier + 1].0 - self.pieces[earlier].0))
                 })
                 .unwrap_or((&self.templates[0].1, 0));
-            (template, end + template.jinja().get(end..).and_then(|rest| rest.find("{{")).unwrap_or(0))
+            (
+                template,
+                end + template.jinja().get(end..).and_then(|rest| rest.find("{{")).unwrap_or(0),
+            )
         };
         let (template, start) = before_next().unwrap_or_else(after_previous);
-        let length = template.jinja().get(start..).and_then(|tag| tag.find("}}")).map_or(0, |at| at + 2);
+        let length =
+            template.jinja().get(start..).and_then(|tag| tag.find("}}")).map_or(0, |at| at + 2);
         (template, template.original(start..start + length))
     }
 }

@@ -28,7 +28,12 @@ fn blocks(template: &Template) -> Vec<Block<'_>> {
             Some((Token::Ident("block"), _)) => {
                 if let Some((Token::Ident(name), span)) = tokens.next() {
                     let range = span.start_offset as usize..span.end_offset as usize;
-                    blocks.push(Block { name, template, range, is_override: extends && depth == 0 });
+                    blocks.push(Block {
+                        name,
+                        template,
+                        range,
+                        is_override: extends && depth == 0,
+                    });
                 }
                 depth += 1;
             }
@@ -49,5 +54,10 @@ pub(super) fn unused(library: &Library) -> Vec<Diagnostic> {
             .maybe_help(names::suggest(name, "blocks", known.iter().copied()));
         locate_with(vec![warning], |span, remark| Some(template.label(span.range(), remark)))
     };
-    overrides.into_iter().filter(|block| !known.contains(block.name)).take(SHOWN_FAULTS).flat_map(warn).collect()
+    overrides
+        .into_iter()
+        .filter(|block| !known.contains(block.name))
+        .take(SHOWN_FAULTS)
+        .flat_map(warn)
+        .collect()
 }

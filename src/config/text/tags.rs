@@ -83,7 +83,8 @@ fn edits(jinja: &str) -> Vec<Edit> {
             if let Some(start) = operand.start.filter(|_| is_tilde || operand.follows_tilde) {
                 edits.extend(wrap(start..previous_range.end, ")|string "));
             }
-            let is_closer = matches!(token, Token::ParenClose | Token::BracketClose | Token::BraceClose);
+            let is_closer =
+                matches!(token, Token::ParenClose | Token::BracketClose | Token::BraceClose);
             operand = if is_closer {
                 outer.pop().unwrap_or_default()
             } else {
@@ -96,7 +97,9 @@ fn edits(jinja: &str) -> Vec<Edit> {
             }
         }
         match (&previous, &token, &mut set) {
-            (Token::BlockStart, ..) => set = matches!(token, Token::Ident("set")).then(Set::default),
+            (Token::BlockStart, ..) => {
+                set = matches!(token, Token::Ident("set")).then(Set::default)
+            }
             (_, Token::BlockEnd, _) => {
                 let has_colon = matches!(previous, Token::Colon);
                 let end = if has_colon { previous_range.start } else { previous_range.end };
@@ -128,17 +131,19 @@ fn ends_operand(previous: &Token<'_>, token: &Token<'_>, has_operand: bool) -> b
     match (previous, token) {
         (BlockStart, _) => true,
         (Dot | Pipe | Ident("is"), Ident(_)) => false,
-        (Ident(_) | Str(_) | String(_) | Int(_) | Float(_) | ParenClose | BracketClose | BraceClose, Ident(word))
-            if has_operand && MODIFIERS.contains(word) =>
-        {
-            true
-        }
+        (
+            Ident(_) | Str(_) | String(_) | Int(_) | Float(_) | ParenClose | BracketClose
+            | BraceClose,
+            Ident(word),
+        ) if has_operand && MODIFIERS.contains(word) => true,
         (_, Ident(word)) => KEYWORDS.contains(word),
         (Mul | Div | FloorDiv | Pow | Mod | Minus, Minus | Plus) => false,
         (_, Minus | Plus) => has_operand,
-        (_, Str(_) | String(_) | Int(_) | Int128(_) | Float(_) | Mul | Div | FloorDiv | Pow | Mod | Dot | Pipe) => {
-            false
-        }
+        (
+            _,
+            Str(_) | String(_) | Int(_) | Int128(_) | Float(_) | Mul | Div | FloorDiv | Pow | Mod
+            | Dot | Pipe,
+        ) => false,
         (_, other) => !is_opener(other),
     }
 }

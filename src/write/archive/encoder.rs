@@ -29,7 +29,10 @@ impl Compression {
             (".tzst", Compression::Zstd),
         ];
         let name = path.to_string_lossy().to_lowercase();
-        let named = SUFFIXES.iter().find(|(suffix, _)| name.ends_with(suffix)).map(|&(_, compression)| compression);
+        let named = SUFFIXES
+            .iter()
+            .find(|(suffix, _)| name.ends_with(suffix))
+            .map(|&(_, compression)| compression);
         named.or((name == STDIN).then_some(Self::None)).ok_or_else(|| {
             Error::new("an archive's name ends in `.tar`, `.tar.gz` or `.tar.zst`, or is `-` for a tar stream")
         })
@@ -55,7 +58,9 @@ impl<W: Write> Encoder<W> {
     pub(super) fn new(compression: Compression, sink: W) -> io::Result<Self> {
         let stream = match compression {
             Compression::None => Stream::Plain(sink),
-            Compression::Gzip => Stream::Gzip(Box::new(GzEncoder::new(sink, flate2::Compression::default()))),
+            Compression::Gzip => {
+                Stream::Gzip(Box::new(GzEncoder::new(sink, flate2::Compression::default())))
+            }
             Compression::Zstd => {
                 let mut encoder = zstd::Encoder::new(sink, zstd::DEFAULT_COMPRESSION_LEVEL)?;
                 encoder.include_checksum(true)?;

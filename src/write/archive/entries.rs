@@ -32,7 +32,12 @@ impl<W: Write> Entries<W> {
         header.set_gid(0);
         header.set_size(0);
         header.set_entry_type(EntryType::Regular);
-        Self { builder: Builder::new(sink), header, path: PathBuf::new(), stored: FxHashMap::default() }
+        Self {
+            builder: Builder::new(sink),
+            header,
+            path: PathBuf::new(),
+            stored: FxHashMap::default(),
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -51,7 +56,9 @@ impl<W: Write> Entries<W> {
         let mut header = self.header.clone();
         header.set_mode(if file.executable { 0o755 } else { 0o644 });
         if let Some(source) = file.copy_of.filter(|source| linked.contains(source)) {
-            if let Some((first, names)) = self.stored.get_mut(&source).filter(|(_, names)| *names < MOST_NAMES) {
+            if let Some((first, names)) =
+                self.stored.get_mut(&source).filter(|(_, names)| *names < MOST_NAMES)
+            {
                 *names += 1;
                 header.set_entry_type(EntryType::Link);
                 return self.builder.append_link(&mut header, &self.path, first);
@@ -61,7 +68,9 @@ impl<W: Write> Entries<W> {
         header.set_size(file.contents.len());
         match file.contents {
             Contents::Memory(bytes) => self.builder.append_data(&mut header, &self.path, bytes),
-            Contents::Disk(file) => file.read(|file| self.builder.append_data(&mut header, &self.path, file)),
+            Contents::Disk(file) => {
+                file.read(|file| self.builder.append_data(&mut header, &self.path, file))
+            }
         }
     }
 

@@ -40,14 +40,23 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<'r> Archive<'r> {
     /// Starts the archive that is to appear at `path`. `-` is standard output.
-    pub(crate) fn start(path: &Path, policy: &'r Policy, protected: &'r Protected<'r>) -> Result<Self, Error> {
+    pub(crate) fn start(
+        path: &Path,
+        policy: &'r Policy,
+        protected: &'r Protected<'r>,
+    ) -> Result<Self, Error> {
         let compression = Compression::of_path(path)?;
         let cannot = |cause: io::Error| Error::io("write", path, &cause);
-        let staged = (path.as_os_str() != STDIN).then(|| StagedArchive::create(path, protected)).transpose()?;
+        let staged = (path.as_os_str() != STDIN)
+            .then(|| StagedArchive::create(path, protected))
+            .transpose()?;
         let spool = match &staged {
             _ if !policy.defers => None,
             Some(staged) => Some(tempfile::tempfile_in(staged.folder()).map_err(cannot)?),
-            None => Some(tempfile::tempfile().map_err(|cause| Error::io("write in", &std::env::temp_dir(), &cause))?),
+            None => Some(
+                tempfile::tempfile()
+                    .map_err(|cause| Error::io("write in", &std::env::temp_dir(), &cause))?,
+            ),
         };
         let sink = staged.as_ref().map_or(Sink::StandardOutput, StagedArchive::sink);
         let entries = Entries::new(Encoder::new(compression, sink).map_err(cannot)?);
@@ -66,9 +75,10 @@ impl<'r> Archive<'r> {
         match &self.staged {
             None if cause.kind() == ErrorKind::BrokenPipe => WriteError::ClosedPipe,
             None => WriteError::Fatal(Error::io("write", Path::new("<stdout>"), cause)),
-            Some(staged) => {
-                staged.check().err().unwrap_or_else(|| WriteError::Fatal(Error::io("write", &self.path, cause)))
-            }
+            Some(staged) => staged
+                .check()
+                .err()
+                .unwrap_or_else(|| WriteError::Fatal(Error::io("write", &self.path, cause))),
         }
     }
 }
@@ -91,7 +101,9 @@ impl Destination for Archive<'_> {
                     "`{}` is left as it was, because not every input was rendered",
                     self.path.display()
                 ));
-                Err(error.help("to get an archive of the others, remove it or name a new one").into())
+                Err(error
+                    .help("to get an archive of the others, remove it or name a new one")
+                    .into())
             }
             Some(staged) => staged.publish(self.protected, self.policy.sync),
         }
@@ -99,10 +111,19 @@ impl Destination for Archive<'_> {
 }
 
 impl<'d> Writer<'d> for &'d Archive<'d> {
-    fn put(&mut self, folder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
-        let leads_outside = |name: &str| !matches!(Path::new(name).components().next(), Some(Component::Normal(_)));
+    fn put(
+        &mut self,
+        folder: &Path,
+        outputs: Outputs<'_>,
+    ) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
+        let leads_outside =
+            |name: &str| !matches!(Path::new(name).components().next(), Some(Component::Normal(_)));
         if let Some(output) = outputs.iter().find(|output| leads_outside(output.name())) {
-            return Err(Error::new(format!("the output `{}` leads outside the archive", output.name())).into());
+            return Err(Error::new(format!(
+                "the output `{}` leads outside the archive",
+                output.name()
+            ))
+            .into());
         }
         let mut outputs = Captured::new(folder, outputs);
         let spooled = self.spool.as_ref().map(|spool| {

@@ -57,9 +57,14 @@ impl StagedArchive {
         let cannot = |cause: io::Error| Error::io("write", path, &cause);
         let folder = parent(&target.path);
         Staging::sweep(folder, usize::MAX);
-        let staging = fs::create_dir_all(folder).and_then(|()| Staging::create(folder)).map_err(cannot)?;
+        let staging =
+            fs::create_dir_all(folder).and_then(|()| Staging::create(folder)).map_err(cannot)?;
         let path = staging.new_path();
-        let access = if target.existing.is_some() { Access::Private } else { Access::Usual { executable: false } };
+        let access = if target.existing.is_some() {
+            Access::Private
+        } else {
+            Access::Usual { executable: false }
+        };
         permissions::create(&path, access).map_err(cannot)?;
         Ok(Self { target, staging, path })
     }
@@ -98,7 +103,13 @@ impl StagedArchive {
         if !has_contents(&self.target, Contents::Disk(&staged), &mut Vec::new()) {
             let file = File::options().append(true).open(&self.path)?;
             if let Some(existing) = &self.target.existing {
-                permissions::take_over(&file, &Defaults::of(self.staging.path())?, &self.target.path, existing, false)?;
+                permissions::take_over(
+                    &file,
+                    &Defaults::of(self.staging.path())?,
+                    &self.target.path,
+                    existing,
+                    false,
+                )?;
             }
             if sync {
                 file.sync_all()?;

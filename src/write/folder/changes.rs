@@ -50,12 +50,15 @@ impl<'d> Changes<'d> {
     /// Does what can fail, before anything has changed.
     fn prepare(&self) -> Result<(), Error> {
         for (target, step) in &self.steps {
-            if let Some(existing) = target.existing.as_ref().filter(|_| !matches!(step, Step::Keep)) {
+            if let Some(existing) = target.existing.as_ref().filter(|_| !matches!(step, Step::Keep))
+            {
                 self.folder.protected.check(&target.path, existing)?;
             }
         }
         let new_files = self.steps.iter().filter(|(target, _)| target.existing.is_none());
-        for folder in new_files.map(|(target, _)| parent(&target.path)).filter(|folder| !folder.is_dir()) {
+        for folder in
+            new_files.map(|(target, _)| parent(&target.path)).filter(|folder| !folder.is_dir())
+        {
             fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, &cause))?;
         }
         Ok(())
@@ -77,16 +80,21 @@ impl<'d> Changes<'d> {
         let mut folders = BTreeSet::new();
         for (target, step) in steps {
             if !matches!(step, Step::Rename(_)) {
-                sync::file(&target.path).map_err(|cause| Error::io("sync", &target.path, &cause))?;
+                sync::file(&target.path)
+                    .map_err(|cause| Error::io("sync", &target.path, &cause))?;
             }
             // Those above the output folder are flushed once, when the run ends.
             let above = target.path.ancestors().skip(1);
-            folders.extend(above.take_while(|folder| target.is_diverted || folder.starts_with(&self.folder.path)));
+            folders.extend(
+                above.take_while(|folder| {
+                    target.is_diverted || folder.starts_with(&self.folder.path)
+                }),
+            );
             folders.insert(parent(&target.path));
         }
-        folders
-            .into_iter()
-            .try_for_each(|folder| sync::folder(folder).map_err(|cause| Error::io("sync", folder, &cause)))
+        folders.into_iter().try_for_each(|folder| {
+            sync::folder(folder).map_err(|cause| Error::io("sync", folder, &cause))
+        })
     }
 }
 
@@ -119,7 +127,13 @@ fn replace(staged: &Path, target: &Target, sync: bool) -> io::Result<()> {
     let mut original = File::open(staged)?;
     let mut copy = permissions::create(&path, Access::Private)?;
     io::copy(&mut original, &mut copy)?;
-    permissions::take_over(&copy, &Defaults::of(beside.path())?, staged, &original.metadata()?, false)?;
+    permissions::take_over(
+        &copy,
+        &Defaults::of(beside.path())?,
+        staged,
+        &original.metadata()?,
+        false,
+    )?;
     if sync {
         copy.sync_all()?;
     }

@@ -22,8 +22,12 @@ impl Folder<'_> {
         let mut path = PathBuf::with_capacity(staged.as_os_str().len() + 64);
         let mut last_folder = "";
         let written = outputs.iter().try_for_each(|output| {
-            let cannot = |cause: io::Error| Error::io("write", &self.path.join(subfolder).join(output.name()), &cause);
-            if let Some((folder, _)) = output.name().rsplit_once('/').filter(|&(folder, _)| folder != last_folder) {
+            let cannot = |cause: io::Error| {
+                Error::io("write", &self.path.join(subfolder).join(output.name()), &cause)
+            };
+            if let Some((folder, _)) =
+                output.name().rsplit_once('/').filter(|&(folder, _)| folder != last_folder)
+            {
                 create_below(staged, folder.as_ref()).map_err(cannot)?;
                 last_folder = folder;
             }

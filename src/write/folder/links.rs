@@ -52,8 +52,8 @@ impl Links {
             return Ok(());
         }
         let copy = staging.new_path();
-        let linked =
-            write_new(&copy, output, None, sync).and_then(|()| fs::hard_link(&copy, path).map_err(without_links));
+        let linked = write_new(&copy, output, None, sync)
+            .and_then(|()| fs::hard_link(&copy, path).map_err(without_links));
         linked.inspect_err(|_| _ = fs::remove_file(&copy))?;
         stored.current.insert(key, copy);
         Ok(())
@@ -62,7 +62,14 @@ impl Links {
     /// Deals with a file from an earlier run, at `existing`, that has the contents of `source`.
     /// Either it is kept, for later cases to link to, or `path` is made a link that can take its
     /// place, which `true` stands for.
-    pub(super) fn merge(&self, source: SourceId, existing: &Path, id: FileId, staging: &Staging, path: &Path) -> bool {
+    pub(super) fn merge(
+        &self,
+        source: SourceId,
+        existing: &Path,
+        id: FileId,
+        staging: &Staging,
+        path: &Path,
+    ) -> bool {
         let mut stored = self.stored();
         if stored.adopted.contains(&id) {
             return false;
@@ -78,9 +85,13 @@ impl Links {
 }
 
 fn without_links(cause: io::Error) -> io::Error {
-    if !matches!(cause.kind(), ErrorKind::PermissionDenied | ErrorKind::Unsupported | ErrorKind::TooManyLinks) {
+    if !matches!(
+        cause.kind(),
+        ErrorKind::PermissionDenied | ErrorKind::Unsupported | ErrorKind::TooManyLinks
+    ) {
         return cause;
     }
-    let error = Error::new(format!("cannot make hard links on this file system: {}", describe_io(&cause)));
+    let error =
+        Error::new(format!("cannot make hard links on this file system: {}", describe_io(&cause)));
     io::Error::other(error.help("leave out `--link`"))
 }

@@ -58,7 +58,8 @@ impl<'r> Folder<'r> {
         is_one_input: bool,
     ) -> Self {
         let path = without_detours(path);
-        let was_empty = fs::read_dir(or_here(&path)).map_or(true, |mut entries| entries.next().is_none());
+        let was_empty =
+            fs::read_dir(or_here(&path)).map_or(true, |mut entries| entries.next().is_none());
         let is_new = path.file_name().is_some()
             && fs::symlink_metadata(&path).is_err_and(|error| error.kind() == ErrorKind::NotFound);
         if is_new || !was_empty {
@@ -99,7 +100,8 @@ impl Destination for Folder<'_> {
 
 /// Writes one file as a batch would, unless it is one of the `sources` that it was made from.
 pub(crate) fn write_file(path: &Path, bytes: &[u8], sources: &[PathBuf]) -> Result<(), Error> {
-    let protected = Protected::new(sources.iter().map(|source| (&**source, Role::Source)).collect());
+    let protected =
+        Protected::new(sources.iter().map(|source| (&**source, Role::Source)).collect());
     if let Target { path, existing: Some(existing), .. } = Target::of_file(path)? {
         protected.check(&path, &existing)?;
     }

@@ -107,8 +107,13 @@ impl Corners {
 
     /// The corner for the file of `target`. One that replaces another takes nothing from its
     /// folder, so that need not be looked at.
-    pub(super) fn for_target(&mut self, places: &Places, target: &Target) -> io::Result<&mut Corner> {
-        let suits = |corner: &Corner| target.existing.as_ref().is_some_and(|old| corner.defaults.suit(old));
+    pub(super) fn for_target(
+        &mut self,
+        places: &Places,
+        target: &Target,
+    ) -> io::Result<&mut Corner> {
+        let suits =
+            |corner: &Corner| target.existing.as_ref().is_some_and(|old| corner.defaults.suit(old));
         match self.corners.iter().position(suits) {
             Some(number) => Ok(&mut self.corners[number]),
             None => self.for_folder(places, parent(&target.path)),
@@ -116,7 +121,9 @@ impl Corners {
     }
 
     fn number_in(&mut self, staging: Arc<Staging>) -> io::Result<usize> {
-        if let Some(known) = self.corners.iter().position(|known| Arc::ptr_eq(&known.staging, &staging)) {
+        if let Some(known) =
+            self.corners.iter().position(|known| Arc::ptr_eq(&known.staging, &staging))
+        {
             return Ok(known);
         }
         let path = staging.new_path();

@@ -33,14 +33,18 @@ impl Whole {
             let root = staging.new_path();
             fs::create_dir(&root).map(|()| (staging, root))
         };
-        let root = self.root.get_or_init(|| create().map_err(|cause| Error::io("write in", &folder.path, &cause)));
+        let root = self
+            .root
+            .get_or_init(|| create().map_err(|cause| Error::io("write in", &folder.path, &cause)));
         root.as_ref().map_err(|error| folder.explain(error.clone()))
     }
 
     /// Makes the folder appear, if anything was written. The writers must have been dropped.
     pub(super) fn publish(&self, folder: &Folder<'_>) -> Result<(), WriteError> {
         let counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
-        let Some(Ok((staging, root))) = self.root.get().filter(|_| !counts.is_empty()) else { return Ok(()) };
+        let Some(Ok((staging, root))) = self.root.get().filter(|_| !counts.is_empty()) else {
+            return Ok(());
+        };
         let has_all = |(parent, &count): (&PathBuf, &usize)| {
             fs::read_dir(root.join(parent)).is_ok_and(|entries| entries.count() >= count)
         };
@@ -95,14 +99,19 @@ impl WholeWriter<'_> {
 }
 
 impl<'d> Writer<'d> for WholeWriter<'d> {
-    fn put(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
+    fn put(
+        &mut self,
+        subfolder: &Path,
+        outputs: Outputs<'_>,
+    ) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
         if outputs.iter().next().is_none() {
             return Ok(None);
         }
         let folder = self.folder;
         let (staging, root) = self.whole.root(folder)?;
         let created = self.create_folder(root, subfolder);
-        let created = created.map_err(|cause| Error::io("create", &folder.path.join(subfolder), &cause));
+        let created =
+            created.map_err(|cause| Error::io("create", &folder.path.join(subfolder), &cause));
         created
             .and_then(|()| folder.fill(staging, &self.path, subfolder, outputs))
             .map_err(|error| folder.explain(error))?;

@@ -25,7 +25,11 @@ pub(super) struct FolderWriter<'d> {
 }
 
 impl<'d> Writer<'d> for FolderWriter<'d> {
-    fn put(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
+    fn put(
+        &mut self,
+        subfolder: &Path,
+        outputs: Outputs<'_>,
+    ) -> Result<Option<Box<dyn Pending + 'd>>, WriteError> {
         let folder = self.folder;
         match self.stage(subfolder, outputs).map_err(|error| folder.explain(error))? {
             Some(changes) if folder.policy.defers => Ok(Some(Box::new(changes))),
@@ -41,23 +45,36 @@ impl<'d> FolderWriter<'d> {
     }
 
     /// Writes a lone file.
-    pub(super) fn write_one(&mut self, target: Target, output: Output<'_>) -> Result<(), WriteError> {
+    pub(super) fn write_one(
+        &mut self,
+        target: Target,
+        output: Output<'_>,
+    ) -> Result<(), WriteError> {
         let mut changes = Changes::new(self.folder);
-        self.stage_file(target, output, &mut changes).map_err(|error| self.folder.explain(error))?;
+        self.stage_file(target, output, &mut changes)
+            .map_err(|error| self.folder.explain(error))?;
         changes.apply()
     }
 
     /// Writes a new folder outright, or else stages the files that would change.
-    fn stage(&mut self, subfolder: &Path, outputs: Outputs<'_>) -> Result<Option<Changes<'d>>, Error> {
+    fn stage(
+        &mut self,
+        subfolder: &Path,
+        outputs: Outputs<'_>,
+    ) -> Result<Option<Changes<'d>>, Error> {
         if outputs.iter().next().is_none() {
             return Ok(None);
         }
         let path = self.folder.path.join(subfolder);
-        let stays_inside =
-            |output: Output<'_>| Path::new(output.name()).components().all(|part| matches!(part, Component::Normal(_)));
-        let is_new =
-            !subfolder.as_os_str().is_empty() && (self.folder.was_empty || fs::symlink_metadata(&path).is_err());
-        if is_new && outputs.iter().all(stays_inside) && self.write_new_folder(&path, subfolder, outputs)? {
+        let stays_inside = |output: Output<'_>| {
+            Path::new(output.name()).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        let is_new = !subfolder.as_os_str().is_empty()
+            && (self.folder.was_empty || fs::symlink_metadata(&path).is_err());
+        if is_new
+            && outputs.iter().all(stays_inside)
+            && self.write_new_folder(&path, subfolder, outputs)?
+        {
             return Ok(None);
         }
         let targets = Target::find_all(&path, outputs, self.folder.policy.allow_outside)?;
@@ -70,7 +87,12 @@ impl<'d> FolderWriter<'d> {
     }
 
     /// Stages a whole folder and renames it once. `false` means that it has appeared meanwhile.
-    fn write_new_folder(&mut self, path: &Path, subfolder: &Path, outputs: Outputs<'_>) -> Result<bool, Error> {
+    fn write_new_folder(
+        &mut self,
+        path: &Path,
+        subfolder: &Path,
+        outputs: Outputs<'_>,
+    ) -> Result<bool, Error> {
         let folder = self.folder;
         let cannot = |cause: io::Error| Error::io("create", path, &cause);
         let corner = self.corners.for_folder(&folder.places, parent(path)).map_err(cannot)?;
@@ -104,14 +126,24 @@ impl<'d> FolderWriter<'d> {
     }
 
     /// Adds to `changes` whatever brings `target` up to date.
-    fn stage_file(&mut self, target: Target, output: Output<'_>, changes: &mut Changes<'d>) -> Result<(), Error> {
+    fn stage_file(
+        &mut self,
+        target: Target,
+        output: Output<'_>,
+        changes: &mut Changes<'d>,
+    ) -> Result<(), Error> {
         let folder = self.folder;
         let cannot = |cause: io::Error| Error::io("write", &target.path, &cause);
         let link = folder.policy.link_of(output);
         let step = match (self.comparer.change(&target, output), link, &target.existing) {
             (Change::Permit(permissions), ..) => Step::Permit(permissions),
-            (Change::None, Some(source), Some(existing)) if folder.protected.find(&target.path, existing).is_none() => {
-                let corner = self.corners.for_folder(&folder.places, parent(&target.path)).map_err(cannot)?;
+            (Change::None, Some(source), Some(existing))
+                if folder.protected.find(&target.path, existing).is_none() =>
+            {
+                let corner = self
+                    .corners
+                    .for_folder(&folder.places, parent(&target.path))
+                    .map_err(cannot)?;
                 let staged = corner.new_path();
                 let id = FileId::new(&target.path, existing);
                 if folder.links.merge(source, &target.path, id, &corner.staging, &staged) {
@@ -129,8 +161,19 @@ impl<'d> FolderWriter<'d> {
                 let corner = corner.map_err(cannot)?;
                 let staged = corner.new_path();
                 let written = match link {
-                    Some(source) => folder.links.link(source, output, &corner.staging, &staged, folder.policy.sync),
-                    None => write_new(&staged, output, Some((&target, &corner.defaults)), folder.policy.sync),
+                    Some(source) => folder.links.link(
+                        source,
+                        output,
+                        &corner.staging,
+                        &staged,
+                        folder.policy.sync,
+                    ),
+                    None => write_new(
+                        &staged,
+                        output,
+                        Some((&target, &corner.defaults)),
+                        folder.policy.sync,
+                    ),
                 };
                 written.inspect_err(|_| _ = fs::remove_file(&staged)).map_err(cannot)?;
                 Step::Rename(staged)
@@ -149,8 +192,14 @@ fn check_distinct(targets: &[Target], outputs: Outputs<'_>) -> Result<(), Error>
     let mut seen = FxHashMap::default();
     for (target, output) in targets.iter().zip(outputs.iter()) {
         let Some(real) = real_path(&target.path) else { continue };
-        if let Some(other) = seen.insert(real, output).filter(|other| other.bytes() != output.bytes()) {
-            let error = Error::new(format!("the outputs `{}` and `{}` would be one file", other.name(), output.name()));
+        if let Some(other) =
+            seen.insert(real, output).filter(|other| other.bytes() != output.bytes())
+        {
+            let error = Error::new(format!(
+                "the outputs `{}` and `{}` would be one file",
+                other.name(),
+                output.name()
+            ));
             return Err(error.help(format!("both lead to `{}`", target.path.display())));
         }
     }

@@ -6,7 +6,10 @@ use crate::number::{FloatStyle, float_to_string};
 
 /// Lists every routine. `source_line` gives a heading for the line where a span starts; each
 /// heading is printed when it changes.
-pub fn disassemble(verified: &Verified, mut source_line: impl FnMut(Span) -> Option<String>) -> String {
+pub fn disassemble(
+    verified: &Verified,
+    mut source_line: impl FnMut(Span) -> Option<String>,
+) -> String {
     let program = verified.program();
     let mut lines = Vec::new();
     for (number, routine) in program.routines.iter().enumerate() {
@@ -34,16 +37,27 @@ fn list_instruction(program: &Program, at: usize, note: &str, lines: &mut Vec<St
     let mut operands = Vec::new();
     instr.visit_operands(|operand| operands.extend(spell(program, operand)));
     let listed = format!("  {at:5}  {:14} {}", instr.name(), operands.join(", "));
-    lines.push(if note.is_empty() { listed.trim_end().to_owned() } else { format!("{listed:60} ; {note}") });
+    lines.push(if note.is_empty() {
+        listed.trim_end().to_owned()
+    } else {
+        format!("{listed:60} ; {note}")
+    });
     if let Some(table) = instr.table_mut() {
         let table = &program.tables[table.index()];
-        lines.extend(table.names.iter().zip(&table.targets).map(|(name, to)| format!("{:26}{name} => @{}", "", to.0)));
+        lines.extend(
+            table
+                .names
+                .iter()
+                .zip(&table.targets)
+                .map(|(name, to)| format!("{:26}{name} => @{}", "", to.0)),
+        );
     }
 }
 
 fn quote(bytes: &[u8]) -> String {
     let escaped = String::from_utf8_lossy(bytes).replace('\\', "\\\\").replace('"', "\\\"");
-    let visible = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    let visible =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
     format!("\"{}\"", excerpt(&escaped.chars().map(visible).collect::<String>()))
 }
 
@@ -53,7 +67,9 @@ fn spell(program: &Program, operand: Operand<'_>) -> Option<String> {
         Operand::Dst(dst) => format!("r{}", dst.0),
         Operand::Loop(state) => format!("r{}", state.0),
         Operand::Frame(frame) => format!("r{}..", frame.0),
-        Operand::Args(args) => format!("r{}..r{}", args.first, u32::from(args.first) + u32::from(args.count)),
+        Operand::Args(args) => {
+            format!("r{}..r{}", args.first, u32::from(args.first) + u32::from(args.count))
+        }
         Operand::Slot(slot) => format!("[{}]", slot.0),
         Operand::Target(target) => format!("@{}", target.0),
         Operand::Snippet(&mut SnippetId::EMPTY) => return None,
@@ -66,10 +82,16 @@ fn spell(program: &Program, operand: Operand<'_>) -> Option<String> {
             Constant::Float(bits) => float_to_string(f64::from_bits(bits), FloatStyle::Python),
             Constant::Text { start, end } => quote(&program.pool[start as usize..end as usize]),
         },
-        Operand::NumberConstant(id) => spell(program, Operand::Constant(&mut ConstantId(id.0.into())))?,
+        Operand::NumberConstant(id) => {
+            spell(program, Operand::Constant(&mut ConstantId(id.0.into())))?
+        }
         Operand::Orders(orders) => {
             let names = Orders::ALL.into_iter().zip(["<", "=", ">", "absent"]);
-            names.filter(|&(order, _)| orders.contains(order)).map(|(_, name)| name).collect::<Vec<_>>().join("|")
+            names
+                .filter(|&(order, _)| orders.contains(order))
+                .map(|(_, name)| name)
+                .collect::<Vec<_>>()
+                .join("|")
         }
         Operand::Table(id) => format!("table {}", id.0),
         Operand::Routine(id) => format!("routine {}", id.0),

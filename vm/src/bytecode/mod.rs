@@ -53,7 +53,9 @@ impl Constant {
             Self::Bool(truth) => Some(Value::bool(truth)),
             Self::Int(n) => Value::small_int(n),
             Self::Float(bits) => Some(Value::float(f64::from_bits(bits))),
-            Self::Text { start, end } => Some(Value::pack(tag::POOL_TEXT, u16::try_from(end - start).ok()?, start)),
+            Self::Text { start, end } => {
+                Some(Value::pack(tag::POOL_TEXT, u16::try_from(end - start).ok()?, start))
+            }
         }
     }
 }
@@ -94,7 +96,9 @@ impl Failure {
     pub fn locate(&self, span: Span, data: Option<Span>) -> Diagnostic {
         let fault = Diagnostic::error(&self.message).maybe_help(self.help.clone());
         match data {
-            Some(data) if self.blames_data => fault.at(data, "in this data").at(span, "required here"),
+            Some(data) if self.blames_data => {
+                fault.at(data, "in this data").at(span, "required here")
+            }
             _ => fault.at(span, "here").while_rendering(data),
         }
     }
@@ -175,7 +179,8 @@ impl Program {
 
     /// The numbers of the instructions of routine number `routine`.
     pub(crate) fn routine_range(&self, routine: usize) -> std::ops::Range<usize> {
-        let end = self.routines.get(routine + 1).map_or(self.code.len(), |next| next.entry as usize);
+        let end =
+            self.routines.get(routine + 1).map_or(self.code.len(), |next| next.entry as usize);
         self.routines[routine].entry as usize..end
     }
 

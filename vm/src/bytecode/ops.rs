@@ -172,9 +172,9 @@ impl Instr {
     /// Its dispatch table, if it has one.
     pub fn table_mut(&mut self) -> Option<&mut TableId> {
         match self {
-            Self::SwitchTag { table, .. } | Self::SwitchSlot { table, .. } | Self::SwitchKind { table, .. } => {
-                Some(table)
-            }
+            Self::SwitchTag { table, .. }
+            | Self::SwitchSlot { table, .. }
+            | Self::SwitchKind { table, .. } => Some(table),
             _ => None,
         }
     }

@@ -89,14 +89,28 @@ fn tables(program: &Program) -> Result<(), &'static str> {
         Constant::Text { start, end } => start <= end && end as usize <= program.pool.len(),
         _ => true,
     };
-    let entries = || program.routines.iter().map(|routine| routine.entry as usize).chain([program.code.len()]);
+    let entries = || {
+        program.routines.iter().map(|routine| routine.entry as usize).chain([program.code.len()])
+    };
     ensure(program.schema().is_none_or(|schema| schema.is_sound()), "the schema is inconsistent")?;
     ensure(program.constants.iter().all(in_pool), "a text constant is outside the pool")?;
     ensure(program.snippets.first().is_some_and(Vec::is_empty), "snippet 0 is not empty")?;
-    ensure(program.snippets.iter().all(|text| text.len() <= SnippetId::LONGEST), "a snippet is too long")?;
-    ensure(program.conversions.iter().all(|conversion| conversion.is_sound()), "a unit's powers are too large")?;
-    ensure(program.routines.first().is_some_and(|main| main.entry == 0), "there is no main routine")?;
-    ensure(program.routines.iter().all(|routine| routine.registers > 0), "a routine has no registers")?;
+    ensure(
+        program.snippets.iter().all(|text| text.len() <= SnippetId::LONGEST),
+        "a snippet is too long",
+    )?;
+    ensure(
+        program.conversions.iter().all(|conversion| conversion.is_sound()),
+        "a unit's powers are too large",
+    )?;
+    ensure(
+        program.routines.first().is_some_and(|main| main.entry == 0),
+        "there is no main routine",
+    )?;
+    ensure(
+        program.routines.iter().all(|routine| routine.registers > 0),
+        "a routine has no registers",
+    )?;
     ensure(entries().is_sorted_by(|a, b| a < b), "a routine is empty or out of order")
 }
 
@@ -132,13 +146,20 @@ impl<'p> RoutineCheck<'p> {
 
     fn instruction(&mut self, at: usize) -> Result<(), &'static str> {
         let mut instr = self.program.code[at];
-        ensure(at + 1 < self.code.end || !instr.falls_through(), "control runs off the end of the routine")?;
+        ensure(
+            at + 1 < self.code.end || !instr.falls_through(),
+            "control runs off the end of the routine",
+        )?;
         let targets = match instr {
-            Instr::Next { .. } => self.loops.last().map_or(self.code.start, |outer| outer.body)..at + 1,
+            Instr::Next { .. } => {
+                self.loops.last().map_or(self.code.start, |outer| outer.body)..at + 1
+            }
             _ => at + 1..self.code.end,
         };
         let mut verdict = Ok(());
-        instr.visit_operands(|operand| verdict = verdict.and_then(|()| self.operand(operand, &targets)));
+        instr.visit_operands(|operand| {
+            verdict = verdict.and_then(|()| self.operand(operand, &targets))
+        });
         verdict?;
         match instr {
             Instr::Next { state, body, .. } => {
@@ -148,14 +169,19 @@ impl<'p> RoutineCheck<'p> {
                 });
                 Ok(())
             }
-            Instr::LoadPass { state, .. } => self.reads(state.index()..state.index() + Loop::REGISTERS),
+            Instr::LoadPass { state, .. } => {
+                self.reads(state.index()..state.index() + Loop::REGISTERS)
+            }
             Instr::Apply { function, args, .. } => {
                 ensure(function.runs_with(args.count.into()), "wrong number of arguments")
             }
-            Instr::OpenKnown { name, .. } => {
-                ensure(self.program.text(name).is_some_and(is_normal_name), "an output's name is not plain")
+            Instr::OpenKnown { name, .. } => ensure(
+                self.program.text(name).is_some_and(is_normal_name),
+                "an output's name is not plain",
+            ),
+            Instr::JumpIfCompare { function, .. } => {
+                ensure(function.runs_with(2), "not a comparison")
             }
-            Instr::JumpIfCompare { function, .. } => ensure(function.runs_with(2), "not a comparison"),
             _ => Ok(()),
         }
     }
@@ -165,25 +191,36 @@ impl<'p> RoutineCheck<'p> {
     }
 
     fn writes(&self, registers: Range<usize>) -> Result<(), &'static str> {
-        let spared = |open: &OpenLoop| registers.end <= open.counters.start || open.counters.end <= registers.start;
+        let spared = |open: &OpenLoop| {
+            registers.end <= open.counters.start || open.counters.end <= registers.start
+        };
         ensure(self.loops.iter().all(spared), "a loop's counter is overwritten in its body")?;
         self.reads(registers)
     }
 
     fn operand(&self, operand: Operand<'_>, targets: &Range<usize>) -> Result<(), &'static str> {
         let program = self.program;
-        let within = |index: usize, length: usize| ensure(index < length, "an index is outside its table");
-        let lands = |target: usize| ensure(targets.contains(&target), "a jump goes where it may not");
+        let within =
+            |index: usize, length: usize| ensure(index < length, "an index is outside its table");
+        let lands =
+            |target: usize| ensure(targets.contains(&target), "a jump goes where it may not");
         match operand {
             Operand::Reg(reg) => self.reads(reg.index()..reg.index() + 1),
-            Operand::Args(args) => self.reads(args.first.into()..usize::from(args.first) + usize::from(args.count)),
+            Operand::Args(args) => {
+                self.reads(args.first.into()..usize::from(args.first) + usize::from(args.count))
+            }
             Operand::Dst(dst) => self.writes(dst.index()..dst.index() + 1),
             Operand::Loop(state) => self.writes(state.index()..state.index() + Loop::REGISTERS),
-            Operand::Frame(frame) => self.writes(frame.0.into()..self.registers.max(usize::from(frame.0) + 1)),
+            Operand::Frame(frame) => {
+                self.writes(frame.0.into()..self.registers.max(usize::from(frame.0) + 1))
+            }
             Operand::Target(target) => lands(target.index()),
             Operand::Table(table) => {
                 within(table.index(), program.tables.len())?;
-                program.tables[table.index()].targets.iter().try_for_each(|target| lands(target.index()))
+                program.tables[table.index()]
+                    .targets
+                    .iter()
+                    .try_for_each(|target| lands(target.index()))
             }
             Operand::Snippet(id) => within(id.index(), program.snippets.len()),
             Operand::Constant(id) => within(id.index(), program.constants.len()),
@@ -192,7 +229,9 @@ impl<'p> RoutineCheck<'p> {
             Operand::Conversion(id) => within(id.index(), program.conversions.len()),
             Operand::Failure(id) => within(id.index(), program.failures.len()),
             Operand::Record(id) => ensure(program.has_record(*id), "no such record"),
-            Operand::Union(id) => within(id.0 as usize, program.schema().map_or(0, |schema| schema.unions.len())),
+            Operand::Union(id) => {
+                within(id.0 as usize, program.schema().map_or(0, |schema| schema.unions.len()))
+            }
             // The caller owns the sources, and checks the number when it makes the copy.
             Operand::Source(_) => Ok(()),
             Operand::Slot(_)
@@ -247,11 +286,17 @@ mod tests {
             (vec![IDLE], "runs off the end"),
             (vec![Instr::Jump { to: Target(0) }], "may not"),
             (vec![Instr::Jump { to: Target(2) }, RETURN], "may not"),
-            (vec![Instr::Move { dst: Dst(2), src: Reg(0) }, next(1, 0), RETURN], "counter is overwritten"),
+            (
+                vec![Instr::Move { dst: Dst(2), src: Reg(0) }, next(1, 0), RETURN],
+                "counter is overwritten",
+            ),
             (vec![call, next(1, 0), RETURN], "counter is overwritten"),
             (vec![IDLE, IDLE, next(5, 0), next(1, 1), RETURN], "may not"),
             (vec![Instr::Return { src: Reg(12) }], "outside the frame"),
-            (vec![Instr::Load { dst: Dst(0), constant: ConstantId(0) }, RETURN], "outside its table"),
+            (
+                vec![Instr::Load { dst: Dst(0), constant: ConstantId(0) }, RETURN],
+                "outside its table",
+            ),
         ] {
             let reason = verdict(code).unwrap_err();
             assert!(reason.contains(expected), "{reason}");

@@ -109,7 +109,9 @@ impl Walker {
             }
             match self.pending.pop() {
                 None => return Ok(()),
-                Some(Pending::Ends(count)) => (0..count).try_for_each(|_| visit(Step::End(Shape::Pair)))?,
+                Some(Pending::Ends(count)) => {
+                    (0..count).try_for_each(|_| visit(Step::End(Shape::Pair)))?
+                }
                 Some(Pending::Rest(Shape::List, list, index)) => {
                     match heap.items(list).and_then(|items| items.get(index)) {
                         None => visit(Step::End(Shape::List))?,
@@ -148,22 +150,35 @@ impl Walker {
         visit: &mut impl FnMut(Step<'h>) -> Result<(), Trap>,
     ) -> Result<Option<Part>, Trap> {
         let (mut name, mut error) = (None, None);
-        let element = |list: Value, index: usize| heap.items(list).and_then(|items| items.get(index)).copied();
+        let element = |list: Value, index: usize| {
+            heap.items(list).and_then(|items| items.get(index)).copied()
+        };
         let (shape, first, pending) = loop {
             part = match part {
                 Part::Tree(tree) => match heap.split(tree) {
-                    Some((head, tail)) => break (Shape::Pair, Some(Part::Tree(head)), Some(Pending::Right(tail))),
+                    Some((head, tail)) => {
+                        break (Shape::Pair, Some(Part::Tree(head)), Some(Pending::Right(tail)));
+                    }
                     None => break (Shape::Nil, None, None),
                 },
-                Part::Pairs(pairs, index) => match (element(pairs, index).map(Part::Result), element(pairs, index + 1))
-                {
-                    (first, Some(_)) => break (Shape::Pair, first, Some(Pending::Rest(Shape::Pair, pairs, index + 1))),
-                    (last, None) => last.ok_or_else(Trap::damaged)?,
-                },
+                Part::Pairs(pairs, index) => {
+                    match (element(pairs, index).map(Part::Result), element(pairs, index + 1)) {
+                        (first, Some(_)) => {
+                            break (
+                                Shape::Pair,
+                                first,
+                                Some(Pending::Rest(Shape::Pair, pairs, index + 1)),
+                            );
+                        }
+                        (last, None) => last.ok_or_else(Trap::damaged)?,
+                    }
+                }
                 Part::Result(result) => match heap.view(result) {
                     View::Int(n) => break (Shape::Number(n), None, None),
                     View::Bool(truth) => break (Shape::Bool(truth), None, None),
-                    View::List(_) => break (Shape::List, None, Some(Pending::Rest(Shape::List, result, 0))),
+                    View::List(_) => {
+                        break (Shape::List, None, Some(Pending::Rest(Shape::List, result, 0)));
+                    }
                     View::Boxed(label::TREE, tree) => Part::Tree(tree),
                     View::Boxed(label::PAIRS, pairs) => Part::Pairs(pairs, 0),
                     View::Boxed(kind, parts) => {
@@ -178,7 +193,11 @@ impl Walker {
         if let Some(pending) = pending {
             push_element(&mut self.pending, pending)?;
         }
-        visit(Step::Node(Node { shape, name: name.filter(|_| pending.is_some() || error.is_none()), error }))?;
+        visit(Step::Node(Node {
+            shape,
+            name: name.filter(|_| pending.is_some() || error.is_none()),
+            error,
+        }))?;
         Ok(first)
     }
 }

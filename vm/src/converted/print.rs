@@ -41,7 +41,8 @@ impl Printer<'_> {
         };
         self.put(b"{")?;
         let has_children = node.has_children();
-        let value = node.name.filter(|_| has_children).or((node.shape == Shape::List).then_some(b"[]"));
+        let value =
+            node.name.filter(|_| has_children).or((node.shape == Shape::List).then_some(b"[]"));
         for (key, text) in [(&b"\"error\":"[..], node.error), (b"\"value\":", value)] {
             if let Some(text) = text {
                 self.put(key)?;
@@ -57,8 +58,11 @@ impl Printer<'_> {
             });
         }
         self.put(b"\"value\":")?;
-        let as_string =
-            if let Shape::Bool(truth) = node.shape { Some(if truth { &b"true"[..] } else { b"false" }) } else { None };
+        let as_string = if let Shape::Bool(truth) = node.shape {
+            Some(if truth { &b"true"[..] } else { b"false" })
+        } else {
+            None
+        };
         self.leaf(Node { name: node.name.or(as_string), ..node }, b"null")?;
         self.put(b"}")
     }

@@ -10,7 +10,11 @@ use crate::number::{self, IntFault, Number};
 use crate::trap::Trap;
 
 #[inline]
-fn binary(call: &mut Call<'_, '_>, ints: fn(i64, i64) -> Option<i64>, floats: fn(f64, f64) -> f64) -> Outcome {
+fn binary(
+    call: &mut Call<'_, '_>,
+    ints: fn(i64, i64) -> Option<i64>,
+    floats: fn(f64, f64) -> f64,
+) -> Outcome {
     match (call.args().number(0)?, call.args().number(1)?) {
         (Number::Int(a), Number::Int(b)) => call.int(ints(a, b)),
         (a, b) => call.number(Number::Float(floats(a.to_float(), b.to_float()))),
@@ -30,13 +34,18 @@ fn is_string(call: &Call<'_, '_>, index: usize) -> Result<bool, Trap> {
 
 pub(super) fn add(call: &mut Call<'_, '_>) -> Outcome {
     // With a string on the right, a missing left side was meant to be one too.
-    let joins = is_string(call, 0)? || (call.heap.is_empty(call.args().single(0)?) && is_string(call, 1)?);
+    let joins =
+        is_string(call, 0)? || (call.heap.is_empty(call.args().single(0)?) && is_string(call, 1)?);
     if !joins {
         return binary(call, i64::checked_add, |a, b| a + b);
     }
     call.string(|args, out| {
         let right = args.string(1).map_err(|trap| {
-            if trap.is_type_mismatch() { trap.help("`concat(a, b)` joins any values") } else { trap }
+            if trap.is_type_mismatch() {
+                trap.help("`concat(a, b)` joins any values")
+            } else {
+                trap
+            }
         })?;
         out.put(args.string(0)?.as_bytes())?;
         out.put(right.as_bytes())
@@ -143,7 +152,9 @@ fn write_multiple(out: &mut Vec<u8>, x: f64, zeros: usize) -> std::io::Result<()
     let significant = out.len().checked_sub(zeros);
     // With no digit left to keep, it is the nearer of 0 and the power of ten.
     let is_past_half = significant == Some(0)
-        && (out[0] > b'5' || (out[0] == b'5' && (x.fract() != 0.0 || out[1..].iter().any(|&digit| digit != b'0'))));
+        && (out[0] > b'5'
+            || (out[0] == b'5'
+                && (x.fract() != 0.0 || out[1..].iter().any(|&digit| digit != b'0'))));
     out.clear();
     match significant {
         Some(significant @ 1..) => write!(out, "{x:.*e}", significant - 1),
@@ -212,7 +223,9 @@ pub(super) fn pow(call: &mut Call<'_, '_>) -> Outcome {
             // Only 0, 1 and -1 survive a power above 64, and for them only its parity matters.
             call.int(base.checked_pow(power.min(64 + power % 2) as u32))
         }
-        (base, power) if base.to_float() == 0.0 && power.to_float() < 0.0 => Err(Trap::new("division by zero")),
+        (base, power) if base.to_float() == 0.0 && power.to_float() < 0.0 => {
+            Err(Trap::new("division by zero"))
+        }
         (base, power) => call.number(Number::Float(base.to_float().powf(power.to_float()))),
     }
 }
@@ -222,7 +235,13 @@ fn coerced(call: &Call<'_, '_>) -> Result<Number, Trap> {
     match call.heap.view(call.args().single(0)?) {
         View::Bool(truth) => Ok(Number::Int(truth.into())),
         View::Text(text) => number::parse_numeral(text.trim_ascii()).ok_or_else(|| {
-            Trap::operand(0, format!("is \"{}\", which is not a number", excerpt(&String::from_utf8_lossy(text))))
+            Trap::operand(
+                0,
+                format!(
+                    "is \"{}\", which is not a number",
+                    excerpt(&String::from_utf8_lossy(text))
+                ),
+            )
         }),
         _ => call.args().number(0),
     }
@@ -231,7 +250,8 @@ fn coerced(call: &Call<'_, '_>) -> Result<Number, Trap> {
 pub(super) fn int(call: &mut Call<'_, '_>) -> Outcome {
     // Digits beyond a float's would be lost on the way through one.
     if let View::Text(text) | View::Numeral(text) = call.heap.view(call.args().single(0)?)
-        && let Some(scanned) = number::scan(text.trim_ascii()).filter(|scanned| scanned.text == text.trim_ascii())
+        && let Some(scanned) =
+            number::scan(text.trim_ascii()).filter(|scanned| scanned.text == text.trim_ascii())
         && let exact @ (Ok(_) | Err(IntFault::OutOfRange)) = scanned.to_int()
     {
         return call.int(exact.ok());

@@ -66,8 +66,10 @@ impl<'c> Operands<'c> {
     #[cold]
     pub(super) fn mismatch(&self, index: usize, found: Value, wanted: &str) -> Trap {
         let found = self.heap.view(found);
-        let trap =
-            Trap::operand(index, format!("is {}, but `{}` needs {wanted}", found.describe(), self.function.name()));
+        let trap = Trap::operand(
+            index,
+            format!("is {}, but `{}` needs {wanted}", found.describe(), self.function.name()),
+        );
         match found {
             View::Nothing => trap.help("give a default with `??`"),
             _ => trap.of_types(),
@@ -94,12 +96,17 @@ impl<'c> Operands<'c> {
 
     pub(super) fn string(&self, index: usize) -> Result<&'c str, Trap> {
         let value = self.single(index)?;
-        let bytes = self.heap.bytes(value).ok_or_else(|| self.mismatch(index, value, "a string"))?;
+        let bytes =
+            self.heap.bytes(value).ok_or_else(|| self.mismatch(index, value, "a string"))?;
         str::from_utf8(bytes).map_err(|_| Trap::damaged())
     }
 
     /// The text of any single scalar.
-    pub(super) fn printed<'d>(&self, index: usize, digits: &'d mut [u8; NUMBER_BYTES]) -> Result<&'d [u8], Trap>
+    pub(super) fn printed<'d>(
+        &self,
+        index: usize,
+        digits: &'d mut [u8; NUMBER_BYTES],
+    ) -> Result<&'d [u8], Trap>
     where
         'c: 'd,
     {
@@ -130,7 +137,12 @@ impl<'c, 'a> Call<'c, 'a> {
 
     #[inline]
     pub(super) fn args(&self) -> Operands<'_> {
-        Operands { function: self.function, heap: self.heap, dialect: self.environment.dialect, values: self.values }
+        Operands {
+            function: self.function,
+            heap: self.heap,
+            dialect: self.environment.dialect,
+            values: self.values,
+        }
     }
 
     /// The arguments, with an empty printer and an empty list to work in.
@@ -201,6 +213,9 @@ impl<'c, 'a> Call<'c, 'a> {
 
     #[cold]
     fn overflow(&self, what: &str) -> Trap {
-        Trap::new(format!("overflow: the result of `{}` does not fit in {what}", self.function.name()))
+        Trap::new(format!(
+            "overflow: the result of `{}` does not fit in {what}",
+            self.function.name()
+        ))
     }
 }

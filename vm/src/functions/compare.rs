@@ -61,7 +61,8 @@ fn same(heap: &Heap<'_>, left: Value, right: Value, room: usize) -> Result<bool,
         }
         (View::Object(a), View::Object(b)) => {
             let counterpart = |&key: &Value| heap.lookup(b, heap.bytes(key).unwrap_or_default());
-            a.keys.len() == b.keys.len() && all_same(&mut a.values.iter().copied().zip(a.keys.iter().map(counterpart)))?
+            a.keys.len() == b.keys.len()
+                && all_same(&mut a.values.iter().copied().zip(a.keys.iter().map(counterpart)))?
         }
         (View::Bool(_) | View::Null, _) => left == right,
         _ => ordering(heap, left, right) == Some(Ordering::Equal),
@@ -77,14 +78,20 @@ fn incomparable(args: Operands<'_>, left: Value, right: Value) -> Trap {
 fn are_equal(args: Operands<'_>) -> Result<bool, Trap> {
     let strict = args.dialect == Dialect::Transformer;
     // Taking the one value out of `[1, null]` would make it equal to `[1]`.
-    if let (Some(left), Some(right)) = (args.heap.items(args.values[0]), args.heap.items(args.values[1]))
+    if let (Some(left), Some(right)) =
+        (args.heap.items(args.values[0]), args.heap.items(args.values[1]))
         && !strict
         && left.len().max(right.len()) > 1
     {
         return same(args.heap, args.values[0], args.values[1], limits::NESTING);
     }
-    let operand =
-        |index: usize| if strict { args.single(index) } else { Ok(args.single(index).unwrap_or(args.values[index])) };
+    let operand = |index: usize| {
+        if strict {
+            args.single(index)
+        } else {
+            Ok(args.single(index).unwrap_or(args.values[index]))
+        }
+    };
     let (left, right) = (operand(0)?, operand(1)?);
     if left == Value::NOTHING || right == Value::NOTHING {
         return Ok(false);
@@ -125,10 +132,14 @@ pub(super) fn contains(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Value::bool(match args.heap.view(whole) {
         _ if part == Value::NOTHING => false,
         View::Text(text) => memmem::find(text, args.string(1)?.as_bytes()).is_some(),
-        View::Object(object) => args.heap.lookup(object, args.string(1)?.as_bytes()) != Value::NOTHING,
+        View::Object(object) => {
+            args.heap.lookup(object, args.string(1)?.as_bytes()) != Value::NOTHING
+        }
         _ => {
             args.heap.flatten(whole, leaves)?;
-            leaves.iter().any(|&leaf| matches!(same(args.heap, leaf, part, limits::NESTING), Ok(true)))
+            leaves
+                .iter()
+                .any(|&leaf| matches!(same(args.heap, leaf, part, limits::NESTING), Ok(true)))
         }
     }))
 }

@@ -27,7 +27,10 @@ fn escape(
 
 pub(super) fn shell(call: &mut Call<'_, '_>) -> Outcome {
     let needs_quotes = |text: &[u8]| {
-        text.is_empty() || text.iter().any(|byte| !byte.is_ascii_alphanumeric() && !b"_@%+=:,./-".contains(byte))
+        text.is_empty()
+            || text
+                .iter()
+                .any(|byte| !byte.is_ascii_alphanumeric() && !b"_@%+=:,./-".contains(byte))
     };
     escape(call, b"'", needs_quotes, |byte| (byte == b'\'').then_some(b"'\"'\"'"))
 }

@@ -37,7 +37,9 @@ pub(super) fn format(call: &mut Call<'_, '_>) -> Outcome {
                 continue;
             }
             if next == args.values.len() {
-                return Err(Trap::operand(0, "has more `%` places than there are values").of_types());
+                return Err(
+                    Trap::operand(0, "has more `%` places than there are values").of_types()
+                );
             }
             directive.print(args, next, out)?;
             next += 1;
@@ -116,25 +118,37 @@ impl Directive {
     fn string(&self, args: Operands<'_>, index: usize, out: &mut Printer<'_>) -> Result<(), Trap> {
         let mut digits = [0; NUMBER_BYTES];
         let text = String::from_utf8_lossy(args.printed(index, &mut digits)?);
-        let cut = self.precision.and_then(|most| text.char_indices().nth(most)).map_or(text.len(), |(at, _)| at);
+        let cut = self
+            .precision
+            .and_then(|most| text.char_indices().nth(most))
+            .map_or(text.len(), |(at, _)| at);
         out.put(text[..cut].as_bytes())
     }
 
     /// Prints an int and returns where padding zeros would go.
-    fn int(&self, args: Operands<'_>, index: usize, out: &mut Printer<'_>) -> Result<Option<usize>, Trap> {
+    fn int(
+        &self,
+        args: Operands<'_>,
+        index: usize,
+        out: &mut Printer<'_>,
+    ) -> Result<Option<usize>, Trap> {
         let n = match args.number(index)? {
             Number::Int(n) => n,
             Number::Float(x) => number::exact_int(x).ok_or_else(|| {
                 let flaw = if x.fract() == 0.0 { "too large" } else { "not whole" };
-                Trap::operand(index, format!("is {flaw}, but `%{}` needs an int", char::from(self.letter)))
-                    .help("use `%f`, or `round(…)`")
+                Trap::operand(
+                    index,
+                    format!("is {flaw}, but `%{}` needs an int", char::from(self.letter)),
+                )
+                .help("use `%f`, or `round(…)`")
             })?,
         };
         out.put(if n < 0 { b"-" } else { self.positive })?;
         if matches!(self.letter, b'x' | b'X') && self.alternate && n != 0 {
             out.put(b"0x")?;
         }
-        let (at, magnitude, digits) = (out.bytes.len(), n.unsigned_abs(), self.precision.unwrap_or(1));
+        let (at, magnitude, digits) =
+            (out.bytes.len(), n.unsigned_abs(), self.precision.unwrap_or(1));
         match self.letter {
             _ if n == 0 && digits == 0 => Ok(()),
             b'x' | b'X' => put_formatted(out, format_args!("{magnitude:0digits$x}")),
@@ -169,13 +183,21 @@ impl Directive {
     }
 
     /// Prints the digits of `%g`, and returns the exponent if it takes one.
-    fn general(&self, x: f64, significant: usize, out: &mut Printer<'_>) -> Result<Option<i64>, Trap> {
+    fn general(
+        &self,
+        x: f64,
+        significant: usize,
+        out: &mut Printer<'_>,
+    ) -> Result<Option<i64>, Trap> {
         let at = out.bytes.len();
         let exponent = put_mantissa(out, x, significant - 1)?;
         let plain = (-4..significant as i64).contains(&exponent);
         if plain {
             out.bytes.truncate(at);
-            put_formatted(out, format_args!("{x:.*}", (significant as i64 - 1 - exponent) as usize))?;
+            put_formatted(
+                out,
+                format_args!("{x:.*}", (significant as i64 - 1 - exponent) as usize),
+            )?;
         }
         if !self.alternate && out.bytes[at..].contains(&b'.') {
             while out.bytes.pop_if(|byte| *byte == b'0').is_some() {}
@@ -193,7 +215,9 @@ fn put_formatted(out: &mut Printer<'_>, text: std::fmt::Arguments<'_>) -> Result
 fn put_mantissa(out: &mut Printer<'_>, x: f64, decimals: usize) -> Result<i64, Trap> {
     put_formatted(out, format_args!("{x:.decimals$e}"))?;
     let e = memchr::memrchr(b'e', out.bytes).ok_or_else(Trap::damaged)?;
-    let exponent = number::scan(&out.bytes[e + 1..]).and_then(|power| power.to_int().ok()).ok_or_else(Trap::damaged)?;
+    let exponent = number::scan(&out.bytes[e + 1..])
+        .and_then(|power| power.to_int().ok())
+        .ok_or_else(Trap::damaged)?;
     out.bytes.truncate(e);
     Ok(exponent)
 }

@@ -76,7 +76,8 @@ impl Measure {
 impl UnitPlan {
     /// Plans a call on operands of the given measures. `power` is the second operand, if it is a literal int.
     pub fn new(function: Function, measures: &[Measure], power: Option<i64>) -> Result<Self, Trap> {
-        let mut plan = Self { operands: vec![None; measures.len()], after: None, result: Measure::PLAIN };
+        let mut plan =
+            Self { operands: vec![None; measures.len()], after: None, result: Measure::PLAIN };
         let first = measures.first().copied().unwrap_or(Measure::Any);
         let rule = function.info().units;
         match (rule, measures) {
@@ -103,7 +104,11 @@ impl UnitPlan {
                 plan.result = Measure::In(left.difference());
             }
             (UnitRule::Alike | UnitRule::Add | UnitRule::Compare, _) => {
-                let common = measures.iter().copied().find(|&measure| measure != Measure::Any).unwrap_or(Measure::Any);
+                let common = measures
+                    .iter()
+                    .copied()
+                    .find(|&measure| measure != Measure::Any)
+                    .unwrap_or(Measure::Any);
                 if let Measure::In(unit) = common {
                     plan.convert_all(measures, unit)?;
                 }
@@ -118,25 +123,35 @@ impl UnitPlan {
                 } else {
                     let unit = left.times(&right, sign).ok_or_else(|| offset_fault(function))?;
                     // Units that cancel, as in metres over centimetres, leave a plain number.
-                    plan.after = Conversion::between(unit, Unit::ONE).filter(|conversion| !conversion.is_identity());
+                    plan.after = Conversion::between(unit, Unit::ONE)
+                        .filter(|conversion| !conversion.is_identity());
                     if plan.after.is_some() { Unit::ONE } else { unit }
                 };
                 plan.result = Measure::In(unit);
             }
             (UnitRule::Root, &[Measure::In(unit)]) => {
-                let no_root = || Trap::operand(0, format!("is {}, which has no square root", unit.describe()));
+                let no_root = || {
+                    Trap::operand(0, format!("is {}, which has no square root", unit.describe()))
+                };
                 let (root, square) = unit.square_root().ok_or_else(no_root)?;
                 plan.convert_all(measures, square)?;
                 plan.result = Measure::In(root);
             }
             (UnitRule::Power, &[Measure::In(unit), _]) if !unit.is_compatible(&Unit::ONE) => {
                 let power = power.and_then(|power| i16::try_from(power).ok());
-                let power = power
-                    .ok_or_else(|| Trap::operand(1, "must be a small literal int, because the base has a unit"))?;
-                plan.result = Measure::In(Unit::ONE.times(&unit, power).ok_or_else(|| offset_fault(function))?);
+                let power = power.ok_or_else(|| {
+                    Trap::operand(1, "must be a small literal int, because the base has a unit")
+                })?;
+                plan.result = Measure::In(
+                    Unit::ONE.times(&unit, power).ok_or_else(|| offset_fault(function))?,
+                );
             }
-            (UnitRule::Plain, _) | (UnitRule::Power, &[Measure::In(_), _]) => plan.convert_all(measures, Unit::ONE)?,
-            (UnitRule::Multiply | UnitRule::Divide | UnitRule::Root | UnitRule::Power, _) => plan.result = Measure::Any,
+            (UnitRule::Plain, _) | (UnitRule::Power, &[Measure::In(_), _]) => {
+                plan.convert_all(measures, Unit::ONE)?
+            }
+            (UnitRule::Multiply | UnitRule::Divide | UnitRule::Root | UnitRule::Power, _) => {
+                plan.result = Measure::Any
+            }
         }
         Ok(plan)
     }

@@ -25,7 +25,8 @@ pub(super) fn len(call: &mut Call<'_, '_>) -> Outcome {
 #[cold]
 fn wrong_element(args: Operands<'_>, index: usize, element: Value, wanted: &str) -> Trap {
     let found = args.heap.view(element).describe();
-    Trap::operand(index, format!("holds {found}, but `{}` needs {wanted}", args.function.name())).of_types()
+    Trap::operand(index, format!("holds {found}, but `{}` needs {wanted}", args.function.name()))
+        .of_types()
 }
 
 pub(super) fn sum(call: &mut Call<'_, '_>) -> Outcome {
@@ -33,7 +34,8 @@ pub(super) fn sum(call: &mut Call<'_, '_>) -> Outcome {
     args.heap.flatten(args.values[0], leaves)?;
     let mut total = Number::Int(0);
     for &leaf in &*leaves {
-        let term = args.heap.as_number(leaf).ok_or_else(|| wrong_element(args, 0, leaf, "numbers"))?;
+        let term =
+            args.heap.as_number(leaf).ok_or_else(|| wrong_element(args, 0, leaf, "numbers"))?;
         total = match (total, term) {
             (Number::Int(a), Number::Int(b)) => match a.checked_add(b) {
                 Some(sum) => Number::Int(sum),
@@ -50,7 +52,9 @@ fn orderable(args: Operands<'_>, leaves: &mut Vec<Value>) -> Result<(), Trap> {
     for (index, &value) in args.values.iter().enumerate() {
         let start = leaves.len();
         args.heap.flatten(value, leaves)?;
-        if let Some(&odd) = leaves[start..].iter().find(|&&leaf| ordering(args.heap, leaves[0], leaf).is_none()) {
+        if let Some(&odd) =
+            leaves[start..].iter().find(|&&leaf| ordering(args.heap, leaves[0], leaf).is_none())
+        {
             return Err(wrong_element(args, index, odd, "all numbers or all strings"));
         }
     }
@@ -60,8 +64,15 @@ fn orderable(args: Operands<'_>, leaves: &mut Vec<Value>) -> Result<(), Trap> {
 fn extreme(call: &mut Call<'_, '_>, wanted: Ordering) -> Outcome {
     let (args, _, leaves) = call.parts();
     orderable(args, leaves)?;
-    let better = |best: Value, leaf: Value| if ordering(args.heap, leaf, best) == Some(wanted) { leaf } else { best };
-    let empty = || Trap::operand(0, format!("is empty, but `{}` needs at least one value", args.function.name()));
+    let better = |best: Value, leaf: Value| {
+        if ordering(args.heap, leaf, best) == Some(wanted) { leaf } else { best }
+    };
+    let empty = || {
+        Trap::operand(
+            0,
+            format!("is empty, but `{}` needs at least one value", args.function.name()),
+        )
+    };
     leaves.iter().copied().reduce(better).ok_or_else(empty)
 }
 

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{FunctionInfo, Param, Returns, UnitRule, arithmetic, compare, escape, format, sequence, text};
+use super::{
+    FunctionInfo, Param, Returns, UnitRule, arithmetic, compare, escape, format, sequence, text,
+};
 
 const ANY: usize = 255;
 

@@ -13,7 +13,8 @@ pub(super) fn concat(call: &mut Call<'_, '_>) -> Outcome {
     let (args, mut out, leaves) = call.parts();
     for (index, &value) in args.values.iter().enumerate() {
         // Only a transformer prints a missing value as no text.
-        if args.dialect != Dialect::Transformer && (value == Value::NOTHING || value == Value::NULL) {
+        if args.dialect != Dialect::Transformer && (value == Value::NOTHING || value == Value::NULL)
+        {
             return Err(args.mismatch(index, Value::NOTHING, "text"));
         }
         leaves.clear();
@@ -100,10 +101,12 @@ pub(super) fn split(call: &mut Call<'_, '_>) -> Outcome {
 
 pub(super) fn indent(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| {
-        let width =
-            usize::try_from(args.int(0)?).map_err(|_| Trap::operand(0, "is negative, but `indent` needs a width"))?;
+        let width = usize::try_from(args.int(0)?)
+            .map_err(|_| Trap::operand(0, "is negative, but `indent` needs a width"))?;
         let mut digits = [0; NUMBER_BYTES];
-        for (index, line) in args.printed(1, &mut digits)?.split_inclusive(|&byte| byte == b'\n').enumerate() {
+        for (index, line) in
+            args.printed(1, &mut digits)?.split_inclusive(|&byte| byte == b'\n').enumerate()
+        {
             out.pad(b' ', if index == 0 { 0 } else { width })?;
             out.put(line)?;
         }

@@ -58,7 +58,14 @@ impl<'a> Heap<'a> {
         // Growing leaves the old copy in the arena, while untouched capacity costs no memory.
         // If this much is not available, later reservations report it.
         let _ = cells.try_reserve_exact((input.len() / 3 + 64).min(limits::HEAP_CELLS / 2));
-        Self { input, pool, cells, boxes: ArenaVec::new_in(arena), text: ArenaVec::new_in(arena), loaded_text: 0 }
+        Self {
+            input,
+            pool,
+            cells,
+            boxes: ArenaVec::new_in(arena),
+            text: ArenaVec::new_in(arena),
+            loaded_text: 0,
+        }
     }
 
     /// The text of the input.
@@ -201,7 +208,8 @@ impl<'a> Heap<'a> {
 
 /// Spends one of the `room` levels of nesting left to a recursive walk.
 pub fn deeper(room: usize) -> Result<usize, Trap> {
-    room.checked_sub(1).ok_or_else(|| Trap::new(format!("a value is nested more than {} deep", limits::NESTING)))
+    room.checked_sub(1)
+        .ok_or_else(|| Trap::new(format!("a value is nested more than {} deep", limits::NESTING)))
 }
 
 /// Adds an element to a sequence under construction, within the limit on its length.

@@ -37,7 +37,8 @@ impl<'a> Heap<'a> {
             // The cells step aside so that the comparison can read the keys' text from `self`.
             let empty = bumpalo::collections::Vec::new_in(self.cells.bump());
             let mut cells = std::mem::replace(&mut self.cells, empty);
-            cells[start + 1 + 2 * length..].sort_unstable_by_key(|n| (self.bytes(entries[n.index()][0]), n.index()));
+            cells[start + 1 + 2 * length..]
+                .sort_unstable_by_key(|n| (self.bytes(entries[n.index()][0]), n.index()));
             self.cells = cells;
         }
         Ok(Value::pack(tag::OBJECT, 0, start as u32))
@@ -46,8 +47,14 @@ impl<'a> Heap<'a> {
     #[inline]
     pub(super) fn object_at(&self, object: Value) -> Object<'_> {
         let (start, length) = (object.index() + 1, self.slot(object, 0).index());
-        let column = |n: usize| self.cells.get(start + n * length..start + (n + 1) * length).unwrap_or_default();
-        Object { keys: column(0), values: column(1), by_key: if length > LARGEST_SCANNED { column(2) } else { &[] } }
+        let column = |n: usize| {
+            self.cells.get(start + n * length..start + (n + 1) * length).unwrap_or_default()
+        };
+        Object {
+            keys: column(0),
+            values: column(1),
+            by_key: if length > LARGEST_SCANNED { column(2) } else { &[] },
+        }
     }
 
     /// An object's keys and its values, each as a list. `None` for any other value.
@@ -77,9 +84,9 @@ impl<'a> Heap<'a> {
     pub(crate) fn lookup_handle(&self, object: Value, key: Value) -> Value {
         let (start, length) = (object.index() + 1, self.slot(object, 0).index());
         match self.cells.get(start..start + length) {
-            Some(keys) if length <= LARGEST_SCANNED => {
-                self.position_among(keys, key).map_or(Value::NOTHING, |entry| self.slot(object, 1 + length + entry))
-            }
+            Some(keys) if length <= LARGEST_SCANNED => self
+                .position_among(keys, key)
+                .map_or(Value::NOTHING, |entry| self.slot(object, 1 + length + entry)),
             _ => self.lookup(self.object_at(object), self.bytes(key).unwrap_or_default()),
         }
     }
@@ -118,10 +125,12 @@ impl<'a> Heap<'a> {
     pub(crate) fn repeated_key(&self, object: Value) -> Option<usize> {
         let Object { keys, by_key, .. } = self.object_at(object);
         if by_key.is_empty() {
-            return (1..keys.len()).find(|&entry| self.position_among(&keys[..entry], keys[entry]).is_some());
+            return (1..keys.len())
+                .find(|&entry| self.position_among(&keys[..entry], keys[entry]).is_some());
         }
-        let repeats =
-            by_key.windows(2).filter(|pair| self.has_same_bytes(keys[pair[0].index()], keys[pair[1].index()]));
+        let repeats = by_key
+            .windows(2)
+            .filter(|pair| self.has_same_bytes(keys[pair[0].index()], keys[pair[1].index()]));
         repeats.map(|pair| pair[1].index()).min()
     }
 }

@@ -132,7 +132,9 @@ impl Heap<'_> {
     /// Whether a value has no elements: nothing, null or an empty list.
     #[inline]
     pub(crate) fn is_empty(&self, value: Value) -> bool {
-        value == Value::NOTHING || value == Value::NULL || (value.tag() == tag::LIST && value.aux() == 0)
+        value == Value::NOTHING
+            || value == Value::NULL
+            || (value.tag() == tag::LIST && value.aux() == 0)
     }
 
     /// Follows a handle.
@@ -163,7 +165,12 @@ impl Heap<'_> {
         self.flatten_within(value, leaves, limits::NESTING)
     }
 
-    fn flatten_within(&self, value: Value, leaves: &mut Vec<Value>, room: usize) -> Result<(), Trap> {
+    fn flatten_within(
+        &self,
+        value: Value,
+        leaves: &mut Vec<Value>,
+        room: usize,
+    ) -> Result<(), Trap> {
         if let Some(items) = self.items(value) {
             let room = deeper(room)?;
             return items.iter().try_for_each(|&item| self.flatten_within(item, leaves, room));

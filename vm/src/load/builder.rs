@@ -79,12 +79,24 @@ impl<'p> Builder<'p, '_> {
     #[inline(always)]
     pub(super) fn open(&mut self, plan: &'p RecordPlan, position: usize) -> Loaded<Open<'p>> {
         let base = self.new_record(plan, position)?;
-        Ok(Open { plan, base, missing: plan.required, first_run: self.work.runs.len(), has_empty_fields: false })
+        Ok(Open {
+            plan,
+            base,
+            missing: plan.required,
+            first_run: self.work.runs.len(),
+            has_empty_fields: false,
+        })
     }
 
     /// Gives a field that does not repeat its first value. `false` means that [`Self::store`] must be used.
     #[inline(always)]
-    pub(super) fn fill(&mut self, open: &mut Open<'p>, number: usize, field: &FieldPlan, value: Value) -> bool {
+    pub(super) fn fill(
+        &mut self,
+        open: &mut Open<'p>,
+        number: usize,
+        field: &FieldPlan,
+        value: Value,
+    ) -> bool {
         match self.heap.cells.get_mut(open.cell(number)) {
             Some(cell @ &mut Value::NOTHING) => {
                 *cell = value;
@@ -98,7 +110,11 @@ impl<'p> Builder<'p, '_> {
     /// Appends the scalars from `at` that are spelt the usual way, with `,` or `, ` between them.
     /// Gives where they end, and whether that is after a value rather than before one.
     #[inline(always)]
-    pub(crate) fn append_quickly<const FORMAT: usize>(&mut self, quick: &Quick, at: usize) -> (usize, bool) {
+    pub(crate) fn append_quickly<const FORMAT: usize>(
+        &mut self,
+        quick: &Quick,
+        at: usize,
+    ) -> (usize, bool) {
         match quick {
             Quick::Int => self.append_while(at, |bytes, _, _| quick::int(bytes)),
             Quick::Float => self.append_while(at, |bytes, _, _| quick::float(bytes)),
@@ -107,14 +123,19 @@ impl<'p> Builder<'p, '_> {
     }
 
     #[inline(always)]
-    fn append_while(&mut self, mut at: usize, read: impl Fn(&Ahead, &[u8], usize) -> Found) -> (usize, bool) {
+    fn append_while(
+        &mut self,
+        mut at: usize,
+        read: impl Fn(&Ahead, &[u8], usize) -> Found,
+    ) -> (usize, bool) {
         let (input, cells) = (self.heap.input.as_bytes(), &mut self.heap.cells);
         while let Some(bytes) = input.get(at..).and_then(|rest| rest.first_chunk())
             && let Some((value, length)) = read(bytes, input, at)
             && cells.len() != cells.capacity()
         {
             cells.push(value);
-            match bytes.get(length..length + 2).or_else(|| input.get(at + length..at + length + 2)) {
+            match bytes.get(length..length + 2).or_else(|| input.get(at + length..at + length + 2))
+            {
                 Some(b", ") => at += length + 2,
                 Some([b',', _]) => at += length + 1,
                 _ => return (at + length, true),
@@ -125,7 +146,13 @@ impl<'p> Builder<'p, '_> {
 
     /// Adds a value, found at `span`, to a field.
     #[inline(always)]
-    pub(crate) fn store(&mut self, open: &mut Open<'p>, field: usize, value: Value, span: Range<usize>) -> Loaded<()> {
+    pub(crate) fn store(
+        &mut self,
+        open: &mut Open<'p>,
+        field: usize,
+        value: Value,
+        span: Range<usize>,
+    ) -> Loaded<()> {
         let occurs = open.field(field).occurs;
         let cell = &mut self.heap.cells[open.cell(field)];
         if !occurs.repeats() {
@@ -145,7 +172,8 @@ impl<'p> Builder<'p, '_> {
         self.push(value)?;
         match self.work.runs[open.first_run..].last_mut() {
             Some(run) if run.field == field => run.values.end += 1,
-            _ => heap::push_element(&mut self.work.runs, Run { field, values: at..at + 1 }).map_err(|_| Full)?,
+            _ => heap::push_element(&mut self.work.runs, Run { field, values: at..at + 1 })
+                .map_err(|_| Full)?,
         }
         Ok(())
     }
@@ -197,9 +225,15 @@ impl<'p> Builder<'p, '_> {
     }
 
     #[inline(always)]
-    pub(crate) fn finish_list(&mut self, open: &mut Open<'p>, field: usize, start: usize) -> Loaded<()> {
+    pub(crate) fn finish_list(
+        &mut self,
+        open: &mut Open<'p>,
+        field: usize,
+        start: usize,
+    ) -> Loaded<()> {
         if self.heap.cells.len() > start {
-            self.heap.cells[open.cell(field)] = self.heap.list_of_cells(start..self.heap.cells.len())?;
+            self.heap.cells[open.cell(field)] =
+                self.heap.list_of_cells(start..self.heap.cells.len())?;
             open.missing -= usize::from(open.field(field).occurs == Occurs::AtLeastOnce);
         }
         Ok(())
@@ -226,12 +260,16 @@ impl<'p> Builder<'p, '_> {
         for runs in own.chunk_by(|a, b| a.field == b.field) {
             let cell = open.cell(runs[0].field);
             let in_place = self.heap.list_range(self.heap.cells[cell]).unwrap_or_default();
-            let start = self.heap.reserve(in_place.len() + runs.iter().map(|run| run.values.len()).sum::<usize>())?;
+            let start = self
+                .heap
+                .reserve(in_place.len() + runs.iter().map(|run| run.values.len()).sum::<usize>())?;
             for earlier in in_place {
                 let value = self.heap.cells[earlier];
                 self.heap.cells.push(value);
             }
-            runs.iter().for_each(|run| self.heap.cells.extend_from_slice_copy(&values[run.values.clone()]));
+            runs.iter().for_each(|run| {
+                self.heap.cells.extend_from_slice_copy(&values[run.values.clone()])
+            });
             self.heap.cells[cell] = self.heap.list_of_cells(start..self.heap.cells.len())?;
         }
         values.truncate(first_value);
@@ -253,8 +291,17 @@ impl<'p> Builder<'p, '_> {
 
     /// The record of a variant that is not a block. `payload` is its one value, if it has one.
     #[inline(always)]
-    pub(super) fn variant(&mut self, variant: &Variant, position: usize, payload: Option<Value>) -> Loaded {
-        let node = Value::pack(tag::NODE, 0, self.new_record(self.plan.record(variant.record), position)? as u32);
+    pub(super) fn variant(
+        &mut self,
+        variant: &Variant,
+        position: usize,
+        payload: Option<Value>,
+    ) -> Loaded {
+        let node = Value::pack(
+            tag::NODE,
+            0,
+            self.new_record(self.plan.record(variant.record), position)? as u32,
+        );
         if let Some(payload) = payload {
             self.heap.cells[node.index() + Record::slot_of(0)] = payload;
         }

@@ -68,7 +68,12 @@ pub struct Loader {
 
 impl Loader {
     /// Loads the heap's input as `plan` says. The error has every fault found.
-    pub fn load(&mut self, plan: &Plan, heap: &mut Heap<'_>, syntax: Syntax) -> Result<Value, Vec<Diagnostic>> {
+    pub fn load(
+        &mut self,
+        plan: &Plan,
+        heap: &mut Heap<'_>,
+        syntax: Syntax,
+    ) -> Result<Value, Vec<Diagnostic>> {
         let text = heap.input();
         let is_document = matches!(syntax, Syntax::Yaml | Syntax::Toml);
         let limit = if is_document { limits::DOCUMENT_BYTES } else { limits::INPUT_BYTES };
@@ -84,8 +89,14 @@ impl Loader {
             ]),
             Syntax::Blok => self.build(plan, heap, blok::load),
             Syntax::Json => self.build(plan, heap, json::load),
-            Syntax::Yaml => self.load_document(plan, heap, &*yaml::parse(text).map_err(|fault| vec![fault])?),
-            Syntax::Toml => self.load_document(plan, heap, &document::toml::parse(text).map_err(|fault| vec![fault])?),
+            Syntax::Yaml => {
+                self.load_document(plan, heap, &*yaml::parse(text).map_err(|fault| vec![fault])?)
+            }
+            Syntax::Toml => self.load_document(
+                plan,
+                heap,
+                &document::toml::parse(text).map_err(|fault| vec![fault])?,
+            ),
         }
     }
 

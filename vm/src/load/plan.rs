@@ -32,7 +32,10 @@ pub(super) struct Members<T> {
 }
 
 impl<T> Members<T> {
-    fn new<'n>(members: impl Iterator<Item = (&'n str, T)>, spell: impl Fn(&str) -> [String; 2]) -> Self {
+    fn new<'n>(
+        members: impl Iterator<Item = (&'n str, T)>,
+        spell: impl Fn(&str) -> [String; 2],
+    ) -> Self {
         let mut numbers = FxHashMap::default();
         let member = |(number, (name, details)): (usize, (&str, T))| {
             numbers.insert(name.as_bytes().into(), number);
@@ -44,7 +47,11 @@ impl<T> Members<T> {
     /// The member that the window starts with, spelt the usual way: its number, its details and its length.
     /// Files mostly keep the schema's order, so the members are tried from `likely` on. `None` rules nothing out.
     #[inline(always)]
-    pub(super) fn guess<const FORMAT: usize>(&self, window: &Window, likely: usize) -> Option<(usize, &T, usize)> {
+    pub(super) fn guess<const FORMAT: usize>(
+        &self,
+        window: &Window,
+        likely: usize,
+    ) -> Option<(usize, &T, usize)> {
         let (mut number, mut guesses) = (likely, self.list.len().min(GUESSES));
         loop {
             if number >= self.list.len() {
@@ -110,34 +117,48 @@ impl Plan {
             is_required: field.occurs.is_required(),
         };
         let plan_record = |record: &Record| {
-            let slots = record
-                .fields
-                .iter()
-                .map(|field| if field.occurs.repeats() { Value::EMPTY_LIST } else { Value::NOTHING });
+            let slots = record.fields.iter().map(|field| {
+                if field.occurs.repeats() { Value::EMPTY_LIST } else { Value::NOTHING }
+            });
             let marks = std::iter::repeat_n(Value::NOTHING, record.mark_cells.into());
             let fields = record.fields.iter().map(|field| (field.name.as_str(), plan_field(field)));
-            let blank: Vec<Value> = [Value::NOTHING].into_iter().chain(slots).chain(marks).collect();
+            let blank: Vec<Value> =
+                [Value::NOTHING].into_iter().chain(slots).chain(marks).collect();
             RecordPlan {
                 record: record.clone(),
                 fields: Members::new(fields, |name| [format!("{name}: "), format!("\"{name}\":")]),
-                padded_blank: std::array::from_fn(|cell| blank.get(cell).copied().unwrap_or_default()),
+                padded_blank: std::array::from_fn(|cell| {
+                    blank.get(cell).copied().unwrap_or_default()
+                }),
                 blank,
                 required: record.fields.iter().filter(|field| field.occurs.is_required()).count(),
             }
         };
         let plan_union = |union: &Union| {
-            Members::new(union.variants.iter().map(|variant| (variant.name.as_str(), variant.clone())), |tag| {
-                [tag.to_owned(), format!("\"{tag}\"")]
-            })
+            Members::new(
+                union.variants.iter().map(|variant| (variant.name.as_str(), variant.clone())),
+                |tag| [tag.to_owned(), format!("\"{tag}\"")],
+            )
         };
         let mut records: Vec<RecordPlan> = schema.records.iter().map(plan_record).collect();
         // Data never spells a payload's field, so its faults name the variant.
-        for variant in
-            schema.unions.iter().flat_map(|union| &union.variants).filter(|variant| variant.payload == Payload::Value)
+        for variant in schema
+            .unions
+            .iter()
+            .flat_map(|union| &union.variants)
+            .filter(|variant| variant.payload == Payload::Value)
         {
-            records[variant.record.0 as usize].fields.list[0].details.field.name.clone_from(&variant.name);
+            records[variant.record.0 as usize].fields.list[0]
+                .details
+                .field
+                .name
+                .clone_from(&variant.name);
         }
-        Self { schema: schema.clone(), records, unions: schema.unions.iter().map(plan_union).collect() }
+        Self {
+            schema: schema.clone(),
+            records,
+            unions: schema.unions.iter().map(plan_union).collect(),
+        }
     }
 
     /// The plan of a whole file, if there is a schema.

@@ -43,7 +43,9 @@ impl Quick {
             Kind::Bool => Self::Bool,
             Kind::Quantity(unit) => {
                 let unit = &schema.unit(unit).0;
-                Self::Quantity(Box::new([format!(" ({unit})"), format!(" {unit}\"")].map(|text| Pattern::new(&text))))
+                Self::Quantity(Box::new(
+                    [format!(" ({unit})"), format!(" {unit}\"")].map(|text| Pattern::new(&text)),
+                ))
             }
             Kind::Block(_) | Kind::Union(_) => Self::Record,
         }
@@ -51,7 +53,12 @@ impl Quick {
 
     /// Reads the value at `at` in `input`, where `bytes` are.
     #[inline(always)]
-    pub(super) fn read<const FORMAT: usize>(&self, bytes: &Ahead, input: &[u8], at: usize) -> Found {
+    pub(super) fn read<const FORMAT: usize>(
+        &self,
+        bytes: &Ahead,
+        input: &[u8],
+        at: usize,
+    ) -> Found {
         match self {
             Self::Int => int(bytes),
             Self::Float => float(bytes),
@@ -87,13 +94,15 @@ pub(super) fn ends_word(byte: u8) -> bool {
 fn digits(bytes: &Ahead, at: usize) -> Option<(u64, usize)> {
     let values = scan::word(bytes, at)? ^ u64::from_le_bytes([b'0'; 8]);
     // A byte is a digit if neither it nor it plus 118 has its high bit set.
-    let others = (values | values.wrapping_add(u64::from_le_bytes([0x76; 8]))) & u64::from_le_bytes([0x80; 8]);
+    let others = (values | values.wrapping_add(u64::from_le_bytes([0x76; 8])))
+        & u64::from_le_bytes([0x80; 8]);
     if others == 0 || others as u8 != 0 {
         return None;
     }
     let count = others.trailing_zeros() as usize / 8;
     // The digits move to the top, with zeros before them. Then neighbours are added, twice as wide each time.
-    let twos = (values.wrapping_shl(64 - 8 * count as u32).wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let twos = (values.wrapping_shl(64 - 8 * count as u32).wrapping_mul(10 << 8 | 1) >> 8)
+        & 0x00ff_00ff_00ff_00ff;
     let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
     Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, count))
 }
@@ -129,8 +138,9 @@ pub(super) fn float(bytes: &Ahead) -> Found {
     } else {
         (whole as i64 as f64, point)
     };
-    ends_word(bytes[length])
-        .then(|| (Value::finite_float(f64::from_bits(magnitude.to_bits() | (sign as u64) << 63)), length))
+    ends_word(bytes[length]).then(|| {
+        (Value::finite_float(f64::from_bits(magnitude.to_bits() | (sign as u64) << 63)), length)
+    })
 }
 
 /// The string whose opening quote is at `at`.
@@ -138,7 +148,10 @@ pub(super) fn float(bytes: &Ahead) -> Found {
 fn text(input: &[u8], at: usize) -> Found {
     let end = scan::plain_text_end(input, at + 1);
     input.get(end).filter(|&&byte| byte == b'"')?;
-    Some((Value::pack(tag::INPUT_TEXT, u16::try_from(end - at - 1).ok()?, at as u32 + 1), end + 1 - at))
+    Some((
+        Value::pack(tag::INPUT_TEXT, u16::try_from(end - at - 1).ok()?, at as u32 + 1),
+        end + 1 - at,
+    ))
 }
 
 #[inline(always)]

@@ -55,7 +55,13 @@ impl Builder<'_, '_> {
     }
 
     /// A string such as `5 m/s` or `5 (m/s)`, as a value of `field`.
-    pub(crate) fn quantity_text(&mut self, field: &Field, wanted: UnitId, text: &str, span: Span) -> Value {
+    pub(crate) fn quantity_text(
+        &mut self,
+        field: &Field,
+        wanted: UnitId,
+        text: &str,
+        span: Span,
+    ) -> Value {
         let text = text.trim();
         let Some(number) = number::scan(text.as_bytes()) else {
             return self.mismatch(field, "a string with no number", span);
@@ -65,17 +71,18 @@ impl Builder<'_, '_> {
             return self.refuse(|| decimal_comma(span));
         }
         let unit = rest.trim_start();
-        let inner =
-            unit.strip_prefix('(').and_then(|unit| unit.strip_suffix(')')).filter(|inner| !inner.contains(['(', ')']));
+        let inner = unit
+            .strip_prefix('(')
+            .and_then(|unit| unit.strip_suffix(')'))
+            .filter(|inner| !inner.contains(['(', ')']));
         match inner.unwrap_or(unit) {
             "" => self.missing_unit(field, wanted, span),
             unit => {
                 // Escapes or folding may keep the unit from standing in the input as it is.
-                let offset = self
-                    .heap
-                    .input
-                    .get(span.range())
-                    .and_then(|written| memchr::memmem::rfind(written.as_bytes(), unit.as_bytes()));
+                let offset =
+                    self.heap.input.get(span.range()).and_then(|written| {
+                        memchr::memmem::rfind(written.as_bytes(), unit.as_bytes())
+                    });
                 let start = span.start as usize + offset.unwrap_or(0);
                 self.quantity(field, wanted, number, unit, Span::data(start..start + unit.len()))
             }
@@ -87,7 +94,8 @@ impl Builder<'_, '_> {
     #[inline]
     pub(super) fn numeral(&mut self, range: Range<usize>) -> Loaded {
         let spelling = &self.heap.input.as_bytes()[range.clone()];
-        if let [b'1'..=b'9', rest @ ..] | [b'-', b'1'..=b'9', rest @ ..] | [b'0', rest @ ..] = spelling
+        if let [b'1'..=b'9', rest @ ..] | [b'-', b'1'..=b'9', rest @ ..] | [b'0', rest @ ..] =
+            spelling
             && rest.iter().all(u8::is_ascii_digit)
             && (spelling[0] != b'0' || rest.is_empty())
             && let Some(n) = number::scan(spelling).and_then(|number| number.to_int().ok())

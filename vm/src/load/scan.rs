@@ -39,13 +39,20 @@ impl Pattern {
     pub(super) fn new(text: &str) -> Self {
         let words = |bytes: &[u8]| {
             std::array::from_fn(|index| {
-                bytes.iter().skip(8 * index).take(8).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+                bytes
+                    .iter()
+                    .skip(8 * index)
+                    .take(8)
+                    .rev()
+                    .fold(0, |word, &byte| word << 8 | u64::from(byte))
             })
         };
         match text.len() {
-            length @ ..32 => {
-                Self { words: words(text.as_bytes()), masks: words(&[0xff; 32][..length]), length: length as u8 }
-            }
+            length @ ..32 => Self {
+                words: words(text.as_bytes()),
+                masks: words(&[0xff; 32][..length]),
+                length: length as u8,
+            },
             _ => Self { words: [1; 4], masks: [0; 4], length: 0 },
         }
     }
@@ -53,8 +60,10 @@ impl Pattern {
     /// The length of the text, if `bytes` start with it.
     #[inline(always)]
     pub(crate) fn length_in(&self, bytes: &[u8]) -> Option<usize> {
-        let differs = |index: usize| Some(word(bytes, 8 * index)? & self.masks[index] ^ self.words[index]);
-        let matches = differs(0)? == 0 && (self.length <= 8 || differs(1)? | differs(2)? | differs(3)? == 0);
+        let differs =
+            |index: usize| Some(word(bytes, 8 * index)? & self.masks[index] ^ self.words[index]);
+        let matches =
+            differs(0)? == 0 && (self.length <= 8 || differs(1)? | differs(2)? | differs(3)? == 0);
         matches.then_some(usize::from(self.length % 32))
     }
 }

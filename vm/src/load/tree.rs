@@ -64,30 +64,42 @@ struct Reader<'r, 'a> {
 
 impl Loader {
     /// Loads the tree on `line` of the heap's input.
-    pub fn load_tree(&mut self, heap: &mut Heap<'_>, line: Range<usize>) -> Result<Tree, Diagnostic> {
+    pub fn load_tree(
+        &mut self,
+        heap: &mut Heap<'_>,
+        line: Range<usize>,
+    ) -> Result<Tree, Diagnostic> {
         self.open_trees.clear();
         self.values.clear();
         let text = &heap.input[..line.end];
-        let mut reader = Reader { heap, work: self, input: text.as_bytes(), at: line.start, pairs: 0 };
-        let is_json = reader.peek() == b'{' || reader.input[reader.at..].trim_ascii_end() == b"null";
+        let mut reader =
+            Reader { heap, work: self, input: text.as_bytes(), at: line.start, pairs: 0 };
+        let is_json =
+            reader.peek() == b'{' || reader.input[reader.at..].trim_ascii_end() == b"null";
         let root = if is_json { reader.json() } else { reader.tree() };
         let fault = match root {
-            Ok(root) if reader.peek() == 0 && reader.at == text.len() => return Ok(Tree { root, pairs: reader.pairs }),
+            Ok(root) if reader.peek() == 0 && reader.at == text.len() => {
+                return Ok(Tree { root, pairs: reader.pairs });
+            }
             root => root.err().unwrap_or(Fault::Expected("the end of the line")),
         };
         let rest = text.get(reader.at..).unwrap_or_default();
-        let token = &rest[..word_length(rest.as_bytes()).max(rest.chars().next().map_or(0, char::len_utf8))];
+        let token = &rest
+            [..word_length(rest.as_bytes()).max(rest.chars().next().map_or(0, char::len_utf8))];
         let span = Span::data(reader.at..reader.at + token.len());
         Err(match fault {
             Fault::Expected(what) if token.is_empty() => {
                 Diagnostic::error("Unexpected end of input").at(span, format!("expected {what}"))
             }
             Fault::Expected(what) => {
-                Diagnostic::error(format!("Unexpected token `{}`", excerpt(token))).at(span, format!("expected {what}"))
+                Diagnostic::error(format!("Unexpected token `{}`", excerpt(token)))
+                    .at(span, format!("expected {what}"))
             }
-            Fault::TooLarge => Diagnostic::error(format!("this tree has more than {} pairs", limits::TREE_PAIRS))
-                .at(span, "the limit is passed here")
-                .help("the number N counts as N pairs"),
+            Fault::TooLarge => {
+                Diagnostic::error(format!("this tree has more than {} pairs", limits::TREE_PAIRS))
+                    .at(span, "the limit is passed here")
+                    .help("the number N counts as N pairs")
+            }
             Fault::Full => Trap::from(Full).at(span),
         })
     }
@@ -142,7 +154,9 @@ impl Reader<'_, '_> {
                         break self.open(Open::Tail(tree), 0)?;
                     }
                     Some(Open::Tail(head)) => {
-                        tree = self.expect(b'>', "`>`").and_then(|()| Ok(self.heap.pair(head, tree)?))?
+                        tree = self
+                            .expect(b'>', "`>`")
+                            .and_then(|()| Ok(self.heap.pair(head, tree)?))?
                     }
                     Some(Open::Nils(count)) => tree = self.close_nils(count, tree)?,
                     Some(Open::List(start)) => {
@@ -199,8 +213,9 @@ impl Reader<'_, '_> {
     fn leaf(&mut self) -> Result<Value, Fault> {
         let word = &self.input[self.at..self.at + word_length(&self.input[self.at..])];
         let number = if !word.is_empty() && word.iter().all(u8::is_ascii_digit) {
-            word.iter()
-                .fold(0usize, |number, digit| number.saturating_mul(10).saturating_add(usize::from(digit - b'0')))
+            word.iter().fold(0usize, |number, digit| {
+                number.saturating_mul(10).saturating_add(usize::from(digit - b'0'))
+            })
         } else {
             NAMED_NUMBERS.iter().find(|(name, _)| *name == word).ok_or(Fault::Expected("a tree"))?.1
         };
@@ -213,8 +228,9 @@ impl Reader<'_, '_> {
     fn close_nils(&mut self, count: usize, tail: Value) -> Result<Value, Fault> {
         let mut left = count;
         while left > 0 {
-            let closers = scan::word(self.input, self.at)
-                .map_or(0, |word| (word ^ u64::from_le_bytes([b'>'; 8])).trailing_zeros() as usize / 8);
+            let closers = scan::word(self.input, self.at).map_or(0, |word| {
+                (word ^ u64::from_le_bytes([b'>'; 8])).trailing_zeros() as usize / 8
+            });
             if closers == 0 {
                 self.expect(b'>', "`>`")?;
             }
@@ -232,7 +248,10 @@ impl Reader<'_, '_> {
         loop {
             if self.eat(b'{') {
                 let is_right = self.key()?;
-                self.open(Open::Object { left: Value::NOTHING, right: Value::NOTHING, is_right }, 1)?;
+                self.open(
+                    Open::Object { left: Value::NOTHING, right: Value::NOTHING, is_right },
+                    1,
+                )?;
                 continue;
             }
             if !self.input[self.at..].starts_with(b"null") {
@@ -241,7 +260,9 @@ impl Reader<'_, '_> {
             self.at += "null".len();
             let mut tree = Value::NIL;
             loop {
-                let Some(Open::Object { mut left, mut right, is_right }) = self.work.open_trees.pop() else {
+                let Some(Open::Object { mut left, mut right, is_right }) =
+                    self.work.open_trees.pop()
+                else {
                     return Ok(tree);
                 };
                 *(if is_right { &mut right } else { &mut left }) = tree;
@@ -250,7 +271,11 @@ impl Reader<'_, '_> {
                     let start = self.at;
                     if self.key()? == is_right {
                         self.at = scan::skip_blanks(self.input, start).0;
-                        return Err(Fault::Expected(if is_right { "`\"left\"`" } else { "`\"right\"`" }));
+                        return Err(Fault::Expected(if is_right {
+                            "`\"left\"`"
+                        } else {
+                            "`\"right\"`"
+                        }));
                     }
                     let is_right = !is_right;
                     break self.open(Open::Object { left, right, is_right }, 0)?;

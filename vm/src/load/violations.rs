@@ -10,7 +10,8 @@ use crate::value::Value;
 use crate::{limits, names};
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!("the data is nested more than {} deep", limits::NESTING)).at(span, "here")
+    Diagnostic::error(format!("the data is nested more than {} deep", limits::NESTING))
+        .at(span, "here")
 }
 
 pub(super) fn decimal_comma(span: Span) -> Diagnostic {
@@ -67,7 +68,8 @@ impl Builder<'_, '_> {
         let Some(found) = rest.chars().next() else {
             let end = before.trim_end().len();
             return self.abort(
-                Diagnostic::error(format!("expected {expected}, but the file ends")).at(Span::data(end..end), "here"),
+                Diagnostic::error(format!("expected {expected}, but the file ends"))
+                    .at(Span::data(end..end), "here"),
             );
         };
         let word = names::leading_name(rest);
@@ -77,18 +79,27 @@ impl Builder<'_, '_> {
         } else {
             excerpt(word)
         };
-        let fault = Diagnostic::error(format!("expected {expected}, but found `{shown}`")).at(span, "here");
+        let fault =
+            Diagnostic::error(format!("expected {expected}, but found `{shown}`")).at(span, "here");
         self.abort(match found {
-            '0'..='9' if matches!(before.as_bytes(), [.., b'0'..=b'9', b',']) => decimal_comma(Span::data(at - 1..at)),
+            '0'..='9' if matches!(before.as_bytes(), [.., b'0'..=b'9', b',']) => {
+                decimal_comma(Span::data(at - 1..at))
+            }
             '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
                 Diagnostic::error(format!("`{found}` is a curly quote"))
                     .at(span, "here")
                     .help("put a string between straight quotes: \"…\"")
             }
             '\'' => fault.help("put a string between double quotes: \"…\""),
-            '–' | '—' => fault.help("this is a dash; a minus is `-` and a comment starts with `--`"),
-            '\0' => fault.help("if this file is UTF-16 without a byte-order mark, pass `--encoding utf-16le`"),
-            _ if found.is_whitespace() => fault.help("this is a no-break or other special space; use a plain one"),
+            '–' | '—' => {
+                fault.help("this is a dash; a minus is `-` and a comment starts with `--`")
+            }
+            '\0' => fault.help(
+                "if this file is UTF-16 without a byte-order mark, pass `--encoding utf-16le`",
+            ),
+            _ if found.is_whitespace() => {
+                fault.help("this is a no-break or other special space; use a plain one")
+            }
             _ => fault,
         })
     }
@@ -98,16 +109,22 @@ impl Builder<'_, '_> {
         let schema = &self.plan.schema;
         self.refuse(|| {
             let help = match field.kind {
-                Kind::Union(union) => names::listing("variants", schema.union(union).variant_names()),
+                Kind::Union(union) => {
+                    names::listing("variants", schema.union(union).variant_names())
+                }
                 Kind::Text if matches!(found, "a number" | "a name" | "a bool") => {
                     Some("put it between double quotes".to_owned())
                 }
                 _ => None,
             };
-            Diagnostic::error(format!("`{}` needs {}, but this is {found}", field.name, wanted(schema, field.kind)))
-                .at(span, format!("this is {found}"))
-                .at(field.span, "declared here")
-                .maybe_help(help)
+            Diagnostic::error(format!(
+                "`{}` needs {}, but this is {found}",
+                field.name,
+                wanted(schema, field.kind)
+            ))
+            .at(span, format!("this is {found}"))
+            .at(field.span, "declared here")
+            .maybe_help(help)
         })
     }
 
@@ -141,8 +158,10 @@ impl Builder<'_, '_> {
 
     #[cold]
     pub(crate) fn repeated_key(&mut self, key: &str, span: Span) {
-        self.faults
-            .add(|| Diagnostic::error(format!("the key `{}` is repeated", excerpt(key))).at(span, "given again here"));
+        self.faults.add(|| {
+            Diagnostic::error(format!("the key `{}` is repeated", excerpt(key)))
+                .at(span, "given again here")
+        });
     }
 
     #[cold]
@@ -151,8 +170,13 @@ impl Builder<'_, '_> {
             Diagnostic::error(format!("`{}` has no variant `{}`", union.name, excerpt(name)))
                 .at(span, "not in the schema")
                 .maybe_help(
-                    match name.split_once(' ').filter(|(tag, _)| union.variant_names().any(|known| known == *tag)) {
-                        Some((tag, _)) => Some(format!("a variant with a payload is an object: `{{\"{tag}\": …}}`")),
+                    match name
+                        .split_once(' ')
+                        .filter(|(tag, _)| union.variant_names().any(|known| known == *tag))
+                    {
+                        Some((tag, _)) => Some(format!(
+                            "a variant with a payload is an object: `{{\"{tag}\": …}}`"
+                        )),
                         None => names::suggest(name, "variants", union.variant_names()),
                     },
                 )
@@ -162,9 +186,12 @@ impl Builder<'_, '_> {
     #[cold]
     pub(crate) fn not_one_tag(&mut self, union: &Union, span: Span) -> Value {
         self.refuse(|| {
-            Diagnostic::error(format!("a variant of `{}` is an object with exactly one key, its tag", union.name))
-                .at(span, "here")
-                .maybe_help(names::listing("variants", union.variant_names()))
+            Diagnostic::error(format!(
+                "a variant of `{}` is an object with exactly one key, its tag",
+                union.name
+            ))
+            .at(span, "here")
+            .maybe_help(names::listing("variants", union.variant_names()))
         })
     }
 
@@ -187,9 +214,10 @@ impl Builder<'_, '_> {
     pub(crate) fn bad_int(&mut self, field: &Field, fault: IntFault, span: Span) -> Value {
         match fault {
             IntFault::Fractional => self.mismatch(field, "a fraction", span),
-            IntFault::OutOfRange => {
-                self.refuse(|| Diagnostic::error("this number is out of range for a 64-bit int").at(span, "too large"))
-            }
+            IntFault::OutOfRange => self.refuse(|| {
+                Diagnostic::error("this number is out of range for a 64-bit int")
+                    .at(span, "too large")
+            }),
         }
     }
 
@@ -198,7 +226,9 @@ impl Builder<'_, '_> {
         if x.is_finite() {
             Value::float(x)
         } else {
-            self.refuse(|| Diagnostic::error("this number is out of range for a float").at(span, "too large"))
+            self.refuse(|| {
+                Diagnostic::error("this number is out of range for a float").at(span, "too large")
+            })
         }
     }
 
@@ -207,8 +237,10 @@ impl Builder<'_, '_> {
         let unit = &self.plan.schema.unit(unit).0;
         let input = self.heap.input;
         self.refuse(|| {
-            let number =
-                input.get(span.range()).filter(|text| text.len() < 30 && text.parse::<f64>().is_ok()).unwrap_or("5");
+            let number = input
+                .get(span.range())
+                .filter(|text| text.len() < 30 && text.parse::<f64>().is_ok())
+                .unwrap_or("5");
             Diagnostic::error(format!("`{}` needs a unit", field.name))
                 .at(span, "this number has none")
                 .at(field.span, format!("declared in `{unit}`"))
@@ -239,7 +271,9 @@ impl Builder<'_, '_> {
             Diagnostic::error(format!(
                 "`{}` needs {}, but `{}` measures {}",
                 field.name,
-                wanted.dimension_name().map_or_else(|| format!("a unit such as `{wanted_spelling}`"), str::to_owned),
+                wanted
+                    .dimension_name()
+                    .map_or_else(|| format!("a unit such as `{wanted_spelling}`"), str::to_owned),
                 excerpt(spelling),
                 given.dimension_name().unwrap_or("something else")
             ))

@@ -21,10 +21,13 @@ pub(super) fn build(
 ) -> Result<(), Trap> {
     let schema = || program.schema().ok_or_else(Trap::damaged);
     let (dst, value) = match instr {
-        Instr::LoadIndex { dst, src, key } => (dst, index(heap, elements, regs[src.index()], regs[key.index()])?),
+        Instr::LoadIndex { dst, src, key } => {
+            (dst, index(heap, elements, regs[src.index()], regs[key.index()])?)
+        }
         Instr::Entries { values, keys, src } => {
             let value = regs[src.index()];
-            let (its_keys, its_values) = heap.object_columns(value)?.unwrap_or((Value::NOTHING, value));
+            let (its_keys, its_values) =
+                heap.object_columns(value)?.unwrap_or((Value::NOTHING, value));
             regs[keys.index()] = its_keys;
             (values, its_values)
         }
@@ -43,18 +46,25 @@ pub(super) fn build(
         }
         Instr::Spine { dst, tree } => (dst, spine(heap, elements, regs[tree.index()])?),
         Instr::Label { dst, src, kind } => (dst, heap.boxed(kind, regs[src.index()])?),
-        Instr::PushLabelled { src, kind } => return push_element(elements, heap.boxed(kind, regs[src.index()])?),
+        Instr::PushLabelled { src, kind } => {
+            return push_element(elements, heap.boxed(kind, regs[src.index()])?);
+        }
         Instr::ListStart { mark } => (mark, Value::count(elements.len())),
         Instr::ListEnd { dst, mark } | Instr::ObjectEnd { dst, mark } => {
             let start = regs[mark.index()].index();
             let added = elements.get(start..).ok_or_else(Trap::damaged)?;
-            let made = if matches!(instr, Instr::ListEnd { .. }) { heap.list(added)? } else { heap.object(added)? };
+            let made = if matches!(instr, Instr::ListEnd { .. }) {
+                heap.list(added)?
+            } else {
+                heap.object(added)?
+            };
             elements.truncate(start);
             (dst, made)
         }
-        Instr::Convert { dst, src, conversion } => {
-            (dst, convert(heap, elements, regs[src.index()], &program.conversions[conversion.index()])?)
-        }
+        Instr::Convert { dst, src, conversion } => (
+            dst,
+            convert(heap, elements, regs[src.index()], &program.conversions[conversion.index()])?,
+        ),
         _ => return Err(Trap::damaged()),
     };
     regs[dst.index()] = value;
@@ -97,9 +107,12 @@ fn lone_truth(heap: &Heap<'_>, value: Value) -> Result<bool, Trap> {
     match heap.view(value) {
         View::Bool(truth) => Ok(truth),
         View::Nothing => Ok(false),
-        other => Err(Trap::operand(0, format!("is {}, but a condition is true or false", other.describe()))
-            .help("add `?` to ask whether it is present, or compare it with something")
-            .of_types()),
+        other => Err(Trap::operand(
+            0,
+            format!("is {}, but a condition is true or false", other.describe()),
+        )
+        .help("add `?` to ask whether it is present, or compare it with something")
+        .of_types()),
     }
 }
 
@@ -136,24 +149,42 @@ pub(super) fn key(
 }
 
 #[inline(never)]
-fn key_of_each(heap: &mut Heap<'_>, elements: &mut Vec<Value>, list: Value, key: Value) -> Result<Value, Trap> {
+fn key_of_each(
+    heap: &mut Heap<'_>,
+    elements: &mut Vec<Value>,
+    list: Value,
+    key: Value,
+) -> Result<Value, Trap> {
     let leaves = flatten(heap, elements, list)?;
     collect(heap, elements, |heap, elements| {
-        let mut objects = heap.items(leaves).unwrap_or_default().iter().filter(|leaf| leaf.tag() == tag::OBJECT);
+        let mut objects =
+            heap.items(leaves).unwrap_or_default().iter().filter(|leaf| leaf.tag() == tag::OBJECT);
         objects.try_for_each(|&object| heap.flatten(heap.lookup_handle(object, key), elements))
     })
 }
 
-fn index(heap: &mut Heap<'_>, elements: &mut Vec<Value>, value: Value, index: Value) -> Result<Value, Trap> {
+fn index(
+    heap: &mut Heap<'_>,
+    elements: &mut Vec<Value>,
+    value: Value,
+    index: Value,
+) -> Result<Value, Trap> {
     let position = match heap.view(index) {
         View::Int(position) => position,
         View::Text(_) => return key(heap, elements, value, index, true),
         View::Nothing => return Ok(Value::NOTHING),
-        other => return Err(Trap::operand(1, format!("is {}, but an index is an int or a string", other.describe()))),
+        other => {
+            return Err(Trap::operand(
+                1,
+                format!("is {}, but an index is an int or a string", other.describe()),
+            ));
+        }
     };
     let lone = [value];
     let items = match heap.view(value) {
-        View::Object(object) => return Ok(heap.lookup(object, itoa::Buffer::new().format(position).as_bytes())),
+        View::Object(object) => {
+            return Ok(heap.lookup(object, itoa::Buffer::new().format(position).as_bytes()));
+        }
         View::List(items) => items,
         View::Nothing | View::Null => &[],
         _ => &lone,
@@ -171,9 +202,10 @@ pub fn convert(
 ) -> Result<Value, Trap> {
     let one = |heap: &Heap<'_>, value: Value| match heap.as_number(value).map(Number::to_float) {
         Some(x) => conversion.apply(x).map(Value::float),
-        None => {
-            Err(Trap::operand(0, format!("is {}, but only a number can be converted", heap.view(value).describe())))
-        }
+        None => Err(Trap::operand(
+            0,
+            format!("is {}, but only a number can be converted", heap.view(value).describe()),
+        )),
     };
     if heap.items(value).is_none() {
         return if heap.is_empty(value) { Ok(Value::NOTHING) } else { one(heap, value) };
@@ -181,7 +213,9 @@ pub fn convert(
     collect(heap, elements, |heap, elements| {
         let start = elements.len();
         heap.flatten(value, elements)?;
-        elements[start..].iter_mut().try_for_each(|leaf| one(heap, *leaf).map(|converted| *leaf = converted))
+        elements[start..]
+            .iter_mut()
+            .try_for_each(|leaf| one(heap, *leaf).map(|converted| *leaf = converted))
     })
 }
 
@@ -199,12 +233,15 @@ fn reflect(
             for (number, field) in schema.record(record).fields.iter().enumerate() {
                 let held = heap.slot(value, Record::slot_of(number));
                 let copy = match heap.list_range(held) {
-                    Some(cells) if !field.kind.is_scalar() => collect(heap, elements, |heap, elements| {
-                        cells.into_iter().try_for_each(|cell| {
-                            let copy = reflect(heap, elements, schema, heap.cells[cell], field.kind)?;
-                            push_element(elements, copy)
-                        })
-                    })?,
+                    Some(cells) if !field.kind.is_scalar() => {
+                        collect(heap, elements, |heap, elements| {
+                            cells.into_iter().try_for_each(|cell| {
+                                let copy =
+                                    reflect(heap, elements, schema, heap.cells[cell], field.kind)?;
+                                push_element(elements, copy)
+                            })
+                        })?
+                    }
                     _ if held == Value::NOTHING => continue,
                     _ => reflect(heap, elements, schema, held, field.kind)?,
                 };
@@ -212,7 +249,8 @@ fn reflect(
             }
         }
         Kind::Union(union) => {
-            let variant = schema.union(union).variants.get(value.variant()).ok_or_else(Trap::damaged)?;
+            let variant =
+                schema.union(union).variants.get(value.variant()).ok_or_else(Trap::damaged)?;
             let tag = heap.text(variant.name.as_bytes())?;
             let Some(kind) = schema.payload_kind(variant) else { return Ok(tag) };
             let payload = heap.payload(value, variant.payload);

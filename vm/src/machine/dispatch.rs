@@ -48,10 +48,14 @@ impl Machine {
             position.instruction = next;
             next += 1;
             match program.code[position.instruction] {
-                Instr::EmitConstant { text } => output.bytes(program.text(text).unwrap_or_default())?,
-                Instr::Emit { before, src, after } => output.between(snippet(before), snippet(after), |output| {
-                    output.value(regs[src.index()], heap, dialect)
-                })?,
+                Instr::EmitConstant { text } => {
+                    output.bytes(program.text(text).unwrap_or_default())?
+                }
+                Instr::Emit { before, src, after } => {
+                    output.between(snippet(before), snippet(after), |output| {
+                        output.value(regs[src.index()], heap, dialect)
+                    })?
+                }
                 Instr::EmitSlot { before, node, slot, after } => {
                     output.between(snippet(before), snippet(after), |output| {
                         output.value(heap.slot(regs[node.index()], slot.index()), heap, dialect)
@@ -69,12 +73,16 @@ impl Machine {
                     })?;
                 }
                 Instr::Load { dst, constant } => {
-                    regs[dst.index()] = data::wide_constant(heap, program.constants[constant.index()])?
+                    regs[dst.index()] =
+                        data::wide_constant(heap, program.constants[constant.index()])?
                 }
                 Instr::LoadKey { dst, src, key, through_lists } => {
-                    let key = verified.immediates[key.index()]
-                        .map_or_else(|| data::wide_constant(heap, program.constants[key.index()]), Ok)?;
-                    regs[dst.index()] = data::key(heap, &mut self.elements, regs[src.index()], key, through_lists)?;
+                    let key = verified.immediates[key.index()].map_or_else(
+                        || data::wide_constant(heap, program.constants[key.index()]),
+                        Ok,
+                    )?;
+                    regs[dst.index()] =
+                        data::key(heap, &mut self.elements, regs[src.index()], key, through_lists)?;
                 }
                 Instr::Push { src } => push_element(&mut self.elements, regs[src.index()])?,
                 Instr::JumpIf { src, test, expect, to } => {
@@ -84,11 +92,14 @@ impl Machine {
                 }
                 Instr::JumpIfCompare { left, function, right, expect, to } => {
                     let operands = [regs[left.index()], regs[right.index()]];
-                    if function.call(heap, &mut self.workspace, environment, &operands)? == Value::bool(expect) {
+                    if function.call(heap, &mut self.workspace, environment, &operands)?
+                        == Value::bool(expect)
+                    {
                         next = to.index();
                     }
                 }
-                instr @ (Instr::Call { routine, frame } | Instr::CallOnce { routine, frame, .. }) => {
+                instr @ (Instr::Call { routine, frame }
+                | Instr::CallOnce { routine, frame, .. }) => {
                     if let Instr::CallOnce { cycle, .. } = instr {
                         let key = (routine, regs[usize::from(frame.0)]);
                         self.results.try_reserve(1).map_err(|_| Full)?;
@@ -110,7 +121,8 @@ impl Machine {
                         &mut self.callers,
                         Caller { resume_at: next as u32, base: position.base as u32, remembers },
                     )?;
-                    (position.base, next) = enter(program, &mut self.registers, routine, position.base, frame)?;
+                    (position.base, next) =
+                        enter(program, &mut self.registers, routine, position.base, frame)?;
                     regs = &mut self.registers[position.base..];
                 }
                 Instr::Return { src } => {
@@ -129,7 +141,9 @@ impl Machine {
                 Instr::CaptureEnd { dst, mark } => {
                     let start = regs[mark.index()].as_small_int().map(|start| start as usize);
                     let start = start.filter(|&start| start >= self.files.stretch_start());
-                    let text = start.and_then(|start| output.take_from(start)).ok_or_else(Trap::damaged)?;
+                    let text = start
+                        .and_then(|start| output.take_from(start))
+                        .ok_or_else(Trap::damaged)?;
                     if heap.made_text() + text.len() > permissions.max_output {
                         return Err(print::too_much_text(permissions.max_output).into());
                     }
@@ -138,13 +152,18 @@ impl Machine {
                 Instr::Open { dst, name, executable } => {
                     let name = regs[name.index()];
                     let spelling = heap.bytes(name).ok_or_else(Trap::damaged)?;
-                    let number = self.files.open(spelling, executable, permissions.allow_outside)?;
+                    let number =
+                        self.files.open(spelling, executable, permissions.allow_outside)?;
                     regs[dst.index()] = heap.node(&[Value::count(number), name])?;
                 }
                 Instr::OpenKnown { dst, name, executable } => {
-                    let number = self.files.open_normal(program.text(name).unwrap_or_default(), executable)?;
-                    regs[dst.index()] =
-                        heap.node(&[Value::count(number), verified.immediates[name.index()].unwrap_or_default()])?;
+                    let number = self
+                        .files
+                        .open_normal(program.text(name).unwrap_or_default(), executable)?;
+                    regs[dst.index()] = heap.node(&[
+                        Value::count(number),
+                        verified.immediates[name.index()].unwrap_or_default(),
+                    ])?;
                 }
                 Instr::Select { file, on_new_line } => {
                     let number = heap.slot(regs[file.index()], FILE_NUMBER).index();
@@ -152,7 +171,9 @@ impl Machine {
                         output.bytes(b"\n")?;
                     }
                 }
-                Instr::Claim { file } => self.files.claim(heap.slot(regs[file.index()], FILE_NUMBER).index())?,
+                Instr::Claim { file } => {
+                    self.files.claim(heap.slot(regs[file.index()], FILE_NUMBER).index())?
+                }
                 Instr::Copy { file, source } => {
                     let number = heap.slot(regs[file.index()], FILE_NUMBER).index();
                     self.files.copy(number, Splice { source, offset: output.end })?;
@@ -162,7 +183,8 @@ impl Machine {
                 }
                 Instr::Apply { dst, function, args } => {
                     let operands = &regs[usize::from(args.first)..][..usize::from(args.count)];
-                    regs[dst.index()] = function.call(heap, &mut self.workspace, environment, operands)?;
+                    regs[dst.index()] =
+                        function.call(heap, &mut self.workspace, environment, operands)?;
                 }
                 instr => data::build(instr, program, heap, regs, &mut self.elements)?,
             }

@@ -87,7 +87,12 @@ impl Files {
     }
 
     /// The number of the file called `name`, which is created if it is new.
-    pub(super) fn open(&mut self, name: &[u8], executable: bool, allow_outside: bool) -> Result<usize, Trap> {
+    pub(super) fn open(
+        &mut self,
+        name: &[u8],
+        executable: bool,
+        allow_outside: bool,
+    ) -> Result<usize, Trap> {
         let mut normal = std::mem::take(&mut self.spelling);
         normal.clear();
         let file = normalize_name(name, allow_outside, &mut normal)
@@ -100,10 +105,9 @@ impl Files {
     #[inline]
     pub(crate) fn open_normal(&mut self, name: &[u8], executable: bool) -> Result<usize, Trap> {
         let known = match self.files.len() {
-            ..=MOST_SCANNED => self
-                .files
-                .iter()
-                .position(|file| file.name.len() == name.len() && self.names[file.name.clone()] == *name),
+            ..=MOST_SCANNED => self.files.iter().position(|file| {
+                file.name.len() == name.len() && self.names[file.name.clone()] == *name
+            }),
             _ => self.find_by_hash(name)?,
         };
         if let Some(file) = known {
@@ -180,7 +184,10 @@ impl Files {
             file.text.end = stretch.end;
         } else {
             file.scattered = true;
-            heap::push_element(&mut self.earlier_stretches, (number, std::mem::replace(&mut file.text, stretch)))?;
+            heap::push_element(
+                &mut self.earlier_stretches,
+                (number, std::mem::replace(&mut file.text, stretch)),
+            )?;
         }
         Ok(())
     }
@@ -194,7 +201,8 @@ impl Files {
             let start = self.gathered.len();
             let stretches = stretches.iter().map(|(_, stretch)| stretch).chain([&file.text]);
             if let Some(copy) = &mut file.copy {
-                let before: usize = stretches.clone().map(|stretch| part_before(stretch, copy.offset)).sum();
+                let before: usize =
+                    stretches.clone().map(|stretch| part_before(stretch, copy.offset)).sum();
                 copy.offset = start + before;
             }
             for stretch in stretches {
@@ -204,7 +212,8 @@ impl Files {
             file.text = start..self.gathered.len();
         }
         let gathered = &self.gathered;
-        let is_blank = |file: &File| file.copy.is_none() && file.bytes(text, gathered).trim_ascii().is_empty();
+        let is_blank =
+            |file: &File| file.copy.is_none() && file.bytes(text, gathered).trim_ascii().is_empty();
         self.files.retain(|file| !(file.drop_if_blank && is_blank(file)));
         Ok(())
     }
@@ -214,7 +223,9 @@ impl Files {
         Some(OutputFile {
             name: str::from_utf8(&self.names[file.name.clone()]).ok()?,
             bytes: file.bytes(text, &self.gathered),
-            copy: file.copy.map(|copy| Splice { offset: part_before(&file.text, copy.offset), ..copy }),
+            copy: file
+                .copy
+                .map(|copy| Splice { offset: part_before(&file.text, copy.offset), ..copy }),
             executable: file.executable,
         })
     }

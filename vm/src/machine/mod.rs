@@ -43,7 +43,11 @@ pub struct Permissions {
 
 impl Default for Permissions {
     fn default() -> Self {
-        Self { max_output: limits::DEFAULT_OUTPUT_BYTES, allow_outside: false, max_depth: limits::RULE_DEPTH }
+        Self {
+            max_output: limits::DEFAULT_OUTPUT_BYTES,
+            allow_outside: false,
+            max_depth: limits::RULE_DEPTH,
+        }
     }
 }
 
@@ -79,7 +83,9 @@ impl Fault {
         match self.stop {
             Stop::Failure(id) => program.failures[id.index()].locate(site.span, data),
             // The end of the program has no source, and a fault found there is no one line's.
-            Stop::Trap(trap) if site.span == Span::default() => Diagnostic { labels: Vec::new(), ..trap.at(site.span) },
+            Stop::Trap(trap) if site.span == Span::default() => {
+                Diagnostic { labels: Vec::new(), ..trap.at(site.span) }
+            }
             Stop::Trap(trap) => trap.locate(site.span, &site.operands, quote).while_rendering(data),
         }
     }
@@ -143,9 +149,14 @@ impl Machine {
         });
         result.map_err(|stop| {
             self.files.reset();
-            let context = program.program().site(position.instruction).and_then(|site| site.context);
+            let context =
+                program.program().site(position.instruction).and_then(|site| site.context);
             let record = context.and_then(|reg| self.registers.get(position.base + reg.index()));
-            Fault { stop, instruction: position.instruction, data: record.and_then(|&record| heap.position(record)) }
+            Fault {
+                stop,
+                instruction: position.instruction,
+                data: record.and_then(|&record| heap.position(record)),
+            }
         })
     }
 

@@ -34,7 +34,11 @@ impl Output {
 
     /// The text, if it is within the limit. Growing checks the limit too, but only now and then.
     pub(super) fn text(&self) -> Result<&[u8], Trap> {
-        if self.end > self.limit { Err(print::too_much_text(self.limit)) } else { Ok(self.written()) }
+        if self.end > self.limit {
+            Err(print::too_much_text(self.limit))
+        } else {
+            Ok(self.written())
+        }
     }
 
     /// Removes and returns the text from `start` on.
@@ -64,8 +68,11 @@ impl Output {
         }
         let length = needed + needed.clamp(4096, LARGEST_STEP);
         if length > self.buffer.capacity() {
-            let capacity = length.saturating_mul(2).min(self.limit.saturating_add(2 * LARGEST_STEP));
-            self.buffer.try_reserve_exact(capacity.max(length) - self.buffer.len()).map_err(|_| Full)?;
+            let capacity =
+                length.saturating_mul(2).min(self.limit.saturating_add(2 * LARGEST_STEP));
+            self.buffer
+                .try_reserve_exact(capacity.max(length) - self.buffer.len())
+                .map_err(|_| Full)?;
         }
         self.buffer.resize(length, 0);
         Ok(())
@@ -92,12 +99,25 @@ impl Output {
         self.bytes(after)
     }
 
-    pub(super) fn value(&mut self, value: Value, heap: &Heap<'_>, dialect: Dialect) -> Result<(), Trap> {
+    pub(super) fn value(
+        &mut self,
+        value: Value,
+        heap: &Heap<'_>,
+        dialect: Dialect,
+    ) -> Result<(), Trap> {
         self.value_within(value, heap, dialect, limits::NESTING)
     }
 
-    fn value_within(&mut self, value: Value, heap: &Heap<'_>, dialect: Dialect, room: usize) -> Result<(), Trap> {
-        if let Some(text) = print::scalar_text(heap, value, dialect.float_style(), &mut [0; NUMBER_BYTES]) {
+    fn value_within(
+        &mut self,
+        value: Value,
+        heap: &Heap<'_>,
+        dialect: Dialect,
+        room: usize,
+    ) -> Result<(), Trap> {
+        if let Some(text) =
+            print::scalar_text(heap, value, dialect.float_style(), &mut [0; NUMBER_BYTES])
+        {
             return self.bytes(text);
         }
         match heap.items(value) {
@@ -120,7 +140,9 @@ impl Output {
         match heap.items(sequence) {
             Some([first, rest @ ..]) => {
                 self.value(*first, heap, dialect)?;
-                rest.iter().try_for_each(|&item| self.bytes(separator).and_then(|()| self.value(item, heap, dialect)))
+                rest.iter().try_for_each(|&item| {
+                    self.bytes(separator).and_then(|()| self.value(item, heap, dialect))
+                })
             }
             _ if heap.is_empty(sequence) => Ok(()),
             _ => self.value(sequence, heap, dialect),

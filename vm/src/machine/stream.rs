@@ -9,7 +9,9 @@ use std::cmp::Ordering;
 use super::data::quick_test;
 use super::output::{Output, ROOM};
 use crate::Dialect;
-use crate::bytecode::{Instr, Loop, PaddedSnippet, Pass, Reg, Slot, SnippetId, TableId, Target, Verified};
+use crate::bytecode::{
+    Instr, Loop, PaddedSnippet, Pass, Reg, Slot, SnippetId, TableId, Target, Verified,
+};
 use crate::functions::ordering;
 use crate::heap::Heap;
 use crate::number::{self, NUMBER_BYTES};
@@ -62,7 +64,13 @@ fn put_snippet(window: &mut [u8; ROOM], at: usize, snippet: &PaddedSnippet) -> u
 
 /// Prints a number or a short string at `at`, which is at most a third into the window, and gives its end.
 #[inline(always)]
-fn put_scalar(window: &mut [u8; ROOM], at: usize, value: Value, heap: &Heap<'_>, dialect: Dialect) -> Option<usize> {
+fn put_scalar(
+    window: &mut [u8; ROOM],
+    at: usize,
+    value: Value,
+    heap: &Heap<'_>,
+    dialect: Dialect,
+) -> Option<usize> {
     let out: &mut [u8; NUMBER_BYTES] = window[at..].first_chunk_mut()?;
     let length = if let Some(n) = value.as_small_int() {
         number::write_int(n, out)
@@ -81,7 +89,12 @@ fn put_scalar(window: &mut [u8; ROOM], at: usize, value: Value, heap: &Heap<'_>,
 }
 
 #[inline(never)]
-fn put_other_scalar(out: &mut [u8; NUMBER_BYTES], value: Value, heap: &Heap<'_>, dialect: Dialect) -> Option<usize> {
+fn put_other_scalar(
+    out: &mut [u8; NUMBER_BYTES],
+    value: Value,
+    heap: &Heap<'_>,
+    dialect: Dialect,
+) -> Option<usize> {
     let mut digits = [0; NUMBER_BYTES];
     let text = match scalar_text(heap, value, dialect.float_style(), &mut digits) {
         None if value == Value::NOTHING && dialect != Dialect::Template => b"",
@@ -124,7 +137,9 @@ impl Stream<'_, '_> {
                 self.end += text.len();
             }
             Instr::Emit { before, src, after } => self.emit(before, self.get(src), after)?,
-            Instr::EmitSlot { before, node, slot, after } => self.emit(before, self.slot(node, slot), after)?,
+            Instr::EmitSlot { before, node, slot, after } => {
+                self.emit(before, self.slot(node, slot), after)?
+            }
             Instr::EmitJoined { before, src, separator, after } => {
                 self.joined(before, self.get(src), separator, after)?
             }
@@ -137,7 +152,9 @@ impl Stream<'_, '_> {
                 }
                 self.regs[started.index()] = Value::TRUE;
             }
-            Instr::Load { dst, constant } => self.regs[dst.index()] = self.verified.immediates[constant.index()]?,
+            Instr::Load { dst, constant } => {
+                self.regs[dst.index()] = self.verified.immediates[constant.index()]?
+            }
             Instr::Move { dst, src } => self.regs[dst.index()] = self.get(src),
             Instr::LoadSlot { dst, node, slot } => self.regs[dst.index()] = self.slot(node, slot),
             Instr::LoadKey { dst, src, key, .. } => {
@@ -172,23 +189,32 @@ impl Stream<'_, '_> {
             }
             Instr::JumpIfCompare { left, function, right, expect, to } => {
                 return jump_if(
-                    function.holds_for(Some(order(self.heap, self.get(left), self.get(right))?)) == expect,
+                    function.holds_for(Some(order(self.heap, self.get(left), self.get(right))?))
+                        == expect,
                     to,
                 );
             }
             Instr::JumpIfOrder { node, slot, orders, number, to } => {
                 return jump_if(
-                    orders.contains(order(self.heap, self.slot(node, slot), self.verified.immediates[number.index()]?)),
+                    orders.contains(order(
+                        self.heap,
+                        self.slot(node, slot),
+                        self.verified.immediates[number.index()]?,
+                    )),
                     to,
                 );
             }
-            Instr::JumpUnlessTag { src, tag, to } => return jump_if(self.get(src).variant() != usize::from(tag), to),
+            Instr::JumpUnlessTag { src, tag, to } => {
+                return jump_if(self.get(src).variant() != usize::from(tag), to);
+            }
             Instr::LoadSlotIfTag { dst, node, slot, tag, otherwise } => {
                 let value = self.slot(node, slot);
                 self.regs[dst.index()] = value;
                 return jump_if(value.variant() != usize::from(tag), otherwise);
             }
-            Instr::JumpUnlessMark { node, slot, bit, to } => return jump_if(!self.slot(node, slot).has_mark(bit), to),
+            Instr::JumpUnlessMark { node, slot, bit, to } => {
+                return jump_if(!self.slot(node, slot).has_mark(bit), to);
+            }
             Instr::SwitchTag { src, table } => return self.case(table, self.get(src)),
             Instr::SwitchSlot { dst, node, slot, table } => {
                 let value = self.slot(node, slot);
@@ -209,15 +235,20 @@ impl Stream<'_, '_> {
                     Some(cells) => (*self.heap.cells.get(cells.start)?, cells),
                     None => (sequence, 0..1),
                 };
-                *self.loop_state(state)? =
-                    [element, Value::count(cells.start + 1), Value::count(cells.end), Value::count(cells.start)];
+                *self.loop_state(state)? = [
+                    element,
+                    Value::count(cells.start + 1),
+                    Value::count(cells.end),
+                    Value::count(cells.start),
+                ];
             }
             Instr::Next { state, separator, body } => {
                 let [_, cursor, end, _] = self.loop_state(state)?.map(Value::index);
                 if cursor < end {
                     let element = *self.heap.cells.get(cursor)?;
                     self.snippet(separator)?;
-                    self.loop_state(state)?[..2].copy_from_slice(&[element, Value::count(cursor + 1)]);
+                    self.loop_state(state)?[..2]
+                        .copy_from_slice(&[element, Value::count(cursor + 1)]);
                     return Some(body.index());
                 }
             }
@@ -263,8 +294,15 @@ impl Stream<'_, '_> {
     }
 
     #[inline(always)]
-    fn joined(&mut self, before: SnippetId, sequence: Value, separator: SnippetId, after: SnippetId) -> Option<()> {
-        let [before, separator, after] = [before, separator, after].map(|text| &self.snippets[text.index()]);
+    fn joined(
+        &mut self,
+        before: SnippetId,
+        sequence: Value,
+        separator: SnippetId,
+        after: SnippetId,
+    ) -> Option<()> {
+        let [before, separator, after] =
+            [before, separator, after].map(|text| &self.snippets[text.index()]);
         self.end = put_joined(
             self.buffer,
             self.end,

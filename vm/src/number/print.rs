@@ -24,7 +24,8 @@ pub enum FloatStyle {
 static GROUPS: [u32; 10_000] = {
     let (mut groups, mut n) = ([0; 10_000], 0);
     while n < 10_000 {
-        groups[n as usize] = (n / 1000) | (n / 100 % 10) << 8 | (n / 10 % 10) << 16 | (n % 10) << 24;
+        groups[n as usize] =
+            (n / 1000) | (n / 100 % 10) << 8 | (n / 10 % 10) << 16 | (n % 10) << 24;
         n += 1;
     }
     groups
@@ -34,7 +35,8 @@ static GROUPS: [u32; 10_000] = {
 #[inline(always)]
 fn spread(n: u64) -> u64 {
     let (high, low) = (n as u32 / 10_000, n as u32 % 10_000);
-    u64::from(GROUPS.get(high as usize).copied().unwrap_or_default()) | u64::from(GROUPS[low as usize]) << 32
+    u64::from(GROUPS.get(high as usize).copied().unwrap_or_default())
+        | u64::from(GROUPS[low as usize]) << 32
 }
 
 /// Prints `n`, which is below 10⁸, and returns its length.
@@ -119,7 +121,8 @@ fn write_any_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> u
     } else if if python { 1e-4..1e16 } else { 0.1..1e7 }.contains(&magnitude) {
         cursor.put(zmij::Buffer::new().format_finite(magnitude).as_bytes());
     } else if let Some(n) = scaled(magnitude, 1e16).filter(|_| magnitude < 0.1) {
-        let digits = u128::from(spread(n / EIGHT_DIGITS)) | u128::from(spread(n % EIGHT_DIGITS)) << 64;
+        let digits =
+            u128::from(spread(n / EIGHT_DIGITS)) | u128::from(spread(n % EIGHT_DIGITS)) << 64;
         let zeros = digits.trailing_zeros() / 8;
         cursor.put_scientific(digits >> (8 * zeros), -1 - zeros as i32, python);
     } else {
@@ -127,7 +130,10 @@ fn write_any_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> u
     }
     if !python && is_tie_rounded_down(magnitude) {
         // The last digit is even, so nothing carries.
-        let end = cursor.out[..cursor.length].iter().position(|&byte| byte == b'e').unwrap_or(cursor.length);
+        let end = cursor.out[..cursor.length]
+            .iter()
+            .position(|&byte| byte == b'e')
+            .unwrap_or(cursor.length);
         cursor.out[end - 1] += 1;
     }
     cursor.length
@@ -214,7 +220,9 @@ mod tests {
         match style {
             FloatStyle::Blocktorok if x == 0.0 => "0.0".to_owned(),
             FloatStyle::Blocktorok if (0.1..1e7).contains(&x.abs()) => format!("{x:?}"),
-            FloatStyle::Blocktorok => format!("{digits}{}e{exponent}", if digits.contains('.') { "" } else { ".0" }),
+            FloatStyle::Blocktorok => {
+                format!("{digits}{}e{exponent}", if digits.contains('.') { "" } else { ".0" })
+            }
             // With a precision, the standard library takes a tie to the even side, as Python does.
             FloatStyle::Python if x == 0.0 || (1e-4..1e16).contains(&x.abs()) => {
                 let plain = format!("{x:?}");
@@ -227,7 +235,9 @@ mod tests {
 
     #[test]
     fn a_tie_goes_up_for_blocktorok_and_to_even_for_python() {
-        let both = |x: f64| [FloatStyle::Blocktorok, FloatStyle::Python].map(|style| float_to_string(x, style));
+        let both = |x: f64| {
+            [FloatStyle::Blocktorok, FloatStyle::Python].map(|style| float_to_string(x, style))
+        };
         assert_eq!(both(2f64.powi(-25)), ["2.9802322387695313e-8", "2.9802322387695312e-08"]);
         assert_eq!(both(-1.0 - 2f64.powi(-17)), ["-1.0000076293945313", "-1.0000076293945312"]);
     }

@@ -6,8 +6,8 @@ use super::Number;
 
 /// The powers of ten that a float holds exactly.
 pub(crate) const EXACT_POWERS: [f64; 23] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20,
-    1e21, 1e22,
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 const UNICODE_MINUS: &[u8] = "−".as_bytes();
 
@@ -92,7 +92,9 @@ pub fn scan(text: &[u8]) -> Option<Scanned<'_>> {
         let (sign_length, downward) = sign(&text[end + 1..]);
         let power_start = end + 1 + sign_length;
         let mut power = 0;
-        let power_end = grouped_digits(text, power_start, |digit| power = (power * 10 + digit as i64).min(1 << 40));
+        let power_end = grouped_digits(text, power_start, |digit| {
+            power = (power * 10 + digit as i64).min(1 << 40)
+        });
         if power_end > power_start {
             exponent += if downward { -power } else { power };
             end = power_end;
@@ -114,7 +116,8 @@ impl Scanned<'_> {
         if digits < 1 << 53
             && let Some(power) = EXACT_POWERS.get(exponent.unsigned_abs() as usize)
         {
-            let magnitude = if exponent < 0 { digits as f64 / power } else { digits as f64 * power };
+            let magnitude =
+                if exponent < 0 { digits as f64 / power } else { digits as f64 * power };
             return if negative { -magnitude } else { magnitude };
         }
         fast_float2::parse(self.text).unwrap_or_else(|_| {

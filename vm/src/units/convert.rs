@@ -43,7 +43,8 @@ impl Conversion {
     /// The conversion, if the units measure the same thing.
     pub fn between(from: Unit, to: Unit) -> Option<Self> {
         let is_gap = from.is_difference() || to.is_difference();
-        let [from, to] = [from, to].map(|unit| if is_gap { Unit { zero: Zero::Absolute, ..unit } } else { unit });
+        let [from, to] = [from, to]
+            .map(|unit| if is_gap { Unit { zero: Zero::Absolute, ..unit } } else { unit });
         from.is_compatible(&to).then_some(Self { from, to })
     }
 
@@ -58,8 +59,11 @@ impl Conversion {
 
     /// Converts a float, taken as its shortest decimal.
     pub fn apply(&self, x: f64) -> Result<f64, Trap> {
-        let converted =
-            if self.is_identity() || !x.is_finite() { x } else { self.apply_to_decimal(shortest_decimal(x)) };
+        let converted = if self.is_identity() || !x.is_finite() {
+            x
+        } else {
+            self.apply_to_decimal(shortest_decimal(x))
+        };
         if converted.is_finite() {
             Ok(converted)
         } else {
@@ -73,7 +77,9 @@ impl Conversion {
     }
 
     fn exponents(&self) -> [i32; FACTORS.len()] {
-        std::array::from_fn(|index| i32::from(self.from.factor[index]) - i32::from(self.to.factor[index]))
+        std::array::from_fn(|index| {
+            i32::from(self.from.factor[index]) - i32::from(self.to.factor[index])
+        })
     }
 
     fn narrow(&self, value: Decimal) -> Option<Fraction> {
@@ -81,14 +87,18 @@ impl Conversion {
         let ten = exponents[1];
         exponents[0] -= ten;
         exponents[1] = 0;
-        let numerator = if value.negative { -i128::from(value.digits) } else { i128::from(value.digits) };
+        let numerator =
+            if value.negative { -i128::from(value.digits) } else { i128::from(value.digits) };
         let mut result = Fraction { numerator, denominator: 1, exponent: value.exponent };
         result.add_hundredths(self.from.zero.hundredths())?;
         for (factor, exponent) in FACTORS.into_iter().zip(exponents) {
             if exponent > 0 {
-                result.numerator = result.numerator.checked_mul(i128::from(factor).checked_pow(exponent as u32)?)?;
+                result.numerator = result
+                    .numerator
+                    .checked_mul(i128::from(factor).checked_pow(exponent as u32)?)?;
             } else if exponent < 0 {
-                result.denominator = result.denominator.checked_mul(factor.checked_pow(exponent.unsigned_abs())?)?;
+                result.denominator =
+                    result.denominator.checked_mul(factor.checked_pow(exponent.unsigned_abs())?)?;
             }
         }
         result.exponent += ten;
@@ -100,11 +110,15 @@ impl Conversion {
         let whole = |n: i128| BigRational::from_i128(n).unwrap_or_default();
         let offset = |zero: Zero| whole(zero.hundredths()) / whole(100);
         let sign = if value.negative { -1 } else { 1 };
-        let exact = whole(sign * i128::from(value.digits)) * whole(10).pow(value.exponent.clamp(-5000, 5000));
-        let factors =
-            FACTORS.into_iter().zip(self.exponents()).map(|(factor, exponent)| whole(factor.into()).pow(exponent));
-        let result =
-            factors.fold(exact + offset(self.from.zero), |product, factor| product * factor) - offset(self.to.zero);
+        let exact = whole(sign * i128::from(value.digits))
+            * whole(10).pow(value.exponent.clamp(-5000, 5000));
+        let factors = FACTORS
+            .into_iter()
+            .zip(self.exponents())
+            .map(|(factor, exponent)| whole(factor.into()).pow(exponent));
+        let result = factors
+            .fold(exact + offset(self.from.zero), |product, factor| product * factor)
+            - offset(self.to.zero);
         result.to_f64().unwrap_or(f64::INFINITY)
     }
 }
@@ -113,7 +127,8 @@ impl Fraction {
     fn add_hundredths(&mut self, hundredths: i128) -> Option<()> {
         if hundredths != 0 {
             let exponent = self.exponent.min(-2);
-            let aligned = |n: i128, from: i32| n.checked_mul(10i128.checked_pow((from - exponent) as u32)?);
+            let aligned =
+                |n: i128, from: i32| n.checked_mul(10i128.checked_pow((from - exponent) as u32)?);
             let term = aligned(hundredths * i128::from(self.denominator), -2)?;
             self.numerator = aligned(self.numerator, self.exponent)?.checked_add(term)?;
             self.exponent = exponent;
@@ -123,12 +138,14 @@ impl Fraction {
 
     /// The nearest float.
     fn to_float(&self) -> f64 {
-        let (numerator, denominator) = (self.numerator.unsigned_abs(), u128::from(self.denominator));
+        let (numerator, denominator) =
+            (self.numerator.unsigned_abs(), u128::from(self.denominator));
         let exact = |n: u128, ten: i32| {
             let scaled = n.checked_mul(10u128.checked_pow(ten.max(0) as u32)?)?;
             (scaled <= 1 << 53).then_some(scaled as u64 as f64)
         };
-        let magnitude = match (exact(numerator, self.exponent), exact(denominator, -self.exponent)) {
+        let magnitude = match (exact(numerator, self.exponent), exact(denominator, -self.exponent))
+        {
             (Some(above), Some(below)) => above / below,
             _ => long_division(numerator, denominator, self.exponent),
         };
@@ -141,7 +158,8 @@ fn long_division(numerator: u128, denominator: u128, exponent: i32) -> f64 {
     const GROUP_DIGITS: usize = 19;
     const GROUPS: usize = 5;
     let mut buffer = itoa::Buffer::new();
-    let mut text = SmallVec::<[u8; 256]>::from_slice(buffer.format(numerator / denominator).as_bytes());
+    let mut text =
+        SmallVec::<[u8; 256]>::from_slice(buffer.format(numerator / denominator).as_bytes());
     text.push(b'.');
     let mut remainder = numerator % denominator;
     for _ in 0..GROUPS {

@@ -38,7 +38,8 @@ pub struct Unit {
 
 impl Unit {
     /// The unit of a plain number.
-    pub const ONE: Self = Self { dimension: [0; 7], factor: [0; table::FACTORS.len()], zero: Zero::Absolute };
+    pub const ONE: Self =
+        Self { dimension: [0; 7], factor: [0; table::FACTORS.len()], zero: Zero::Absolute };
 
     /// Whether values in `self` can be converted to `other`.
     pub(crate) fn is_compatible(&self, other: &Self) -> bool {
@@ -66,7 +67,8 @@ impl Unit {
             return None;
         }
         let mut product = Self { zero: Zero::Absolute, ..*self };
-        for (sum, &term) in product.exponents_mut().zip(other.dimension.iter().chain(&other.factor)) {
+        for (sum, &term) in product.exponents_mut().zip(other.dimension.iter().chain(&other.factor))
+        {
             *sum = sum.checked_add(term.checked_mul(power)?)?;
         }
         product.is_sound().then_some(product)
@@ -98,20 +100,26 @@ impl Unit {
 
     /// What the unit measures, with its article: "a speed", or else its base units.
     pub(crate) fn describe(&self) -> String {
-        self.dimension_name().map_or_else(|| format!("a quantity in `{}`", self.base_units()), str::to_owned)
+        self.dimension_name()
+            .map_or_else(|| format!("a quantity in `{}`", self.base_units()), str::to_owned)
     }
 
     /// A unit of the same dimension, spelt in base units.
     pub(crate) fn base_units(&self) -> String {
         let terms = BASE_UNITS.iter().zip(self.dimension).filter(|&(_, exponent)| exponent != 0);
-        let terms: Vec<String> =
-            terms.map(|(base, n)| if n == 1 { (*base).to_owned() } else { format!("{base}^{n}") }).collect();
+        let terms: Vec<String> = terms
+            .map(|(base, n)| if n == 1 { (*base).to_owned() } else { format!("{base}^{n}") })
+            .collect();
         terms.join("*")
     }
 
     /// What it measures, such as "a length", if that has a common name.
     pub(crate) fn dimension_name(&self) -> Option<&'static str> {
-        let is_measured_by = |unit: &str| Self::parse(unit).is_ok_and(|unit| unit.is_compatible(self));
-        table::COMMON_DIMENSIONS.iter().find(|(unit, _)| is_measured_by(unit)).map(|&(_, name)| name)
+        let is_measured_by =
+            |unit: &str| Self::parse(unit).is_ok_and(|unit| unit.is_compatible(self));
+        table::COMMON_DIMENSIONS
+            .iter()
+            .find(|(unit, _)| is_measured_by(unit))
+            .map(|&(_, name)| name)
     }
 }

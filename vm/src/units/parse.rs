@@ -121,8 +121,10 @@ impl<'t> Parser<'t> {
     fn exponent(&mut self) -> Result<i16, UnitFault> {
         let parenthesised = self.eat('(');
         let negative = self.eat('-') || self.eat('−');
-        let magnitude: i16 =
-            self.take(|c| c.is_ascii_digit()).parse().map_err(|_| self.expected("a small whole power"))?;
+        let magnitude: i16 = self
+            .take(|c| c.is_ascii_digit())
+            .parse()
+            .map_err(|_| self.expected("a small whole power"))?;
         if parenthesised && !self.eat(')') {
             return Err(self.expected("`)`"));
         }
@@ -135,7 +137,8 @@ impl<'t> Parser<'t> {
         }
         if self.eat('(') {
             if depth == DEEPEST_PARENTHESES {
-                let message = format!("this unit has parentheses more than {DEEPEST_PARENTHESES} deep");
+                let message =
+                    format!("this unit has parentheses more than {DEEPEST_PARENTHESES} deep");
                 return Err(UnitFault { message, help: None, range: self.at - 1..self.at });
             }
             let unit = self.product(depth + 1)?;

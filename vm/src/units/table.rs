@@ -4,7 +4,8 @@ use super::{Unit, Zero};
 
 /// Every unit's factor is a product of powers of these. Two and five come first, as powers of ten
 /// are handled apart. The last is π × 10¹⁸, which is exact to well below a float's precision.
-pub(super) const FACTORS: [u64; 9] = [2, 5, 3, 127, 4053, 45_359_237, 196_133, 801_088_317, 3_141_592_653_589_793_238];
+pub(super) const FACTORS: [u64; 9] =
+    [2, 5, 3, 127, 4053, 45_359_237, 196_133, 801_088_317, 3_141_592_653_589_793_238];
 
 /// The unit that is `numerator / denominator × 10^ten` base units.
 const fn unit(dimension: [i16; 7], mut numerator: u64, mut denominator: u64, ten: i16) -> Unit {
@@ -131,10 +132,13 @@ pub(super) const COMMON_DIMENSIONS: &[(&str, &str)] = &[
 
 /// The unit called `name`. A whole name wins over a prefix and a unit.
 pub(super) fn lookup(name: &str) -> Option<Unit> {
-    let find =
-        |table: &[(&str, Unit)], name: &str| table.iter().find(|(known, _)| *known == name).map(|&(_, unit)| unit);
+    let find = |table: &[(&str, Unit)], name: &str| {
+        table.iter().find(|(known, _)| *known == name).map(|&(_, unit)| unit)
+    };
     find(PREFIXABLE, name).or_else(|| find(WHOLE, name)).or_else(|| {
-        PREFIXES.iter().find_map(|&(prefix, ten)| Some(scaled(find(PREFIXABLE, name.strip_prefix(prefix)?)?, ten)))
+        PREFIXES.iter().find_map(|&(prefix, ten)| {
+            Some(scaled(find(PREFIXABLE, name.strip_prefix(prefix)?)?, ten))
+        })
     })
 }
 

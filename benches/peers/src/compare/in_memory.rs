@@ -18,7 +18,9 @@ struct Dynamic {
 impl Dynamic {
     fn new([for_tera, for_jinja]: [&'static str; 2]) -> Self {
         let (mut tera, mut jinja) = (tera::Tera::new(), minijinja::Environment::new());
-        tera.register_filter("real", |x: f64, _: tera::Kwargs, _: &tera::State| Real(x).to_string());
+        tera.register_filter("real", |x: f64, _: tera::Kwargs, _: &tera::State| {
+            Real(x).to_string()
+        });
         tera.add_raw_template("main", for_tera).unwrap();
         jinja.add_filter("real", |x: f64| Real(x).to_string());
         jinja.set_keep_trailing_newline(true);
@@ -27,7 +29,8 @@ impl Dynamic {
     }
 
     fn tera_data(json: &str) -> tera::Context {
-        tera::Context::from_serialize(&serde_json::from_str::<serde_json::Value>(json).unwrap()).unwrap()
+        tera::Context::from_serialize(&serde_json::from_str::<serde_json::Value>(json).unwrap())
+            .unwrap()
     }
 
     fn tera(&self, data: &tera::Context, out: &mut Vec<u8>) {
@@ -44,7 +47,8 @@ impl Dynamic {
 const RECORDS: [&str; 2] =
     [include_str!("../../templates/records.tera"), include_str!("../../templates/records.jinja")];
 const CHANNEL: [&str; 2] = [include_str!("../../templates/channel.jinja"); 2];
-const TABLE: [&str; 2] = [include_str!("../../templates/table.tera"), include_str!("../../templates/table.jinja")];
+const TABLE: [&str; 2] =
+    [include_str!("../../templates/table.tera"), include_str!("../../templates/table.jinja")];
 
 fn runner(program: &Program, engine: Engine) -> Runner {
     let mut options = Options::default();
@@ -53,7 +57,12 @@ fn runner(program: &Program, engine: Engine) -> Runner {
 }
 
 fn text(runner: &mut Runner, input: Input<'_>) -> String {
-    runner.render(input).unwrap().iter().map(|output| str::from_utf8(output.bytes()).unwrap()).collect()
+    runner
+        .render(input)
+        .unwrap()
+        .iter()
+        .map(|output| str::from_utf8(output.bytes()).unwrap())
+        .collect()
 }
 
 fn text_to_text<'w>(program: &Program, input: Input<'w>) -> Work<'w> {
@@ -67,7 +76,10 @@ fn render_only<'w>(runner: &'w mut Runner, input: Input<'w>) -> Work<'w> {
 }
 
 /// Runs `render` once to check its bytes, and gives it back for timing.
-fn checked<'w, B: Default + AsRef<[u8]> + 'w>(expected: &str, mut render: impl FnMut(&mut B) + 'w) -> Work<'w> {
+fn checked<'w, B: Default + AsRef<[u8]> + 'w>(
+    expected: &str,
+    mut render: impl FnMut(&mut B) + 'w,
+) -> Work<'w> {
     let mut out = B::default();
     render(&mut out);
     assert_eq!(String::from_utf8_lossy(out.as_ref()), expected);
@@ -87,12 +99,16 @@ fn rows<'j, T: Template + serde::Deserialize<'j>>(
 ) -> [Vec<String>; 2] {
     let Workload { name, program, blok, json } = workload;
     let (input, dynamic) = (Input::new(blok, Format::Blok), Dynamic::new(templates));
-    let (mut vm, mut interpreter) = (runner(program, Engine::Vm), runner(program, Engine::Interpreter));
+    let (mut vm, mut interpreter) =
+        (runner(program, Engine::Vm), runner(program, Engine::Interpreter));
     let expected = text(&mut vm, input);
     assert_eq!(text(&mut interpreter, input), expected);
 
-    let (typed, for_tera, for_jinja) =
-        (serde_json::from_str::<T>(json).unwrap(), Dynamic::tera_data(json), serde_json::from_str(json).unwrap());
+    let (typed, for_tera, for_jinja) = (
+        serde_json::from_str::<T>(json).unwrap(),
+        Dynamic::tera_data(json),
+        serde_json::from_str(json).unwrap(),
+    );
     let [ours, others @ ..] = race([
         render_only(&mut vm, input),
         render_only(&mut interpreter, input),
@@ -100,8 +116,10 @@ fn rows<'j, T: Template + serde::Deserialize<'j>>(
         checked(&expected, |out| dynamic.tera(&for_tera, out)),
         checked(&expected, |out| dynamic.jinja(&for_jinja, out)),
     ]);
-    let rendering =
-        [(*name).to_owned(), time(ours)].into_iter().chain(others.map(|other| beside(other, ours))).collect();
+    let rendering = [(*name).to_owned(), time(ours)]
+        .into_iter()
+        .chain(others.map(|other| beside(other, ours)))
+        .collect();
 
     // torok's JSON needs the units that the peer's lacks.
     let with_units = has_units.then(|| add_units(json));
@@ -134,7 +152,9 @@ fn add_units(json: &str) -> String {
             _ => "m",
         };
         match value {
-            serde_json::Value::Object(entries) => entries.iter_mut().for_each(|(key, value)| visit(key, value)),
+            serde_json::Value::Object(entries) => {
+                entries.iter_mut().for_each(|(key, value)| visit(key, value))
+            }
             serde_json::Value::Array(items) => items.iter_mut().for_each(|item| visit(key, item)),
             _ if value.is_f64() => *value = format!("{value} {unit}").into(),
             _ => {}
@@ -153,19 +173,32 @@ pub fn engines() {
         rows::<Channel<'_>>(channel, CHANNEL, true),
         rows::<Table>(ints, TABLE, false),
     ];
-    let (rendering, both): (Vec<_>, Vec<_>) = all.into_iter().map(|[rendering, both]| (rendering, both)).unzip();
-    table("Render only", &["Workload", "VM", "interpreter", "askama", "tera", "minijinja"], &rendering);
-    table("Text to text", &["Workload", "serde_json + askama", "torok, `.blok`", "torok, JSON", "`.blok` MB/s"], &both);
+    let (rendering, both): (Vec<_>, Vec<_>) =
+        all.into_iter().map(|[rendering, both]| (rendering, both)).unzip();
+    table(
+        "Render only",
+        &["Workload", "VM", "interpreter", "askama", "tera", "minijinja"],
+        &rendering,
+    );
+    table(
+        "Text to text",
+        &["Workload", "serde_json + askama", "torok, `.blok`", "torok, JSON", "`.blok` MB/s"],
+        &both,
+    );
 }
 
 pub fn templates() {
-    let template = |schema| Program::from_template("parts.txt", workloads::RECORDS_TEMPLATE, schema).unwrap();
+    let template =
+        |schema| Program::from_template("parts.txt", workloads::RECORDS_TEMPLATE, schema).unwrap();
     let (typed, schemaless, dynamic) =
         (template(Some(workloads::RECORDS_SCHEMA)), template(None), Dynamic::new(RECORDS));
     let row = |Workload { name, program, json, .. }: &Workload| {
         let input = Input::new(json, Format::Json);
         let expected = text(&mut program.runner(), input);
-        assert_eq!([text(&mut typed.runner(), input), text(&mut schemaless.runner(), input)], [expected.as_str(); 2]);
+        assert_eq!(
+            [text(&mut typed.runner(), input), text(&mut schemaless.runner(), input)],
+            [expected.as_str(); 2]
+        );
         let [transformer, with_schema, without, tera, jinja] = race([
             text_to_text(program, input),
             text_to_text(&typed, input),
@@ -182,6 +215,17 @@ pub fn templates() {
             beside(jinja, without),
         ]
     };
-    let headings = ["Workload", "transformer", "template with a schema", "template without", "tera", "minijinja"];
-    table("Templates, JSON to text", &headings, &workloads::all()[..2].iter().map(row).collect::<Vec<_>>());
+    let headings = [
+        "Workload",
+        "transformer",
+        "template with a schema",
+        "template without",
+        "tera",
+        "minijinja",
+    ];
+    table(
+        "Templates, JSON to text",
+        &headings,
+        &workloads::all()[..2].iter().map(row).collect::<Vec<_>>(),
+    );
 }

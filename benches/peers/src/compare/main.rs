@@ -26,8 +26,9 @@ fn main() {
         ("compile", &|| processes::compiling(&torok)),
         ("convert", &|| processes::converting(&torok)),
     ];
-    for (_, section) in
-        sections.iter().filter(|(name, _)| args.len() == 1 || args[1..].iter().any(|wanted| wanted == name))
+    for (_, section) in sections
+        .iter()
+        .filter(|(name, _)| args.len() == 1 || args[1..].iter().any(|wanted| wanted == name))
     {
         section();
     }

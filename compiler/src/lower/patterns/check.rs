@@ -11,7 +11,13 @@ use crate::tree::{Literal, Node};
 
 impl<'m> Lower<'m> {
     /// Makes `ok` false if converting `tree` would give an error. Like converting, it goes through every part.
-    pub(super) fn check(&mut self, node: &'m Node, tree: Reg, ok: Reg, patterns: &mut Patterns<'m>) {
+    pub(super) fn check(
+        &mut self,
+        node: &'m Node,
+        tree: Reg,
+        ok: Reg,
+        patterns: &mut Patterns<'m>,
+    ) {
         if self.is_exhausted() {
             return;
         }
@@ -21,16 +27,26 @@ impl<'m> Lower<'m> {
             }
         };
         self.located(node.span(), |lower| {
-            lower.either(|lower, fails| lower.check_or_jump(node, tree, ok, fails, patterns), failed)
+            lower
+                .either(|lower, fails| lower.check_or_jump(node, tree, ok, fails, patterns), failed)
         });
     }
 
     /// A fault in `tree` itself jumps to `fails`; one in a part clears `ok`.
-    fn check_or_jump(&mut self, node: &'m Node, tree: Reg, ok: Reg, fails: Label, patterns: &mut Patterns<'m>) {
+    fn check_or_jump(
+        &mut self,
+        node: &'m Node,
+        tree: Reg,
+        ok: Reg,
+        fails: Label,
+        patterns: &mut Patterns<'m>,
+    ) {
         let (pattern, parts) = (Pattern::of(node), [self.code.register(), self.code.register()]);
         match pattern {
             Pattern::Any => {}
-            Pattern::Nil | Pattern::Int | Pattern::Bool(_) => self.jump_unless_leaf(pattern, tree, fails),
+            Pattern::Nil | Pattern::Int | Pattern::Bool(_) => {
+                self.jump_unless_leaf(pattern, tree, fails)
+            }
             Pattern::Number(number, _) => {
                 self.jump_unless_leaf(pattern, tree, fails);
                 self.jump_unless_number(tree, Function::Equal, number, fails);
@@ -48,12 +64,12 @@ impl<'m> Lower<'m> {
                 self.check(tail, parts[1], ok, patterns);
             }
             Pattern::List(element) if patterns.may_recur => {
-                let passes = self.call_task(Task::CheckEach, "each element", element, tree, patterns);
+                let passes =
+                    self.call_task(Task::CheckEach, "each element", element, tree, patterns);
                 self.test_tree(passes, Test::True, false, fails);
             }
-            Pattern::List(element) => {
-                self.each_subtree(tree, |lower, subtree| lower.check(element, subtree, ok, patterns))
-            }
+            Pattern::List(element) => self
+                .each_subtree(tree, |lower, subtree| lower.check(element, subtree, ok, patterns)),
             Pattern::Fixed { elements, is_open } => {
                 self.code.add(Instr::Move { dst: parts[1].dst(), src: tree });
                 for element in elements {
@@ -91,11 +107,17 @@ impl<'m> Lower<'m> {
     }
 
     /// The body of a [`Task::CheckEach`] routine.
-    pub(super) fn check_first_and_rest(&mut self, element: &'m Node, ok: Reg, patterns: &mut Patterns<'m>) {
+    pub(super) fn check_first_and_rest(
+        &mut self,
+        element: &'m Node,
+        ok: Reg,
+        patterns: &mut Patterns<'m>,
+    ) {
         let (parts, done) = ([self.code.register(), self.code.register()], self.code.label());
         self.split(Reg(0), parts, done);
         self.check(element, parts[0], ok, patterns);
-        let rest_passes = self.call_task(Task::CheckEach, "each element", element, parts[1], patterns);
+        let rest_passes =
+            self.call_task(Task::CheckEach, "each element", element, parts[1], patterns);
         self.test_tree(rest_passes, Test::True, true, done);
         self.set(ok, Literal::Bool(false));
         self.code.place(done);

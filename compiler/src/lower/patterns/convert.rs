@@ -12,7 +12,13 @@ use crate::tree::{Literal, Node};
 
 impl<'m> Lower<'m> {
     /// Puts the conversion of `tree` in `result`.
-    pub(super) fn convert_tree(&mut self, node: &'m Node, tree: Reg, result: Reg, patterns: &mut Patterns<'m>) {
+    pub(super) fn convert_tree(
+        &mut self,
+        node: &'m Node,
+        tree: Reg,
+        result: Reg,
+        patterns: &mut Patterns<'m>,
+    ) {
         if self.is_exhausted() {
             return;
         }
@@ -23,7 +29,10 @@ impl<'m> Lower<'m> {
             }
         };
         self.located(node.span(), |lower| {
-            lower.either(|lower, fails| lower.convert_or_jump(pattern, tree, result, fails, patterns), failed)
+            lower.either(
+                |lower, fails| lower.convert_or_jump(pattern, tree, result, fails, patterns),
+                failed,
+            )
         });
     }
 
@@ -35,12 +44,15 @@ impl<'m> Lower<'m> {
         fails: Label,
         patterns: &mut Patterns<'m>,
     ) {
-        let (dst, parts, done) = (result.dst(), [self.code.register(), self.code.register()], self.code.label());
+        let (dst, parts, done) =
+            (result.dst(), [self.code.register(), self.code.register()], self.code.label());
         if let Pattern::Nil | Pattern::Int | Pattern::Bool(_) | Pattern::Number(..) = pattern {
             self.jump_unless_leaf(pattern, tree, fails);
         }
         match pattern {
-            Pattern::Any | Pattern::Nil => self.code.add(Instr::Label { dst, src: tree, kind: label::TREE }),
+            Pattern::Any | Pattern::Nil => {
+                self.code.add(Instr::Label { dst, src: tree, kind: label::TREE })
+            }
             Pattern::Int => self.code.add(Instr::Move { dst, src: tree }),
             Pattern::Bool(_) => self.either(
                 |lower, one| lower.test_tree(tree, Test::Nil, false, one),
@@ -55,7 +67,9 @@ impl<'m> Lower<'m> {
                 Some(atom) => {
                     // Only a check notices an atom that is re-entered.
                     if patterns.may_recur {
-                        self.scoped(|lower| lower.call_task(Task::Check, name, atom, tree, patterns));
+                        self.scoped(|lower| {
+                            lower.call_task(Task::Check, name, atom, tree, patterns)
+                        });
                     }
                     let src = self.call_task(Task::Convert, name, atom, tree, patterns);
                     self.code.add(Instr::Move { dst, src });
@@ -73,10 +87,14 @@ impl<'m> Lower<'m> {
             }
             Pattern::List(element) => {
                 self.code.add(Instr::ListStart { mark: dst });
-                self.each_subtree(tree, |lower, subtree| lower.push_converted(element, subtree, patterns));
+                self.each_subtree(tree, |lower, subtree| {
+                    lower.push_converted(element, subtree, patterns)
+                });
                 self.code.add(Instr::ListEnd { dst, mark: result });
             }
-            Pattern::Fixed { elements, is_open } => self.convert_fixed(elements, is_open, tree, result, patterns),
+            Pattern::Fixed { elements, is_open } => {
+                self.convert_fixed(elements, is_open, tree, result, patterns)
+            }
             Pattern::Choice(alternatives) => {
                 for alternative in alternatives {
                     let next = self.code.label();
@@ -117,13 +135,17 @@ impl<'m> Lower<'m> {
             self.push_converted(element, head, patterns);
         }
         if is_open {
-            self.each_subtree(rest, |lower, src| lower.code.add(Instr::PushLabelled { src, kind: label::TREE }));
+            self.each_subtree(rest, |lower, src| {
+                lower.code.add(Instr::PushLabelled { src, kind: label::TREE })
+            });
         } else {
             self.test_tree(rest, Test::Nil, false, too_long);
         }
         self.code.add(Instr::ListEnd { dst, mark: result });
         self.code.jump(done);
-        for (place, expected) in [(too_long, Pattern::Nil), (too_short, Pattern::Fixed { elements, is_open })] {
+        for (place, expected) in
+            [(too_long, Pattern::Nil), (too_short, Pattern::Fixed { elements, is_open })]
+        {
             self.code.place(place);
             self.mismatch(expected, rest, head);
             self.code.jump(as_pairs);

@@ -46,9 +46,14 @@ fn mentions_atom(node: &Node, atoms: &IndexMap<String, Node>) -> bool {
 
 impl<'m> Lower<'m> {
     /// Converts the tree in register 0 by `main`, and gives the register with the result.
-    pub(super) fn pattern_program(&mut self, main: &'m Node, atoms: &'m IndexMap<String, Node>) -> Reg {
+    pub(super) fn pattern_program(
+        &mut self,
+        main: &'m Node,
+        atoms: &'m IndexMap<String, Node>,
+    ) -> Reg {
         let may_recur = atoms.values().any(|atom| mentions_atom(atom, atoms));
-        let patterns = &mut Patterns { atoms, may_recur, routines: FxHashMap::default(), waiting: Vec::new() };
+        let patterns =
+            &mut Patterns { atoms, may_recur, routines: FxHashMap::default(), waiting: Vec::new() };
         let result = self.code.register();
         self.convert_tree(main, Reg(0), result, patterns);
         while let Some((routine, task, node, name)) = patterns.waiting.pop() {
@@ -87,9 +92,16 @@ impl<'m> Lower<'m> {
 
     /// Jumps to `to` unless `tree` is what a pattern without parts asks for.
     fn jump_unless_leaf(&mut self, pattern: Pattern<'_>, tree: Reg, to: Label) {
-        self.test_tree(tree, if let Pattern::Nil = pattern { Test::Nil } else { Test::Int }, false, to);
+        self.test_tree(
+            tree,
+            if let Pattern::Nil = pattern { Test::Nil } else { Test::Int },
+            false,
+            to,
+        );
         match pattern {
-            Pattern::Bool(Some(truth)) => self.jump_unless_number(tree, Function::Equal, truth.into(), to),
+            Pattern::Bool(Some(truth)) => {
+                self.jump_unless_number(tree, Function::Equal, truth.into(), to)
+            }
             Pattern::Bool(None) => self.jump_unless_number(tree, Function::LessOrEqual, 1, to),
             _ => {}
         }
@@ -111,15 +123,25 @@ impl<'m> Lower<'m> {
         });
     }
 
-    fn call_task(&mut self, task: Task, name: &str, node: &'m Node, tree: Reg, patterns: &mut Patterns<'m>) -> Reg {
+    fn call_task(
+        &mut self,
+        task: Task,
+        name: &str,
+        node: &'m Node,
+        tree: Reg,
+        patterns: &mut Patterns<'m>,
+    ) -> Reg {
         let routine = *patterns.routines.entry((task, node.span())).or_insert_with(|| {
-            let (routine, verb) =
-                (self.code.declare_routine(), if task == Task::Convert { "convert" } else { "check" });
+            let (routine, verb) = (
+                self.code.declare_routine(),
+                if task == Task::Convert { "convert" } else { "check" },
+            );
             patterns.waiting.push((routine, task, node, format!("{verb} {name}")));
             routine
         });
         let endless = || Failure { message: endless_atom(name), help: None, blames_data: false };
-        let cycle = (task != Task::Convert && patterns.may_recur).then(|| self.code.pools.failure(endless()));
+        let cycle = (task != Task::Convert && patterns.may_recur)
+            .then(|| self.code.pools.failure(endless()));
         self.code.call(routine, vec![tree], cycle, name.to_owned())
     }
 }

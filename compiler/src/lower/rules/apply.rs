@@ -33,14 +33,22 @@ impl<'m> Lower<'m> {
             match attached.guard {
                 Guard::Always => {}
                 Guard::Filters => {
-                    let inside = Scope::at_root(Val::NEVER).entering(Val::at(node, val.ty), Role::Filter);
+                    let inside =
+                        Scope::at_root(Val::NEVER).entering(Val::at(node, val.ty), Role::Filter);
                     let filters = self.rules.declared[attached.rule.0 as usize].filters.clone();
-                    filters.into_iter().for_each(|filter| self.branch(filter, &inside, false, next));
+                    filters
+                        .into_iter()
+                        .for_each(|filter| self.branch(filter, &inside, false, next));
                 }
                 Guard::Marked(mark) => {
                     let note = self.rule_name(attached.rule);
                     self.code.add_noted(
-                        Instr::JumpUnlessMark { node, slot: Slot(mark.slot), bit: mark.bit, to: next },
+                        Instr::JumpUnlessMark {
+                            node,
+                            slot: Slot(mark.slot),
+                            bit: mark.bit,
+                            to: next,
+                        },
                         note,
                     );
                 }
@@ -51,15 +59,22 @@ impl<'m> Lower<'m> {
         }
         if current.rules().last().is_none_or(|last| last.guard != Guard::Always) {
             let name = self.types.name(val.ty);
-            let when = if current.rules().is_empty() { "" } else { " when none of its filters holds" };
+            let when =
+                if current.rules().is_empty() { "" } else { " when none of its filters holds" };
             let help = format!("add `render ::{name} |…` above this");
-            self.rendering(node, |lower| lower.fault(format!("`{name}` has no rule to render it{when}"), Some(help)));
+            self.rendering(node, |lower| {
+                lower.fault(format!("`{name}` has no rule to render it{when}"), Some(help))
+            });
         }
         self.code.place(end);
     }
 
     fn rule_name(&self, rule: RuleId) -> String {
-        let selector = self.rules.declared.get_index(rule.0 as usize).map_or("", |(&span, _)| self.sources.quote(span));
+        let selector = self
+            .rules
+            .declared
+            .get_index(rule.0 as usize)
+            .map_or("", |(&span, _)| self.sources.quote(span));
         format!("render {}", excerpt(selector))
     }
 
@@ -70,11 +85,13 @@ impl<'m> Lower<'m> {
         }
         let current = self.types.get(ty);
         let mut names = BTreeSet::new();
+        current.rules().iter().for_each(|attached| {
+            names.extend(self.rules.declared[attached.rule.0 as usize].variables.iter())
+        });
         current
-            .rules()
+            .children()
             .iter()
-            .for_each(|attached| names.extend(self.rules.declared[attached.rule.0 as usize].variables.iter()));
-        current.children().iter().for_each(|&child| names.extend(descend(|| self.variables_of_type(child)).iter()));
+            .for_each(|&child| names.extend(descend(|| self.variables_of_type(child)).iter()));
         self.rules.variables_of_type.entry(ty).or_insert(Rc::new(names)).clone()
     }
 
@@ -101,13 +118,17 @@ impl<'m> Lower<'m> {
 
     fn call_rule(&mut self, rule: RuleId, node: Reg, ty: Ty, scope: &Scope<'m>) {
         let captured = self.captured(ty, scope);
-        let constant_text =
-            |val: &Val| if let Some(Literal::Text(text)) = val.constant() { Some(text.clone()) } else { None };
-        let signature: Signature<'m> = captured.iter().map(|(name, val)| (*name, val.ty, constant_text(val))).collect();
+        let constant_text = |val: &Val| {
+            if let Some(Literal::Text(text)) = val.constant() { Some(text.clone()) } else { None }
+        };
+        let signature: Signature<'m> =
+            captured.iter().map(|(name, val)| (*name, val.ty, constant_text(val))).collect();
         let passed = captured.iter().filter(|(_, val)| constant_text(val).is_none());
-        let args: Vec<Reg> = [node].into_iter().chain(passed.map(|(_, val)| self.load(val))).collect();
+        let args: Vec<Reg> =
+            [node].into_iter().chain(passed.map(|(_, val)| self.load(val))).collect();
         let key = (rule, ty, signature);
-        let routine = self.rules.routines.get(&key).copied().or_else(|| self.instantiate(key, args.len()));
+        let routine =
+            self.rules.routines.get(&key).copied().or_else(|| self.instantiate(key, args.len()));
         match routine {
             Some(routine) => drop(self.code.call(routine, args, None, self.rule_name(rule))),
             None => drop(self.fault_from(endless_rule(), &[])),
@@ -115,7 +136,11 @@ impl<'m> Lower<'m> {
     }
 
     /// Makes the routine for a rule, unless the rule keeps needing new ones.
-    fn instantiate(&mut self, key: (RuleId, Ty, Signature<'m>), parameters: usize) -> Option<RoutineId> {
+    fn instantiate(
+        &mut self,
+        key: (RuleId, Ty, Signature<'m>),
+        parameters: usize,
+    ) -> Option<RoutineId> {
         let (rule, ty, signature) = &key;
         let entry = (*rule, self.types.record_of(&self.types.get(*ty)));
         if self.rules.in_progress.iter().filter(|&&open| open == entry).count() >= DEEPEST_REENTRY {
@@ -124,13 +149,17 @@ impl<'m> Lower<'m> {
         let mut scope = Scope::at_root(Val::NEVER);
         let mut registers = (1..).map(Reg);
         for (name, ty, text) in signature {
-            let val = text.as_deref().map_or_else(|| Val::at(registers.next().unwrap_or_default(), *ty), Val::text);
+            let val = text
+                .as_deref()
+                .map_or_else(|| Val::at(registers.next().unwrap_or_default(), *ty), Val::text);
             if *name == ROOT { scope.levels[0].element = val } else { scope.bind(name, val) }
         }
         let scope = scope.entering(Val::at(Reg(0), *ty), Role::Record);
 
-        let (routine, name) =
-            (self.code.declare_routine(), format!("{} for {}", self.rule_name(*rule), self.types.name(*ty)));
+        let (routine, name) = (
+            self.code.declare_routine(),
+            format!("{} for {}", self.rule_name(*rule), self.types.name(*ty)),
+        );
         let declared = &mut self.rules.declared[rule.0 as usize];
         declared.routines.push(routine);
         let body = declared.body;

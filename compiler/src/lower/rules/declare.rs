@@ -30,19 +30,27 @@ impl Holder {
 }
 
 impl<'m> Lower<'m> {
-    pub(in crate::lower) fn declare_rule(&mut self, selector: &'m Node, body: &'m Node, scope: &mut Scope<'m>) {
+    pub(in crate::lower) fn declare_rule(
+        &mut self,
+        selector: &'m Node,
+        body: &'m Node,
+        scope: &mut Scope<'m>,
+    ) {
         let rule = self.rules.register(selector, body);
         let (start, mut steps) = selector.selector(|_| true);
         let holders: Vec<Holder> = match start.map(|start| (start.form(), start.span())) {
             None => {
-                let root = (self.rules.mentions_root && scope.innermost() > 0).then_some(Holder::Level(0));
+                let root =
+                    (self.rules.mentions_root && scope.innermost() > 0).then_some(Holder::Level(0));
                 (0..scope.variables.len())
                     .map(Holder::Variable)
                     .chain([Holder::Fields(scope.innermost())])
                     .chain(root)
                     .collect()
             }
-            Some((Form::Name(name), span)) if self.context_has(scope.context().ty, name) == Visible::Yes => {
+            Some((Form::Name(name), span))
+                if self.context_has(scope.context().ty, name) == Visible::Yes =>
+            {
                 steps.insert(0, Step::Field(name, span));
                 vec![Holder::Level(scope.innermost())]
             }
@@ -57,7 +65,8 @@ impl<'m> Lower<'m> {
         };
 
         let mut attachment = Attachment::new(&self.types.schema, rule, steps);
-        let before: Vec<(Holder, Val)> = holders.iter().map(|&holder| (holder, holder.val(scope).clone())).collect();
+        let before: Vec<(Holder, Val)> =
+            holders.iter().map(|&holder| (holder, holder.val(scope).clone())).collect();
         let attach = |(holder, val): &(Holder, Val)| match holder {
             Holder::Fields(_) => attachment.apply_to_fields(&mut self.types, val.ty),
             _ => attachment.apply(&mut self.types, val.ty),
@@ -79,7 +88,13 @@ impl<'m> Lower<'m> {
         self.note_attachment(rule, &attachment, scope.context().ty);
     }
 
-    fn mark_from_fields(&mut self, context: &Val, attachment: &Attachment<'m>, on: bool, scope: &Scope<'m>) {
+    fn mark_from_fields(
+        &mut self,
+        context: &Val,
+        attachment: &Attachment<'m>,
+        on: bool,
+        scope: &Scope<'m>,
+    ) {
         let Some(search) = attachment.first_search() else { return };
         self.scoped(|lower| {
             let has_block = matches!(*lower.types.get(context.ty), Type::Variant { payload, .. } if matches!(*lower.types.get(payload), Type::Block { .. }));
@@ -94,12 +109,18 @@ impl<'m> Lower<'m> {
     /// Sets the marks of what a filtered rule selects from `start`, or clears those of all that it could.
     fn mark(&mut self, start: &Val, attachment: &Attachment<'m>, on: bool, scope: &Scope<'m>) {
         let route = Route { scope, of_rule: true, skips_filters: !on };
-        self.stream_along(start, attachment.steps(), route, &Trail::new(), &mut |lower, target, trail| {
-            let record = lower.types.record_of(&lower.types.get(target.ty));
-            if let Some(mark) = record.and_then(|record| attachment.mark(trail, record)) {
-                let node = lower.load(&target);
-                lower.code.add(Instr::Mark { node, slot: Slot(mark.slot), bit: mark.bit, on });
-            }
-        });
+        self.stream_along(
+            start,
+            attachment.steps(),
+            route,
+            &Trail::new(),
+            &mut |lower, target, trail| {
+                let record = lower.types.record_of(&lower.types.get(target.ty));
+                if let Some(mark) = record.and_then(|record| attachment.mark(trail, record)) {
+                    let node = lower.load(&target);
+                    lower.code.add(Instr::Mark { node, slot: Slot(mark.slot), bit: mark.bit, on });
+                }
+            },
+        );
     }
 }

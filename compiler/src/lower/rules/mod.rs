@@ -90,7 +90,14 @@ impl<'m> Rules<'m> {
             body.collect_names(&mut variables);
             variables.retain(|name| self.variable_names.contains(name));
             let filters = final_filters(&selector.selector(|_| true).1);
-            Rule { body, filters, variables: Rc::new(variables), targets: Vec::new(), miss: None, routines: Vec::new() }
+            Rule {
+                body,
+                filters,
+                variables: Rc::new(variables),
+                targets: Vec::new(),
+                miss: None,
+                routines: Vec::new(),
+            }
         });
         id
     }

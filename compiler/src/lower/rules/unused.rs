@@ -16,7 +16,13 @@ pub(super) struct Miss {
 }
 
 impl<'m> Lower<'m> {
-    pub(in crate::lower) fn note_undefined_start(&mut self, rule: RuleId, name: &str, span: Span, scope: &Scope<'m>) {
+    pub(in crate::lower) fn note_undefined_start(
+        &mut self,
+        rule: RuleId,
+        name: &str,
+        span: Span,
+        scope: &Scope<'m>,
+    ) {
         let is_type = Search::named(&self.types.schema, name, false).is_some();
         let help = if is_type {
             Some(format!("`::{name}` selects every value of that type"))
@@ -28,7 +34,12 @@ impl<'m> Lower<'m> {
     }
 
     /// Notes what a rule was put on, or where its selector lost its way.
-    pub(in crate::lower) fn note_attachment(&mut self, rule: RuleId, attachment: &Attachment<'m>, context: Ty) {
+    pub(in crate::lower) fn note_attachment(
+        &mut self,
+        rule: RuleId,
+        attachment: &Attachment<'m>,
+        context: Ty,
+    ) {
         let lost = attachment.furthest.filter(|_| attachment.targets.is_empty());
         let miss = lost.map(|(index, ty)| {
             let ((reason, help), span) = match attachment.steps().get(index) {
@@ -38,11 +49,17 @@ impl<'m> Lower<'m> {
                 }
                 _ => {
                     let variant = self.types.member_names(ty).first().map(|tag| {
-                        format!("give each variant a rule, as in `render ::{}.{tag} …`", self.types.name(ty))
+                        format!(
+                            "give each variant a rule, as in `render ::{}.{tag} …`",
+                            self.types.name(ty)
+                        )
                     });
                     (
                         (
-                            format!("rules apply to blocks and variants, not to a whole `{}`", self.types.name(ty)),
+                            format!(
+                                "rules apply to blocks and variants, not to a whole `{}`",
+                                self.types.name(ty)
+                            ),
                             variant,
                         ),
                         self.code.span,
@@ -63,8 +80,11 @@ impl<'m> Lower<'m> {
         let mut anywhere = Scope::at_root(Val::NEVER);
         self.rules.variable_names.iter().for_each(|name| anywhere.bind(name, Val::NEVER));
         for index in 0..self.rules.declared.len() {
-            let Some((&selector, rule)) =
-                self.rules.declared.get_index_mut(index).filter(|(_, rule)| rule.routines.is_empty())
+            let Some((&selector, rule)) = self
+                .rules
+                .declared
+                .get_index_mut(index)
+                .filter(|(_, rule)| rule.routines.is_empty())
             else {
                 continue;
             };
@@ -80,12 +100,16 @@ impl<'m> Lower<'m> {
                 None => self.findings.unused_rules.push(
                     Diagnostic::warning("this rule is never used")
                         .at(selector, "nothing is rendered by it")
-                        .help("what it selects is not rendered below it, or a later rule replaces it"),
+                        .help(
+                            "what it selects is not rendered below it, or a later rule replaces it",
+                        ),
                 ),
             }
             if let Some(ty) = target {
-                let (routine, scope) =
-                    (self.code.declare_routine(), anywhere.entering(Val::at(Reg(0), ty), Role::Record));
+                let (routine, scope) = (
+                    self.code.declare_routine(),
+                    anywhere.entering(Val::at(Reg(0), ty), Role::Record),
+                );
                 self.routine(routine, String::new(), 1, |lower| {
                     lower.emit(body, &scope, &scope);
                     None

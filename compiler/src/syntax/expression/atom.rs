@@ -16,25 +16,35 @@ pub(super) fn atom<'s>(
     expression: impl Grammar<'s, Node>,
     tight: impl Grammar<'s, Node>,
 ) -> impl Grammar<'s, Node> {
-    let is_taken = |rest| called_name(rest).is_some() || starts_if(rest) || starts_for(rest) || starts_convert(rest);
+    let is_taken = |rest| {
+        called_name(rest).is_some() || starts_if(rest) || starts_for(rest) || starts_convert(rest)
+    };
     let word = token("", move |_, rest| {
-        Some(leading_name(rest)).filter(|name| !name.is_empty() && !is_taken(rest)).map(|name| (name.len(), name))
+        Some(leading_name(rest))
+            .filter(|name| !name.is_empty() && !is_taken(rest))
+            .map(|name| (name.len(), name))
     });
     let word = word.map(move |(name, span)| match name {
         // In a transformer a field may have these names, so they are looked up like any other.
-        "true" | "false" if dialect != Dialect::Transformer => Node::leaf(Literal::Bool(name == "true"), span),
+        "true" | "false" if dialect != Dialect::Transformer => {
+            Node::leaf(Literal::Bool(name == "true"), span)
+        }
         _ => Node::name(name, span),
     });
     let in_template = when("", move |_, _| dialect == Dialect::Template);
     let called = when("", |_, rest| !starts_if(rest)).ignore_then(call(expression.clone()));
     choice((
         number(),
-        with_steps(choice((in_template.ignore_then(loop_reference()), word, leading_type())), expression.clone()),
+        with_steps(
+            choice((in_template.ignore_then(loop_reference()), word, leading_type())),
+            expression.clone(),
+        ),
         string("").map(|(text, span)| Node::text(text, span)),
         bar_string(expression.clone()),
         called.map(|((head, args, end), start)| Node::new(head, args, start.to(end))),
         control(expression.clone(), tight),
-        group((symbol("("), expression.clone(), symbol(")"))).map(|(start, inner, end)| inner.at(start.to(end))),
+        group((symbol("("), expression.clone(), symbol(")")))
+            .map(|(start, inner, end)| inner.at(start.to(end))),
         group((symbol("["), comma_separated(expression), symbol("]")))
             .map(|(start, items, end)| Node::new(Special::List, items, start.to(end))),
     ))
@@ -62,7 +72,8 @@ fn number<'s>() -> impl Grammar<'s, Node> {
             false => Some(scanned.to_float()).filter(|x| x.is_finite()).map(Literal::Float),
         };
         let literal = literal.unwrap_or_else(|| {
-            errors.emit(SyntaxError::stated(at, "overflow: this number is out of range".to_owned()));
+            errors
+                .emit(SyntaxError::stated(at, "overflow: this number is out of range".to_owned()));
             Literal::Int(0)
         });
         let number = Node::leaf(literal, span);
@@ -99,6 +110,10 @@ fn loop_reference<'s>() -> impl Grammar<'s, Node> {
     })
     .map(|((special, loops, name), span)| {
         let loops = Node::leaf(Literal::Int(loops as i64), span);
-        Node::new(special, [loops].into_iter().chain(name.map(|name| Node::symbol(name, span))).collect(), span)
+        Node::new(
+            special,
+            [loops].into_iter().chain(name.map(|name| Node::symbol(name, span))).collect(),
+            span,
+        )
     })
 }

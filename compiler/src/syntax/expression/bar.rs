@@ -9,7 +9,9 @@ use crate::tree::{Node, Special};
 fn literal_text(rest: &str) -> Option<(usize, String)> {
     let (mut text, mut at) = (String::new(), 0);
     loop {
-        let stop = at + memchr::memchr3(b'\\', b'$', b'\n', &rest.as_bytes()[at..]).unwrap_or(rest.len() - at);
+        let stop = at
+            + memchr::memchr3(b'\\', b'$', b'\n', &rest.as_bytes()[at..])
+                .unwrap_or(rest.len() - at);
         text.push_str(&rest[at..stop]);
         let mut chars = rest[stop..].chars();
         let next_line = || stop + blank_length(&rest[stop..]);
@@ -22,7 +24,9 @@ fn literal_text(rest: &str) -> Option<(usize, String)> {
                 text.push('\n');
                 next_line() + 1
             }
-            (None | Some('\n'), _) | (Some('$'), Some('{')) => return (stop > 0).then_some((stop, text)),
+            (None | Some('\n'), _) | (Some('$'), Some('{')) => {
+                return (stop > 0).then_some((stop, text));
+            }
             (Some(itself), _) => {
                 text.push(itself);
                 stop + 1
@@ -33,16 +37,22 @@ fn literal_text(rest: &str) -> Option<(usize, String)> {
 
 pub(super) fn bar_string<'s>(expression: impl Grammar<'s, Node>) -> impl Grammar<'s, Node> {
     let bar = raw_token("", |_, rest| rest.starts_with('|').then_some((1, ())));
-    let text = raw_token("", |_, rest| literal_text(rest)).map(|(text, span)| (Node::text(text, span), false));
+    let text = raw_token("", |_, rest| literal_text(rest))
+        .map(|(text, span)| (Node::text(text, span), false));
     let close = raw_token("}", |_, rest| rest.starts_with('}').then_some((1, ())));
     let hole = expression.delimited_by(symbol("${").labelled(""), close).map(|node| (node, true));
-    let line_end = token("", |_, rest| (rest.is_empty() || rest.starts_with('\n')).then_some((0, ())));
-    group((bar, text.or(hole).repeated().collect::<Vec<_>>(), line_end)).map(|(((), start), mut parts, ((), end))| {
-        match &parts[..] {
+    let line_end =
+        token("", |_, rest| (rest.is_empty() || rest.starts_with('\n')).then_some((0, ())));
+    group((bar, text.or(hole).repeated().collect::<Vec<_>>(), line_end)).map(
+        |(((), start), mut parts, ((), end))| match &parts[..] {
             [] => Node::text("", start),
             [(_, true)] => parts.remove(0).0,
             [(_, false)] => parts.remove(0).0.at(start.to(end)),
-            _ => Node::new(Special::Text, parts.into_iter().map(|(part, _)| part).collect(), start.to(end)),
-        }
-    })
+            _ => Node::new(
+                Special::Text,
+                parts.into_iter().map(|(part, _)| part).collect(),
+                start.to(end),
+            ),
+        },
+    )
 }

@@ -49,7 +49,10 @@ fn operator<'s>(operators: Operators) -> impl Grammar<'s, (Function, Span)> {
     })
 }
 
-fn chain<'s>(operand: impl Grammar<'s, Node>, operators: Operators) -> Boxed<'s, 's, &'s str, Node, Extra> {
+fn chain<'s>(
+    operand: impl Grammar<'s, Node>,
+    operators: Operators,
+) -> Boxed<'s, 's, &'s str, Node, Extra> {
     let suffix = operator(operators).then(operand.clone()).map(|((function, _), right)| {
         let end = right.span();
         (function.into(), vec![right], end)
@@ -62,7 +65,8 @@ pub(crate) fn expression<'s>(dialect: Dialect) -> impl Grammar<'s, Node> {
     recursive(|whole| {
         // A `for` loop's sequence stops short of `||`, which would swallow a body that starts with a bar.
         let tight = recursive(|tight| {
-            let operand = atom(dialect, whole.clone(), tight).foldl(suffix(whole).repeated(), apply_suffix);
+            let operand =
+                atom(dialect, whole.clone(), tight).foldl(suffix(whole).repeated(), apply_suffix);
             let prefix = when("", |_, rest| !starts_number(rest))
                 .ignore_then(operator(&[("!", Function::Negate), ("-", Function::Subtract)]));
             let unary = prefix.repeated().foldr(operand, |(function, start), operand| {

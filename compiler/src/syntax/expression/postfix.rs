@@ -16,9 +16,9 @@ pub(crate) fn selector<'s>(expression: impl Grammar<'s, Node>) -> impl Grammar<'
 }
 
 pub(super) fn leading_type<'s>() -> impl Grammar<'s, Node> {
-    symbol("::")
-        .then(name("a type's name"))
-        .map(|(start, (name, span))| Node::new(Special::Descend, vec![Node::symbol(name, span)], start.to(span)))
+    symbol("::").then(name("a type's name")).map(|(start, (name, span))| {
+        Node::new(Special::Descend, vec![Node::symbol(name, span)], start.to(span))
+    })
 }
 
 pub(super) fn with_steps<'s>(
@@ -47,14 +47,16 @@ fn holds_list(rest: &str) -> bool {
 
 /// `.field`, `::type` or `[…]`. Only `after_selector` may a blank stand before the bracket.
 fn step<'s>(expression: impl Grammar<'s, Node>, after_selector: bool) -> impl Grammar<'s, Suffix> {
-    let named =
-        |special: Special| move |(name, span): (&str, Span)| (special.into(), vec![Node::symbol(name, span)], span);
+    let named = |special: Special| {
+        move |(name, span): (&str, Span)| (special.into(), vec![Node::symbol(name, span)], span)
+    };
     let dot = token("", |_, rest| {
         let after = after_blanks(rest.strip_prefix('.')?);
         (!after[leading_name(after).len()..].starts_with('(')).then_some((1, ()))
     });
     let open = token("", move |before, rest| {
-        (rest.starts_with('[') && (touches(before) || (after_selector && !holds_list(rest)))).then_some((1, ()))
+        (rest.starts_with('[') && (touches(before) || (after_selector && !holds_list(rest))))
+            .then_some((1, ()))
     });
     choice((
         dot.ignore_then(name("a field's name")).map(named(Special::Field)),
@@ -72,9 +74,14 @@ pub(super) fn suffix<'s>(expression: impl Grammar<'s, Node>) -> impl Grammar<'s,
         [b'!', b'?', ..] => Some((2, Function::Empty)),
         _ => None,
     });
-    let method = symbol(".").labelled("").ignore_then(call(expression.clone())).map(|(suffix, _)| suffix);
-    choice((step(expression, false), method, presence.map(|(function, span)| (function.into(), Vec::new(), span))))
-        .boxed()
+    let method =
+        symbol(".").labelled("").ignore_then(call(expression.clone())).map(|(suffix, _)| suffix);
+    choice((
+        step(expression, false),
+        method,
+        presence.map(|(function, span)| (function.into(), Vec::new(), span)),
+    ))
+    .boxed()
 }
 
 /// The length of the name that `rest` starts with, if a call's parenthesis follows it.
@@ -82,11 +89,17 @@ pub(super) fn called_name(rest: &str) -> Option<usize> {
     let name = leading_name(rest);
     let after = &rest[name.len()..];
     // Blocktorok's own three functions have always allowed a space.
-    let after = if matches!(name, "join" | "vjoin" | "file") { after.trim_start_matches([' ', '\t']) } else { after };
+    let after = if matches!(name, "join" | "vjoin" | "file") {
+        after.trim_start_matches([' ', '\t'])
+    } else {
+        after
+    };
     (!name.is_empty() && after.starts_with('(')).then_some(name.len())
 }
 
-pub(super) fn comma_separated<'s>(expression: impl Grammar<'s, Node>) -> impl Grammar<'s, Vec<Node>> {
+pub(super) fn comma_separated<'s>(
+    expression: impl Grammar<'s, Node>,
+) -> impl Grammar<'s, Vec<Node>> {
     expression.separated_by(symbol(",")).allow_trailing().collect()
 }
 

@@ -17,7 +17,8 @@ use crate::Value;
 use crate::config::{Settings, repr};
 
 /// What the module's own code defines or uses.
-const RESERVED: &str = "construct vars local args kwargs _import_file float enumerate repr BaseException";
+const RESERVED: &str =
+    "construct vars local args kwargs _import_file float enumerate repr BaseException";
 /// Brackets whose contents are longer than this get a line for each item.
 const LINE: usize = 60;
 
@@ -31,9 +32,14 @@ pub(crate) fn to_python(graph: &Node, settings: &Settings) -> String {
     };
     let mut body = Vec::new();
     if !settings.variables.is_empty() {
-        let defaults =
-            settings.variables.iter().map(|(name, value)| format!("{}: {}", repr::string(name), data(value)));
-        body.push(format!("vars = {}", bracket("{", defaults.chain(["**vars".to_owned()]).collect(), "}")));
+        let defaults = settings
+            .variables
+            .iter()
+            .map(|(name, value)| format!("{}: {}", repr::string(name), data(value)));
+        body.push(format!(
+            "vars = {}",
+            bracket("{", defaults.chain(["**vars".to_owned()]).collect(), "}")
+        ));
     }
     let own = module.scope(graph, "vars", |module, scope| module.expression(graph, scope));
     body.extend(std::mem::take(&mut module.definitions).into_iter().chain(own));
@@ -45,7 +51,8 @@ pub(crate) fn to_python(graph: &Node, settings: &Settings) -> String {
         (home != "builtins").then(|| format!("from {home} import {name}"))
     };
     let imports: Vec<String> = module.imports.iter().filter_map(import).collect();
-    let header = format!("\"\"\"Written by `torok config --emit python`.\"\"\"\n\n{}", imports.join("\n"));
+    let header =
+        format!("\"\"\"Written by `torok config --emit python`.\"\"\"\n\n{}", imports.join("\n"));
     let helper = module.imports_files.then(|| include_str!("import_file.py").trim_end().to_owned());
     let sections: Vec<String> = [header.trim_end().to_owned()]
         .into_iter()
@@ -82,8 +89,12 @@ impl<'t> Module<'t> {
         variables: &'static str,
         result: impl FnOnce(&mut Self, &mut Scope<'t>) -> String,
     ) -> Vec<String> {
-        let mut scope =
-            Scope { variables, uses: FxHashMap::default(), functions: FxHashMap::default(), statements: Vec::new() };
+        let mut scope = Scope {
+            variables,
+            uses: FxHashMap::default(),
+            functions: FxHashMap::default(),
+            statements: Vec::new(),
+        };
         root.args().iter().for_each(|node| count_uses(node, 1, &mut scope.uses));
         let result = result(self, &mut scope);
         scope.statements.push(format!("return {result}"));
@@ -91,20 +102,25 @@ impl<'t> Module<'t> {
     }
 
     fn expression(&mut self, node: &'t Node, scope: &mut Scope<'t>) -> String {
-        let mut all =
-            |nodes: &'t [Node]| nodes.iter().map(|node| descend(|| self.expression(node, scope))).collect::<Vec<_>>();
+        let mut all = |nodes: &'t [Node]| {
+            nodes.iter().map(|node| descend(|| self.expression(node, scope))).collect::<Vec<_>>()
+        };
         match part(node) {
             Part::Literal(value) => literal(value),
             Part::List(items) => bracket("[", all(items), "]"),
             Part::Tuple(only @ [_]) => format!("({},)", all(only).concat()),
             Part::Tuple(items) => bracket("(", all(items), ")"),
-            Part::Dict(entries) => bracket("{", entries.iter().map(|entry| all(entry).join(": ")).collect(), "}"),
+            Part::Dict(entries) => {
+                bracket("{", entries.iter().map(|entry| all(entry).join(": ")).collect(), "}")
+            }
             Part::Var { name, default } => {
                 let (variables, name) = (scope.variables, repr::string(name));
                 match default.map(|default| (default.literal(), self.expression(default, scope))) {
                     None => format!("{variables}[{name}]"),
                     Some((Some(_), default)) => format!("{variables}.get({name}, {default})"),
-                    Some((None, default)) => format!("({variables}[{name}] if {name} in {variables} else {default})"),
+                    Some((None, default)) => {
+                        format!("({variables}[{name}] if {name} in {variables} else {default})")
+                    }
                 }
             }
             Part::Singleton(invocation) => self.use_of(invocation, true, scope),
@@ -113,16 +129,26 @@ impl<'t> Module<'t> {
         }
     }
 
-    fn use_of(&mut self, invocation: Invocation<'t>, is_singleton: bool, scope: &mut Scope<'t>) -> String {
+    fn use_of(
+        &mut self,
+        invocation: Invocation<'t>,
+        is_singleton: bool,
+        scope: &mut Scope<'t>,
+    ) -> String {
         if scope.uses.get(invocation.name).is_none_or(|&uses| uses == 1) {
             return self.call(invocation, scope);
         }
         if !scope.functions.contains_key(invocation.name) {
             let call = self.call(invocation, scope);
             let name = self.names.fresh(invocation.name);
-            let decorator =
-                if is_singleton { format!("@{}\n", self.import("functools", "cache")) } else { String::new() };
-            scope.statements.push(decorator + &function(&format!("{name}()"), &[format!("return {call}")]));
+            let decorator = if is_singleton {
+                format!("@{}\n", self.import("functools", "cache"))
+            } else {
+                String::new()
+            };
+            scope
+                .statements
+                .push(decorator + &function(&format!("{name}()"), &[format!("return {call}")]));
             scope.functions.insert(invocation.name, name);
         }
         format!("{}()", scope.functions[invocation.name])
@@ -130,9 +156,14 @@ impl<'t> Module<'t> {
 
     fn lambda(&mut self, lambda: Invocation<'t>) -> String {
         if !self.lambdas.contains_key(lambda.name) {
-            let bind = "local = {**vars, **{f'arg{n}': arg for n, arg in enumerate(args)}, **kwargs}".to_owned();
-            let body =
-                [vec![bind], self.scope(lambda.node, "local", |module, scope| module.call(lambda, scope))].concat();
+            let bind =
+                "local = {**vars, **{f'arg{n}': arg for n, arg in enumerate(args)}, **kwargs}"
+                    .to_owned();
+            let body = [
+                vec![bind],
+                self.scope(lambda.node, "local", |module, scope| module.call(lambda, scope)),
+            ]
+            .concat();
             let name = self.names.fresh(&format!("call_{}", lambda.name));
             self.definitions.push(function(&format!("{name}(*args, **kwargs)"), &body));
             self.lambdas.insert(lambda.name, name);
@@ -141,21 +172,31 @@ impl<'t> Module<'t> {
     }
 
     fn call(&mut self, invocation: Invocation<'t>, scope: &mut Scope<'t>) -> String {
-        let callee = Callable::parse(invocation.callable).map(|Callable { home, path }| match home {
-            Home::Module(module) => {
-                let (name, attributes) = path.split_at(path.find('.').unwrap_or(path.len()));
-                self.import(module, name) + attributes
-            }
-            Home::File(file) => {
-                self.imports_files = true;
-                let search_path = invocation.search_path.map(|folders| self.expression(folders, scope));
-                bracket("_import_file(", [repr::string(file)].into_iter().chain(search_path).collect(), ").") + path
-            }
-        });
-        let mut arguments: Vec<String> =
-            invocation.positional.iter().map(|node| descend(|| self.expression(node, scope))).collect();
+        let callee =
+            Callable::parse(invocation.callable).map(|Callable { home, path }| match home {
+                Home::Module(module) => {
+                    let (name, attributes) = path.split_at(path.find('.').unwrap_or(path.len()));
+                    self.import(module, name) + attributes
+                }
+                Home::File(file) => {
+                    self.imports_files = true;
+                    let search_path =
+                        invocation.search_path.map(|folders| self.expression(folders, scope));
+                    bracket(
+                        "_import_file(",
+                        [repr::string(file)].into_iter().chain(search_path).collect(),
+                        ").",
+                    ) + path
+                }
+            });
+        let mut arguments: Vec<String> = invocation
+            .positional
+            .iter()
+            .map(|node| descend(|| self.expression(node, scope)))
+            .collect();
         for [key, value] in invocation.keywords {
-            let (key, value) = (key.as_symbol().unwrap_or_default(), descend(|| self.expression(value, scope)));
+            let (key, value) =
+                (key.as_symbol().unwrap_or_default(), descend(|| self.expression(value, scope)));
             // Python would normalize a name that is not ASCII.
             let is_plain = key.is_ascii() && is_identifier(key);
             arguments.push(if is_plain {
@@ -180,7 +221,11 @@ fn count_uses<'t>(node: &'t Node, times: usize, uses: &mut FxHashMap<&'t str, us
             let count = uses.entry(name).or_default();
             let before = std::mem::replace(count, (*count + times).min(2));
             // A singleton's arguments are built once, and a factory's as often as it is.
-            if let Part::Singleton(_) = part(node) { usize::from(before == 0) } else { *count - before }
+            if let Part::Singleton(_) = part(node) {
+                usize::from(before == 0)
+            } else {
+                *count - before
+            }
         }
         _ => times,
     };
@@ -210,7 +255,10 @@ fn data(value: &Value) -> String {
         Value::List(items) => bracket("[", items.iter().map(data).collect(), "]"),
         Value::Object(entries) => bracket(
             "{",
-            entries.iter().map(|(key, value)| format!("{}: {}", repr::string(key), data(value))).collect(),
+            entries
+                .iter()
+                .map(|(key, value)| format!("{}: {}", repr::string(key), data(value)))
+                .collect(),
             "}",
         ),
     }

@@ -14,11 +14,16 @@ impl Names {
 
     /// An identifier like `wanted` that nothing else has.
     pub(super) fn fresh(&mut self, wanted: &str) -> String {
-        let mut stem: String = wanted.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+        let mut stem: String =
+            wanted.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
         if !is_identifier(&stem) {
             stem.insert(0, '_');
         }
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
-        [stem.clone()].into_iter().chain(numbered).find(|name| self.0.insert(name.clone())).unwrap_or_default()
+        [stem.clone()]
+            .into_iter()
+            .chain(numbered)
+            .find(|name| self.0.insert(name.clone()))
+            .unwrap_or_default()
     }
 }

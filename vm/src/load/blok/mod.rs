@@ -49,8 +49,15 @@ impl<'p> Reader<'_, 'p, '_> {
                 Some((number, field, length)) => {
                     let (bytes, start) = (quick::ahead(window, length), at + length);
                     likely = number + usize::from(!field.repeats || bytes[0] == b'[');
-                    at = match (!field.repeats).then(|| field.quick.read::<BLOK>(bytes, input, start)).flatten() {
-                        Some((value, length)) if self.builder.fill(&mut open, number, field, value) => start + length,
+                    at = match (!field.repeats)
+                        .then(|| field.quick.read::<BLOK>(bytes, input, start))
+                        .flatten()
+                    {
+                        Some((value, length))
+                            if self.builder.fill(&mut open, number, field, value) =>
+                        {
+                            start + length
+                        }
                         _ => self.field_values(&mut open, number, start)?,
                     };
                 }
@@ -67,7 +74,12 @@ impl<'p> Reader<'_, 'p, '_> {
 
     /// Reads whatever comes between the fields that are spelt the usual way. `false` is the end of the record.
     #[inline(never)]
-    fn unusual_field(&mut self, open: &mut Open<'p>, likely: usize, position: usize) -> Loaded<bool> {
+    fn unusual_field(
+        &mut self,
+        open: &mut Open<'p>,
+        likely: usize,
+        position: usize,
+    ) -> Loaded<bool> {
         let (start, plan) = (self.at, open.plan);
         match self.peek() {
             _ if self.at == self.input.len() => {
@@ -77,7 +89,9 @@ impl<'p> Reader<'_, 'p, '_> {
             }
             // After a comment, the next field may well be a usual one.
             _ if self.at > start => {}
-            b'(' if likely > 0 && self.input[..start].trim_ascii_end().last().is_some_and(u8::is_ascii_digit) => {
+            b'(' if likely > 0
+                && self.input[..start].trim_ascii_end().last().is_some_and(u8::is_ascii_digit) =>
+            {
                 self.stray_unit(open.field(likely - 1))?
             }
             _ => {
@@ -129,12 +143,14 @@ impl<'p> Reader<'_, 'p, '_> {
         loop {
             let mut is_after_value = false;
             if in_place.is_some() {
-                (self.at, is_after_value) = self.builder.append_quickly::<BLOK>(&field.quick, self.at);
+                (self.at, is_after_value) =
+                    self.builder.append_quickly::<BLOK>(&field.quick, self.at);
             }
             let first = self.peek();
             if first == b']' {
                 self.at += 1;
-                return in_place.map_or(Ok(()), |start| self.builder.finish_list(open, number, start));
+                return in_place
+                    .map_or(Ok(()), |start| self.builder.finish_list(open, number, start));
             }
             if !is_after_value {
                 let start = self.at;
@@ -187,17 +203,20 @@ impl<'p> Reader<'_, 'p, '_> {
         let (plan, input, start) = (self.builder.plan, self.input, self.at);
         let mut spare = [0; _];
         let window = scan::window(input, start, &mut spare);
-        let (tag, variant) =
-            match plan.variants(id).guess::<BLOK>(window, 0).filter(|&(.., length)| quick::ends_word(window[length])) {
-                Some((tag, variant, length)) => {
-                    self.at += length;
-                    (tag, variant)
-                }
-                None => match self.unusual_tag(field, id)? {
-                    Ok(tag) => (tag, &plan.variants(id).list[tag].details),
-                    Err(refused) => return Ok(refused),
-                },
-            };
+        let (tag, variant) = match plan
+            .variants(id)
+            .guess::<BLOK>(window, 0)
+            .filter(|&(.., length)| quick::ends_word(window[length]))
+        {
+            Some((tag, variant, length)) => {
+                self.at += length;
+                (tag, variant)
+            }
+            None => match self.unusual_tag(field, id)? {
+                Ok(tag) => (tag, &plan.variants(id).list[tag].details),
+                Err(refused) => return Ok(refused),
+            },
+        };
         let (tag_end, next) = (self.at, self.peek());
         let node = match variant.payload {
             Payload::Block if next == b'{' => self.block(plan.record(variant.record))?,
@@ -230,7 +249,11 @@ impl<'p> Reader<'_, 'p, '_> {
             return self.wrong_value(field).map(Err);
         }
         self.skip_value(0)?;
-        Ok(Err(self.builder.unknown_variant(plan.schema.union(id), name, Span::data(start..start + name.len()))))
+        Ok(Err(self.builder.unknown_variant(
+            plan.schema.union(id),
+            name,
+            Span::data(start..start + name.len()),
+        )))
     }
 
     /// A scalar in any spelling, or a value of the wrong type.
@@ -253,7 +276,8 @@ impl<'p> Reader<'_, 'p, '_> {
         let Some(number) = self.number()? else { return self.wrong_value(field) };
         let span = Span::data(start..self.at);
         // In a list, a comma after a number more likely starts the next element.
-        let has_comma = !field.occurs.repeats() && matches!(self.input[self.at..], [b',', b'0'..=b'9', ..]);
+        let has_comma =
+            !field.occurs.repeats() && matches!(self.input[self.at..], [b',', b'0'..=b'9', ..]);
         match (field.kind, self.unit()?) {
             (Kind::Quantity(wanted), Some((unit, unit_span))) => {
                 Ok(self.builder.quantity(field, wanted, number, unit, unit_span))
@@ -263,7 +287,9 @@ impl<'p> Reader<'_, 'p, '_> {
                 Some(fault) => Err(self.builder.abort(fault)),
                 None => self.builder.number(field, number, span),
             },
-            (Kind::Int | Kind::Float, Some((_, unit_span))) => Ok(self.builder.needless_unit(field, unit_span)),
+            (Kind::Int | Kind::Float, Some((_, unit_span))) => {
+                Ok(self.builder.needless_unit(field, unit_span))
+            }
             _ => self.builder.number(field, number, span),
         }
     }

@@ -50,10 +50,14 @@ impl<'a> Reader<'_, '_, 'a> {
             [b'#', ..] | [b'/', b'/' | b'*', ..] => {
                 fault("this is not how a comment starts", "a comment starts with `--`")
             }
-            [b'{', ..] if self.input[..self.at].trim_ascii().is_empty() => {
-                fault("a `.blok` file has no braces around its fields", "if this is JSON, pass `--format json`")
-            }
-            [b';', ..] => fault("`;` does not separate fields in a data file", "use a comma, a space or a new line"),
+            [b'{', ..] if self.input[..self.at].trim_ascii().is_empty() => fault(
+                "a `.blok` file has no braces around its fields",
+                "if this is JSON, pass `--format json`",
+            ),
+            [b';', ..] => fault(
+                "`;` does not separate fields in a data file",
+                "use a comma, a space or a new line",
+            ),
             [b'(', ..] => fault(
                 "there is no quantity for this unit",
                 "a unit follows only a number whose field declares one, and a payload follows its tag with no parentheses",
@@ -82,8 +86,8 @@ impl<'a> Reader<'_, '_, 'a> {
         let span = Span::data(self.at..self.at + name.len());
         self.at += name.len();
         if self.peek() != b':' {
-            let fault =
-                Diagnostic::error(format!("expected `:` after `{}`", excerpt(name))).at(span, "read as a field's name");
+            let fault = Diagnostic::error(format!("expected `:` after `{}`", excerpt(name)))
+                .at(span, "read as a field's name");
             return Err(self.builder.abort(
                 fault.help("a field is `name: value`; a unit goes in parentheses, and a string in double quotes"),
             ));
@@ -120,11 +124,12 @@ impl<'a> Reader<'_, '_, 'a> {
         let rest = &self.text[self.at..];
         if rest.starts_with(is_part) {
             let end = self.at + rest.find(|c| !is_part(c)).unwrap_or(rest.len());
-            let fault = Diagnostic::error(format!("`{}` is not a number", excerpt(&self.text[start..end])))
-                .at(Span::data(start..end), "here");
-            return Err(self
-                .builder
-                .abort(fault.help("a unit goes in parentheses, as in `5 (m)`, and a string in double quotes")));
+            let fault =
+                Diagnostic::error(format!("`{}` is not a number", excerpt(&self.text[start..end])))
+                    .at(Span::data(start..end), "here");
+            return Err(self.builder.abort(fault.help(
+                "a unit goes in parentheses, as in `5 (m)`, and a string in double quotes",
+            )));
         }
         Ok(Some(number))
     }
@@ -133,10 +138,14 @@ impl<'a> Reader<'_, '_, 'a> {
     #[cold]
     pub(super) fn bare_unit(&self, number: Span) -> Option<Diagnostic> {
         let rest = self.text[number.end as usize..].trim_start_matches(' ');
-        let (unit, after) =
-            rest.split_at(rest.find(|c: char| c.is_whitespace() || ",]}".contains(c)).unwrap_or(rest.len()));
+        let (unit, after) = rest.split_at(
+            rest.find(|c: char| c.is_whitespace() || ",]}".contains(c)).unwrap_or(rest.len()),
+        );
         let start = self.text.len() - rest.len();
-        (!after.trim_start().starts_with(':') && Unit::parse(unit).is_ok() && !unit.starts_with('1')).then(|| {
+        (!after.trim_start().starts_with(':')
+            && Unit::parse(unit).is_ok()
+            && !unit.starts_with('1'))
+        .then(|| {
             Diagnostic::error("a unit goes in parentheses")
                 .at(Span::data(start..start + unit.len()), "here")
                 .help(format!("write `{} ({unit})`", excerpt(&self.text[number.range()])))
@@ -150,11 +159,16 @@ impl<'a> Reader<'_, '_, 'a> {
         }
         let start = self.at + 1;
         let mut depth = 1;
-        for (offset, &byte) in self.input[start..].iter().enumerate().take_while(|&(_, &byte)| byte != b'\n') {
+        for (offset, &byte) in
+            self.input[start..].iter().enumerate().take_while(|&(_, &byte)| byte != b'\n')
+        {
             depth += i32::from(byte == b'(') - i32::from(byte == b')');
             if depth == 0 {
                 self.at = start + offset + 1;
-                return Ok(Some((&self.text[start..start + offset], Span::data(start..start + offset))));
+                return Ok(Some((
+                    &self.text[start..start + offset],
+                    Span::data(start..start + offset),
+                )));
             }
         }
         Err(self.unclosed(start - 1, ")"))

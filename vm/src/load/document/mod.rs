@@ -48,7 +48,12 @@ impl Document {
     pub fn plain(&self) -> Option<&str> {
         match &self.content {
             Content::Plain(text) if self.tag.as_deref() != Some("!!str") => Some(text),
-            Content::Text(text) if matches!(self.tag.as_deref(), Some("!!int" | "!!float" | "!!bool" | "!!null")) => {
+            Content::Text(text)
+                if matches!(
+                    self.tag.as_deref(),
+                    Some("!!int" | "!!float" | "!!bool" | "!!null")
+                ) =>
+            {
                 Some(text)
             }
             _ => None,
@@ -79,7 +84,14 @@ impl Document {
         if let Content::Bool(truth) = self.content {
             return Some(truth);
         }
-        let words = [("true", true), ("false", false), ("yes", true), ("no", false), ("on", true), ("off", false)];
+        let words = [
+            ("true", true),
+            ("false", false),
+            ("yes", true),
+            ("no", false),
+            ("on", true),
+            ("off", false),
+        ];
         let text = self.plain()?;
         words[..if expected { 6 } else { 2 }]
             .iter()

@@ -47,8 +47,11 @@ impl<'p> Builder<'p, '_> {
             self.check_tag(key);
             match key.text() {
                 _ if is_merge(key) => {
-                    let sources =
-                        if let Content::List(maps) = &value.content { &maps[..] } else { std::slice::from_ref(value) };
+                    let sources = if let Content::List(maps) = &value.content {
+                        &maps[..]
+                    } else {
+                        std::slice::from_ref(value)
+                    };
                     for source in sources {
                         if !matches!(source.content, Content::Map(_)) {
                             self.refuse(|| {
@@ -56,14 +59,19 @@ impl<'p> Builder<'p, '_> {
                                     .at(source.span, format!("this is {}", source.describe()))
                             });
                         }
-                        entries.extend(self.entries(source).into_iter().filter(|(name, ..)| taken.insert(name)));
+                        entries.extend(
+                            self.entries(source)
+                                .into_iter()
+                                .filter(|(name, ..)| taken.insert(name)),
+                        );
                     }
                 }
                 Some(name) if seen.insert(name) => entries.push((name, &**key, &**value)),
                 Some(name) => self.repeated_key(name, key.span),
-                None => self
-                    .faults
-                    .add(|| Diagnostic::error(format!("a key cannot be {}", key.describe())).at(key.span, "here")),
+                None => self.faults.add(|| {
+                    Diagnostic::error(format!("a key cannot be {}", key.describe()))
+                        .at(key.span, "here")
+                }),
             }
         }
         entries
@@ -71,7 +79,10 @@ impl<'p> Builder<'p, '_> {
 
     fn check_tag(&mut self, document: &Document) {
         if let Some(tag) = document.tag.as_deref()
-            && !matches!(tag, "!!str" | "!!int" | "!!float" | "!!bool" | "!!null" | "!!seq" | "!!map")
+            && !matches!(
+                tag,
+                "!!str" | "!!int" | "!!float" | "!!bool" | "!!null" | "!!seq" | "!!map"
+            )
         {
             self.refuse(|| {
                 Diagnostic::error(format!("the YAML tag `{tag}` has no meaning in data"))
@@ -116,22 +127,34 @@ impl<'p> Builder<'p, '_> {
         match (field.kind, document.text(), document.truth(true)) {
             (Kind::Text, Some(text), _) => return Ok(self.heap.text(text.as_bytes())?),
             (Kind::Bool, _, Some(truth)) => return Ok(Value::bool(truth)),
-            (Kind::Quantity(unit), Some(text), _) => return Ok(self.quantity_text(field, unit, text, span)),
-            (Kind::Block(record), ..) if is_map => return self.record_from(self.plan.record(record), document),
-            (Kind::Union(union), text, _) if is_map || text.is_some() => return self.variant_from(union, document),
+            (Kind::Quantity(unit), Some(text), _) => {
+                return Ok(self.quantity_text(field, unit, text, span));
+            }
+            (Kind::Block(record), ..) if is_map => {
+                return self.record_from(self.plan.record(record), document);
+            }
+            (Kind::Union(union), text, _) if is_map || text.is_some() => {
+                return self.variant_from(union, document);
+            }
             _ => {}
         }
         if let Some(numeral) = document.numeral().map(str::as_bytes) {
             let mut digits = itoa::Buffer::new();
             // Through decimal, so that `0x1F` gets the same checks as `31`.
             let decimal = match number::parse_numeral(numeral) {
-                Some(Number::Int(n)) if numeral.iter().any(u8::is_ascii_alphabetic) => digits.format(n).as_bytes(),
+                Some(Number::Int(n)) if numeral.iter().any(u8::is_ascii_alphabetic) => {
+                    digits.format(n).as_bytes()
+                }
                 _ => numeral,
             };
             match number::scan(decimal).map(|number| (number, &decimal[number.text.len()..])) {
                 Some((number, [])) => return self.number(field, number, span),
-                Some((_, [b',', b'0'..=b'9', ..])) => return Ok(self.refuse(|| decimal_comma(span))),
-                _ if matches!(document.content, Content::Number(_)) => return Ok(self.finite(f64::INFINITY, span)),
+                Some((_, [b',', b'0'..=b'9', ..])) => {
+                    return Ok(self.refuse(|| decimal_comma(span)));
+                }
+                _ if matches!(document.content, Content::Number(_)) => {
+                    return Ok(self.finite(f64::INFINITY, span));
+                }
                 _ => {}
             }
         }
@@ -142,7 +165,9 @@ impl<'p> Builder<'p, '_> {
         let union = self.plan.schema.union(id);
         let (name, span, payload) = match (document.text(), &self.entries(document)[..]) {
             (Some(name), _) => (name, document.span, None),
-            (None, &[(name, key, payload)]) => (name, key.span, Some(payload).filter(|payload| !payload.is_null())),
+            (None, &[(name, key, payload)]) => {
+                (name, key.span, Some(payload).filter(|payload| !payload.is_null()))
+            }
             _ => return Ok(self.not_one_tag(union, document.span)),
         };
         let Some(tag) = self.plan.variants(id).find(name.as_bytes()) else {
@@ -151,9 +176,10 @@ impl<'p> Builder<'p, '_> {
         let variant = &union.variants[tag];
         let node = match (variant.payload, payload) {
             (Payload::Bare, None) => self.variant(variant, span.start as usize, None)?,
-            (Payload::Bare | Payload::Block, Some(map @ Document { content: Content::Map(_), .. })) => {
-                self.record_from(self.plan.record(variant.record), map)?
-            }
+            (
+                Payload::Bare | Payload::Block,
+                Some(map @ Document { content: Content::Map(_), .. }),
+            ) => self.record_from(self.plan.record(variant.record), map)?,
             (Payload::Value, Some(payload)) => {
                 let payload = self.value_from(&self.payload_field(variant).field, payload)?;
                 self.variant(variant, span.start as usize, Some(payload))?
@@ -188,14 +214,21 @@ impl<'p> Builder<'p, '_> {
             // An anchor or a tag may stand before it, and a config's number need not be in the input at all.
             let Range { start, end } = document.span.range();
             let is_written = self.heap.input.get(start..end).is_some_and(|written| {
-                written == numeral || (written.starts_with(['&', '!']) && written.ends_with(numeral))
+                written == numeral
+                    || (written.starts_with(['&', '!']) && written.ends_with(numeral))
             });
-            return if is_written { self.numeral(end - numeral.len()..end) } else { Ok(self.heap.number(number)?) };
+            return if is_written {
+                self.numeral(end - numeral.len()..end)
+            } else {
+                Ok(self.heap.number(number)?)
+            };
         }
         Ok(match document.truth(false) {
             _ if document.is_null() => Value::NULL,
             Some(truth) => Value::bool(truth),
-            None => self.heap.text(document.text().or(document.numeral()).unwrap_or_default().as_bytes())?,
+            None => self
+                .heap
+                .text(document.text().or(document.numeral()).unwrap_or_default().as_bytes())?,
         })
     }
 }

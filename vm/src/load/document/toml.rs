@@ -14,7 +14,9 @@ pub(in crate::load) fn parse(text: &str) -> Result<Document, Diagnostic> {
     let table = DeTable::parse(text).map_err(|error| {
         let span = error.span().unwrap_or_default();
         let help = pasted_character(text, span.start);
-        Diagnostic::error(format!("invalid TOML: {}", error.message())).at(Span::data(span), "here").maybe_help(help)
+        Diagnostic::error(format!("invalid TOML: {}", error.message()))
+            .at(Span::data(span), "here")
+            .maybe_help(help)
     })?;
     convert(text, Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)
 }
@@ -27,14 +29,19 @@ fn convert(text: &str, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Docu
     let written = text.get(span.range()).unwrap_or_default();
     let child = |value| convert(text, value, depth + 1).map(Rc::new);
     let content = match value.into_inner() {
-        DeValue::String(string) => Content::Text(with_line_feeds(written).unwrap_or_else(|| string.into())),
+        DeValue::String(string) => {
+            Content::Text(with_line_feeds(written).unwrap_or_else(|| string.into()))
+        }
         DeValue::Integer(_) | DeValue::Float(_) => Content::Number(written.into()),
         DeValue::Boolean(truth) => Content::Bool(truth),
         DeValue::Datetime(_) => Content::Text(written.into()),
-        DeValue::Array(items) => Content::List(items.into_iter().map(child).collect::<Result<_, _>>()?),
+        DeValue::Array(items) => {
+            Content::List(items.into_iter().map(child).collect::<Result<_, _>>()?)
+        }
         DeValue::Table(table) => {
             let entries = table.into_iter().map(|(key, value)| {
-                let key = Document::new(Span::data(key.span()), Content::Text(key.into_inner().into()));
+                let key =
+                    Document::new(Span::data(key.span()), Content::Text(key.into_inner().into()));
                 Ok((Rc::new(key), child(value)?))
             });
             Content::Map(entries.collect::<Result<_, Diagnostic>>()?)

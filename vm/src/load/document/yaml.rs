@@ -50,23 +50,40 @@ pub fn parse_with(
 ) -> Result<Rc<Document>, Diagnostic> {
     if let Some(at) = text.find('\0') {
         // The parser would take it for the end of the text and drop the rest.
-        let fault = Diagnostic::error("YAML cannot hold a NUL character").at(Span::data(at..at + 1), "here");
-        return Err(fault.help("if this file is UTF-16 without a byte-order mark, pass `--encoding utf-16le`"));
+        let fault = Diagnostic::error("YAML cannot hold a NUL character")
+            .at(Span::data(at..at + 1), "here");
+        return Err(fault
+            .help("if this file is UTF-16 without a byte-order mark, pass `--encoding utf-16le`"));
     }
-    let offsets = if text.is_ascii() { Vec::new() } else { text.char_indices().map(|(at, _)| at as u32).collect() };
-    let mut tree =
-        Tree { text, offsets, open: Vec::new(), anchors: FxHashMap::default(), added_by_aliases: 0, root: None };
+    let offsets = if text.is_ascii() {
+        Vec::new()
+    } else {
+        text.char_indices().map(|(at, _)| at as u32).collect()
+    };
+    let mut tree = Tree {
+        text,
+        offsets,
+        open: Vec::new(),
+        anchors: FxHashMap::default(),
+        added_by_aliases: 0,
+        root: None,
+    };
     for step in Parser::new_from_str(text) {
-        let (event, place) = step.map_err(|error| tree.syntax_error(error.info(), *error.marker()))?;
+        let (event, place) =
+            step.map_err(|error| tree.syntax_error(error.info(), *error.marker()))?;
         let span = Span::data(tree.offset(place.start)..tree.offset(place.end));
-        if let Event::Scalar(_, _, 1.., _) | Event::SequenceStart(1.., _) | Event::MappingStart(1.., _) = event
+        if let Event::Scalar(_, _, 1.., _)
+        | Event::SequenceStart(1.., _)
+        | Event::MappingStart(1.., _) = event
             && let Some(name) = property(text, span, '&')
         {
             anchored(Span { start: name.start + 1, ..name })?;
         }
         tree.accept(event, span)?;
     }
-    Ok(tree.root.unwrap_or_else(|| Rc::new(Document::new(Span::data(0..0), Content::Plain("".into())))))
+    Ok(tree
+        .root
+        .unwrap_or_else(|| Rc::new(Document::new(Span::data(0..0), Content::Plain("".into())))))
 }
 
 /// The anchor (`sigil` is `&`) or the tag (`!`) that the value at `span` starts with. The parser gives no place for them.
@@ -108,14 +125,18 @@ impl Tree<'_> {
         let word = word_at(self.text, at);
         let span = Span::data(at..at + word.len());
         if what.contains("unknown anchor") {
-            return Diagnostic::error(format!("the alias `{}` has no anchor before it", excerpt(word)))
-                .at(span, "here");
+            return Diagnostic::error(format!(
+                "the alias `{}` has no anchor before it",
+                excerpt(word)
+            ))
+            .at(span, "here");
         }
         if what.contains("recursion limit") {
             return too_deep(span);
         }
         let is_config = self.text.lines().any(|line| line.trim_start().starts_with("-- "));
-        let as_config = is_config.then(|| "if this is a layered config, pass `--format config`".to_owned());
+        let as_config =
+            is_config.then(|| "if this is a layered config, pass `--format config`".to_owned());
         Diagnostic::error(format!("invalid YAML: {what}"))
             .maybe_help(as_config)
             .at(span, "here")
@@ -125,7 +146,8 @@ impl Tree<'_> {
     fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Diagnostic> {
         match event {
             Event::DocumentStart(_) if self.root.is_some() => {
-                return Err(Diagnostic::error("a YAML input holds one document").at(span, "a second one starts here"));
+                return Err(Diagnostic::error("a YAML input holds one document")
+                    .at(span, "a second one starts here"));
             }
             Event::Scalar(mut text, style, anchor, tag) => {
                 // The parser gives a block scalar a final line break even where the file ends without one.
@@ -139,20 +161,30 @@ impl Tree<'_> {
                 }
                 // Copies of a long string cost as much as many small values.
                 let size = 1 + text.len() / 64;
-                let content =
-                    if style == ScalarStyle::Plain { Content::Plain(text.into()) } else { Content::Text(text.into()) };
+                let content = if style == ScalarStyle::Plain {
+                    Content::Plain(text.into())
+                } else {
+                    Content::Text(text.into())
+                };
                 let document = Rc::new(Document { span, tag: tag.as_deref().map(spell), content });
                 self.add(Measured { document, size, depth: 0 }, anchor, span)?;
             }
             Event::Alias(anchor) => {
                 let name = || excerpt(self.text.get(span.range()).unwrap_or_default());
                 let inside = || {
-                    Diagnostic::error(format!("the alias `{}` stands inside its own anchor", name())).at(span, "here")
+                    Diagnostic::error(format!(
+                        "the alias `{}` stands inside its own anchor",
+                        name()
+                    ))
+                    .at(span, "here")
                 };
                 let value = self.anchors.get(&anchor).ok_or_else(inside)?.clone();
                 self.added_by_aliases += value.size;
                 if self.added_by_aliases > limits::ALIAS_EXPANSION {
-                    let message = format!("YAML aliases expand to more than {} values", limits::ALIAS_EXPANSION);
+                    let message = format!(
+                        "YAML aliases expand to more than {} values",
+                        limits::ALIAS_EXPANSION
+                    );
                     return Err(Diagnostic::error(message).at(span, "the limit is passed here"));
                 }
                 self.add(value, 0, span)?;
@@ -171,17 +203,28 @@ impl Tree<'_> {
                 });
             }
             Event::SequenceEnd | Event::MappingEnd => {
-                let Some(Container { span: start, anchor, tag, children, size, depth }) = self.open.pop() else {
+                let Some(Container { span: start, anchor, tag, children, size, depth }) =
+                    self.open.pop()
+                else {
                     return Ok(());
                 };
                 let content = if event == Event::SequenceEnd {
                     Content::List(children)
                 } else {
                     Content::Map(
-                        children.as_chunks().0.iter().map(|[key, value]| (key.clone(), value.clone())).collect(),
+                        children
+                            .as_chunks()
+                            .0
+                            .iter()
+                            .map(|[key, value]| (key.clone(), value.clone()))
+                            .collect(),
                     )
                 };
-                let document = Rc::new(Document { span: Span { end: start.start + 1, ..start }, tag, content });
+                let document = Rc::new(Document {
+                    span: Span { end: start.start + 1, ..start },
+                    tag,
+                    content,
+                });
                 self.add(Measured { document, size, depth }, anchor, start)?;
             }
             _ => {}

@@ -35,9 +35,9 @@ pub(super) fn load(builder: &mut Builder<'_, '_>) -> Loaded {
         b'{' => {
             let fault = Diagnostic::error("one input holds one JSON value")
                 .at(Span::data(reader.at..reader.at + 1), "a second one starts here");
-            Err(reader
-                .builder
-                .abort(fault.help("for one input a line, use `torok batch` with a `.jsonl` file or `--format jsonl`")))
+            Err(reader.builder.abort(fault.help(
+                "for one input a line, use `torok batch` with a `.jsonl` file or `--format jsonl`",
+            )))
         }
         _ => Err(reader.unexpected("the end of the file")),
     }
@@ -56,14 +56,23 @@ impl<'p> Reader<'_, 'p, '_> {
             at = match plan.fields.guess::<JSON>(window, likely) {
                 Some((number, field, key_length)) => {
                     likely = number + 1;
-                    let length = key_length + usize::from(window[key_length] == b' ' && key_length < 31);
+                    let length =
+                        key_length + usize::from(window[key_length] == b' ' && key_length < 31);
                     let start = at + length;
                     match (!field.repeats)
-                        .then(|| field.quick.read::<JSON>(quick::ahead(window, length), input, start))
+                        .then(|| {
+                            field.quick.read::<JSON>(quick::ahead(window, length), input, start)
+                        })
                         .flatten()
                     {
-                        Some((value, length)) if self.builder.fill(&mut open, number, field, value) => start + length,
-                        _ => self.field_values(&mut open, number, at..at + key_length - 1, start)?,
+                        Some((value, length))
+                            if self.builder.fill(&mut open, number, field, value) =>
+                        {
+                            start + length
+                        }
+                        _ => {
+                            self.field_values(&mut open, number, at..at + key_length - 1, start)?
+                        }
                     }
                 }
                 None => self.unusual_field(&mut open, at)?,
@@ -103,7 +112,13 @@ impl<'p> Reader<'_, 'p, '_> {
 
     /// Reads the value or array of the field whose key is at `key`, from `start`, and gives its end.
     #[inline(always)]
-    fn field_values(&mut self, open: &mut Open<'p>, number: usize, key: Range<usize>, start: usize) -> Loaded<usize> {
+    fn field_values(
+        &mut self,
+        open: &mut Open<'p>,
+        number: usize,
+        key: Range<usize>,
+        start: usize,
+    ) -> Loaded<usize> {
         self.at = start;
         let (field, first, start) = (open.plan.field(number), self.peek(), self.at);
         if !self.builder.is_untouched(open, number) {
@@ -129,7 +144,8 @@ impl<'p> Reader<'_, 'p, '_> {
         while more {
             let mut is_after_value = false;
             if in_place.is_some() {
-                (self.at, is_after_value) = self.builder.append_quickly::<JSON>(&field.quick, self.at);
+                (self.at, is_after_value) =
+                    self.builder.append_quickly::<JSON>(&field.quick, self.at);
             }
             let (first, start) = (self.peek(), self.at);
             if !is_after_value && !self.null(first) {
@@ -163,7 +179,10 @@ impl<'p> Reader<'_, 'p, '_> {
             return Ok(self.builder.not_one_tag(union, Span::data(start..self.at)));
         }
         let tag_start = self.at;
-        let tag = match plan.variants(id).guess::<JSON>(scan::window(self.input, tag_start, &mut [0; _]), 0) {
+        let tag = match plan
+            .variants(id)
+            .guess::<JSON>(scan::window(self.input, tag_start, &mut [0; _]), 0)
+        {
             Some((tag, _, length)) => {
                 self.at += length;
                 Ok(tag)
@@ -171,10 +190,13 @@ impl<'p> Reader<'_, 'p, '_> {
             None => self.name_among(plan.variants(id))?,
         };
         let tag_span = Span::data(tag_start..self.at);
-        let payload = if first == b'{' { Some(self.colon()?).filter(|&next| !self.null(next)) } else { None };
+        let payload =
+            if first == b'{' { Some(self.colon()?).filter(|&next| !self.null(next)) } else { None };
         let node = match tag.map(|tag| (tag, &union.variants[tag])) {
             Ok((tag, variant)) => match (variant.payload, payload) {
-                (Payload::Bare, None) => self.builder.variant(variant, start, None)?.with_variant(tag),
+                (Payload::Bare, None) => {
+                    self.builder.variant(variant, start, None)?.with_variant(tag)
+                }
                 (Payload::Bare | Payload::Block, Some(b'{')) => {
                     self.record(plan.record(variant.record))?.with_variant(tag)
                 }

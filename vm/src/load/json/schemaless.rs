@@ -23,11 +23,13 @@ impl Reader<'_, '_, '_> {
             b'n' if self.word(b"null") => Ok(Value::NULL),
             _ => {
                 let start = self.at;
-                if let Some((int, length)) = self.input[start..].first_chunk().and_then(quick::int) {
+                if let Some((int, length)) = self.input[start..].first_chunk().and_then(quick::int)
+                {
                     self.at += length;
                     return Ok(int);
                 }
-                self.at = json_number_end(self.input, start).ok_or_else(|| self.unexpected("a value"))?;
+                self.at =
+                    json_number_end(self.input, start).ok_or_else(|| self.unexpected("a value"))?;
                 self.builder.numeral(start..self.at)
             }
         }
@@ -76,7 +78,9 @@ impl Reader<'_, '_, '_> {
             self.next_member(b'}')?;
         }
         let start = self.at;
-        self.with_string(|reader, key| reader.builder.repeated_key(key, Span::data(start..reader.at)))?;
+        self.with_string(|reader, key| {
+            reader.builder.repeated_key(key, Span::data(start..reader.at))
+        })?;
         Err(Abort::Syntax)
     }
 }

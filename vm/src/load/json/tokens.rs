@@ -15,7 +15,8 @@ impl Reader<'_, '_, '_> {
 
     #[cold]
     pub(super) fn unexpected(&mut self, expected: &str) -> Abort {
-        let fault = |message: &str| Diagnostic::error(message).at(Span::data(self.at..self.at + 1), "here");
+        let fault =
+            |message: &str| Diagnostic::error(message).at(Span::data(self.at..self.at + 1), "here");
         let after_comma = self.input[..self.at].trim_ascii_end().ends_with(b",");
         let fault = match self.input[self.at..] {
             [b'/', b'/' | b'*', ..] | [b'#', ..] => {
@@ -136,7 +137,10 @@ impl Reader<'_, '_, '_> {
                 Some(b'"') => return Ok(()),
                 Some(b'\\') => match self.escape() {
                     Some(c) => {
-                        self.builder.work.text.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
+                        self.builder
+                            .work
+                            .text
+                            .extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
                         continue;
                     }
                     None => Diagnostic::error("this is not a valid JSON escape")
@@ -144,7 +148,8 @@ impl Reader<'_, '_, '_> {
                         .help("write `\\\\` for a backslash"),
                 },
                 None | Some(b'\n' | b'\r') => {
-                    Diagnostic::error("the closing `\"` is missing on this line").at(opening, "opened here")
+                    Diagnostic::error("the closing `\"` is missing on this line")
+                        .at(opening, "opened here")
                 }
                 Some(_) => Diagnostic::error("a JSON string cannot hold a control character")
                     .at(here, "here")
@@ -167,8 +172,11 @@ impl Reader<'_, '_, '_> {
             b'f' => '\x0c',
             b'u' => {
                 let first = self.code_unit()?;
-                let second =
-                    if (0xd800..0xdc00).contains(&first) && self.word(b"\\u") { self.code_unit() } else { None };
+                let second = if (0xd800..0xdc00).contains(&first) && self.word(b"\\u") {
+                    self.code_unit()
+                } else {
+                    None
+                };
                 char::decode_utf16([first].into_iter().chain(second)).next()?.ok()?
             }
             _ => return None,
@@ -178,6 +186,8 @@ impl Reader<'_, '_, '_> {
     fn code_unit(&mut self) -> Option<u16> {
         let digits = self.input.get(self.at..self.at + 4)?;
         self.at += 4;
-        digits.iter().try_fold(0, |unit, &digit| Some(unit << 4 | char::from(digit).to_digit(16)? as u16))
+        digits
+            .iter()
+            .try_fold(0, |unit, &digit| Some(unit << 4 | char::from(digit).to_digit(16)? as u16))
     }
 }
