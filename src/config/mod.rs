@@ -19,37 +19,68 @@
 //! # Ok::<(), torok::Error>(())
 //! ```
 
-mod graph;
-mod paths;
-mod repr;
-mod text;
+mod values;
 
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use torok_compiler::tree::Node;
-use torok_vm::diagnostic as raw;
+use indexmap::IndexMap;
+use torok_config::{Failure, File, Graph, Host, Rendered};
+use torok_vm::diagnostic::{self as raw, SourceId};
+use torok_vm::limits::DOCUMENT_BYTES;
 use torok_vm::load::Document;
+use values::{export, import};
 
-use crate::diagnostic::locate_with;
-use crate::input::read_file;
+use crate::diagnostic::{Text, locate_all, locate_with};
+use crate::host::Functions;
+use crate::input::{decode, display_name, read_file};
 pub use crate::options::Settings;
-use crate::{Diagnostic, Error, Format, Input, Label, Options, Value};
+use crate::{Diagnostic, Encoding, Error, Format, Input, Label, Options, Value};
 
 /// The value of the variable `name`, from a YAML scalar or flow value such as `2.5` or `[a, b]`.
 #[cfg(feature = "cli")]
 pub(crate) fn setting(name: &str, yaml: &str) -> Result<Value, Error> {
-    graph::setting(yaml).map_err(|fault| {
+    torok_config::parse_setting(yaml).map(import).map_err(|fault| {
         Error::new(format!("the value of `{name}` is wrong: {}", fault.message))
             .help("put it in quotes if it is meant as a string")
     })
 }
 
+fn decode_file(path: &Path, bytes: &[u8], encoding: Option<Encoding>) -> Result<File, Error> {
+    let name = display_name(path);
+    if bytes.len() > DOCUMENT_BYTES {
+        let limit = DOCUMENT_BYTES >> 20;
+        return Err(Error::new(format!("`{name}` is larger than the limit of {limit} MiB")));
+    }
+    let mut buffer = String::new();
+    let text = decode(bytes, encoding, &mut buffer, |text| Text::new(&name, text))?.to_owned();
+    Ok(File { name, text })
+}
+
+fn text_of(files: &[Arc<File>], source: SourceId) -> Text<'_> {
+    let file = &files[source.0 as usize];
+    Text::new(&file.name, &file.text)
+}
+
+fn explain(failure: Failure) -> Error {
+    match failure {
+        Failure::Unreadable(cause) => {
+            cause.downcast().map_or_else(|other| Error::new(other.to_string()), |own| *own)
+        }
+        Failure::Invalid(error, files) => {
+            Error::of(locate_all(vec![*error], |source| Some(text_of(&files, source))))
+        }
+    }
+}
+
 /// A config whose templates have been rendered. Its text is read as YAML by each method that needs that.
 pub struct Config {
-    rendered: text::Rendered,
-    settings: Settings,
+    rendered: Rendered,
+    warnings: Vec<Diagnostic>,
+    variables: IndexMap<String, torok_config::Value>,
+    functions: Functions,
 }
 
 impl Config {
@@ -67,9 +98,18 @@ impl Config {
     }
 
     pub(crate) fn from_input(input: Input<'_>, options: &Options) -> Result<Self, Error> {
-        let mut rendered = text::render(input, options)?;
-        rendered.warnings.iter_mut().for_each(|warning| warning.input = Some(input.name()));
-        Ok(Self { rendered, settings: options.config.clone() })
+        let (encoding, settings) = (options.encoding, &options.config);
+        let variables =
+            settings.variables.iter().map(|(name, value)| (name.clone(), export(value))).collect();
+        let file = decode_file(input.path, input.bytes, encoding)?;
+        let read = move |path: &Path| Ok(decode_file(path, &read_file(path)?, encoding)?);
+        let rendered =
+            torok_config::render(file, input.path, &settings.folders, &variables, Box::new(read));
+        let mut rendered = rendered.map_err(explain)?;
+        let found = std::mem::take(&mut rendered.warnings);
+        let mut warnings = locate_all(found, |source| Some(text_of(&rendered.files, source)));
+        warnings.iter_mut().for_each(|warning| warning.input = Some(input.name()));
+        Ok(Self { rendered, warnings, variables, functions: settings.functions.clone() })
     }
 
     /// The rendered text.
@@ -79,29 +119,27 @@ impl Config {
 
     /// What is probably a mistake in the templates.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.rendered.warnings
+        &self.warnings
     }
 
     /// Builds the graph. Tuples become lists, and keys become strings.
     pub fn build(&self) -> Result<Value, Error> {
-        self.with_graph(|graph| graph::build(graph, &self.settings)?.to_value())
+        self.with_graph(Graph::to_value).map(import)
     }
 
     /// Builds the graph and prints it as indented JSON. An infinity or a NaN is an error, as JSON has none.
     pub fn to_json(&self) -> Result<String, Error> {
-        self.with_graph(|graph| {
-            Ok(format!("{:#}\n", graph::build(graph, &self.settings)?.to_json()?))
-        })
+        self.with_graph(Graph::to_json)
     }
 
     /// A Python module whose `construct(**vars)` builds the graph.
     pub fn to_python(&self) -> Result<String, Error> {
-        self.with_graph(|root| Ok(graph::to_python(root, &self.settings)))
+        self.with_graph(|graph, host| Ok(graph.to_python(host)))
     }
 
     /// Builds the graph as data whose spans lie in the rendered text. `is_typed` says whether a schema will read it.
     pub(crate) fn to_document(&self, is_typed: bool) -> Result<Document, Error> {
-        self.with_graph(|graph| graph::build(graph, &self.settings)?.to_document(is_typed))
+        self.with_graph(|graph, host| graph.to_document(host, is_typed))
     }
 
     /// The files that were read besides the config's own.
@@ -111,18 +149,18 @@ impl Config {
 
     /// The place in the user's files that `range` of the rendered text came from.
     pub(crate) fn label(&self, range: Range<usize>, remark: String) -> Label {
-        self.rendered.label(range, remark)
+        let (span, remark) = self.rendered.place(range, remark);
+        text_of(&self.rendered.files, span.source).label(span.range(), remark)
     }
 
     fn with_graph<T>(
         &self,
-        read: impl FnOnce(&Node) -> Result<T, raw::Diagnostic>,
+        read: impl FnOnce(&Graph, Host<'_>) -> Result<T, raw::Diagnostic>,
     ) -> Result<T, Error> {
-        graph::lower(self.text()).and_then(|graph| read(&graph)).map_err(|fault| {
-            Error::of(locate_with(vec![fault], |span, remark| {
-                Some(self.label(span.range(), remark))
-            }))
-        })
+        let host = Host { variables: &self.variables, callables: &self.functions };
+        let label = |span: raw::Span, remark| Some(self.label(span.range(), remark));
+        let result = Graph::parse(self.text()).and_then(|graph| read(&graph, host));
+        result.map_err(|fault| Error::of(locate_with(vec![fault], label)))
     }
 }
 

@@ -19,8 +19,10 @@ pub mod number;
 pub mod output_name;
 pub mod print;
 pub mod schema;
+mod stack;
 pub mod trap;
 pub mod units;
 pub mod value;
 
 pub use dialect::Dialect;
+pub use stack::descend;

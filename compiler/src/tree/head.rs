@@ -90,18 +90,6 @@ specials! {
     FixedOpen = "#fixed-open",
     /// `(#choice alternative, …)`: the pattern `a|b`.
     Choice = "#choice",
-    /// `(#tuple element, …)`: a config's `!tuple`.
-    Tuple = "#tuple",
-    /// `(#dict key, value, …)`: a config's mapping, whose keys need not be strings.
-    Dict = "#dict",
-    /// `(#var :name[, default])`: a config's `!var`.
-    Var = "#var",
-    /// `(#singleton :name, "callable", (#list argument, …), (#dict "keyword", value, …)[, search path])`.
-    Singleton = "#singleton",
-    /// A config's `!factory`, with the arguments of `#singleton`.
-    Factory = "#factory",
-    /// A config's `!lambda`, with the arguments of `#singleton`.
-    Lambda = "#lambda",
     /// Stands for a tree that would have been deeper than [`Node::MAX_DEPTH`](super::Node::MAX_DEPTH).
     TooDeep = "#too-deep",
 }

@@ -19,6 +19,7 @@ pub use head::{Head, Literal, Special};
 pub use module::{Body, Declaration, Module};
 pub(crate) use print::is_bare;
 pub use rewrite::rewrite;
+pub use torok_vm::descend;
 use torok_vm::diagnostic::Span;
 
 /// A function applied to arguments. Nodes are equal whatever their spans, and cheap to clone.
@@ -124,10 +125,4 @@ impl Node {
         }
         self.args.iter().for_each(|arg| arg.collect_names(names));
     }
-}
-
-/// Runs `step` with room on the stack for a deep recursion's next level.
-#[inline]
-pub fn descend<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
 }

@@ -1,5 +1,6 @@
 //! The instructions that read or build data, kept out of the dispatch loop.
 
+use super::tiers::{dispatched, partly_streamed, streamed};
 use crate::bytecode::{Constant, Instr, Program, Test};
 use crate::functions::single;
 use crate::heap::{self, Heap, View, push_element};
@@ -65,7 +66,7 @@ pub(super) fn build(
             dst,
             convert(heap, elements, regs[src.index()], &program.conversions[conversion.index()])?,
         ),
-        _ => return Err(Trap::damaged()),
+        streamed!() | partly_streamed!() | dispatched!() => return Err(Trap::damaged()),
     };
     regs[dst.index()] = value;
     Ok(())

@@ -4,6 +4,7 @@
 //! Indexing with an operand cannot panic: the verifier's V2 and V3 put every operand in range,
 //! and a call makes room for the whole of the callee's frame.
 
+use super::tiers::{built, streamed};
 use super::{Caller, Machine, Permissions, Splice, Stop, data, endless_rule, stream};
 use crate::bytecode::{Frame, Instr, Program, RoutineId, SnippetId, Verified};
 use crate::functions::Environment;
@@ -186,7 +187,8 @@ impl Machine {
                     regs[dst.index()] =
                         function.call(heap, &mut self.workspace, environment, operands)?;
                 }
-                instr => data::build(instr, program, heap, regs, &mut self.elements)?,
+                instr @ built!() => data::build(instr, program, heap, regs, &mut self.elements)?,
+                streamed!() => return Err(Trap::damaged().into()),
             }
         }
     }

@@ -12,6 +12,7 @@ mod dispatch;
 mod files;
 mod output;
 mod stream;
+mod tiers;
 
 pub use data::{convert, test};
 use files::Files;

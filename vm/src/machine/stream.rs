@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 
 use super::data::quick_test;
 use super::output::{Output, ROOM};
+use super::tiers::{built, dispatched};
 use crate::Dialect;
 use crate::bytecode::{
     Instr, Loop, PaddedSnippet, Pass, Reg, Slot, SnippetId, TableId, Target, Verified,
@@ -252,7 +253,7 @@ impl Stream<'_, '_> {
                     return Some(body.index());
                 }
             }
-            _ => return None,
+            dispatched!() | built!() => return None,
         }
         Some(following)
     }

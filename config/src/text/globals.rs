@@ -10,7 +10,7 @@ use jiff::{Timestamp, ZonedDateTime};
 use minijinja::value::{Object, ObjectRepr, Rest, from_args};
 use minijinja::{Environment, Error, ErrorKind, State, Value};
 
-use crate::config::paths;
+use crate::paths;
 
 type FindFolder = fn() -> Option<PathBuf>;
 

@@ -1,12 +1,14 @@
-//! YAML with Forgather's tags to the code tree.
+//! YAML with Forgather's tags to a graph.
+
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use torok_compiler::tree::{Head, Literal, Node, Special, descend};
 use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::load::{Content, Document, yaml};
-use torok_vm::names;
+use torok_vm::{descend, names};
 
+use super::node::{Form, Invocation, Literal, Node};
 use super::object::Kind;
 use super::target::Callable;
 use super::{fault, scalar};
@@ -28,27 +30,15 @@ pub(super) fn value(text: &str) -> Lowered {
 }
 
 /// The graph of a whole config, without what only its dot names hold.
-pub(crate) fn lower(text: &str) -> Lowered {
+pub(super) fn config(text: &str) -> Lowered {
     let root = value(text)?;
-    Ok(match root.head() {
-        Head::Special(Special::Dict) => {
-            let is_shown =
-                |[key, _]: &&[Node; 2]| !key.as_symbol().is_some_and(|key| key.starts_with('.'));
-            Node::new(
-                Special::Dict,
-                root.args().as_chunks().0.iter().filter(is_shown).flatten().cloned().collect(),
-                root.span(),
-            )
-        }
-        Head::Special(Special::Lambda) => {
-            Node::new(Special::Factory, root.args().to_vec(), root.span())
-        }
-        _ => root,
-    })
-}
-
-fn is(node: &Node, special: Special) -> bool {
-    *node.head() == Head::Special(special)
+    let is_shown = |[key, _]: &&[Node; 2]| !key.as_text().is_some_and(|key| key.starts_with('.'));
+    let form = match root.form() {
+        Form::Dict(entries) => Form::Dict(entries.iter().filter(is_shown).cloned().collect()),
+        Form::Lambda(call) => Form::Factory(call.clone()),
+        _ => return Ok(root),
+    };
+    Ok(Node::new(form, root.span))
 }
 
 struct Lowering<'t> {
@@ -75,25 +65,27 @@ impl Lowering<'_> {
 
     fn untagged(&mut self, document: &Document) -> Lowered {
         let span = document.span;
-        Ok(match &document.content {
-            Content::Plain(text) | Content::Number(text) => Node::leaf(
-                scalar::resolve(text)
-                    .ok_or_else(|| fault("this int does not fit in 64 bits", span))?,
-                span,
-            ),
-            Content::Text(text) => Node::text(&**text, span),
-            Content::Bool(truth) => Node::leaf(Literal::Bool(*truth), span),
-            Content::List(items) => Node::new(
-                Special::List,
-                items.iter().map(|item| self.value(item)).collect::<Lowered<_>>()?,
-                span,
-            ),
-            Content::Map(_) => {
-                let mut entries = IndexMap::new();
-                self.merge(document, &mut entries)?;
-                Node::new(Special::Dict, entries.into_values().flatten().collect(), span)
+        let too_large = || fault("this int does not fit in 64 bits", span);
+        let form = match &document.content {
+            Content::Plain(text) | Content::Number(text) => {
+                Form::Literal(scalar::resolve(text).ok_or_else(too_large)?)
             }
-        })
+            Content::Text(text) => Form::Literal(Literal::Text(text.to_string())),
+            Content::Bool(truth) => Form::Literal(Literal::Bool(*truth)),
+            Content::List(items) => Form::List(self.items(items)?),
+            Content::Map(_) => Form::Dict(self.entries(document)?),
+        };
+        Ok(Node::new(form, span))
+    }
+
+    fn items(&mut self, items: &[Rc<Document>]) -> Lowered<Vec<Node>> {
+        items.iter().map(|item| self.value(item)).collect()
+    }
+
+    fn entries(&mut self, map: &Document) -> Lowered<Vec<[Node; 2]>> {
+        let mut entries = IndexMap::new();
+        self.merge(map, &mut entries)?;
+        Ok(entries.into_values().collect())
     }
 
     /// Adds what `map` merges and then its own entries. A later one replaces an earlier one's value.
@@ -120,15 +112,15 @@ impl Lowering<'_> {
         }
         for (key, value) in own {
             let (key, value) = (self.value(key)?, self.value(value)?);
-            if is(&key, Special::List) || is(&key, Special::Dict) {
+            if let Form::List(_) | Form::Dict(_) = key.form() {
                 let help = "a `{{ }}` that was not meant for Jinja reads as a mapping in a mapping";
-                return Err(fault("a key cannot be a list or a mapping", key.span())
-                    .maybe_help(is(&key, Special::Dict).then(|| help.into())));
+                return Err(fault("a key cannot be a list or a mapping", key.span)
+                    .maybe_help(matches!(key.form(), Form::Dict(_)).then(|| help.into())));
             }
             let as_built = key
                 .literal()
-                .and_then(|literal| Kind::of_literal(literal).at(key.span()).ok()?.key().ok());
-            let entry = entries.entry(as_built.unwrap_or_else(|| key.to_string()));
+                .and_then(|literal| Kind::of_literal(literal).at(key.span).ok()?.key().ok());
+            let entry = entries.entry(as_built.unwrap_or_else(|| format!("{key:?}")));
             entry.and_modify(|[_, old]| *old = value.clone()).or_insert([key, value]);
         }
         Ok(())
@@ -142,7 +134,9 @@ impl Lowering<'_> {
         };
         let unfit = |wanted: &str| fault(format!("`{}` needs {wanted}", excerpt(tag)), span);
         let leaf = |literal: Option<Literal>, wanted| {
-            literal.map(|literal| Node::leaf(literal, span)).ok_or_else(|| unfit(wanted))
+            literal
+                .map(|literal| Node::new(Form::Literal(literal), span))
+                .ok_or_else(|| unfit(wanted))
         };
         match (tag.split_once(':').unwrap_or((tag, "")), &document.content) {
             (("!!str", ""), _) => leaf(scalar.map(|text| Literal::Text(text.into())), "a scalar"),
@@ -164,8 +158,8 @@ impl Lowering<'_> {
             (("!!seq", ""), Content::List(_)) | (("!!map", ""), Content::Map(_)) => {
                 self.untagged(document)
             }
-            (("!tuple", ""), Content::List(_)) => {
-                Ok(Node::new(Special::Tuple, self.untagged(document)?.args().to_vec(), span))
+            (("!tuple", ""), Content::List(items)) => {
+                Ok(Node::new(Form::Tuple(self.items(items)?), span))
             }
             (("!!seq" | "!tuple", ""), _) => Err(unfit("a sequence")),
             (("!!map", ""), _) => Err(unfit("a mapping")),
@@ -173,14 +167,10 @@ impl Lowering<'_> {
                 .variable(scalar, document, span)?
                 .ok_or_else(|| unfit("a name, or a mapping with `name` and `default`")),
             (("!singleton", callable), _) => {
-                self.invocation(Special::Singleton, callable, document, span)
+                self.invocation(Form::Singleton, callable, document, span)
             }
-            (("!factory", callable), _) => {
-                self.invocation(Special::Factory, callable, document, span)
-            }
-            (("!lambda", callable), _) => {
-                self.invocation(Special::Lambda, callable, document, span)
-            }
+            (("!factory", callable), _) => self.invocation(Form::Factory, callable, document, span),
+            (("!lambda", callable), _) => self.invocation(Form::Lambda, callable, document, span),
             _ if tag.starts_with("!!") => {
                 Err(fault(format!("the YAML type `{}` is not supported", excerpt(tag)), span))
             }
@@ -197,27 +187,21 @@ impl Lowering<'_> {
     ) -> Lowered<Option<Node>> {
         let (mut name, mut default) = (scalar.map(str::to_owned), None);
         if let Content::Map(_) = document.content {
-            for [key, value] in self.untagged(document)?.args().as_chunks().0 {
-                match key.as_symbol() {
-                    Some("name") => name = value.as_symbol().map(str::to_owned),
+            for [key, value] in &self.entries(document)? {
+                match key.as_text() {
+                    Some("name") => name = value.as_text().map(str::to_owned),
                     Some("default") => default = Some(value.clone()),
-                    _ => return Err(fault("`!var` takes only `name` and `default`", key.span())),
+                    _ => return Err(fault("`!var` takes only `name` and `default`", key.span)),
                 }
             }
         }
-        let node = |name: String| {
-            Node::new(
-                Special::Var,
-                [Node::symbol(&name, tag)].into_iter().chain(default).collect(),
-                tag,
-            )
-        };
+        let node = |name: String| Node::new(Form::Var { name, default }, tag);
         Ok(name.filter(|name| !name.is_empty()).map(node))
     }
 
     fn invocation(
         &mut self,
-        kind: Special,
+        kind: fn(Invocation) -> Form,
         callable: &str,
         document: &Document,
         tag: Span,
@@ -229,11 +213,8 @@ impl Lowering<'_> {
             );
         };
         let is_bare = document.plain() == Some("");
-        let written = if is_bare {
-            Node::new(Special::List, Vec::new(), tag)
-        } else {
-            self.untagged(document)?
-        };
+        let written =
+            if is_bare { Node::new(Form::List(Vec::new()), tag) } else { self.untagged(document)? };
         let (positional, keywords) = arguments(&written).ok_or_else(|| {
             fault(
                 format!("the arguments of `{callable}` must be a sequence, a mapping, or `args` and `kwargs` that are"),
@@ -241,21 +222,25 @@ impl Lowering<'_> {
             )
         })?;
         let (mut passed, mut search_path) = (Vec::new(), None);
-        for [key, value] in keywords.as_chunks().0 {
-            match key.as_symbol().ok_or_else(|| {
-                fault("the name of a keyword argument must be a string", key.span())
-            })? {
+        for [key, value] in keywords {
+            match key
+                .as_text()
+                .ok_or_else(|| fault("the name of a keyword argument must be a string", key.span))?
+            {
                 "submodule_searchpath" => search_path = Some(value.clone()),
-                _ => passed.extend([key.clone(), value.clone()]),
+                _ => passed.push([key.clone(), value.clone()]),
             }
         }
         let name = self.unique_name(parsed.short_name(), document.span);
-        let (positional, keywords) = (
-            Node::new(Special::List, positional.to_vec(), tag),
-            Node::new(Special::Dict, passed, tag),
-        );
-        let args = [Node::symbol(&name, tag), Node::text(callable, tag), positional, keywords];
-        Ok(Node::new(kind, args.into_iter().chain(search_path).collect(), tag))
+        let invocation = Invocation {
+            span: tag,
+            name,
+            callable: callable.to_owned(),
+            positional: positional.to_vec(),
+            keywords: passed,
+            search_path,
+        };
+        Ok(Node::new(kind(invocation), tag))
     }
 
     /// The name of the anchor of the value at `span`, or else `fallback`, with a number if it is taken.
@@ -271,25 +256,32 @@ impl Lowering<'_> {
     }
 }
 
-/// The positional arguments, and the keywords and their values in turn.
-fn arguments(written: &Node) -> Option<(&[Node], &[Node])> {
-    if !is(written, Special::Dict) {
-        return is(written, Special::List).then_some((written.args(), &[]));
-    }
-    let entries: &[[Node; 2]] = written.args().as_chunks().0;
+/// The positional arguments, and the keywords with their values.
+fn arguments(written: &Node) -> Option<(&[Node], &[[Node; 2]])> {
+    let entries = match written.form() {
+        Form::List(items) => return Some((items, &[])),
+        Form::Dict(entries) => entries,
+        _ => return None,
+    };
     let is_explicit = |[key, value]: &[Node; 2]| {
-        matches!(key.as_symbol(), Some("args" | "kwargs"))
-            && value.literal() != Some(&Literal::Null)
+        matches!(key.as_text(), Some("args" | "kwargs")) && value.literal() != Some(&Literal::Null)
     };
     if !entries.iter().all(is_explicit) {
-        return Some((&[], written.args()));
+        return Some((&[], entries));
     }
-    let given = |name: &str, kinds: &[Special]| match entries
-        .iter()
-        .find(|[key, _]| key.as_symbol() == Some(name))
-    {
-        Some([_, value]) => kinds.iter().any(|&kind| is(value, kind)).then(|| value.args()),
-        None => Some(&[][..]),
+    let given = |name: &str| {
+        let entry = entries.iter().find(|[key, _]| key.as_text() == Some(name));
+        entry.map(|[_, value]| value.form())
     };
-    Some((given("args", &[Special::List, Special::Tuple])?, given("kwargs", &[Special::Dict])?))
+    let positional = match given("args") {
+        None => &[][..],
+        Some(Form::List(items) | Form::Tuple(items)) => items,
+        Some(_) => return None,
+    };
+    let keywords = match given("kwargs") {
+        None => &[][..],
+        Some(Form::Dict(entries)) => entries,
+        Some(_) => return None,
+    };
+    Some((positional, keywords))
 }

@@ -1,6 +1,6 @@
 //! The types of unquoted scalars in YAML 1.1, as PyYAML finds them.
 
-use torok_compiler::tree::Literal;
+use super::node::Literal;
 
 /// Whether `text` is `word` in lower, capitalized or upper case.
 fn spells(text: &str, word: &str) -> bool {

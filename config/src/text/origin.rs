@@ -6,14 +6,15 @@
 use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use minijinja::Environment;
-use torok_vm::diagnostic::excerpt;
+use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::limits::DOCUMENT_BYTES;
 
 use super::library::{Library, Template};
 use super::lines::lines;
-use crate::{Diagnostic, Label};
+use crate::host::File;
 
 /// Collects the output, with where each piece starts in it and the address that it was written from.
 #[derive(Default)]
@@ -47,13 +48,26 @@ impl Recorder {
         let templates =
             library.used.into_iter().map(|(name, template)| (address(&name), template)).collect();
         let text = String::from_utf8_lossy(&self.bytes).into_owned();
-        Rendered { text, warnings, included: library.included, pieces: self.pieces, templates }
+        Rendered {
+            text,
+            warnings,
+            files: library.files,
+            included: library.included,
+            pieces: self.pieces,
+            templates,
+        }
     }
 }
 
-pub(crate) struct Rendered {
+/// A config whose templates have been rendered.
+pub struct Rendered {
+    /// The text that they gave.
     pub text: String,
+    /// What is probably a mistake in them.
     pub warnings: Vec<Diagnostic>,
+    /// The files that spans number. The config's own is first.
+    pub files: Vec<Arc<File>>,
+    /// The paths of the others.
     pub included: Vec<PathBuf>,
     pieces: Vec<(usize, usize)>,
     /// Each template that was used, with the address that its Jinja text had. The config's own is first.
@@ -61,16 +75,16 @@ pub(crate) struct Rendered {
 }
 
 impl Rendered {
-    /// A label in the user's files for `range` of the text.
-    pub(crate) fn label(&self, range: Range<usize>, remark: String) -> Label {
+    /// The place in the user's files that `range` of the text came from, and the remark to show there.
+    pub fn place(&self, range: Range<usize>, remark: String) -> (Span, String) {
         let at = range.start.min(self.text.len());
         let Some(piece) = self.pieces.partition_point(|&(start, _)| start <= at).checked_sub(1)
         else {
-            return self.templates[0].1.label(0..0, remark);
+            return (self.templates[0].1.span(0..0), remark);
         };
         if let Some((template, offset)) = self.literal(piece) {
             let start = offset + at - self.pieces[piece].0;
-            return template.label(template.original(start..start + range.len()), remark);
+            return (template.span(template.original(start..start + range.len())), remark);
         }
         let line =
             lines(&self.text, 0..self.text.len()).find(|line| line.end >= at).unwrap_or(at..at);
@@ -80,7 +94,7 @@ impl Rendered {
             .then(|| self.line_like(rendered))
             .flatten()
             .unwrap_or_else(|| self.tag_of(piece));
-        template.label(place, format!("{remark}; this gives `{}`", excerpt(rendered)))
+        (template.span(place), format!("{remark}; this gives `{}`", excerpt(rendered)))
     }
 
     /// The template whose literal text `piece` is, and where it starts in its Jinja text.

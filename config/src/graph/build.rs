@@ -1,24 +1,25 @@
 //! Building a graph: variables, singletons, factories and lambdas.
 
 use rustc_hash::FxHashMap;
-use torok_compiler::tree::{Node, descend};
+use torok_vm::descend;
 use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::{limits, names};
 
 use super::call::{Call, Fault};
 use super::callables::CALLABLES;
+use super::fault;
+use super::node::{Form, Invocation, Node};
 use super::object::{Kind, Object, check_size};
-use super::{Invocation, Part, fault, part};
-use crate::Value;
-use crate::config::Settings;
+use crate::host::Host;
+use crate::host::Value;
 
 /// The values that building one graph may make or pass to calls, in all.
 const FUEL: usize = 50_000_000;
 
 type Built<'t> = Result<Object<'t>, Diagnostic>;
 
-pub(crate) fn build<'t>(graph: &'t Node, settings: &'t Settings) -> Built<'t> {
-    Builder { settings, fuel: FUEL, depth: 0 }.node(graph, &mut Scope::default())
+pub(super) fn build<'t>(graph: &'t Node, host: Host<'t>) -> Built<'t> {
+    Builder { host, fuel: FUEL, depth: 0 }.node(graph, &mut Scope::default())
 }
 
 /// The whole graph, or one call of a lambda.
@@ -29,7 +30,7 @@ struct Scope<'t> {
 }
 
 pub(super) struct Builder<'t> {
-    settings: &'t Settings,
+    host: Host<'t>,
     fuel: usize,
     /// How many lambdas are being called inside one another.
     depth: usize,
@@ -44,25 +45,27 @@ impl<'t> Builder<'t> {
     }
 
     fn node(&mut self, node: &'t Node, scope: &mut Scope<'t>) -> Built<'t> {
-        let span = node.span();
+        let span = node.span;
         self.spend(1, span)?;
-        let kind = match part(node) {
-            Part::Literal(literal) => Kind::of_literal(literal),
-            Part::List(items) => Kind::List(self.all(items, scope)?.into()),
-            Part::Tuple(items) => Kind::Tuple(self.all(items, scope)?.into()),
-            Part::Dict(entries) => {
+        let kind = match node.form() {
+            Form::Literal(literal) => Kind::of_literal(literal),
+            Form::List(items) => Kind::List(self.all(items, scope)?.into()),
+            Form::Tuple(items) => Kind::Tuple(self.all(items, scope)?.into()),
+            Form::Dict(entries) => {
                 Kind::dict(self.all(entries.as_flattened(), scope)?.as_chunks().0.iter().cloned())
                     .map_err(|reason| fault(reason, span))?
             }
-            Part::Var { name, default } => return self.variable(name, default, span, scope),
-            Part::Lambda(lambda) => Kind::Lambda(lambda.into()),
-            Part::Factory(factory) => return self.invoke(factory, scope),
-            Part::Singleton(singleton) => {
-                if !scope.singletons.contains_key(singleton.name) {
+            Form::Var { name, default } => {
+                return self.variable(name, default.as_ref(), span, scope);
+            }
+            Form::Lambda(lambda) => Kind::Lambda(lambda),
+            Form::Factory(factory) => return self.invoke(factory, scope),
+            Form::Singleton(singleton) => {
+                if !scope.singletons.contains_key(&*singleton.name) {
                     let object = self.invoke(singleton, scope)?;
-                    scope.singletons.insert(singleton.name, object);
+                    scope.singletons.insert(&singleton.name, object);
                 }
-                return Ok(scope.singletons[singleton.name].clone());
+                return Ok(scope.singletons[&*singleton.name].clone());
             }
         };
         kind.at(span).map_err(|reason| fault(reason, span))
@@ -77,7 +80,7 @@ impl<'t> Builder<'t> {
         let mut one = |node: &'t Node| {
             let object = descend(|| self.node(node, scope))?;
             size += object.size();
-            check_size(size).map(|()| object).map_err(|reason| fault(reason, node.span()))
+            check_size(size).map(|()| object).map_err(|reason| fault(reason, node.span))
         };
         nodes.into_iter().map(&mut one).collect()
     }
@@ -93,7 +96,7 @@ impl<'t> Builder<'t> {
             .strip_prefix("arg")
             .and_then(|digits| digits.parse().ok())
             .filter(|n: &usize| name == format!("arg{n}"));
-        match (position.and_then(|position| scope.arguments.get(position)), self.settings.variables.get(name), default)
+        match (position.and_then(|position| scope.arguments.get(position)), self.host.variables.get(name), default)
         {
             (Some(argument), ..) => Ok(argument.clone()),
             (_, Some(value), _) => {
@@ -109,10 +112,10 @@ impl<'t> Builder<'t> {
         }
     }
 
-    fn invoke(&mut self, invocation: Invocation<'t>, scope: &mut Scope<'t>) -> Built<'t> {
+    fn invoke(&mut self, invocation: &'t Invocation, scope: &mut Scope<'t>) -> Built<'t> {
         let Invocation { callable, positional, keywords, .. } = invocation;
-        let span = invocation.node.span();
-        let is_hosted = self.settings.functions.has(callable);
+        let span = invocation.span;
+        let is_hosted = self.host.callables.has(callable);
         let built_in = CALLABLES
             .iter()
             .find(|(name, ..)| *name == callable.strip_prefix("builtins:").unwrap_or(callable));
@@ -125,7 +128,7 @@ impl<'t> Builder<'t> {
         let positional = self.all(positional, scope)?;
         let values = self.all(keywords.iter().map(|[_, value]| value), scope)?;
         self.spend(positional.iter().chain(&values).map(Object::size).sum(), span)?;
-        let keywords = keywords.iter().filter_map(|[key, _]| key.as_symbol()).zip(values).collect();
+        let keywords = keywords.iter().filter_map(|[key, _]| key.as_text()).zip(values).collect();
         let mut call = Call { builder: self, positional, keywords, span };
         let result = match built_in.filter(|_| !is_hosted) {
             Some((_, parameters, run)) => call.check(parameters).and_then(|()| run(&mut call)),
@@ -150,7 +153,7 @@ impl<'t> Builder<'t> {
             );
         }
         self.depth += 1;
-        let result = descend(|| self.invoke(**body, &mut Scope { arguments, ..Scope::default() }));
+        let result = descend(|| self.invoke(body, &mut Scope { arguments, ..Scope::default() }));
         self.depth -= 1;
         Ok(result?)
     }
@@ -162,6 +165,6 @@ fn hosted<'t>(name: &str, call: &Call<'_, 't>) -> Result<Kind<'t>, Fault> {
     let keywords =
         call.keywords.iter().map(|(key, value)| Ok(((*key).to_owned(), value.to_value()?)));
     let keywords = keywords.collect::<Result<Vec<_>, Diagnostic>>()?;
-    let result = call.builder.settings.functions.call(name, &positional, &keywords);
-    Ok(Kind::of_value(&result.map_err(|error| error.message().to_owned())?, call.span)?)
+    let result = call.builder.host.callables.call(name, positional, keywords);
+    Ok(Kind::of_value(&result?, call.span)?)
 }

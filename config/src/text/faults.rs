@@ -5,20 +5,19 @@ use std::iter::successors;
 use std::ops::Range;
 
 use minijinja::ErrorKind;
-use torok_vm::diagnostic::excerpt;
+use torok_vm::diagnostic::{Diagnostic, excerpt};
 use torok_vm::limits::DOCUMENT_BYTES;
 
-use super::FUEL;
 use super::library::{Library, Template};
 use super::lines::lines;
-use crate::{Diagnostic, Error};
+use super::{FUEL, Failure};
 
 /// How many of the statements that led to a fault are shown.
 const SHOWN_CALLERS: usize = 3;
 
-pub(super) fn explain(error: &minijinja::Error, library: Library) -> Error {
+pub(super) fn explain(error: &minijinja::Error, library: Library) -> Failure {
     if let Some(failure) = library.failure {
-        return failure;
+        return Failure::Unreadable(failure);
     }
     // Each include and each `super()` on the way wraps the fault once more.
     let chain: Vec<&minijinja::Error> =
@@ -41,8 +40,9 @@ pub(super) fn explain(error: &minijinja::Error, library: Library) -> Error {
     let labels = places
         .into_iter()
         .zip(remarks)
-        .map(|((template, range), remark)| template.label(range, remark.into()));
-    Error::of(vec![Diagnostic { labels: labels.collect(), help, ..Diagnostic::error(message) }])
+        .map(|((template, range), remark)| (template.span(range), remark.into()));
+    let error = Diagnostic { labels: labels.collect(), help, ..Diagnostic::error(message) };
+    Failure::Invalid(error.into(), library.files)
 }
 
 pub(super) fn too_much_text() -> String {

@@ -11,26 +11,48 @@ mod overrides;
 mod printing;
 mod tags;
 
+use std::error::Error;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::host::Value;
+use indexmap::IndexMap;
 use library::Library;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior};
 use origin::Recorder;
-pub(super) use origin::Rendered;
+pub use origin::Rendered;
+use torok_vm::diagnostic::Diagnostic;
 
-use crate::{Error, Input, Options, Value};
+use crate::host::{File, Reader};
 
 /// The steps that Jinja may take for one config.
 const FUEL: u64 = 20_000_000;
 
-pub(super) fn render(input: Input<'_>, options: &Options) -> Result<Rendered, Error> {
-    let (library, name) = Library::new(input, options)?;
+/// Why a config could not be rendered.
+#[derive(Debug)]
+pub enum Failure {
+    /// The error of the [`Reader`].
+    Unreadable(Box<dyn Error + Send + Sync>),
+    /// An error in the templates, and the files that its spans number.
+    Invalid(Box<Diagnostic>, Vec<Arc<File>>),
+}
+
+/// Renders the config `file`, which is at `path`. Templates are sought beside it, then in `folders`.
+pub fn render(
+    file: File,
+    path: &Path,
+    folders: &[PathBuf],
+    variables: &IndexMap<String, Value>,
+    read: Reader,
+) -> Result<Rendered, Failure> {
+    let (library, name) = Library::new(file, path, folders);
     let library = Arc::new(Mutex::new(library));
-    let mut environment = environment(options);
+    let mut environment = environment(variables);
     let shared = Arc::clone(&library);
-    environment
-        .set_loader(move |name| shared.lock().unwrap_or_else(PoisonError::into_inner).load(name));
+    environment.set_loader(move |name| {
+        shared.lock().unwrap_or_else(PoisonError::into_inner).load(name, &read)
+    });
 
     let mut recorder = Recorder::default();
     let outcome = environment
@@ -41,17 +63,17 @@ pub(super) fn render(input: Input<'_>, options: &Options) -> Result<Rendered, Er
         Ok(()) => Ok(recorder.finish(library, &environment)),
         Err(error) if error.kind() == ErrorKind::WriteFailure && error.name().is_none() => {
             let rendered = recorder.finish(library, &environment);
-            let label = rendered.label(
-                rendered.text.len().saturating_sub(1)..rendered.text.len(),
-                "the limit is passed here".into(),
-            );
-            Err(Error::at(label, faults::too_much_text()))
+            let end = rendered.text.len();
+            let (span, remark) =
+                rendered.place(end.saturating_sub(1)..end, "the limit is passed here".into());
+            let error = Diagnostic::error(faults::too_much_text()).at(span, remark);
+            Err(Failure::Invalid(error.into(), rendered.files))
         }
         Err(error) => Err(faults::explain(&error, library)),
     }
 }
 
-fn environment(options: &Options) -> Environment<'static> {
+fn environment(variables: &IndexMap<String, Value>) -> Environment<'static> {
     let mut environment = Environment::new();
     environment.set_debug(true);
     environment.set_syntax(SyntaxConfig::builder().trim_blocks(true).build().unwrap_or_default());
@@ -62,7 +84,7 @@ fn environment(options: &Options) -> Environment<'static> {
     measure::install(&mut environment);
     printing::install(&mut environment);
     globals::install(&mut environment);
-    for (name, value) in &options.config.variables {
+    for (name, value) in variables {
         environment.add_global(name.clone(), to_jinja(value));
     }
     environment
@@ -70,7 +92,6 @@ fn environment(options: &Options) -> Environment<'static> {
 
 fn to_jinja(value: &Value) -> minijinja::Value {
     match value {
-        Value::Null => ().into(),
         Value::Bool(truth) => (*truth).into(),
         Value::Int(n) => (*n).into(),
         Value::Float(x) => (*x).into(),
@@ -79,5 +100,6 @@ fn to_jinja(value: &Value) -> minijinja::Value {
         Value::Object(entries) => minijinja::Value::from_pairs(
             entries.iter().map(|(key, value)| (key.as_str(), to_jinja(value))),
         ),
+        Value::Null => ().into(),
     }
 }

@@ -5,7 +5,7 @@ use minijinja::{Environment, Error, ErrorKind, State, Value};
 use torok_vm::limits::{DOCUMENT_BYTES, NESTING};
 
 use super::measure::too_deep;
-use crate::config::repr;
+use crate::repr;
 
 pub(super) fn install(environment: &mut Environment<'_>) {
     environment.set_formatter(|out, _, value| {

@@ -3,15 +3,15 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use super::node::Literal;
 use indexmap::IndexMap;
-use torok_compiler::tree::Literal;
 use torok_vm::diagnostic::Span;
 use torok_vm::limits;
 use torok_vm::number::{self, Number};
 
-use super::Invocation;
-use crate::Value;
-use crate::config::repr;
+use super::node::Invocation;
+use crate::host::Value;
+use crate::repr;
 
 /// The values that one object may hold, counting shared ones each time and a string by its length.
 pub(super) const LARGEST: usize = limits::ALIAS_EXPANSION;
@@ -21,7 +21,7 @@ const BYTES_PER_VALUE: usize = 4;
 pub(super) type Entries<'t> = IndexMap<String, [Object<'t>; 2]>;
 
 #[derive(Clone)]
-pub(crate) struct Object<'t> {
+pub(super) struct Object<'t> {
     pub kind: Kind<'t>,
     pub span: Span,
     size: u32,
@@ -29,7 +29,7 @@ pub(crate) struct Object<'t> {
 }
 
 #[derive(Clone)]
-pub(crate) enum Kind<'t> {
+pub(super) enum Kind<'t> {
     None,
     Bool(bool),
     Number(Number),
@@ -37,7 +37,7 @@ pub(crate) enum Kind<'t> {
     List(Rc<[Object<'t>]>),
     Tuple(Rc<[Object<'t>]>),
     Dict(Rc<Entries<'t>>),
-    Lambda(Rc<Invocation<'t>>),
+    Lambda(&'t Invocation),
 }
 
 /// Refuses a result of `size` values, before it is made.
@@ -50,15 +50,15 @@ pub(super) fn check_size(size: usize) -> Result<(), String> {
 }
 
 impl<'t> Kind<'t> {
-    pub(crate) fn int(n: i64) -> Self {
+    pub(super) fn int(n: i64) -> Self {
         Self::Number(Number::Int(n))
     }
 
-    pub(crate) fn float(x: f64) -> Self {
+    pub(super) fn float(x: f64) -> Self {
         Self::Number(Number::Float(x))
     }
 
-    pub(crate) fn dict(pairs: impl IntoIterator<Item = [Object<'t>; 2]>) -> Result<Self, String> {
+    pub(super) fn dict(pairs: impl IntoIterator<Item = [Object<'t>; 2]>) -> Result<Self, String> {
         let mut entries = Entries::new();
         for [key, value] in pairs {
             entries
@@ -69,20 +69,19 @@ impl<'t> Kind<'t> {
         Ok(Self::Dict(entries.into()))
     }
 
-    pub(crate) fn of_literal(literal: &Literal) -> Self {
+    pub(super) fn of_literal(literal: &Literal) -> Self {
         match literal {
             Literal::Bool(truth) => Self::Bool(*truth),
             Literal::Int(n) => Self::int(*n),
             Literal::Float(x) => Self::float(*x),
             Literal::Text(text) => Self::Text(text.as_str().into()),
-            _ => Self::None,
+            Literal::Null => Self::None,
         }
     }
 
-    pub(crate) fn of_value(value: &Value, span: Span) -> Result<Self, String> {
+    pub(super) fn of_value(value: &Value, span: Span) -> Result<Self, String> {
         let object = |value: &Value| Self::of_value(value, span)?.at(span);
         Ok(match value {
-            Value::Null => Self::None,
             Value::Bool(truth) => Self::Bool(*truth),
             Value::Int(n) => Self::int(*n),
             Value::Float(x) => Self::float(*x),
@@ -91,14 +90,15 @@ impl<'t> Kind<'t> {
             Value::Object(entries) => {
                 let pairs = entries
                     .iter()
-                    .map(|(key, value)| Ok([object(&key.as_str().into())?, object(value)?]));
+                    .map(|(key, value)| Ok([object(&Value::Text(key.clone()))?, object(value)?]));
                 Self::dict(pairs.collect::<Result<Vec<_>, String>>()?)?
             }
+            Value::Null => Self::None,
         })
     }
 
     /// The object written at `span`, if it is within the limits.
-    pub(crate) fn at(self, span: Span) -> Result<Object<'t>, String> {
+    pub(super) fn at(self, span: Span) -> Result<Object<'t>, String> {
         let add = |(size, depth): (usize, u32), inner: &Object<'_>| {
             (size + inner.size(), depth.max(inner.depth + 1))
         };
@@ -117,11 +117,11 @@ impl<'t> Kind<'t> {
 }
 
 impl<'t> Object<'t> {
-    pub(crate) fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         self.size as usize
     }
 
-    pub(crate) fn describe(&self) -> &'static str {
+    pub(super) fn describe(&self) -> &'static str {
         match self.kind {
             Kind::None => "null",
             Kind::Bool(_) => "a bool",
@@ -135,12 +135,12 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub(crate) fn not(&self, wanted: &str) -> String {
+    pub(super) fn not(&self, wanted: &str) -> String {
         format!("it needs {wanted}, not {}", self.describe())
     }
 
     /// The number, where a bool is 0 or 1.
-    pub(crate) fn number(&self) -> Result<Number, String> {
+    pub(super) fn number(&self) -> Result<Number, String> {
         match self.kind {
             Kind::Bool(truth) => Ok(Number::Int(truth.into())),
             Kind::Number(number) => Ok(number),
@@ -148,16 +148,16 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub(crate) fn int(&self) -> Result<i64, String> {
+    pub(super) fn int(&self) -> Result<i64, String> {
         if let Ok(Number::Int(n)) = self.number() { Ok(n) } else { Err(self.not("an int")) }
     }
 
-    pub(crate) fn text(&self) -> Result<&str, String> {
+    pub(super) fn text(&self) -> Result<&str, String> {
         if let Kind::Text(text) = &self.kind { Ok(text) } else { Err(self.not("a string")) }
     }
 
     /// What iterating gives: elements, characters or keys.
-    pub(crate) fn items(&self) -> Result<Rc<[Self]>, String> {
+    pub(super) fn items(&self) -> Result<Rc<[Self]>, String> {
         match &self.kind {
             Kind::List(items) | Kind::Tuple(items) => Ok(Rc::clone(items)),
             Kind::Dict(entries) => Ok(entries.values().map(|[key, _]| key.clone()).collect()),
@@ -169,7 +169,7 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub(crate) fn is_true(&self) -> bool {
+    pub(super) fn is_true(&self) -> bool {
         match &self.kind {
             Kind::None => false,
             Kind::Text(text) => !text.is_empty(),
@@ -179,7 +179,7 @@ impl<'t> Object<'t> {
     }
 
     /// A text that is the same for objects that are one key in Python, such as `1`, `1.0` and `True`.
-    pub(crate) fn key(&self) -> Result<String, String> {
+    pub(super) fn key(&self) -> Result<String, String> {
         match (&self.kind, self.number()) {
             (_, Ok(Number::Int(n))) => Ok(n.to_string()),
             (_, Ok(Number::Float(x))) => {
@@ -194,7 +194,7 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub(crate) fn compare(&self, other: &Self) -> Result<Ordering, String> {
+    pub(super) fn compare(&self, other: &Self) -> Result<Ordering, String> {
         match (&self.kind, &other.kind, self.number().ok().zip(other.number().ok())) {
             (.., Some((a, b))) => {
                 a.compare(b).ok_or_else(|| "nan has no place in an order".to_owned())
@@ -217,7 +217,7 @@ impl<'t> Object<'t> {
         }
     }
 
-    pub(crate) fn repr(&self) -> String {
+    pub(super) fn repr(&self) -> String {
         let joined = |items: &[Self]| items.iter().map(Self::repr).collect::<Vec<_>>().join(", ");
         match &self.kind {
             Kind::None => "None".to_owned(),

@@ -9,12 +9,13 @@ use std::collections::BTreeMap;
 
 use names::Names;
 use rustc_hash::FxHashMap;
-use torok_compiler::tree::{Literal, Node, descend};
+use torok_vm::descend;
 
+use super::node::{Form, Invocation, Literal, Node};
 use super::target::{Callable, Home, is_identifier};
-use super::{Invocation, Part, part};
-use crate::Value;
-use crate::config::{Settings, repr};
+use crate::host::Host;
+use crate::host::Value;
+use crate::repr;
 
 /// What the module's own code defines or uses.
 const RESERVED: &str =
@@ -22,7 +23,7 @@ const RESERVED: &str =
 /// Brackets whose contents are longer than this get a line for each item.
 const LINE: usize = 60;
 
-pub(crate) fn to_python(graph: &Node, settings: &Settings) -> String {
+pub(super) fn to_python(graph: &Node, host: Host<'_>) -> String {
     let mut module = Module {
         names: Names::reserving(RESERVED),
         imports: BTreeMap::new(),
@@ -31,8 +32,8 @@ pub(crate) fn to_python(graph: &Node, settings: &Settings) -> String {
         imports_files: false,
     };
     let mut body = Vec::new();
-    if !settings.variables.is_empty() {
-        let defaults = settings
+    if !host.variables.is_empty() {
+        let defaults = host
             .variables
             .iter()
             .map(|(name, value)| format!("{}: {}", repr::string(name), data(value)));
@@ -41,7 +42,8 @@ pub(crate) fn to_python(graph: &Node, settings: &Settings) -> String {
             bracket("{", defaults.chain(["**vars".to_owned()]).collect(), "}")
         ));
     }
-    let own = module.scope(graph, "vars", |module, scope| module.expression(graph, scope));
+    let own =
+        module.scope(graph.children(), "vars", |module, scope| module.expression(graph, scope));
     body.extend(std::mem::take(&mut module.definitions).into_iter().chain(own));
 
     let import = |(&(home, name), alias): (&(&str, &str), &String)| {
@@ -82,10 +84,10 @@ struct Scope<'t> {
 }
 
 impl<'t> Module<'t> {
-    /// The statements of a body that returns what `result` writes for `root`.
+    /// The statements of a body that returns what `result` writes, which builds `parts`.
     fn scope(
         &mut self,
-        root: &'t Node,
+        parts: Vec<&'t Node>,
         variables: &'static str,
         result: impl FnOnce(&mut Self, &mut Scope<'t>) -> String,
     ) -> Vec<String> {
@@ -95,7 +97,7 @@ impl<'t> Module<'t> {
             functions: FxHashMap::default(),
             statements: Vec::new(),
         };
-        root.args().iter().for_each(|node| count_uses(node, 1, &mut scope.uses));
+        parts.into_iter().for_each(|node| count_uses(node, 1, &mut scope.uses));
         let result = result(self, &mut scope);
         scope.statements.push(format!("return {result}"));
         scope.statements
@@ -105,17 +107,20 @@ impl<'t> Module<'t> {
         let mut all = |nodes: &'t [Node]| {
             nodes.iter().map(|node| descend(|| self.expression(node, scope))).collect::<Vec<_>>()
         };
-        match part(node) {
-            Part::Literal(value) => literal(value),
-            Part::List(items) => bracket("[", all(items), "]"),
-            Part::Tuple(only @ [_]) => format!("({},)", all(only).concat()),
-            Part::Tuple(items) => bracket("(", all(items), ")"),
-            Part::Dict(entries) => {
+        match node.form() {
+            Form::Literal(value) => literal(value),
+            Form::List(items) => bracket("[", all(items), "]"),
+            Form::Tuple(only) if only.len() == 1 => format!("({},)", all(only).concat()),
+            Form::Tuple(items) => bracket("(", all(items), ")"),
+            Form::Dict(entries) => {
                 bracket("{", entries.iter().map(|entry| all(entry).join(": ")).collect(), "}")
             }
-            Part::Var { name, default } => {
+            Form::Var { name, default } => {
                 let (variables, name) = (scope.variables, repr::string(name));
-                match default.map(|default| (default.literal(), self.expression(default, scope))) {
+                match default
+                    .as_ref()
+                    .map(|default| (default.literal(), self.expression(default, scope)))
+                {
                     None => format!("{variables}[{name}]"),
                     Some((Some(_), default)) => format!("{variables}.get({name}, {default})"),
                     Some((None, default)) => {
@@ -123,24 +128,24 @@ impl<'t> Module<'t> {
                     }
                 }
             }
-            Part::Singleton(invocation) => self.use_of(invocation, true, scope),
-            Part::Factory(invocation) => self.use_of(invocation, false, scope),
-            Part::Lambda(lambda) => self.lambda(lambda),
+            Form::Singleton(invocation) => self.use_of(invocation, true, scope),
+            Form::Factory(invocation) => self.use_of(invocation, false, scope),
+            Form::Lambda(lambda) => self.lambda(lambda),
         }
     }
 
     fn use_of(
         &mut self,
-        invocation: Invocation<'t>,
+        invocation: &'t Invocation,
         is_singleton: bool,
         scope: &mut Scope<'t>,
     ) -> String {
-        if scope.uses.get(invocation.name).is_none_or(|&uses| uses == 1) {
+        if scope.uses.get(&*invocation.name).is_none_or(|&uses| uses == 1) {
             return self.call(invocation, scope);
         }
-        if !scope.functions.contains_key(invocation.name) {
+        if !scope.functions.contains_key(&*invocation.name) {
             let call = self.call(invocation, scope);
-            let name = self.names.fresh(invocation.name);
+            let name = self.names.fresh(&invocation.name);
             let decorator = if is_singleton {
                 format!("@{}\n", self.import("functools", "cache"))
             } else {
@@ -149,39 +154,41 @@ impl<'t> Module<'t> {
             scope
                 .statements
                 .push(decorator + &function(&format!("{name}()"), &[format!("return {call}")]));
-            scope.functions.insert(invocation.name, name);
+            scope.functions.insert(&invocation.name, name);
         }
-        format!("{}()", scope.functions[invocation.name])
+        format!("{}()", scope.functions[&*invocation.name])
     }
 
-    fn lambda(&mut self, lambda: Invocation<'t>) -> String {
-        if !self.lambdas.contains_key(lambda.name) {
+    fn lambda(&mut self, lambda: &'t Invocation) -> String {
+        if !self.lambdas.contains_key(&*lambda.name) {
             let bind =
                 "local = {**vars, **{f'arg{n}': arg for n, arg in enumerate(args)}, **kwargs}"
                     .to_owned();
             let body = [
                 vec![bind],
-                self.scope(lambda.node, "local", |module, scope| module.call(lambda, scope)),
+                self.scope(lambda.children(), "local", |module, scope| module.call(lambda, scope)),
             ]
             .concat();
             let name = self.names.fresh(&format!("call_{}", lambda.name));
             self.definitions.push(function(&format!("{name}(*args, **kwargs)"), &body));
-            self.lambdas.insert(lambda.name, name);
+            self.lambdas.insert(&lambda.name, name);
         }
-        self.lambdas[lambda.name].clone()
+        self.lambdas[&*lambda.name].clone()
     }
 
-    fn call(&mut self, invocation: Invocation<'t>, scope: &mut Scope<'t>) -> String {
+    fn call(&mut self, invocation: &'t Invocation, scope: &mut Scope<'t>) -> String {
         let callee =
-            Callable::parse(invocation.callable).map(|Callable { home, path }| match home {
+            Callable::parse(&invocation.callable).map(|Callable { home, path }| match home {
                 Home::Module(module) => {
                     let (name, attributes) = path.split_at(path.find('.').unwrap_or(path.len()));
                     self.import(module, name) + attributes
                 }
                 Home::File(file) => {
                     self.imports_files = true;
-                    let search_path =
-                        invocation.search_path.map(|folders| self.expression(folders, scope));
+                    let search_path = invocation
+                        .search_path
+                        .as_ref()
+                        .map(|folders| self.expression(folders, scope));
                     bracket(
                         "_import_file(",
                         [repr::string(file)].into_iter().chain(search_path).collect(),
@@ -194,9 +201,9 @@ impl<'t> Module<'t> {
             .iter()
             .map(|node| descend(|| self.expression(node, scope)))
             .collect();
-        for [key, value] in invocation.keywords {
+        for [key, value] in &invocation.keywords {
             let (key, value) =
-                (key.as_symbol().unwrap_or_default(), descend(|| self.expression(value, scope)));
+                (key.as_text().unwrap_or_default(), descend(|| self.expression(value, scope)));
             // Python would normalize a name that is not ASCII.
             let is_plain = key.is_ascii() && is_identifier(key);
             arguments.push(if is_plain {
@@ -215,13 +222,13 @@ impl<'t> Module<'t> {
 
 /// Counts how often each call is built, as 1 or as more. `times` is how often `node` is.
 fn count_uses<'t>(node: &'t Node, times: usize, uses: &mut FxHashMap<&'t str, usize>) {
-    let inner_times = match part(node) {
-        Part::Lambda(_) => return,
-        Part::Singleton(Invocation { name, .. }) | Part::Factory(Invocation { name, .. }) => {
+    let inner_times = match node.form() {
+        Form::Lambda(_) => return,
+        Form::Singleton(Invocation { name, .. }) | Form::Factory(Invocation { name, .. }) => {
             let count = uses.entry(name).or_default();
             let before = std::mem::replace(count, (*count + times).min(2));
             // A singleton's arguments are built once, and a factory's as often as it is.
-            if let Part::Singleton(_) = part(node) {
+            if let Form::Singleton(_) = node.form() {
                 usize::from(before == 0)
             } else {
                 *count - before
@@ -230,7 +237,9 @@ fn count_uses<'t>(node: &'t Node, times: usize, uses: &mut FxHashMap<&'t str, us
         _ => times,
     };
     if inner_times > 0 {
-        node.args().iter().for_each(|node| descend(|| count_uses(node, inner_times, uses)));
+        node.children()
+            .into_iter()
+            .for_each(|node| descend(|| count_uses(node, inner_times, uses)));
     }
 }
 
@@ -239,14 +248,13 @@ fn literal(literal: &Literal) -> String {
         Literal::Bool(truth) => Value::Bool(*truth),
         Literal::Int(n) => Value::Int(*n),
         Literal::Float(x) => Value::Float(*x),
-        Literal::Text(text) => text.as_str().into(),
-        _ => Value::Null,
+        Literal::Text(text) => Value::Text(text.clone()),
+        Literal::Null => Value::Null,
     })
 }
 
 fn data(value: &Value) -> String {
     match value {
-        Value::Null => "None".to_owned(),
         Value::Bool(truth) => repr::truth(*truth).to_owned(),
         Value::Int(n) => n.to_string(),
         Value::Float(x) if x.is_finite() => repr::float(*x),
@@ -261,6 +269,7 @@ fn data(value: &Value) -> String {
                 .collect(),
             "}",
         ),
+        Value::Null => "None".to_owned(),
     }
 }
 

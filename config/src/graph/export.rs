@@ -9,7 +9,7 @@ use torok_vm::load::{Content, Document};
 use torok_vm::number::Number;
 
 use super::object::{Kind, Object};
-use crate::Value;
+use crate::host::Value;
 
 /// An object as data sees it, with its parts converted already.
 enum Data<'o, T> {
@@ -62,21 +62,21 @@ impl Object<'_> {
         })
     }
 
-    pub(crate) fn to_value(&self) -> Exported<Value> {
+    pub(super) fn to_value(&self) -> Exported<Value> {
         Ok(match self.data(Self::to_value)? {
             Data::Null => Value::Null,
-            Data::Bool(truth) => truth.into(),
-            Data::Number(Number::Int(n)) => n.into(),
-            Data::Number(Number::Float(x)) => x.into(),
-            Data::Text(text) => text.into(),
-            Data::List(items) => items.into(),
+            Data::Bool(truth) => Value::Bool(truth),
+            Data::Number(Number::Int(n)) => Value::Int(n),
+            Data::Number(Number::Float(x)) => Value::Float(x),
+            Data::Text(text) => Value::Text(text.into()),
+            Data::List(items) => Value::List(items),
             Data::Map(map) => {
                 Value::Object(map.into_iter().map(|(key, (_, value))| (key, value)).collect())
             }
         })
     }
 
-    pub(crate) fn to_json(&self) -> Exported<Json> {
+    pub(super) fn to_json(&self) -> Exported<Json> {
         Ok(match self.data(Self::to_json)? {
             Data::Null => Json::Null,
             Data::Bool(truth) => truth.into(),
@@ -93,7 +93,7 @@ impl Object<'_> {
 
     /// The object as an input. `1e-06` is a string in YAML 1.1 but is how Python prints that float,
     /// so if the input `is_typed`, the schema says which it is.
-    pub(crate) fn to_document(&self, is_typed: bool) -> Exported<Document> {
+    pub(super) fn to_document(&self, is_typed: bool) -> Exported<Document> {
         let content = match self.data(|inner| inner.to_document(is_typed).map(Rc::new))? {
             Data::Null => Content::Plain("".into()),
             Data::Bool(truth) => Content::Bool(truth),

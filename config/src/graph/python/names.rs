@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::config::graph::target::is_identifier;
+use crate::graph::target::is_identifier;
 
 /// The names in use in one module.
 pub(super) struct Names(FxHashSet<String>);

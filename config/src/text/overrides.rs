@@ -3,12 +3,11 @@
 use std::ops::Range;
 
 use minijinja::machinery::{Token, tokenize};
+use torok_vm::diagnostic::Diagnostic;
 use torok_vm::limits::SHOWN_FAULTS;
-use torok_vm::{diagnostic as raw, names};
+use torok_vm::names;
 
 use super::library::{Library, Template};
-use crate::Diagnostic;
-use crate::diagnostic::locate_with;
 
 struct Block<'l> {
     name: &'l str,
@@ -49,15 +48,14 @@ pub(super) fn unused(library: &Library) -> Vec<Diagnostic> {
         library.used.values().flat_map(blocks).partition(|block| block.is_override);
     let known: indexmap::IndexSet<&str> = places.iter().map(|block| block.name).collect();
     let warn = |Block { name, template, range, .. }: Block<'_>| {
-        let warning = raw::Diagnostic::warning(format!("no parent template has a block `{name}`"))
-            .at(raw::Span::data(template.original(range)), "this replaces nothing")
-            .maybe_help(names::suggest(name, "blocks", known.iter().copied()));
-        locate_with(vec![warning], |span, remark| Some(template.label(span.range(), remark)))
+        Diagnostic::warning(format!("no parent template has a block `{name}`"))
+            .at(template.span(template.original(range)), "this replaces nothing")
+            .maybe_help(names::suggest(name, "blocks", known.iter().copied()))
     };
     overrides
         .into_iter()
         .filter(|block| !known.contains(block.name))
         .take(SHOWN_FAULTS)
-        .flat_map(warn)
+        .map(warn)
         .collect()
 }

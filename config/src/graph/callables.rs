@@ -5,7 +5,7 @@ use torok_vm::functions::Function;
 use super::call::{Call, Outcome};
 use super::object::Kind;
 use super::{collections, numbers};
-use crate::config::paths;
+use crate::paths;
 
 type Run = for<'t> fn(&mut Call<'_, 't>) -> Outcome<'t>;
 
