@@ -1,7 +1,7 @@
 //! Everything that a program is compiled from. An artifact embeds exactly this.
 
 use torok_vm::container::{Refusal, SourceFile};
-use torok_vm::diagnostic::{SourceId, Span, excerpt};
+use torok_vm::diagnostic::{Diagnostic, SourceId, Span, excerpt};
 
 /// Which front end reads the sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,10 +34,34 @@ pub fn is_template(name: &str) -> bool {
             .eq_ignore_ascii_case(TEMPLATE_SUFFIX.as_bytes())
 }
 
-/// A program's files, and how to read them.
+/// Where the compiler gets its sources: the disk, an artifact, or an editor's unsaved text.
 ///
-/// A [`SourceId`] below the number of files is a file's text. The next as many are the files'
-/// names, which may hold tags too.
+/// A file's [`SourceId`] is its position in [`Sources::files`]. Files are only ever added, so an id
+/// stays valid while the compiler asks for more.
+pub trait SourceProvider {
+    /// The files so far.
+    fn sources(&self) -> &Sources;
+
+    /// Adds the schema at `path`, which is relative to the file that names it at `named_at`.
+    fn open_schema(&mut self, path: &str, named_at: Span) -> Result<(), Diagnostic>;
+}
+
+/// A fixed set of sources.
+impl SourceProvider for Sources {
+    fn sources(&self) -> &Sources {
+        self
+    }
+
+    fn open_schema(&mut self, path: &str, named_at: Span) -> Result<(), Diagnostic> {
+        let position = self.files.iter().position(|file| file.name == path);
+        let missing =
+            || Diagnostic::error(format!("there is no schema `{path}`")).at(named_at, "named here");
+        self.schema = Some(SourceId(position.ok_or_else(missing)? as u32));
+        Ok(())
+    }
+}
+
+/// A program's files, and how to read them.
 #[derive(Clone, Debug)]
 pub struct Sources {
     /// The front end.
@@ -49,31 +73,39 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// The file that `source` is the text or the name of.
-    pub fn file(&self, source: SourceId) -> Option<&SourceFile> {
-        let (number, count) = (source.0 as usize, self.files.len());
-        self.files.get(number).or_else(|| self.files.get(number - count))
+    /// No files yet.
+    pub fn new(language: Language) -> Self {
+        Self { language, files: Vec::new(), schema: None }
+    }
+
+    /// Adds a file.
+    pub fn add(&mut self, name: &str, bytes: impl Into<Vec<u8>>) -> SourceId {
+        self.files.push(SourceFile {
+            name: name.to_owned(),
+            bytes: bytes.into(),
+            executable: false,
+        });
+        SourceId(self.files.len() as u32 - 1)
+    }
+
+    /// The text or the name that `source` is, as bytes.
+    fn bytes(&self, source: SourceId) -> &[u8] {
+        match self.files.get(source.index()) {
+            Some(file) if source.is_name() => file.name.as_bytes(),
+            Some(file) => &file.bytes,
+            None => &[],
+        }
     }
 
     /// The text of `source`; empty if there is none.
     pub fn text(&self, source: SourceId) -> &str {
-        match self.files.get(source.0 as usize) {
-            Some(file) => str::from_utf8(&file.bytes).unwrap_or_default(),
-            None => self.file(source).map_or("", |file| &file.name),
-        }
+        str::from_utf8(self.bytes(source)).unwrap_or_default()
     }
 
     /// The text at `span`; empty if there is none.
     pub fn quote(&self, span: Span) -> &str {
-        match self.files.get(span.source.0 as usize) {
-            Some(file) => file.bytes.get(span.range()).and_then(|bytes| str::from_utf8(bytes).ok()),
-            None => self.text(span.source).get(span.range()),
-        }
-        .unwrap_or_default()
-    }
-
-    pub(crate) fn name_of(&self, file: SourceId) -> SourceId {
-        SourceId(file.0 + self.files.len() as u32)
+        let bytes = self.bytes(span.source).get(span.range());
+        bytes.and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
     }
 
     pub(crate) fn program_files(&self) -> impl Iterator<Item = SourceId> {

@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use torok_compiler::tree::{self, Body, Module, Node};
-use torok_compiler::{Language, Sources};
+use torok_compiler::{Language, Parsed, Sources};
 use torok_vm::bytecode::Verified;
 use torok_vm::container::SourceFile;
 use torok_vm::diagnostic::{self as raw, SourceId};
@@ -124,9 +124,8 @@ impl Expr {
             schema.map(|schema| schema.layout.clone()),
             Body::Expression { variables, value },
         );
-        let compiled = torok_compiler::prepare(module)
-            .and_then(|(module, _)| torok_compiler::compile(&module, &origin.sources));
-        let (bytecode, _) = compiled.map_err(|found| origin.error(found, || None))?;
+        let analysis = Parsed::of_module(module).analyze(&origin.sources);
+        let bytecode = analysis.generate().map_err(|found| origin.error(found, || None))?;
         Ok(Compiled { bytecode, origin })
     }
 

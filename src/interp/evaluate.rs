@@ -114,7 +114,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                 Value::Bool(self.any_is(true, operands, scope)?)
             }
             Form::Call(function, args) => self.call(function, node, args, scope)?,
-            Form::HostCall(..) | Form::Malformed => {
+            Form::HostCall(..) | Form::Malformed | Form::Missing => {
                 return Err(self.fault(
                     format!("`{}` cannot be evaluated", node.function()),
                     node,

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use torok_compiler::{Language, is_template};
-use torok_vm::container::{self};
-use torok_vm::diagnostic::{self as raw, SourceId};
+use torok_compiler::{Language, SourceProvider, Sources, is_template};
+use torok_vm::container;
+use torok_vm::diagnostic::{self as raw, SourceId, Span};
 use walkdir::WalkDir;
 
-use super::gather::{Gathered, file_name};
+use super::origin::{Origin, file_name};
 use crate::diagnostic::describe_io;
 use crate::input::{FileReader, has_suffix, read_file};
 use crate::output::DiskFile;
@@ -33,7 +33,7 @@ impl Holding {
 }
 
 pub(super) enum Found {
-    Sources(Gathered),
+    Sources(Origin),
     Artifact(Vec<u8>),
 }
 
@@ -43,11 +43,11 @@ pub(super) fn from_path(
     holding: Holding,
 ) -> Result<Found, Error> {
     let name = file_name(path);
-    let mut gathered = Gathered::new(Language::Templates);
+    let mut origin = Origin::new(Language::Templates);
     if path.is_dir() {
-        gathered.add_folder(path, holding)?;
+        origin.add_folder(path, holding)?;
     } else if is_template(&name) {
-        gathered.add_file(path, name, &read_file(path)?)?;
+        origin.add_file(path, name, &read_file(path)?)?;
     } else {
         let bytes = read_file(path)?;
         if has_suffix(path, &["ocs"]) || Format::of_path(path).is_some() {
@@ -62,28 +62,20 @@ pub(super) fn from_path(
             return Ok(Found::Artifact(bytes));
         }
         let is_pattern = has_suffix(path, &["conv"]);
-        gathered.sources.language =
+        origin.sources.language =
             if is_pattern { Language::PatternFile } else { Language::Transformer };
-        gathered.add_file(path, name, &bytes)?;
-        if !is_pattern {
-            let is_guess = !has_suffix(path, &["oct"]) && gathered.schema_path().is_err();
-            let with_hint = |error: Error| {
-                if is_guess {
-                    error.help("it is read as a transformer; a template's name ends in `.tpl`")
-                } else {
-                    error
-                }
-            };
-            gathered.add_named_schema(path).map_err(with_hint)?;
+        origin.add_file(path, name, &bytes)?;
+        if !is_pattern && !has_suffix(path, &["oct"]) {
+            origin.check_is_transformer()?;
         }
     }
     if let Some(schema) = schema {
-        gathered.add_schema_file(schema, &read_file(schema)?)?;
+        origin.add_schema_file(schema, &read_file(schema)?)?;
     }
-    Ok(Found::Sources(gathered))
+    Ok(Found::Sources(origin))
 }
 
-impl Gathered {
+impl Origin {
     fn add_file(&mut self, path: &Path, name: String, bytes: &[u8]) -> Result<(), Error> {
         let shown = path.display().to_string();
         let makes_a_file = self.sources.language == Language::Templates;
@@ -98,23 +90,18 @@ impl Gathered {
         Ok(())
     }
 
-    /// Adds the schema that the transformer at `path` names.
-    fn add_named_schema(&mut self, path: &Path) -> Result<(), Error> {
-        let (relative, span) = self.schema_path()?;
-        let schema = path.parent().unwrap_or(path).join(relative);
-        let bytes = FileReader::read_once(&schema).map_err(|cause| {
-            let fault = raw::Diagnostic::error(format!(
-                "cannot read the schema `{}`: {}",
-                schema.display(),
-                describe_io(&cause)
-            ));
-            self.error(vec![
-                fault
-                    .at(span, "named here")
-                    .help("the path is relative to the transformer's folder"),
-            ])
-        })?;
-        self.add_schema_file(&schema, &bytes)
+    /// Refuses a file that is taken for a transformer only for want of a better guess, and does not
+    /// start as one. Any further errors in it would mislead.
+    fn check_is_transformer(&self) -> Result<(), Error> {
+        let text = self.sources.text(SourceId(0));
+        if torok_compiler::schema_path(text).is_some() {
+            return Ok(());
+        }
+        let mut errors = torok_compiler::syntax::transformer(text, SourceId(0)).errors;
+        errors.truncate(1);
+        Err(self
+            .error(errors)
+            .help("it is read as a transformer; a template's name ends in `.tpl`"))
     }
 
     fn add_schema_file(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
@@ -188,5 +175,40 @@ impl Gathered {
         let file = DiskFile::new(path).map_err(|cause| Error::io("read", path, &cause))?;
         self.on_disk.insert(SourceId(self.names.len() as u32), Arc::new(file));
         self.add_file(path, name, &[])
+    }
+}
+
+/// Reads the files that a program names from the disk.
+pub(super) struct Disk<'o> {
+    origin: &'o mut Origin,
+    /// Why a file that was read is of no use. This has a place of its own in that file.
+    pub unusable: Option<Error>,
+}
+
+impl<'o> Disk<'o> {
+    pub(super) fn new(origin: &'o mut Origin) -> Self {
+        Self { origin, unusable: None }
+    }
+}
+
+impl SourceProvider for Disk<'_> {
+    fn sources(&self) -> &Sources {
+        &self.origin.sources
+    }
+
+    fn open_schema(&mut self, path: &str, named_at: Span) -> Result<(), raw::Diagnostic> {
+        let namer = self.origin.paths.get(named_at.source.index());
+        let path = namer.and_then(|namer| namer.parent()).unwrap_or(Path::new("")).join(path);
+        let unreadable = |reason: &str| {
+            raw::Diagnostic::error(format!("cannot read the schema `{}`: {reason}", path.display()))
+                .at(named_at, "named here")
+        };
+        let bytes = FileReader::read_once(&path).map_err(|cause| {
+            unreadable(&describe_io(&cause))
+                .help("the path is relative to the transformer's folder")
+        })?;
+        self.origin
+            .add_schema_file(&path, &bytes)
+            .map_err(|error| unreadable(self.unusable.insert(error).message()))
     }
 }

@@ -1,7 +1,7 @@
 //! A compiled program, and the ways to get one.
 
 mod files;
-mod gather;
+mod origin;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -9,8 +9,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use files::{EMBEDDED_BYTES, Holding};
-use gather::Gathered;
+use files::{Disk, EMBEDDED_BYTES, Holding};
+use origin::Origin;
 use torok_compiler::tree::Module;
 use torok_compiler::{Language, Sources};
 use torok_vm::bytecode::{self, InputShape, Verified};
@@ -30,21 +30,23 @@ pub struct Program(Arc<Compiled>);
 
 struct Compiled {
     bytecode: Verified,
-    origin: Gathered,
+    origin: Origin,
     warnings: Vec<Diagnostic>,
     /// The code tree. Only the interpreter needs it, so an artifact's is parsed on demand.
     module: OnceLock<Result<Module, Error>>,
 }
 
 impl Compiled {
-    fn new(origin: Gathered) -> Result<Self, Error> {
-        let (module, mut warnings) =
-            torok_compiler::parse(&origin.sources).map_err(|found| origin.error(found))?;
-        let (bytecode, more) = torok_compiler::compile(&module, &origin.sources)
-            .map_err(|found| origin.error([&warnings[..], &found].concat()))?;
-        warnings.extend(more);
-        let warnings = locate_all(warnings, |source| origin.text(source));
-        Ok(Self { bytecode, origin, warnings, module: OnceLock::from(Ok(module)) })
+    fn new(mut origin: Origin) -> Result<Self, Error> {
+        let mut disk = Disk::new(&mut origin);
+        let parsed = torok_compiler::parse(&mut disk);
+        if let Some(error) = disk.unusable {
+            return Err(error);
+        }
+        let analysis = parsed.analyze(&origin.sources);
+        let bytecode = analysis.generate().map_err(|found| origin.error(found))?;
+        let warnings = locate_all(analysis.diagnostics().to_vec(), |source| origin.text(source));
+        Ok(Self { bytecode, origin, warnings, module: OnceLock::from(Ok(analysis.into_module())) })
     }
 }
 
@@ -73,7 +75,7 @@ impl Program {
 
     /// Compiles a transformer with its schema. The path in its `schema` line is used only as a name.
     pub fn from_transformer(transformer: &str, schema: &str) -> Result<Self, Error> {
-        Self::compile(Gathered::transformer_from_strings(transformer, schema)?)
+        Self::compile(Origin::transformer_from_strings(transformer, schema)?)
     }
 
     /// Compiles a template that writes the file `name`, which may hold tags too.
@@ -88,17 +90,17 @@ impl Program {
     /// # Ok::<(), torok::Error>(())
     /// ```
     pub fn from_template(name: &str, template: &str, schema: Option<&str>) -> Result<Self, Error> {
-        Self::compile(Gathered::template_from_strings(name, template, schema)?)
+        Self::compile(Origin::template_from_strings(name, template, schema)?)
     }
 
     /// A program that only checks its inputs against `schema`. It makes no outputs.
     pub fn from_schema(schema: &Schema) -> Result<Self, Error> {
-        Self::compile(Gathered::validator(schema)?)
+        Self::compile(Origin::validator(schema)?)
     }
 
     /// Compiles a tree pattern with its `atoms`, each a name and a pattern. The last definition of a name wins.
     pub fn from_pattern(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::compile(Gathered::pattern_from_strings(pattern, atoms)?)
+        Self::compile(Origin::pattern_from_strings(pattern, atoms)?)
     }
 
     /// Loads the bytes of a `.tfc` artifact, and verifies them.
@@ -128,7 +130,7 @@ impl Program {
     /// The program as a `.tfc` artifact. It fails for a template folder of over 256 MiB, and for one
     /// whose files were left on disk and have changed.
     pub fn try_to_bytes(&self) -> Result<Vec<u8>, Error> {
-        let Gathered { sources, on_disk, folders, .. } = &self.0.origin;
+        let Origin { sources, on_disk, folders, .. } = &self.0.origin;
         let held: u64 = sources.files.iter().map(|file| file.bytes.len() as u64).sum();
         let unread: u64 = on_disk.values().map(|file| file.len()).sum();
         if let Some(folder) =
@@ -182,12 +184,12 @@ impl Program {
 
     fn open_any(path: &Path, schema: Option<&Path>, holding: Holding) -> Result<Self, Error> {
         match files::from_path(path, schema, holding)? {
-            files::Found::Sources(gathered) => Self::compile(gathered),
+            files::Found::Sources(origin) => Self::compile(origin),
             files::Found::Artifact(bytes) => Self::load(&bytes, Some(path)),
         }
     }
 
-    fn compile(origin: Gathered) -> Result<Self, Error> {
+    fn compile(origin: Origin) -> Result<Self, Error> {
         Ok(Self(Arc::new(Compiled::new(origin)?)))
     }
 
@@ -213,7 +215,7 @@ impl Program {
         let names = sources.files.iter().map(|file| file.name.clone()).collect();
         let paths = path.map(Path::to_owned).into_iter().collect();
         let origin =
-            Gathered { sources, names, paths, folders: Vec::new(), on_disk: OnDisk::default() };
+            Origin { sources, names, paths, folders: Vec::new(), on_disk: OnDisk::default() };
         Ok(Self(Arc::new(match contents.program {
             Some(bytecode) => {
                 Compiled { bytecode, origin, warnings: Vec::new(), module: OnceLock::new() }
@@ -273,9 +275,8 @@ impl Program {
     pub(crate) fn module(&self) -> Result<&Module, Error> {
         let origin = &self.0.origin;
         let parse = || {
-            torok_compiler::parse(&origin.sources)
-                .map(|(module, _)| module)
-                .map_err(|found| origin.error(found))
+            let parsed = torok_compiler::parse(&mut origin.sources.clone());
+            parsed.into_module().map_err(|found| origin.error(found))
         };
         self.0.module.get_or_init(parse).as_ref().map_err(Error::clone)
     }

@@ -15,6 +15,22 @@ pub struct SourceId(pub u32);
 impl SourceId {
     /// The data file being loaded or rendered.
     pub const DATA: Self = Self(u32::MAX);
+    const NAME: u32 = 1 << 30;
+
+    /// The name of this file, which is a text of its own, since it may hold tags.
+    pub fn of_name(self) -> Self {
+        Self(self.0 | Self::NAME)
+    }
+
+    /// Whether it is a file's name, and not its text.
+    pub fn is_name(self) -> bool {
+        self.0 & Self::NAME != 0
+    }
+
+    /// The position of its file among a program's files.
+    pub fn index(self) -> usize {
+        (self.0 & !Self::NAME) as usize
+    }
 }
 
 /// A range of bytes in one file.
@@ -44,6 +60,11 @@ impl Span {
     /// From the start of `self` to the end of `last`.
     pub fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }
+    }
+
+    /// Whether `inner` lies within it.
+    pub fn contains(self, inner: Self) -> bool {
+        self.source == inner.source && self.start <= inner.start && inner.end <= self.end
     }
 
     /// The bytes, as an index into the file's text.
@@ -83,6 +104,11 @@ impl Diagnostic {
     /// A warning with no place yet.
     pub fn warning(message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    /// The place to edit, if it has one.
+    pub fn span(&self) -> Option<Span> {
+        self.labels.first().map(|&(span, _)| span)
     }
 
     /// Adds a place.
@@ -145,6 +171,14 @@ impl Faults {
             self.shown.push(Diagnostic::error(format!("and {} more faults", self.hidden)));
         }
         self.shown
+    }
+}
+
+impl FromIterator<Diagnostic> for Faults {
+    fn from_iter<I: IntoIterator<Item = Diagnostic>>(diagnostics: I) -> Self {
+        let mut faults = Self::default();
+        diagnostics.into_iter().for_each(|diagnostic| faults.add(|| diagnostic));
+        faults
     }
 }
 

@@ -13,7 +13,9 @@ pub(crate) const OUTPUT_FILES: usize = 1_000_000;
 /// Levels of nesting in a program, a schema or a data file.
 pub const NESTING: usize = 200;
 /// Rules being rendered inside one another.
-pub(crate) const RULE_DEPTH: usize = 1000;
+pub const RULE_DEPTH: usize = 1000;
+/// Calls of other routines beyond that. A `::type` search makes one for each level of a schema.
+pub(crate) const SEARCH_DEPTH: usize = 5 * NESTING;
 /// Values that YAML aliases may add to a document.
 pub const ALIAS_EXPANSION: usize = 5_000_000;
 /// Faults shown for one file; the rest are counted.

@@ -267,7 +267,7 @@ impl Schema {
     }
 
     /// Whether the loaders and the machine can trust every number in the schema.
-    pub(crate) fn is_sound(&self) -> bool {
+    pub fn is_sound(&self) -> bool {
         let shallow = self
             .depths()
             .is_some_and(|depths| depths.iter().all(|&depth| depth <= limits::NESTING));

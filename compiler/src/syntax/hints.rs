@@ -1,5 +1,6 @@
 //! Help for syntax errors that come from the habits of other languages.
 
+use torok_vm::diagnostic::Diagnostic;
 use torok_vm::names;
 
 /// Help for an error between `before` and `rest`, where one of `expected` should have been.
@@ -33,5 +34,23 @@ pub(super) fn for_place(before: &str, rest: &str, expected: &[&str]) -> Option<&
             "a choice is written `if c { a } else { b }`"
         }
         _ => return None,
+    })
+}
+
+/// Gives help to an `error` in the tag that holds `inside`, unless it has better.
+pub(super) fn for_tag(inside: &str, error: Diagnostic) -> Diagnostic {
+    if error.help.is_some() && !inside.starts_with('#') {
+        return error;
+    }
+    error.help(match names::leading_name(inside) {
+        "elif" | "elsif" | "elseif" => "write `{{else if …}}`",
+        _ if inside.starts_with(['#', '/']) => {
+            "sections are written `{{for items}}` or `{{if x}}`, and end with `{{end}}`"
+        }
+        _ if inside.contains(" | ") && !inside.contains('"') => {
+            "a function is called as `upper(name)` or `name.upper()`"
+        }
+        "end" => "every section closes with a plain `{{end}}`",
+        _ => "if this is not meant as a tag, put it between `{{raw}}` and `{{endraw}}`",
     })
 }

@@ -1,11 +1,11 @@
-//! The faults of a tree that need no types, and are errors wherever they stand.
+//! The errors of a tree that need no types, and are errors wherever they stand.
 
 use torok_vm::diagnostic::Diagnostic;
 use torok_vm::functions::Function;
 use torok_vm::units::Unit;
 use torok_vm::{Dialect, names};
 
-use super::{Form, Head, Literal, Node, Special, Step, descend};
+use super::{Form, Head, Node, Special, descend};
 
 /// Reports unknown functions and units, and calls with the wrong number of arguments.
 /// `is_host_function` says which other functions exist.
@@ -23,7 +23,9 @@ pub fn check(
             let help = match name {
                 "convert" => Some("it is written `convert[unit](x)`".to_owned()),
                 "str" | "string" | "to_string" => Some("did you mean `to_s`?".to_owned()),
-                _ => names::did_you_mean(name, Function::ALL.iter().map(|function| function.name())),
+                _ => {
+                    names::did_you_mean(name, Function::ALL.iter().map(|function| function.name()))
+                }
             };
             faults.push(here(format!("unknown function `{name}`")).maybe_help(help));
         }
@@ -32,7 +34,8 @@ pub fn check(
                 here(format!("this expression is nested more than {} deep", Node::MAX_DEPTH))
             }
             Head::Function(function) => here(
-                format!("`{name}` cannot take {} arguments", node.args().len()).replace(" 1 arguments", " 1 argument"),
+                format!("`{name}` cannot take {} arguments", node.args().len())
+                    .replace(" 1 arguments", " 1 argument"),
             )
             .help(format!("it is written `{}`", function.info().signature)),
             _ => here(format!("these arguments do not fit `{name}`")),
@@ -42,61 +45,20 @@ pub fn check(
         }
         Form::Call(Function::File | Function::Script, _) if dialect != Dialect::Transformer => {
             faults.push(
-                here(format!("only a transformer can call `{name}`")).help("a template has `{{file NAME}}…{{end}}`"),
+                here(format!("only a transformer can call `{name}`"))
+                    .help("a template has `{{file NAME}}…{{end}}`"),
             );
         }
-        Form::Loop { .. } | Form::File { .. } | Form::Outer { .. } | Form::Element { .. } | Form::Pass { .. }
+        Form::Loop { .. }
+        | Form::File { .. }
+        | Form::Outer { .. }
+        | Form::Element { .. }
+        | Form::Pass { .. }
             if dialect != Dialect::Template =>
         {
             faults.push(here(format!("only a template can use `{name}`")));
         }
-        Form::Loop { body, key: Some(key), .. } => warn_of_key_fields(body, key, faults),
-        Form::Call(Function::Or, [_, right]) if dialect == Dialect::Transformer && is_bare_conjunction(right) => faults
-            .push(
-                Diagnostic::warning(
-                    "`&&` binds tighter than `||` here, while Blocktorok reads them from left to right",
-                )
-                .at(right.span(), "this is evaluated as one operand")
-                .help("add parentheses to say which is meant"),
-            ),
-        Form::Call(Function::Join, [separator, items])
-            if separator.literal().is_none() && matches!(items.literal(), Some(Literal::Text(_))) =>
-        {
-            faults.push(
-                Diagnostic::warning("`join` takes the separator first")
-                    .at(node.span(), "this joins one string, and so is that string")
-                    .help("write `join(\", \", items)`"),
-            );
-        }
         _ => {}
     }
     node.args().iter().for_each(|arg| descend(|| check(arg, dialect, is_host_function, faults)));
-}
-
-/// Parentheses widen a node's span beyond its first operand's.
-fn is_bare_conjunction(node: &Node) -> bool {
-    matches!(node.form(), Form::Call(Function::And, [first, ..]) if first.span().start == node.span().start)
-}
-
-/// In other languages `for x: items` would name the element. Here `x.field` would be silently absent.
-fn warn_of_key_fields(node: &Node, key: &str, faults: &mut Vec<Diagnostic>) {
-    let visible = match node.form() {
-        Form::Select(Some(from), Step::Field(field, _)) if matches!(from.form(), Form::Name(name) if name == key) =>
-        {
-            let warning = Diagnostic::warning(format!(
-                "`{key}` is the loop's key or index, which has no fields"
-            ));
-            return faults.push(
-                warning
-                    .at(node.span(), "this selects nothing")
-                    .help(format!("the element's field is `{field}` alone")),
-            );
-        }
-        // Past these, the name may mean something else.
-        Form::Loop { sequence, .. }
-        | Form::For { sequence, .. }
-        | Form::Select(Some(sequence), _) => std::slice::from_ref(sequence),
-        _ => node.args(),
-    };
-    visible.iter().for_each(|arg| descend(|| warn_of_key_fields(arg, key, faults)));
 }

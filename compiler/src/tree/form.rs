@@ -58,6 +58,8 @@ pub enum Form<'t> {
     HostCall(&'t str, &'t [Node]),
     /// The arguments do not fit the function.
     Malformed,
+    /// A syntax error left a gap here.
+    Missing,
 }
 
 /// One step of a selector.
@@ -114,6 +116,7 @@ impl Node {
                 Form::Call(*function, &self.args)
             }
             Head::Function(_) => Form::Malformed,
+            Head::Missing => Form::Missing,
             Head::Other(name) => Form::HostCall(name, &self.args),
         }
     }

@@ -105,6 +105,8 @@ pub enum Head {
     Function(Function),
     /// A function that only a host can supply.
     Other(Box<str>),
+    /// Nothing: a syntax error left a gap here. Such a tree is analysed, but never run.
+    Missing,
 }
 
 impl Head {

@@ -9,7 +9,6 @@ pub mod pattern;
 mod print;
 mod rewrite;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use check::check;
@@ -45,12 +44,7 @@ impl Node {
     pub fn new(head: impl Into<Head>, args: Vec<Self>, span: Span) -> Self {
         let depth = args.iter().map(|arg| arg.depth).max().unwrap_or(0) + 1;
         if usize::from(depth) > Self::MAX_DEPTH {
-            return Self {
-                head: Special::TooDeep.into(),
-                args: Arc::default(),
-                span,
-                depth: Self::MAX_DEPTH as u16,
-            };
+            return Self::too_deep(span);
         }
         Self {
             head: head.into(),
@@ -58,6 +52,17 @@ impl Node {
             span,
             depth,
         }
+    }
+
+    /// The stand-in for a tree that would be too deep.
+    pub(crate) fn too_deep(span: Span) -> Self {
+        let depth = Self::MAX_DEPTH as u16;
+        Self { head: Special::TooDeep.into(), args: Arc::default(), span, depth }
+    }
+
+    /// The stand-in for a value that a syntax error left out.
+    pub(crate) fn missing(span: Span) -> Self {
+        Self::new(Head::Missing, Vec::new(), span)
     }
 
     /// A leaf.
@@ -97,6 +102,7 @@ impl Node {
             Head::Special(special) => special.name(),
             Head::Function(function) => function.name(),
             Head::Other(name) => name,
+            Head::Missing => "#missing",
         }
     }
 
@@ -118,11 +124,21 @@ impl Node {
         self.span
     }
 
-    /// Adds every name that the tree looks up to `names`.
-    pub(crate) fn collect_names<'t>(&'t self, names: &mut BTreeSet<&'t str>) {
-        if let Form::Name(name) = self.form() {
-            names.insert(name);
-        }
-        self.args.iter().for_each(|arg| arg.collect_names(names));
+    /// Itself and every node in it, parents first.
+    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.args.iter().rev());
+            Some(node)
+        })
+    }
+
+    /// The names that the tree looks up.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.descendants().filter_map(|node| match node.form() {
+            Form::Name(name) => Some(name),
+            _ => None,
+        })
     }
 }

@@ -1,7 +1,5 @@
 //! A whole program, as a front end hands it to the compiler and the interpreter.
 
-use std::collections::BTreeSet;
-
 use indexmap::IndexMap;
 use torok_vm::Dialect;
 use torok_vm::diagnostic::{SourceId, Span};
@@ -64,23 +62,26 @@ pub enum Declaration {
 }
 
 impl Declaration {
-    /// Calls `visit` on each expression, nested declarations included.
-    pub(crate) fn visit_nodes<'t>(&'t self, visit: &mut impl FnMut(&'t Node)) {
+    /// The place that stands for it in a message.
+    pub fn span(&self) -> Span {
         match self {
+            Self::Bind { span, .. } => *span,
+            _ => self.expressions().next().map(Node::span).unwrap_or_default(),
+        }
+    }
+
+    /// Its own expressions, without those of the declarations in it.
+    fn expressions(&self) -> impl Iterator<Item = &Node> {
+        let (first, second) = match self {
             Self::Bind { value: node, .. }
             | Self::Require { condition: node, .. }
-            | Self::Copy { name: node, .. } => visit(node),
+            | Self::Copy { name: node, .. }
+            | Self::In { selector: node, .. } => (node, None),
             Self::Write { file: a, value: b }
             | Self::Render { selector: a, body: b }
-            | Self::Template { name: a, body: b, .. } => {
-                visit(a);
-                visit(b);
-            }
-            Self::In { selector, body } => {
-                visit(selector);
-                body.iter().for_each(|declaration| declaration.visit_nodes(visit));
-            }
-        }
+            | Self::Template { name: a, body: b, .. } => (a, Some(b)),
+        };
+        [first].into_iter().chain(second)
     }
 
     fn change_nodes(&mut self, change: &impl Fn(&mut Node)) {
@@ -103,26 +104,43 @@ impl Declaration {
 }
 
 impl Module {
-    /// A module that has not been through [`crate::prepare`].
+    /// A module whose constants have not been folded.
     pub fn new(dialect: Dialect, schema: Option<Schema>, body: Body) -> Self {
         let mut module = Self { dialect, schema, body, mentions_root: false };
-        let mut names = BTreeSet::new();
-        module.visit_nodes(|node| node.collect_names(&mut names));
-        module.mentions_root = names.contains("root");
+        let mentions_root = module.expressions().flat_map(Node::names).any(|name| name == "root");
+        module.mentions_root = mentions_root;
         module
     }
 
-    /// Calls `visit` on each of the program's expressions.
-    pub(crate) fn visit_nodes<'t>(&'t self, mut visit: impl FnMut(&'t Node)) {
-        match &self.body {
-            Body::Declarations(declarations) => {
-                declarations.iter().for_each(|declaration| declaration.visit_nodes(&mut visit))
+    /// All its declarations in order, nested ones too.
+    pub fn declarations(&self) -> impl Iterator<Item = &Declaration> {
+        let mut pending: Vec<&Declaration> = match &self.body {
+            Body::Declarations(declarations) => declarations.iter().rev().collect(),
+            Body::Expression { .. } | Body::Pattern { .. } => Vec::new(),
+        };
+        std::iter::from_fn(move || {
+            let declaration = pending.pop()?;
+            if let Declaration::In { body, .. } = declaration {
+                pending.extend(body.iter().rev());
             }
-            Body::Pattern { .. } => {}
+            Some(declaration)
+        })
+    }
+
+    /// Its outermost expressions. A pattern has none.
+    pub fn expressions(&self) -> impl Iterator<Item = &Node> {
+        let lone: Vec<&Node> = match &self.body {
             Body::Expression { variables, value } => {
-                variables.iter().map(|(_, node)| node).chain([value]).for_each(visit)
+                variables.iter().map(|(_, node)| node).chain([value]).collect()
             }
-        }
+            Body::Declarations(_) | Body::Pattern { .. } => Vec::new(),
+        };
+        self.declarations().flat_map(Declaration::expressions).chain(lone)
+    }
+
+    /// Every node of its expressions.
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.expressions().flat_map(Node::descendants)
     }
 
     /// Replaces every constant call by its result.

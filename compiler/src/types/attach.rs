@@ -1,20 +1,21 @@
 //! Attaching a rule: the map from a type to the same type with the rule on everything that a selector reaches.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use torok_vm::diagnostic::Span;
 use torok_vm::schema::{Record, RecordId, Schema};
 use torok_vm::value::Value;
 
 use super::guard::final_filters;
 use super::{Attached, Guard, Mark, RuleId, Search, Ty, Type, Types};
+use crate::definition::Definition;
 use crate::tree::{Step, descend};
 
 /// The types of the values that a selector's filters have looked at on the way to a target.
 ///
 /// A filter may render its element, so two copies of one record under different rules can answer
-/// differently. Each trail therefore gets a mark of its own.
-pub(crate) type Trail = SmallVec<[Ty; 2]>;
+/// differently. Each path therefore gets a mark of its own.
+pub(crate) type FilterPath = SmallVec<[Ty; 2]>;
 
 /// One `render` declaration being attached.
 pub(crate) struct Attachment<'t> {
@@ -22,12 +23,14 @@ pub(crate) struct Attachment<'t> {
     steps: Vec<Step<'t>>,
     /// For each `::name` step, what it looks for.
     searches: Vec<Option<Search>>,
-    done: FxHashMap<(Ty, usize, Trail, u32), Ty>,
-    marks: FxHashMap<(Trail, RecordId), Mark>,
+    done: FxHashMap<(Ty, usize, FilterPath, u32), Ty>,
+    marks: FxHashMap<(FilterPath, RecordId), Mark>,
     /// Whether the selector reaches something that takes no rule.
     has_other_ends: bool,
-    /// The types that the rule has been put on, as they were before.
-    pub targets: IndexSet<Ty, FxBuildHasher>,
+    /// The first type that the rule has been put on, as it was before.
+    pub first_target: Option<Ty>,
+    /// What the names in the selector have turned out to mean.
+    pub definitions: Vec<(Span, Definition)>,
     /// The furthest step that any value reached, and a type that it reached it with.
     pub furthest: Option<(usize, Ty)>,
 }
@@ -43,7 +46,12 @@ impl<'t> Attachment<'t> {
             ),
             _ => None,
         };
-        let searches = steps.iter().enumerate().map(search).collect();
+        let searches: Vec<Option<Search>> = steps.iter().enumerate().map(search).collect();
+        let named_type = |(step, search): (&Step<'_>, &Option<Search>)| match (*step, *search) {
+            (Step::Descend(_, span), Some(search)) => Some((span, Definition::Type(search.kind))),
+            _ => None,
+        };
+        let definitions = steps.iter().zip(&searches).filter_map(named_type).collect();
         Self {
             rule,
             steps,
@@ -51,7 +59,8 @@ impl<'t> Attachment<'t> {
             done: FxHashMap::default(),
             marks: FxHashMap::default(),
             has_other_ends: false,
-            targets: IndexSet::default(),
+            first_target: None,
+            definitions,
             furthest: None,
         }
     }
@@ -74,27 +83,27 @@ impl<'t> Attachment<'t> {
         *self.searches.first()?
     }
 
-    /// The mark for a target reached by `trail`, if the rule was put on it.
-    pub(crate) fn mark(&self, trail: &Trail, record: RecordId) -> Option<Mark> {
-        self.marks.get(&(trail.clone(), record)).copied()
+    /// The mark for a target reached by `path`, if the rule was put on it.
+    pub(crate) fn mark(&self, path: &FilterPath, record: RecordId) -> Option<Mark> {
+        self.marks.get(&(path.clone(), record)).copied()
     }
 
     /// The type `ty` with the rule attached to whatever the steps select in it.
     pub(crate) fn apply(&mut self, types: &mut Types, ty: Ty) -> Ty {
-        self.walk(types, ty, 0, &Trail::new(), 0)
+        self.walk(types, ty, 0, &FilterPath::new(), 0)
     }
 
     /// Like [`Self::apply`], but from each field of the context that a `ty` opens, not from the value itself.
     pub(crate) fn apply_to_fields(&mut self, types: &mut Types, ty: Ty) -> Ty {
         let mut context = (*types.get(ty)).clone();
         match &mut context {
-            Type::Variant { payload, .. } if matches!(*types.get(*payload), Type::Block { .. }) => {
+            Type::Variant { payload, .. } if types.is_block(*payload) => {
                 *payload = self.apply_to_fields(types, *payload);
                 types.intern(context)
             }
             _ => {
                 self.furthest.get_or_insert((0, ty));
-                self.walk_children(types, ty, &Trail::new(), |_| Some(0))
+                self.walk_children(types, ty, &FilterPath::new(), |_| Some(0))
             }
         }
     }
@@ -104,17 +113,17 @@ impl<'t> Attachment<'t> {
         types: &mut Types,
         ty: Ty,
         index: usize,
-        trail: &Trail,
+        path: &FilterPath,
         distance: u32,
     ) -> Ty {
         if index == 0 && self.first_search().is_some_and(|search| !types.may_find(ty, search)) {
             return ty;
         }
-        let key = (ty, index, trail.clone(), distance);
+        let key = (ty, index, path.clone(), distance);
         if let Some(&known) = self.done.get(&key) {
             return known;
         }
-        let result = descend(|| self.step(types, ty, index, trail, distance));
+        let result = descend(|| self.step(types, ty, index, path, distance));
         self.done.insert(key, result);
         result
     }
@@ -124,14 +133,13 @@ impl<'t> Attachment<'t> {
         &mut self,
         types: &mut Types,
         ty: Ty,
-        trail: &Trail,
+        path: &FilterPath,
         next: impl Fn(usize) -> Option<usize>,
     ) -> Ty {
         let original = types.get(ty);
         let mut changed: Option<Type> = None;
         for (position, &child) in original.children().iter().enumerate() {
-            let new =
-                next(position).map_or(child, |index| self.walk(types, child, index, trail, 0));
+            let new = next(position).map_or(child, |index| self.walk(types, child, index, path, 0));
             if new != child {
                 changed.get_or_insert_with(|| (*original).clone()).children_mut()[position] = new;
             }
@@ -144,26 +152,28 @@ impl<'t> Attachment<'t> {
         types: &mut Types,
         ty: Ty,
         index: usize,
-        trail: &Trail,
+        path: &FilterPath,
         distance: u32,
     ) -> Ty {
         let current = types.get(ty);
         if current.is_container() {
-            return self.walk_children(types, ty, trail, |_| Some(index));
+            return self.walk_children(types, ty, path, |_| Some(index));
         }
         if self.furthest.is_none_or(|(furthest, _)| index > furthest) {
             self.furthest = Some((index, ty));
         }
         match self.steps.get(index) {
-            None => self.put_on(types, ty, trail, distance),
+            None => self.put_on(types, ty, path, distance),
             Some(Step::Bracket(_)) => self.walk(
                 types,
                 ty,
                 index + 1,
-                &trail.iter().copied().chain([ty]).collect(),
+                &path.iter().copied().chain([ty]).collect(),
                 distance,
             ),
-            Some(&Step::Field(name, _)) => {
+            Some(&Step::Field(name, span)) => {
+                self.definitions
+                    .extend(types.member_definition(ty, name).map(|member| (span, member)));
                 let (position, next) = match *current {
                     Type::Block { record, .. } => {
                         (types.schema.record(record).field(name), index + 1)
@@ -172,15 +182,14 @@ impl<'t> Attachment<'t> {
                         (types.schema.union(union).variant(name), index + 1)
                     }
                     Type::Variant { payload, .. }
-                        if name == "value"
-                            && !matches!(*types.get(payload), Type::Block { .. }) =>
+                        if name == "value" && !types.is_block(payload) =>
                     {
                         (Some(0), index + 1)
                     }
                     Type::Variant { .. } => (Some(0), index),
                     _ => (None, index),
                 };
-                self.walk_children(types, ty, trail, |child| {
+                self.walk_children(types, ty, path, |child| {
                     (Some(child) == position).then_some(next)
                 })
             }
@@ -192,18 +201,18 @@ impl<'t> Attachment<'t> {
                 };
                 match search.distance(&types.schema, &current) {
                     // No type contains itself, but a derived block may contain its base.
-                    Some(0) => self.walk(types, ty, index + 1, trail, 0),
+                    Some(0) => self.walk(types, ty, index + 1, path, 0),
                     Some(distance) => {
-                        let with_rule = self.walk(types, ty, index + 1, trail, distance);
-                        self.walk_children(types, with_rule, trail, |_| Some(index))
+                        let with_rule = self.walk(types, ty, index + 1, path, distance);
+                        self.walk_children(types, with_rule, path, |_| Some(index))
                     }
-                    None => self.walk_children(types, ty, trail, |_| Some(index)),
+                    None => self.walk_children(types, ty, path, |_| Some(index)),
                 }
             }
         }
     }
 
-    fn put_on(&mut self, types: &mut Types, ty: Ty, trail: &Trail, distance: u32) -> Ty {
+    fn put_on(&mut self, types: &mut Types, ty: Ty, path: &FilterPath, distance: u32) -> Ty {
         let mut target = (*types.get(ty)).clone();
         let Some(record) = types.record_of(&target) else {
             self.has_other_ends = true;
@@ -215,16 +224,13 @@ impl<'t> Attachment<'t> {
         let filters = final_filters(&self.steps);
         let reads_only_its_record =
             || filters.iter().all(|filter| types.is_self_contained(filter, record));
-        let guard = if trail.is_empty() {
+        let guard = if path.is_empty() {
             Guard::Always
-        } else if trail.len() == filters.len() && reads_only_its_record() {
+        } else if path.len() == filters.len() && reads_only_its_record() {
             Guard::Filters
         } else {
             Guard::Marked(
-                *self
-                    .marks
-                    .entry((trail.clone(), record))
-                    .or_insert_with(|| types.new_mark(record)),
+                *self.marks.entry((path.clone(), record)).or_insert_with(|| types.new_mark(record)),
             )
         };
         rules.insert(
@@ -236,7 +242,7 @@ impl<'t> Attachment<'t> {
         {
             rules.truncate(unconditional + 1);
         }
-        self.targets.insert(ty);
+        self.first_target.get_or_insert(ty);
         types.intern(target)
     }
 }

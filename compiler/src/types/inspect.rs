@@ -2,9 +2,11 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use torok_vm::functions::Measure;
 use torok_vm::schema::RecordId;
 
 use super::{Ty, Type, Types};
+use crate::definition::Definition;
 
 impl Types {
     /// The record behind a block or a variant.
@@ -40,11 +42,47 @@ impl Types {
             .collect()
     }
 
-    /// Whether `.name` can select anything on one value of this type.
-    pub(crate) fn has_member(&self, ty: Ty, name: &str) -> bool {
+    pub(crate) fn is_block(&self, ty: Ty) -> bool {
+        matches!(*self.get(ty), Type::Block { .. })
+    }
+
+    /// The type of the elements, if `ty` is a list.
+    pub(crate) fn element_of(&self, ty: Ty) -> Option<Ty> {
+        if let Type::List { element, .. } = *self.get(ty) { Some(element) } else { None }
+    }
+
+    /// The measure of a value that is not a sequence. A variant has its payload's.
+    pub(crate) fn measure_of(&self, leaf: Ty) -> Measure {
+        match *self.get(leaf) {
+            Type::Quantity(measure) => measure,
+            Type::Variant { payload, .. } => self.measure_of(payload),
+            _ => Measure::PLAIN,
+        }
+    }
+
+    /// The distinct measures of its leaves.
+    pub(crate) fn measures(&self, ty: Ty) -> Vec<Measure> {
+        let measures = self.leaves(ty).into_iter().map(|leaf| self.measure_of(leaf));
+        measures.collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect()
+    }
+
+    /// What `.name` selects on one value of this type, if anything.
+    pub(crate) fn member_definition(&self, ty: Ty, name: &str) -> Option<Definition> {
         match *self.get(ty) {
-            Type::Block { record, .. } => self.schema.record(record).field(name).is_some(),
-            _ => self.member_names(ty).contains(&name),
+            Type::Block { record, .. } => {
+                Some(Definition::Field(record, self.schema.record(record).field(name)?))
+            }
+            Type::Union { union, .. } => {
+                Some(Definition::Variant(union, self.schema.union(union).variant(name)?))
+            }
+            Type::Variant { payload: Ty::NOTHING, .. } => None,
+            Type::Variant { union, tag, payload, .. }
+                if name == "value" && !self.is_block(payload) =>
+            {
+                Some(Definition::Field(self.schema.union(union).variants[tag].record, 0))
+            }
+            Type::Variant { payload, .. } => self.member_definition(payload, name),
+            _ => None,
         }
     }
 
@@ -54,8 +92,7 @@ impl Types {
             Type::Block { record, .. } => self.schema.record(record).field_names().collect(),
             Type::Union { union, .. } => self.schema.union(union).variant_names().collect(),
             Type::Variant { payload, .. } => {
-                let has_value =
-                    payload != Ty::NOTHING && !matches!(*self.get(payload), Type::Block { .. });
+                let has_value = payload != Ty::NOTHING && !self.is_block(payload);
                 has_value.then_some("value").into_iter().chain(self.member_names(payload)).collect()
             }
             _ => Vec::new(),

@@ -1,8 +1,12 @@
 //! Decorated types: a value's schema type together with the rules attached to it and to everything in it.
 //!
-//! `render` maps types to new types and emits no code, so scoping, aliasing and "the last rule
-//! wins" need nothing at run time. Types are interned, and every walk over them is memoised, so a
-//! schema that reuses a block at every level costs no more than one that does not.
+//! Rules are attached to values and follow them through variables, so the same block can print
+//! differently in two places. Doing that at run time would mean copying data. Here `render` maps
+//! types to new types instead: after `render inlet |…`, the root's type says that its `inlet` has
+//! that rule, and its `outlet` has not. Scoping and "the last rule wins" then cost nothing.
+//!
+//! Types are interned, and every walk over them is memoised, so a schema that reuses a block at
+//! every level costs no more than one that does not.
 
 mod attach;
 mod guard;
@@ -13,7 +17,7 @@ mod unify;
 
 use std::rc::Rc;
 
-pub(crate) use attach::{Attachment, Trail};
+pub(crate) use attach::{Attachment, FilterPath};
 pub(crate) use guard::final_filters;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -22,22 +26,22 @@ use torok_vm::functions::Measure;
 use torok_vm::schema::{Kind, Occurs, Payload, RecordId, Schema, UnionId};
 pub(crate) use ty::{Attached, Guard, Mark, RuleId, Ty, Type};
 
-use crate::tree::descend;
+use torok_vm::descend;
 
 /// What a value's top level, through any lists, may hold.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Holds {
+struct Contents {
     /// Blocks, variants, files or labelled values: anything that functions cannot take as it is.
-    pub opaque: bool,
-    pub quantities: bool,
+    opaque: bool,
+    quantities: bool,
 }
 
 pub(crate) struct Types {
     /// The schema. Its records gain cells as filtered rules need marks.
     pub schema: Schema,
     table: IndexSet<Rc<Type>, FxBuildHasher>,
-    holds: Vec<Holds>,
-    signatures: Vec<search::Signature>,
+    contents: Vec<Contents>,
+    kinds_below: Vec<search::KindSet>,
     of_kind: FxHashMap<Kind, Ty>,
     mark_counts: FxHashMap<RecordId, usize>,
     found: FxHashMap<(Ty, Search), search::Found>,
@@ -50,8 +54,8 @@ impl Types {
         let mut types = Self {
             schema,
             table: IndexSet::default(),
-            holds: Vec::new(),
-            signatures: Vec::new(),
+            contents: Vec::new(),
+            kinds_below: Vec::new(),
             of_kind: FxHashMap::default(),
             mark_counts: FxHashMap::default(),
             found: FxHashMap::default(),
@@ -73,17 +77,21 @@ impl Types {
         self.table[ty.0 as usize].clone()
     }
 
-    pub(crate) fn holds(&self, ty: Ty) -> Holds {
-        self.holds[ty.0 as usize]
+    /// Whether a value of this type is data that functions and printing can take as it is.
+    pub(crate) fn is_plain(&self, ty: Ty) -> bool {
+        !self.contents[ty.0 as usize].opaque
+    }
+
+    /// Whether a value of this type may be a quantity, or a list with one.
+    pub(crate) fn has_quantities(&self, ty: Ty) -> bool {
+        self.contents[ty.0 as usize].quantities
     }
 
     pub(crate) fn intern(&mut self, new: Type) -> Ty {
         if let Some(index) = self.table.get_index_of(&new) {
             return Ty(index as u32);
         }
-        let inner =
-            new.children().iter().filter(|_| new.is_container()).map(|&child| self.holds(child));
-        let own = Holds {
+        let mut contents = Contents {
             opaque: matches!(
                 new,
                 Type::Block { .. }
@@ -94,12 +102,12 @@ impl Types {
             ),
             quantities: matches!(new, Type::Quantity(_)),
         };
-        let holds = inner.fold(own, |a, b| Holds {
-            opaque: a.opaque || b.opaque,
-            quantities: a.quantities || b.quantities,
-        });
-        self.holds.push(holds);
-        self.signatures.push(search::Signature::of(&new, &self.schema, &self.signatures));
+        for &child in new.children().iter().filter(|_| new.is_container()) {
+            contents.opaque |= !self.is_plain(child);
+            contents.quantities |= self.has_quantities(child);
+        }
+        self.contents.push(contents);
+        self.kinds_below.push(search::KindSet::of(&new, &self.schema, &self.kinds_below));
         Ty(self.table.insert_full(Rc::new(new)).0 as u32)
     }
 

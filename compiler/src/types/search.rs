@@ -5,12 +5,12 @@ use std::rc::Rc;
 use torok_vm::schema::{Kind, RecordId, Schema};
 
 use super::{Ty, Type, Types};
-use crate::tree::descend;
+use torok_vm::descend;
 
 /// What a `::name` step looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Search {
-    kind: Kind,
+    pub kind: Kind,
     /// Whether the blocks that extend it count too.
     with_derived: bool,
 }
@@ -25,9 +25,9 @@ pub(crate) struct Found {
 
 /// The named types at or below a type, as bits. Types may share a bit, so only absence is certain.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Signature([u64; 4]);
+pub(super) struct KindSet([u64; 4]);
 
-impl Signature {
+impl KindSet {
     fn bit(kind: Kind) -> Option<usize> {
         match kind {
             Kind::Block(record) => Some(record.0 as usize % 192),
@@ -40,7 +40,7 @@ impl Signature {
         Self::bit(kind).is_none_or(|bit| self.0[bit / 64] >> (bit % 64) & 1 == 1)
     }
 
-    /// The signature of `new`, given those of the types that are interned already.
+    /// The set for `new`, given those of the types that are interned already.
     pub(super) fn of(new: &Type, schema: &Schema, known: &[Self]) -> Self {
         let mut words = [0; 4];
         new.children().iter().for_each(|child| {
@@ -102,7 +102,7 @@ impl Search {
 impl Types {
     /// Whether anything at or below a value of type `ty` might match. It rules most types out at no cost.
     pub(crate) fn may_find(&self, ty: Ty, search: Search) -> bool {
-        self.signatures[ty.0 as usize].contains(search.kind)
+        self.kinds_below[ty.0 as usize].contains(search.kind)
     }
 
     /// The matches at or below a value of type `ty`.

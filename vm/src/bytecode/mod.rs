@@ -65,6 +65,8 @@ impl Constant {
 pub struct Routine {
     /// What it is, for the disassembler.
     pub name: String,
+    /// Whether it is a rule's body, and so counts toward the limit on their depth.
+    pub is_rule: bool,
     /// Its first instruction. It ends where the next routine starts.
     pub entry: u32,
     /// How many registers its frame has.

@@ -255,7 +255,12 @@ mod tests {
             dialect: Dialect::Template,
             input: InputShape::Schemaless,
             code,
-            routines: vec![Routine { name: String::new(), entry: 0, registers: 12 }],
+            routines: vec![Routine {
+                name: String::new(),
+                entry: 0,
+                registers: 12,
+                is_rule: false,
+            }],
             pool: Vec::new(),
             constants: Vec::new(),
             snippets: vec![Vec::new()],

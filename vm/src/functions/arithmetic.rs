@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::Outcome;
 use super::call::Call;
+use super::signature::JOINING_HELP;
 use crate::diagnostic::excerpt;
 use crate::heap::View;
 use crate::number::{self, IntFault, Number};
@@ -40,13 +41,9 @@ pub(super) fn add(call: &mut Call<'_, '_>) -> Outcome {
         return binary(call, i64::checked_add, |a, b| a + b);
     }
     call.string(|args, out| {
-        let right = args.string(1).map_err(|trap| {
-            if trap.is_type_mismatch() {
-                trap.help("`concat(a, b)` joins any values")
-            } else {
-                trap
-            }
-        })?;
+        let right = args
+            .string(1)
+            .map_err(|trap| if trap.is_type_mismatch() { trap.help(JOINING_HELP) } else { trap })?;
         out.put(args.string(0)?.as_bytes())?;
         out.put(right.as_bytes())
     })

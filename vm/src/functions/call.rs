@@ -66,10 +66,7 @@ impl<'c> Operands<'c> {
     #[cold]
     pub(super) fn mismatch(&self, index: usize, found: Value, wanted: &str) -> Trap {
         let found = self.heap.view(found);
-        let trap = Trap::operand(
-            index,
-            format!("is {}, but `{}` needs {wanted}", found.describe(), self.function.name()),
-        );
+        let trap = self.function.mismatch(index, found.describe(), wanted);
         match found {
             View::Nothing => trap.help("give a default with `??`"),
             _ => trap.of_types(),

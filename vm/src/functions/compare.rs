@@ -72,7 +72,7 @@ fn same(heap: &Heap<'_>, left: Value, right: Value, room: usize) -> Result<bool,
 #[cold]
 fn incomparable(args: Operands<'_>, left: Value, right: Value) -> Trap {
     let (left, right) = (args.heap.view(left).describe(), args.heap.view(right).describe());
-    Trap::new(format!("`{}` cannot compare {left} with {right}", args.function.name())).of_types()
+    args.function.incomparable(left, right)
 }
 
 fn are_equal(args: Operands<'_>) -> Result<bool, Trap> {

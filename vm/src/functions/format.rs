@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::Outcome;
 use super::call::{Call, Operands};
+use super::signature::Needs;
 use crate::number::{self, NUMBER_BYTES, Number};
 use crate::print::Printer;
 use crate::trap::Trap;
@@ -37,18 +38,50 @@ pub(super) fn format(call: &mut Call<'_, '_>) -> Outcome {
                 continue;
             }
             if next == args.values.len() {
-                return Err(
-                    Trap::operand(0, "has more `%` places than there are values").of_types()
-                );
+                return Err(too_few_values());
             }
             directive.print(args, next, out)?;
             next += 1;
         }
         if next < args.values.len() {
-            return Err(Trap::operand(next, "has no `%` place in the pattern").of_types());
+            return Err(has_no_place(next));
         }
         out.put(rest)
     })
+}
+
+fn too_few_values() -> Trap {
+    Trap::operand(0, "has more `%` places than there are values").of_types()
+}
+
+fn has_no_place(index: usize) -> Trap {
+    Trap::operand(index, "has no `%` place in the pattern").of_types()
+}
+
+/// Checks a call of `count` operands with this `pattern`. `check_value` checks one of the others.
+pub(super) fn check(
+    pattern: &str,
+    count: usize,
+    check_value: impl Fn(usize, Needs) -> Result<(), Trap>,
+) -> Result<(), Trap> {
+    let mut rest = pattern.as_bytes();
+    let mut next = 1;
+    while let Some(percent) = memchr::memchr(b'%', rest) {
+        rest = &rest[percent + 1..];
+        let needs = match Directive::take(&mut rest).map(|directive| directive.letter) {
+            Ok(b'%') => continue,
+            Ok(b's') => Needs::Text,
+            Ok(_) => Needs::Number,
+            Err(trap) if trap.is_type_mismatch() => return Err(trap),
+            Err(_) => return Ok(()),
+        };
+        if next == count {
+            return Err(too_few_values());
+        }
+        check_value(next, needs)?;
+        next += 1;
+    }
+    if next < count { Err(has_no_place(next)) } else { Ok(()) }
 }
 
 fn take_count(rest: &mut &[u8]) -> usize {

@@ -53,6 +53,11 @@ impl Measure {
     /// The measure of anything that is not a quantity.
     pub const PLAIN: Self = Self::In(Unit::ONE);
 
+    /// Its unit, unless it suits any.
+    pub fn unit(self) -> Option<Unit> {
+        if let Self::In(unit) = self { Some(unit) } else { None }
+    }
+
     /// The conversion of operand `index` to `unit`, or `None` if it needs none.
     pub fn conversion_to(self, unit: Unit, index: usize) -> Result<Option<Conversion>, Trap> {
         let Self::In(from) = self else { return Ok(None) };

@@ -11,6 +11,7 @@ mod escape;
 mod format;
 mod measure;
 mod sequence;
+mod signature;
 mod table;
 mod text;
 
@@ -18,6 +19,7 @@ use call::Call;
 pub use call::{Environment, Workspace, single};
 pub(crate) use compare::ordering;
 pub use measure::{Measure, UnitPlan, UnitRule};
+pub use signature::{OperandType, Scalar};
 pub use table::Function;
 
 use crate::heap::Heap;
@@ -69,6 +71,8 @@ pub struct FunctionInfo {
     pub doc: &'static str,
     /// The fewest and the most arguments.
     pub arity: (usize, usize),
+    /// The types of its operands.
+    takes: signature::Signature,
     /// How its arguments are prepared.
     pub param: Param,
     /// The type of its result.

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::Outcome;
 use super::call::{Call, Operands};
 use super::compare::ordering;
+use super::signature::ORDERABLE;
 use crate::heap::{self, Full, View};
 use crate::limits;
 use crate::number::Number;
@@ -24,9 +25,7 @@ pub(super) fn len(call: &mut Call<'_, '_>) -> Outcome {
 
 #[cold]
 fn wrong_element(args: Operands<'_>, index: usize, element: Value, wanted: &str) -> Trap {
-    let found = args.heap.view(element).describe();
-    Trap::operand(index, format!("holds {found}, but `{}` needs {wanted}", args.function.name()))
-        .of_types()
+    args.function.wrong_element(index, args.heap.view(element).describe(), wanted)
 }
 
 pub(super) fn sum(call: &mut Call<'_, '_>) -> Outcome {
@@ -55,7 +54,7 @@ fn orderable(args: Operands<'_>, leaves: &mut Vec<Value>) -> Result<(), Trap> {
         if let Some(&odd) =
             leaves[start..].iter().find(|&&leaf| ordering(args.heap, leaves[0], leaf).is_none())
         {
-            return Err(wrong_element(args, index, odd, "all numbers or all strings"));
+            return Err(wrong_element(args, index, odd, ORDERABLE));
         }
     }
     Ok(())

@@ -1,7 +1,11 @@
 //! The function table. A function's position here is its number in bytecode.
+//!
+//! A row has the variant, the name, how it is written, the fewest and the most operands, their
+//! types, how blocks are passed, the rule for units, the result, and the implementation.
 
 use serde::{Deserialize, Serialize};
 
+use super::signature::{Needs, Signature};
 use super::{
     FunctionInfo, Param, Returns, UnitRule, arithmetic, compare, escape, format, sequence, text,
 };
@@ -9,11 +13,13 @@ use super::{
 const ANY: usize = 255;
 
 macro_rules! functions {
+    (@takes [$($needs:ident),*]) => { Signature::Takes(&[$(Needs::$needs),*]) };
+    (@takes $special:ident) => { Signature::$special };
     (@run) => { None };
     (@run $run:path) => { Some($run) };
     ($(
         #[doc = $doc:literal]
-        $id:ident $name:literal $signature:literal ($fewest:expr, $most:expr) $param:ident $units:ident -> $returns:ident $(= $run:path)?;
+        $id:ident $name:literal $signature:literal ($fewest:expr, $most:expr) $takes:tt $param:ident $units:ident -> $returns:ident $(= $run:path)?;
     )*) => {
         /// A function or operator.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -26,6 +32,7 @@ macro_rules! functions {
             signature: $signature,
             doc: $doc.trim_ascii(),
             arity: ($fewest, $most),
+            takes: functions!(@takes $takes),
             param: Param::$param,
             returns: Returns::$returns,
             units: UnitRule::$units,
@@ -47,148 +54,148 @@ macro_rules! functions {
 
 functions! {
     /// The sum of two numbers, in the left one's unit, or two strings joined.
-    Add "+" "a + b" (2, 2) Data Add -> ByTypes = arithmetic::add;
+    Add "+" "a + b" (2, 2) Addition Data Add -> ByTypes = arithmetic::add;
     /// The difference, in the left side's unit; with one operand, its negation.
-    Subtract "-" "a - b" (1, 2) Data Add -> ByTypes = arithmetic::subtract;
+    Subtract "-" "a - b" (1, 2) [Number] Data Add -> ByTypes = arithmetic::subtract;
     /// The product of two numbers, or a string repeated.
-    Multiply "*" "a * b" (2, 2) Data Multiply -> ByTypes = arithmetic::multiply;
+    Multiply "*" "a * b" (2, 2) Multiplication Data Multiply -> ByTypes = arithmetic::multiply;
     /// The quotient, always a float.
-    Divide "/" "a / b" (2, 2) Data Divide -> Float = arithmetic::divide;
+    Divide "/" "a / b" (2, 2) [Number] Data Divide -> Float = arithmetic::divide;
     /// The remainder, with the sign of `b`.
-    Remainder "%" "a % b" (2, 2) Data Add -> ByTypes = arithmetic::remainder;
+    Remainder "%" "a % b" (2, 2) [Number] Data Add -> ByTypes = arithmetic::remainder;
     /// Whether they are equal. Ints and floats compare by value; nothing equals nothing at all.
-    Equal "==" "a == b" (2, 2) Data Compare -> Bool = compare::equal;
+    Equal "==" "a == b" (2, 2) Equality Data Compare -> Bool = compare::equal;
     /// The opposite of `==`.
-    NotEqual "!=" "a != b" (2, 2) Data Compare -> Bool = compare::not_equal;
+    NotEqual "!=" "a != b" (2, 2) Equality Data Compare -> Bool = compare::not_equal;
     /// Whether a number, or a string in byte order, comes before another.
-    Less "<" "a < b" (2, 2) Data Compare -> Bool = compare::order;
+    Less "<" "a < b" (2, 2) Order Data Compare -> Bool = compare::order;
     /// Whether `a` comes before `b` or equals it.
-    LessOrEqual "<=" "a <= b" (2, 2) Data Compare -> Bool = compare::order;
+    LessOrEqual "<=" "a <= b" (2, 2) Order Data Compare -> Bool = compare::order;
     /// Whether `a` comes after `b`.
-    Greater ">" "a > b" (2, 2) Data Compare -> Bool = compare::order;
+    Greater ">" "a > b" (2, 2) Order Data Compare -> Bool = compare::order;
     /// Whether `a` comes after `b` or equals it.
-    GreaterOrEqual ">=" "a >= b" (2, 2) Data Compare -> Bool = compare::order;
+    GreaterOrEqual ">=" "a >= b" (2, 2) Order Data Compare -> Bool = compare::order;
     /// Whether both hold; `b` is evaluated only if `a` does. Also written `&`.
-    And "&" "a && b" (2, ANY) Data Ignore -> Bool;
+    And "&" "a && b" (2, ANY) [Anything] Data Ignore -> Bool;
     /// Whether either holds; `b` is evaluated only if `a` does not.
-    Or "|" "a || b" (2, ANY) Data Ignore -> Bool;
+    Or "|" "a || b" (2, ANY) [Anything] Data Ignore -> Bool;
     /// Whether `a` does not hold.
-    Negate "!" "!a" (1, 1) Data Ignore -> Bool;
+    Negate "!" "!a" (1, 1) [Anything] Data Ignore -> Bool;
     /// `a` unless it is empty or null, else `b`.
-    Default "??" "a ?? b" (2, 2) Data Ignore -> ByValues;
+    Default "??" "a ?? b" (2, 2) [Anything] Data Ignore -> ByValues;
     /// Whether `a` has at least one element. Written `a?`.
-    Filled "filled?" "a?" (1, 1) Data Ignore -> Bool;
+    Filled "filled?" "a?" (1, 1) [Anything] Data Ignore -> Bool;
     /// Whether `a` has no element.
-    Empty "empty?" "a!?" (1, 1) Data Ignore -> Bool;
+    Empty "empty?" "a!?" (1, 1) [Anything] Data Ignore -> Bool;
 
     /// `a == b`.
-    Eq "eq" "eq(a, b)" (2, 2) Data Compare -> Bool = compare::equal;
+    Eq "eq" "eq(a, b)" (2, 2) Equality Data Compare -> Bool = compare::equal;
     /// `a < b`.
-    Lt "lt" "lt(a, b)" (2, 2) Data Compare -> Bool = compare::order;
+    Lt "lt" "lt(a, b)" (2, 2) Order Data Compare -> Bool = compare::order;
     /// `a <= b`.
-    Lte "lte" "lte(a, b)" (2, 2) Data Compare -> Bool = compare::order;
+    Lte "lte" "lte(a, b)" (2, 2) Order Data Compare -> Bool = compare::order;
     /// `a > b`.
-    Gt "gt" "gt(a, b)" (2, 2) Data Compare -> Bool = compare::order;
+    Gt "gt" "gt(a, b)" (2, 2) Order Data Compare -> Bool = compare::order;
     /// `a >= b`.
-    Gte "gte" "gte(a, b)" (2, 2) Data Compare -> Bool = compare::order;
+    Gte "gte" "gte(a, b)" (2, 2) Order Data Compare -> Bool = compare::order;
     /// `a && b`.
-    Both "both" "both(a, b, …)" (2, ANY) Data Ignore -> Bool;
+    Both "both" "both(a, b, …)" (2, ANY) [Anything] Data Ignore -> Bool;
     /// The same as the "or" operator.
-    Either "either" "either(a, b, …)" (2, ANY) Data Ignore -> Bool;
+    Either "either" "either(a, b, …)" (2, ANY) [Anything] Data Ignore -> Bool;
     /// `!a`.
-    Not "not" "not(a)" (1, 1) Data Ignore -> Bool;
+    Not "not" "not(a)" (1, 1) [Anything] Data Ignore -> Bool;
     /// `a * b`.
-    Times "times" "times(a, b)" (2, 2) Data Multiply -> ByTypes = arithmetic::multiply;
+    Times "times" "times(a, b)" (2, 2) Multiplication Data Multiply -> ByTypes = arithmetic::multiply;
 
     /// The elements of `items`, rendered, with `separator` between them.
-    Join "join" "join(separator, items)" (2, 2) Text Ignore -> Text;
+    Join "join" "join(separator, items)" (2, 2) [Anything] Text Ignore -> Text;
     /// The elements of `items`, rendered, one a line.
-    Vjoin "vjoin" "vjoin(items)" (1, 1) Text Ignore -> Text;
+    Vjoin "vjoin" "vjoin(items)" (1, 1) [Anything] Text Ignore -> Text;
     /// Creates an output file and gives its handle. In transformers only.
-    File "file" "file(name)" (1, 1) Text Ignore -> ByValues;
+    File "file" "file(name)" (1, 1) [Anything] Text Ignore -> ByValues;
     /// `file(name)`, with execute permission.
-    Script "script" "script(name)" (1, 1) Text Ignore -> ByValues;
+    Script "script" "script(name)" (1, 1) [Anything] Text Ignore -> ByValues;
 
     /// The text of all its arguments, one after another.
-    Concat "concat" "concat(a, …)" (1, ANY) Text Ignore -> Text = text::concat;
+    Concat "concat" "concat(a, …)" (1, ANY) [Text] Text Ignore -> Text = text::concat;
     /// The text of a value.
-    ToS "to_s" "to_s(value)" (1, 1) Text Ignore -> Text = text::concat;
+    ToS "to_s" "to_s(value)" (1, 1) [Text] Text Ignore -> Text = text::concat;
     /// The first letter in upper case and the rest in lower.
-    Capitalize "capitalize" "capitalize(text)" (1, 1) Text Ignore -> Text = text::capitalize;
+    Capitalize "capitalize" "capitalize(text)" (1, 1) [String] Text Ignore -> Text = text::capitalize;
     /// In upper case.
-    Upper "upper" "upper(text)" (1, 1) Text Ignore -> Text = text::upper;
+    Upper "upper" "upper(text)" (1, 1) [String] Text Ignore -> Text = text::upper;
     /// In lower case.
-    Lower "lower" "lower(text)" (1, 1) Text Ignore -> Text = text::lower;
+    Lower "lower" "lower(text)" (1, 1) [String] Text Ignore -> Text = text::lower;
     /// Without white space at either end.
-    Trim "trim" "trim(text)" (1, 1) Text Ignore -> Text = text::trim;
+    Trim "trim" "trim(text)" (1, 1) [String] Text Ignore -> Text = text::trim;
     /// With every `old` changed to `new`.
-    Replace "replace" "replace(text, old, new)" (3, 3) Text Ignore -> Text = text::replace;
+    Replace "replace" "replace(text, old, new)" (3, 3) [String] Text Ignore -> Text = text::replace;
     /// The parts between separators; without one, the words.
-    Split "split" "split(text[, separator])" (1, 2) Text Ignore -> Texts = text::split;
+    Split "split" "split(text[, separator])" (1, 2) [String] Text Ignore -> Texts = text::split;
     /// Whether a string holds `part`, a sequence has it as an element, or an object as a key.
-    Contains "contains" "contains(whole, part)" (2, 2) Data Compare -> Bool = compare::contains;
+    Contains "contains" "contains(whole, part)" (2, 2) Containment Data Compare -> Bool = compare::contains;
     /// Whether `value`, or one of its direct children, is a string that holds `word`.
-    Mentions "mentions" "mentions(value, word)" (2, 2) Data Ignore -> Bool = compare::mentions;
+    Mentions "mentions" "mentions(value, word)" (2, 2) [Anything, String] Data Ignore -> Bool = compare::mentions;
     /// C's `printf`: `d i x X o f F e E g G s`, the flags `-+ #0`, a width and a precision. `x` and `o` keep a minus sign.
-    Format "format" "format(pattern, value, …)" (1, ANY) Text Ignore -> Text = format::format;
+    Format "format" "format(pattern, value, …)" (1, ANY) Format Text Ignore -> Text = format::format;
     /// With `width` spaces before every line but the first.
-    Indent "indent" "indent(width, text)" (2, 2) Text Ignore -> Text = text::indent;
+    Indent "indent" "indent(width, text)" (2, 2) [Int, Text] Text Ignore -> Text = text::indent;
 
     /// The number of elements or entries; of a string, its characters.
-    Len "len" "len(items)" (1, 1) Opaque Ignore -> Int = sequence::len;
+    Len "len" "len(items)" (1, 1) [Anything] Opaque Ignore -> Int = sequence::len;
     /// The sum, in the first element's unit. An empty sum is `0`.
-    Sum "sum" "sum(items)" (1, 1) Data Alike -> ByValues = sequence::sum;
+    Sum "sum" "sum(items)" (1, 1) Numbers Data Alike -> ByValues = sequence::sum;
     /// The least of all the numbers or strings in its arguments.
-    Min "min" "min(items, …)" (1, ANY) Data Alike -> ByValues = sequence::min;
+    Min "min" "min(items, …)" (1, ANY) Ordered Data Alike -> ByValues = sequence::min;
     /// The greatest of all the numbers or strings in its arguments.
-    Max "max" "max(items, …)" (1, ANY) Data Alike -> ByValues = sequence::max;
+    Max "max" "max(items, …)" (1, ANY) Ordered Data Alike -> ByValues = sequence::max;
     /// The numbers or strings in ascending order.
-    Sorted "sorted" "sorted(items)" (1, 1) Data Alike -> ByValues = sequence::sorted;
+    Sorted "sorted" "sorted(items)" (1, 1) Ordered Data Alike -> ByValues = sequence::sorted;
     /// The ints from `start` (default 0) up to but not including `end`.
-    Range "range" "range([start, ]end[, step])" (1, 3) Data Plain -> Ints = sequence::range;
+    Range "range" "range([start, ]end[, step])" (1, 3) [Int] Data Plain -> Ints = sequence::range;
 
     /// The magnitude.
-    Abs "abs" "abs(x)" (1, 1) Data Keep -> ByTypes = arithmetic::abs;
+    Abs "abs" "abs(x)" (1, 1) [Number] Data Keep -> ByTypes = arithmetic::abs;
     /// The nearest int, or the nearest number with `digits` decimals. Halves go to the even side.
-    Round "round" "round(x[, digits])" (1, 2) Data Keep -> ByTypes = arithmetic::round;
+    Round "round" "round(x[, digits])" (1, 2) [Number, Int] Data Keep -> ByTypes = arithmetic::round;
     /// The greatest int that is not above `x`.
-    Floor "floor" "floor(x)" (1, 1) Data Keep -> Int = arithmetic::floor;
+    Floor "floor" "floor(x)" (1, 1) [Number] Data Keep -> Int = arithmetic::floor;
     /// The least int that is not below `x`.
-    Ceil "ceil" "ceil(x)" (1, 1) Data Keep -> Int = arithmetic::ceil;
+    Ceil "ceil" "ceil(x)" (1, 1) [Number] Data Keep -> Int = arithmetic::ceil;
     /// The square root.
-    Sqrt "sqrt" "sqrt(x)" (1, 1) Data Root -> Float = arithmetic::sqrt;
+    Sqrt "sqrt" "sqrt(x)" (1, 1) [Number] Data Root -> Float = arithmetic::sqrt;
     /// `x` to the power `y`: an int if both are and `y` is not negative. A quantity needs a literal int `y`.
-    Pow "pow" "pow(x, y)" (2, 2) Data Power -> ByValues = arithmetic::pow;
+    Pow "pow" "pow(x, y)" (2, 2) [Number] Data Power -> ByValues = arithmetic::pow;
     /// The logarithm, natural unless a base is given.
-    Log "log" "log(x[, base])" (1, 2) Data Plain -> Float = arithmetic::log;
+    Log "log" "log(x[, base])" (1, 2) [Number] Data Plain -> Float = arithmetic::log;
     /// *e* to the power `x`.
-    Exp "exp" "exp(x)" (1, 1) Data Plain -> Float = arithmetic::exp;
+    Exp "exp" "exp(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::exp;
     /// The sine of a plain number of radians, or of an angle in any unit.
-    Sin "sin" "sin(x)" (1, 1) Data Plain -> Float = arithmetic::sin;
+    Sin "sin" "sin(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::sin;
     /// The cosine of a plain number of radians, or of an angle in any unit.
-    Cos "cos" "cos(x)" (1, 1) Data Plain -> Float = arithmetic::cos;
+    Cos "cos" "cos(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::cos;
     /// A number cut toward zero, a bool as 0 or 1, or a string read as an int. Drops the unit.
-    Int "int" "int(x)" (1, 1) Data Ignore -> Int = arithmetic::int;
+    Int "int" "int(x)" (1, 1) [Numeric] Data Ignore -> Int = arithmetic::int;
     /// A number, a bool or a string as a float. Drops the unit.
-    Float "float" "float(x)" (1, 1) Data Ignore -> Float = arithmetic::float;
+    Float "float" "float(x)" (1, 1) [Numeric] Data Ignore -> Float = arithmetic::float;
 
     /// Any value as JSON, without spaces.
-    Json "json" "json(value)" (1, 1) Data Ignore -> Text = escape::json;
+    Json "json" "json(value)" (1, 1) [Anything] Data Ignore -> Text = escape::json;
     /// One word for a POSIX shell, quoted if it must be.
-    QuoteShell "quote_shell" "quote_shell(text)" (1, 1) Text Ignore -> Text = escape::shell;
+    QuoteShell "quote_shell" "quote_shell(text)" (1, 1) [Text] Text Ignore -> Text = escape::shell;
     /// One CSV field, quoted if it must be.
-    QuoteCsv "quote_csv" "quote_csv(text)" (1, 1) Text Ignore -> Text = escape::csv;
+    QuoteCsv "quote_csv" "quote_csv(text)" (1, 1) [Text] Text Ignore -> Text = escape::csv;
     /// With `&`, `<`, `>` and both quotes as character references.
-    EscapeHtml "escape_html" "escape_html(text)" (1, 1) Text Ignore -> Text = escape::html;
+    EscapeHtml "escape_html" "escape_html(text)" (1, 1) [Text] Text Ignore -> Text = escape::html;
 
     /// The number π.
-    Pi "pi" "pi()" (0, 0) Data Plain -> Float = arithmetic::pi;
+    Pi "pi" "pi()" (0, 0) [] Data Plain -> Float = arithmetic::pi;
     /// The tangent of a plain number of radians, or of an angle in any unit.
-    Tan "tan" "tan(x)" (1, 1) Data Plain -> Float = arithmetic::tan;
+    Tan "tan" "tan(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::tan;
     /// The arcsine, in radians.
-    Asin "asin" "asin(x)" (1, 1) Data Plain -> Float = arithmetic::asin;
+    Asin "asin" "asin(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::asin;
     /// The arccosine, in radians.
-    Acos "acos" "acos(x)" (1, 1) Data Plain -> Float = arithmetic::acos;
+    Acos "acos" "acos(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::acos;
     /// The arctangent, in radians.
-    Atan "atan" "atan(x)" (1, 1) Data Plain -> Float = arithmetic::atan;
+    Atan "atan" "atan(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::atan;
 }

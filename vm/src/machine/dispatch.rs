@@ -114,7 +114,10 @@ impl Machine {
                         };
                         push_element(&mut self.pending, key)?;
                     }
-                    if self.callers.len() >= permissions.max_depth {
+                    if let Some(beyond) = self.callers.len().checked_sub(permissions.max_depth)
+                        && (program.routines[routine.index()].is_rule
+                            || beyond >= limits::SEARCH_DEPTH)
+                    {
                         return Err(endless_rule().into());
                     }
                     let remembers = matches!(instr, Instr::CallOnce { .. });

@@ -38,7 +38,7 @@ pub struct Permissions {
     pub max_output: usize,
     /// Whether an output's name may lead outside the output folder.
     pub allow_outside: bool,
-    /// The most calls that may be open at once.
+    /// The most rules that may be open at once.
     pub max_depth: usize,
 }
 

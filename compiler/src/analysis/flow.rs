@@ -1,0 +1,221 @@
+//! Telling the mistakes that every input meets from those that some inputs avoid.
+//!
+//! Real transformers have broken rules for variants that their data never uses, and those must keep
+//! working. So a mistake becomes a failure where it stands, and is an error only if no path through
+//! the program avoids it. In `out << if hot { nmae } else { name }`, the typo is a warning.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use torok_vm::descend;
+use torok_vm::diagnostic::Diagnostic;
+
+use crate::typed::{BlockId, Condition, Expression, FailureId, Local, Program, Purpose, Statement};
+
+/// Each mistake takes a walk through the program, so only this many are tested one by one.
+const MOST_TESTED: usize = 50;
+
+type Failures = IndexSet<FailureId, FxBuildHasher>;
+
+#[derive(Default)]
+pub(super) struct Classified {
+    pub certain: Vec<Diagnostic>,
+    pub possible: Vec<Diagnostic>,
+}
+
+pub(super) fn classify(program: &Program, mistakes: &[FailureId]) -> Classified {
+    let mistakes: Failures = mistakes.iter().copied().collect();
+    let ignoring_failures = Walk::run(program, &|_| false);
+    let mut certain = Failures::default();
+    let can_succeed =
+        |is_fatal: &dyn Fn(FailureId) -> bool| Walk::run(program, is_fatal).returns(0);
+    if ignoring_failures.returns(0)
+        && !mistakes.is_empty()
+        && !can_succeed(&|failure| mistakes.contains(&failure))
+    {
+        let met =
+            || mistakes.iter().copied().filter(|mistake| ignoring_failures.met.contains(mistake));
+        let is_unavoidable = |&mistake: &FailureId| !can_succeed(&|failure| failure == mistake);
+        certain = met().take(MOST_TESTED).filter(is_unavoidable).collect();
+        // If no single one is certain, it is certain that one of them is met.
+        if certain.is_empty() {
+            certain = met().collect();
+        }
+    }
+    let mut classified = Classified::default();
+    let mut add = |diagnostic, is_certain: bool| {
+        if is_certain { &mut classified.certain } else { &mut classified.possible }
+            .push(diagnostic);
+    };
+    for mistake in &mistakes {
+        let (span, failure) = program.failure(*mistake);
+        add(failure.locate(*span, None), certain.contains(mistake));
+    }
+    if let Some(Purpose::Rule(selector)) =
+        ignoring_failures.endless.map(|routine| program.routines[routine].purpose)
+    {
+        let error = Diagnostic::error("this rule renders itself without end").at(selector, "here");
+        add(error, !ignoring_failures.returns(0));
+    }
+    classified
+}
+
+/// The answers that a condition can give.
+#[derive(Clone, Copy, Default)]
+struct Answers {
+    yes: bool,
+    no: bool,
+}
+
+impl Answers {
+    const EITHER: Self = Self { yes: true, no: true };
+
+    fn negated(self) -> Self {
+        Self { yes: self.no, no: self.yes }
+    }
+}
+
+/// A walk along every path of a program, on which some failures end the run.
+struct Walk<'p> {
+    program: &'p Program,
+    is_fatal: &'p dyn Fn(FailureId) -> bool,
+    /// For each routine, whether some path through it is known to return.
+    returns: Vec<bool>,
+    /// The routines that this round has entered.
+    entered: Vec<bool>,
+    has_learnt: bool,
+    /// The first routine of this round that could not return. That one is on a cycle itself.
+    endless: Option<usize>,
+    met: FxHashSet<FailureId>,
+    /// The choices that some path has given a value to.
+    yielded: FxHashSet<Local>,
+    /// What the paths so far have answered in the innermost condition.
+    answers: Answers,
+}
+
+impl<'p> Walk<'p> {
+    fn run(program: &'p Program, is_fatal: &'p dyn Fn(FailureId) -> bool) -> Self {
+        let unknown = vec![false; program.routines.len()];
+        let mut walk = Self {
+            program,
+            is_fatal,
+            returns: unknown.clone(),
+            entered: unknown,
+            has_learnt: true,
+            endless: None,
+            met: FxHashSet::default(),
+            yielded: FxHashSet::default(),
+            answers: Answers::default(),
+        };
+        // A recursive call is taken not to return until a round shows that it can.
+        while std::mem::take(&mut walk.has_learnt) {
+            walk.entered.fill(false);
+            walk.endless = None;
+            walk.call(0);
+            walk.has_learnt &= walk.endless.is_some();
+        }
+        walk
+    }
+
+    fn returns(&self, routine: usize) -> bool {
+        self.returns[routine]
+    }
+
+    fn call(&mut self, routine: usize) -> bool {
+        if !std::mem::replace(&mut self.entered[routine], true) {
+            if self.block(self.program.routines[routine].body) {
+                self.has_learnt |= !std::mem::replace(&mut self.returns[routine], true);
+            } else {
+                self.endless.get_or_insert(routine);
+            }
+        }
+        self.returns[routine]
+    }
+
+    /// Whether some path reaches the end of the block.
+    fn block(&mut self, block: BlockId) -> bool {
+        let steps = self.program.block(block);
+        descend(|| steps.iter().all(|step| self.statement(&step.statement)))
+    }
+
+    /// Whether some path goes on after the statement.
+    fn statement(&mut self, statement: &Statement) -> bool {
+        match statement {
+            Statement::Let { local, value, .. } => self.expression(*local, value),
+            Statement::Scope(body) | Statement::Redirect { body, .. } => self.block(*body),
+            Statement::If { arms, otherwise } => {
+                let mut goes_on = false;
+                for (condition, body) in arms {
+                    let answers = self.condition(condition);
+                    goes_on |= answers.yes && self.block(*body);
+                    if !answers.no {
+                        return goes_on;
+                    }
+                }
+                self.block(*otherwise) || goes_on
+            }
+            Statement::MatchTag { arms, .. } | Statement::MatchType { arms, .. } => {
+                arms.iter().filter(|&&arm| self.block(arm)).count() > 0
+            }
+            Statement::Loop { is_filled, body, .. } => self.block(*body) || !is_filled,
+            Statement::Yield { choice, .. } => {
+                self.yielded.insert(*choice);
+                false
+            }
+            Statement::Answer(condition) => {
+                let answers = self.condition(condition);
+                self.answers.yes |= answers.yes;
+                self.answers.no |= answers.no;
+                false
+            }
+            Statement::Call { routine, .. } => self.call(routine.index()),
+            Statement::Fail(failure) => {
+                self.met.insert(*failure);
+                !(self.is_fatal)(*failure)
+            }
+            _ => true,
+        }
+    }
+
+    fn expression(&mut self, local: Local, expression: &Expression) -> bool {
+        match expression {
+            Expression::Choice(body) => self.block(*body) | self.yielded.remove(&local),
+            Expression::List(body) | Expression::Object(body) | Expression::Text(body) => {
+                self.block(*body)
+            }
+            Expression::Truth(condition) => {
+                let answers = self.condition(condition);
+                answers.yes || answers.no
+            }
+            _ => true,
+        }
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Answers {
+        match condition {
+            Condition::Known(truth) => Answers { yes: *truth, no: !truth },
+            Condition::Not(inner) => self.condition(inner).negated(),
+            Condition::All(operands) => self.all(operands, |answers| answers),
+            Condition::Any(operands) => self.all(operands, Answers::negated).negated(),
+            Condition::Block(body) => {
+                let outer = std::mem::take(&mut self.answers);
+                let has_failed = self.block(*body);
+                let answers = std::mem::replace(&mut self.answers, outer);
+                // After a failure that is passed over, both ways stay open.
+                if has_failed { Answers::EITHER } else { answers }
+            }
+            _ => Answers::EITHER,
+        }
+    }
+
+    /// The answers of `&&` over `operands`, each seen through `view`.
+    fn all(&mut self, operands: &[Condition], view: fn(Answers) -> Answers) -> Answers {
+        let mut whole = Answers { yes: true, no: false };
+        for operand in operands {
+            if whole.yes {
+                let answers = view(self.condition(operand));
+                whole = Answers { yes: answers.yes, no: whole.no || answers.no };
+            }
+        }
+        whole
+    }
+}

@@ -1,0 +1,139 @@
+//! Finding what a name means.
+//!
+//! In a transformer that is settled while compiling. In a template an absent field lets the search
+//! go on outward, so a name can become a chain: this loop's `limit`, or else the root's.
+
+use torok_vm::Dialect;
+use torok_vm::bytecode::{Pass, Test};
+use torok_vm::diagnostic::Span;
+
+use super::cases::{map_cases, or_else, when};
+use super::context::Context;
+use super::members::member;
+use super::scope::{LevelId, Role, Scope, Visible};
+use super::sections;
+use crate::definition::Definition;
+use crate::tree::Literal;
+use crate::typed::{Condition, Expression, Value};
+use crate::types::{Ty, Type};
+
+/// The value of a name that must mean something, sought from the level `from` outward.
+pub(super) fn resolve(cx: &mut Context<'_>, name: &str, scope: Scope, from: LevelId) -> Value {
+    let Some(found) = find(cx, name, cx.span(), scope, from) else {
+        let help = cx.scopes.help_for(&cx.types, scope, name);
+        let message = format!("`{name}` is not defined here");
+        // Only transformers have a legacy of broken rules to put up with.
+        return if cx.dialect == Dialect::Transformer {
+            cx.mistake(message, help)
+        } else {
+            cx.error(message, help)
+        };
+    };
+    // A lone expression's scope is its data, so only then can an undefined name be told.
+    let is_of_data = cx.dialect == Dialect::Expression && cx.scopes.level(from).depth == 0;
+    if is_of_data && cx.scopes.visible(&cx.types, scope, name) == Visible::Perhaps {
+        let is_absent = Condition::Not(Box::new(Condition::Test(found.clone(), Test::Present)));
+        when(cx, is_absent, |cx| _ = cx.fail(format!("`{name}` is not defined"), None));
+    }
+    found
+}
+
+/// The value of the `name` at `span`, or `None` if it cannot mean anything.
+pub(super) fn find(
+    cx: &mut Context<'_>,
+    name: &str,
+    span: Span,
+    scope: Scope,
+    from: LevelId,
+) -> Option<Value> {
+    cx.tables.note_scope(span, scope);
+    let found = Name { name, span, scope }.seek(cx, Some(from))?;
+    cx.tables.note_constant(span, &found);
+    Some(found)
+}
+
+/// A name where it is used.
+#[derive(Clone, Copy)]
+struct Name<'n> {
+    name: &'n str,
+    span: Span,
+    scope: Scope,
+}
+
+impl Name<'_> {
+    /// Seeks it in `level` and outward. `None` lies beyond the last level that is searched.
+    fn seek(self, cx: &mut Context<'_>, level: Option<LevelId>) -> Option<Value> {
+        let depth = level.map_or(0, |level| cx.scopes.level(level).depth);
+        if let Some(variable) =
+            cx.scopes.variable(self.scope, self.name).filter(|variable| variable.depth >= depth)
+        {
+            cx.tables.note_definition(self.span, Definition::Variable(variable.span));
+            return Some(variable.value.clone());
+        }
+        let Some(level) = level else { return self.built_in(cx) };
+        if let Some(key) = cx.scopes.level(level).key_called(self.name) {
+            cx.tables.note_definition(self.span, Definition::Variable(key));
+            return sections::pass(cx, level, Pass::Index);
+        }
+        let element = cx.scopes.level(level).element.clone();
+        let outer = cx.scopes.searched(level).nth(1);
+        if cx.scopes.context_has(&cx.types, element.ty, self.name) == Visible::No {
+            return self.seek(cx, outer);
+        }
+        let found = map_cases(cx, &element, &mut |cx, case| self.in_context(cx, case));
+        let may_be_absent = matches!(
+            *cx.types.get(found.ty),
+            Type::Data | Type::Maybe(_) | Type::Mixed(_) | Type::Nothing
+        );
+        if cx.dialect == Dialect::Transformer || !may_be_absent || !self.may_lie_beyond(cx, outer) {
+            return Some(found);
+        }
+        Some(or_else(cx, &found, Test::Present, |cx| {
+            self.seek(cx, outer).unwrap_or(Value::NOTHING)
+        }))
+    }
+
+    /// Its value as a field of `context`.
+    fn in_context(self, cx: &mut Context<'_>, context: Value) -> Value {
+        match cx.scopes.context_has(&cx.types, context.ty, self.name) {
+            Visible::No => Value::NOTHING,
+            Visible::Perhaps => {
+                let entry = Expression::Key {
+                    object: context,
+                    key: self.name.into(),
+                    through_lists: false,
+                };
+                cx.builder.compute(Ty::DATA, entry)
+            }
+            Visible::Yes => {
+                if let Some(definition) = cx.types.member_definition(context.ty, self.name) {
+                    cx.tables.note_definition(self.span, definition);
+                }
+                member(cx, context, self.name)
+            }
+        }
+    }
+
+    /// Whether it could be found from the level `outer` outward.
+    fn may_lie_beyond(self, cx: &Context<'_>, outer: Option<LevelId>) -> bool {
+        let is_visible_from = |level| {
+            let mut outside = self.scope;
+            outside.level = level;
+            cx.scopes.visible(&cx.types, outside, self.name) != Visible::No
+        };
+        outer.is_some_and(is_visible_from) || matches!(self.name, "root" | "value")
+    }
+
+    /// The names that mean something unless the program or the data gives them another meaning.
+    fn built_in(self, cx: &Context<'_>) -> Option<Value> {
+        let innermost = cx.scopes.level(self.scope.level);
+        let filters_a_scalar =
+            matches!(innermost.role, Role::Filter) && cx.types.is_plain(innermost.element.ty);
+        match self.name {
+            "root" => Some(cx.scopes.root(self.scope)),
+            "true" | "false" => Some(Value::literal(Literal::Bool(self.name == "true"))),
+            "value" if filters_a_scalar => Some(innermost.element.clone()),
+            _ => None,
+        }
+    }
+}

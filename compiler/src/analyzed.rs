@@ -1,0 +1,149 @@
+//! The second stage as a whole: a program with its diagnostics, and the answers that tools ask for.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use torok_vm::Dialect;
+use torok_vm::bytecode::Verified;
+use torok_vm::diagnostic::{Diagnostic, SourceId, Span, has_errors};
+use torok_vm::functions::Measure;
+use torok_vm::units::Unit;
+
+use crate::analysis::{self, Semantics};
+use crate::codegen;
+use crate::definition::Definition;
+use crate::lints::{self, Subject};
+use crate::parsed::Parsed;
+use crate::sources::Sources;
+use crate::syntax::{BrokenParts, SyntaxTree};
+use crate::tree::Module;
+
+/// Everything that is known about a program before any data is read.
+pub struct Analysis {
+    module: Module,
+    trees: Vec<SyntaxTree>,
+    semantics: Semantics,
+    /// Where the schema defines each of its names.
+    schema_definitions: Vec<(Span, Definition)>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Parsed {
+    /// Analyses whatever could be read. `sources` lets messages quote what was written.
+    pub fn analyze(self, sources: &Sources) -> Analysis {
+        let Self { module, trees, schema, errors, tree_errors } = self;
+        let needs_schema = module.dialect == Dialect::Transformer || schema.is_some();
+        let schema = schema.unwrap_or_default();
+        let (mut semantics, type_errors) = match module.schema {
+            None if needs_schema => (Semantics::none(&module), Vec::new()),
+            _ => analysis::analyze(&module, sources),
+        };
+        for &(span, definition) in schema.definitions.iter().chain(&schema.uses) {
+            semantics.tables.note_definition(span, definition);
+        }
+
+        let mut found = tree_errors;
+        // What follows from a broken schema is no news.
+        if schema.errors.is_empty() {
+            found.extend(type_errors);
+            let has_errors = !errors.is_empty() || !found.is_empty();
+            let nodes = module.nodes().collect();
+            found.extend(lints::run(&Subject {
+                module: &module,
+                sources,
+                semantics: &semantics,
+                has_errors,
+                nodes,
+            }));
+        }
+        if !errors.is_empty() {
+            let broken = BrokenParts::of(&trees);
+            found.retain(|diagnostic| !broken.hold(diagnostic));
+        }
+        found.extend(errors);
+        // The count of the errors that are not shown has no place, and comes last.
+        found.sort_by_key(|diagnostic| (diagnostic.span().is_none(), diagnostic.span()));
+        let distinct: IndexSet<Diagnostic, FxBuildHasher> =
+            schema.errors.into_iter().chain(found).collect();
+        Analysis {
+            module,
+            trees,
+            semantics,
+            schema_definitions: schema.definitions,
+            diagnostics: distinct.into_iter().collect(),
+        }
+    }
+}
+
+impl Analysis {
+    /// The errors and the warnings: the schema's first, and then in the order of the sources.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// The bytecode, or if there are errors, all the diagnostics.
+    pub fn generate(&self) -> Result<Verified, Vec<Diagnostic>> {
+        if has_errors(&self.diagnostics) {
+            return Err(self.diagnostics.clone());
+        }
+        codegen::generate(&self.module, &self.semantics).map_err(|error| vec![error])
+    }
+
+    /// The code tree, for the interpreter.
+    pub fn into_module(self) -> Module {
+        self.module
+    }
+
+    /// The syntax tree of one of the program's files.
+    pub fn tree(&self, source: SourceId) -> Option<&SyntaxTree> {
+        self.trees.iter().find(|tree| tree.source() == source)
+    }
+
+    /// What the name at `span` refers to, or defines.
+    pub fn definitions_at(&self, span: Span) -> &[Definition] {
+        self.semantics.tables.definitions.get(&span).map_or(&[], |definitions| definitions)
+    }
+
+    /// The name by which `definition` is defined, unless it is built in.
+    pub fn place_of(&self, definition: Definition) -> Option<Span> {
+        match definition {
+            Definition::Variable(span) => Some(span).filter(|span| *span != Span::default()),
+            // An inherited field is defined in its base.
+            Definition::Field(record, field) => {
+                Some(self.semantics.types.schema.record(record).fields[field].span)
+            }
+            _ => self
+                .schema_definitions
+                .iter()
+                .find(|(_, defined)| *defined == definition)
+                .map(|&(span, _)| span),
+        }
+    }
+
+    /// The names of the types that the expression or the name at `span` has.
+    pub fn types_at(&self, span: Span) -> Vec<String> {
+        let Semantics { types, tables, .. } = &self.semantics;
+        let names: IndexSet<String> =
+            tables.types_at(span).iter().map(|&ty| types.name(ty)).collect();
+        names.into_iter().collect()
+    }
+
+    /// The units that the expression or the name at `span` has.
+    pub fn units_at(&self, span: Span) -> Vec<Unit> {
+        let Semantics { types, tables, .. } = &self.semantics;
+        let measures = tables.types_at(span).iter().flat_map(|&ty| types.measures(ty));
+        let units: IndexSet<Unit> = measures
+            .filter(|&measure| measure != Measure::PLAIN)
+            .filter_map(Measure::unit)
+            .collect();
+        units.into_iter().collect()
+    }
+
+    /// The names that could stand in place of the name or the gap at `span`.
+    pub fn names_at(&self, span: Span) -> Vec<&str> {
+        let Semantics { types, tables, scopes, .. } = &self.semantics;
+        if let Some(step) = tables.steps.get(&span).filter(|used| !used.step.is_search) {
+            return step.receivers.iter().flat_map(|&ty| types.member_names(ty)).collect();
+        }
+        tables.scopes.get(&span).map(|&scope| scopes.names(types, scope)).unwrap_or_default()
+    }
+}

@@ -1,0 +1,94 @@
+//! Expressions that read as one thing and mean another.
+
+use torok_vm::diagnostic::{Diagnostic, excerpt};
+use torok_vm::functions::Function;
+use torok_vm::{Dialect, names};
+
+use super::{Subject, Warnings};
+use crate::analysis::scope::Visible;
+use crate::tree::{Form, Literal};
+use crate::types::Type;
+
+/// A union's value compared with a string that is none of its tags.
+pub(super) fn unknown_variant(subject: &Subject<'_>, warnings: &mut Warnings) {
+    let types = subject.types();
+    for node in &subject.nodes {
+        let Form::Call(function, [left, right]) = node.form() else { continue };
+        for (value, constant) in [(left, right), (right, left)] {
+            let Some(Literal::Text(tag)) =
+                subject.constant_of(constant).filter(|_| function.is_comparison())
+            else {
+                continue;
+            };
+            for &ty in subject.tables().types_at(value.span()) {
+                let [leaf] = types.leaves(ty)[..] else { continue };
+                let Type::Union { union, .. } = *types.get(leaf) else { continue };
+                let union = types.schema.union(union);
+                if union.variant(tag).is_none() {
+                    let warning = Diagnostic::warning(format!(
+                        "`{}` has no variant `{}`",
+                        union.name,
+                        excerpt(tag)
+                    ))
+                    .at(node.span(), "these are never equal")
+                    .maybe_help(names::suggest(
+                        tag,
+                        "variants",
+                        union.variant_names(),
+                    ));
+                    warnings.push(warning);
+                }
+            }
+        }
+    }
+}
+
+/// `${name}` between double quotes, where it is plain text, if the name means something there.
+pub(super) fn hole_in_quotes(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for node in subject.nodes.iter().filter(|_| subject.dialect() == Dialect::Transformer) {
+        let Some(Literal::Text(text)) = node.literal() else { continue };
+        let Some(&scope) = subject.tables().scopes.get(&node.span()) else { continue };
+        let is_defined = |name: &&str| {
+            subject.semantics.scopes.visible(subject.types(), scope, name) == Visible::Yes
+        };
+        let mut holes = text.split("${").skip(1).map(names::leading_name);
+        if let Some(name) =
+            holes.find(is_defined).filter(|_| subject.sources.quote(node.span()).starts_with('"'))
+        {
+            let warning = Diagnostic::warning(format!("`{name}` is not filled in between double quotes"))
+                .at(node.span(), "this is written out as it stands")
+                .help("only a bar string fills in `${…}`, as in `|text ${name}`; in one, `\\$` is a plain dollar sign");
+            warnings.push(warning);
+        }
+    }
+}
+
+/// `a || b && c`, which Blocktorok groups the other way.
+pub(super) fn and_after_or(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for node in subject.nodes.iter().filter(|_| subject.dialect() == Dialect::Transformer) {
+        let Form::Call(Function::Or, [_, right]) = node.form() else { continue };
+        let Form::Call(Function::And, [first, ..]) = right.form() else { continue };
+        // Parentheses widen a node's span beyond its first operand's.
+        if first.span().start == right.span().start {
+            let warning = Diagnostic::warning(
+                "`&&` binds tighter than `||` here, while Blocktorok reads them from left to right",
+            )
+            .at(right.span(), "this is evaluated as one operand")
+            .help("add parentheses to say which is meant");
+            warnings.push(warning);
+        }
+    }
+}
+
+/// `join(items, ", ")`.
+pub(super) fn swapped_join(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for node in &subject.nodes {
+        let Form::Call(Function::Join, [separator, items]) = node.form() else { continue };
+        if separator.literal().is_none() && matches!(items.literal(), Some(Literal::Text(_))) {
+            let warning = Diagnostic::warning("`join` takes the separator first")
+                .at(node.span(), "this joins one string, and so is that string")
+                .help("write `join(\", \", items)`");
+            warnings.push(warning);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Mistakes with output files.
+
+use rustc_hash::FxHashSet;
+use torok_vm::diagnostic::{Diagnostic, Span};
+
+use super::{Subject, Warnings};
+use crate::tree::{Declaration, Form, Node};
+use crate::types::Type;
+
+/// The places of the `file(…)` calls whose handle `node` may be.
+fn files_of(subject: &Subject<'_>, node: &Node) -> Vec<Span> {
+    let opened =
+        |ty| if let Type::File(span) = *subject.types().get(ty) { Some(span) } else { None };
+    subject.leaves_of(node).filter_map(opened).collect()
+}
+
+/// A file that is opened, and never stands before `<<`.
+pub(super) fn unwritten_file(subject: &Subject<'_>, warnings: &mut Warnings) {
+    if subject.has_errors {
+        return;
+    }
+    let targets = subject.module.declarations().filter_map(|declaration| match declaration {
+        Declaration::Write { file, .. } => Some(file),
+        _ => None,
+    });
+    let written: FxHashSet<Span> = targets.flat_map(|file| files_of(subject, file)).collect();
+    for call in subject.nodes.iter().filter(|node| matches!(node.form(), Form::Call(_, [_]))) {
+        if files_of(subject, call) == [call.span()] && !written.contains(&call.span()) {
+            warnings.push(
+                Diagnostic::warning("nothing is ever written to this file")
+                    .at(call.span(), "it will be empty"),
+            );
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Selector steps that select nothing.
+
+use torok_vm::diagnostic::Diagnostic;
+use torok_vm::{descend, names};
+
+use super::{Subject, Warnings};
+use crate::analysis::tables::NamedStep;
+use crate::tree::{Form, Node, Step};
+use crate::types::{Search, Ty, Types};
+
+/// A step that names what none of the types that reach it has.
+pub(super) fn selects_nothing(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for used in subject.tables().steps.values().filter(|used| !used.selects) {
+        let (message, help) = why_nothing(subject.types(), &used.step, used.receivers[0]);
+        warnings.push(
+            Diagnostic::warning(message)
+                .at(used.step.span, "this selects nothing")
+                .maybe_help(help),
+        );
+    }
+}
+
+/// Why `step` finds nothing in a `ty`, and what to do about it.
+pub(super) fn why_nothing(types: &Types, step: &NamedStep, ty: Ty) -> (String, Option<String>) {
+    let (schema, name, receiver) = (&types.schema, &step.name, types.name(ty));
+    if !step.is_search {
+        let help = names::suggest(name, "choices", types.member_names(ty));
+        (format!("`{receiver}` has no field or variant `{name}`"), help)
+    } else if schema.records.is_empty() {
+        (format!("`::{name}` needs a schema to know types by"), None)
+    } else if Search::named(schema, name, false).is_some() {
+        (format!("`{receiver}` holds no value of the type `{name}`"), None)
+    } else {
+        let known = schema.named.iter().map(|&kind| schema.type_name(kind));
+        (format!("the schema has no type `{name}`"), names::suggest(name, "types", known))
+    }
+}
+
+/// In other languages `for x: items` would name the element. Here `x.field` is silently absent.
+pub(super) fn field_of_key(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for node in &subject.nodes {
+        if let Form::Loop { body, key: Some(key), .. } = node.form() {
+            fields_of(key, body, warnings);
+        }
+    }
+}
+
+fn fields_of(key: &str, node: &Node, warnings: &mut Warnings) {
+    let is_key = |node: &Node| matches!(node.form(), Form::Name(name) if name == key);
+    let same_scope = match node.form() {
+        Form::Select(Some(from), Step::Field(field, _)) if is_key(from) => {
+            let warning = Diagnostic::warning(format!(
+                "`{key}` is the loop's key or index, which has no fields"
+            ))
+            .at(node.span(), "this selects nothing")
+            .help(format!("the element's field is `{field}` alone"));
+            return warnings.push(warning);
+        }
+        // Past these, the name may mean something else.
+        Form::Loop { sequence, .. }
+        | Form::For { sequence, .. }
+        | Form::Select(Some(sequence), _) => std::slice::from_ref(sequence),
+        _ => node.args(),
+    };
+    same_scope.iter().for_each(|arg| descend(|| fields_of(key, arg, warnings)));
+}

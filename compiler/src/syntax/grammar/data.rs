@@ -1,0 +1,86 @@
+//! The grammar of `.blok` data files. It knows no schema, so it checks only their shape.
+
+use chumsky::prelude::*;
+use torok_vm::number;
+
+use crate::syntax::Kind;
+use crate::syntax::build::is_blank;
+use crate::syntax::parser::{Grammar, enclosed, name_length, nested, node, token_then, when};
+use crate::syntax::recovery::{expected, recovering};
+
+/// The length of the blanks and comments that `text` starts with. Data allows more blanks than code.
+fn blanks(text: &str) -> usize {
+    let mut rest = text.trim_start_matches(is_blank);
+    while rest.starts_with("--") {
+        rest = rest[rest.find('\n').unwrap_or(rest.len())..].trim_start_matches(is_blank);
+    }
+    text.len() - rest.len()
+}
+
+fn token<'s>(
+    kind: Kind,
+    label: &'static str,
+    scan: impl Fn(&'s str) -> Option<usize> + Clone + 's,
+) -> impl Grammar<'s> {
+    token_then(kind, label, scan, blanks)
+}
+
+fn symbol<'s>(text: &'static str) -> impl Grammar<'s> {
+    token(Kind::Symbol, text, move |rest| rest.starts_with(text).then_some(text.len()))
+}
+
+fn string_length(rest: &str) -> Option<usize> {
+    let mut chars = rest.strip_prefix('"')?.chars();
+    loop {
+        match chars.next()? {
+            '"' => return Some(rest.len() - chars.as_str().len()),
+            '\\' => _ = chars.next(),
+            _ => {}
+        }
+    }
+}
+
+fn starts_field(rest: &str) -> bool {
+    name_length(rest)
+        .is_some_and(|length| rest[length + blanks(&rest[length..])..].starts_with(':'))
+}
+
+/// How much to skip after an error: up to the next line that starts a field, or to the `}` that
+/// closes the block that the error is in.
+fn broken_field(rest: &str, in_block: bool) -> Option<usize> {
+    let mut depth = 0;
+    let end = rest.char_indices().find(|&(at, c)| {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        let starts_next = || starts_field(rest[at + 1..].trim_start_matches([' ', '\t']));
+        (depth < 0 && in_block) || (c == '\n' && depth <= 0 && starts_next())
+    });
+    Some(end.map_or(rest.len(), |(at, _)| at)).filter(|&length| length > 0)
+}
+
+pub(super) fn file<'s>() -> impl Grammar<'s> {
+    let field = recursive(|field| {
+        let value = recursive(|value| {
+            let digits =
+                token(Kind::Number, "", |rest| Some(number::scan(rest.as_bytes())?.text.len()));
+            let unit = token(Kind::Unit, "", |rest| Some(enclosed(rest, '(', ')')?.len() + 2));
+            let fields = recovering(field, |rest| broken_field(rest, true));
+            let items = value.clone().separated_by(symbol(",")).allow_trailing();
+            let tag =
+                token(Kind::Word, "", |rest| name_length(rest).filter(|_| !starts_field(rest)));
+            let payload = when(|_, rest| !rest.starts_with('[')).then(value);
+            let any = choice((
+                node(Kind::NumberLiteral, digits.then(unit.or_not())),
+                node(Kind::StringLiteral, token(Kind::String, "", string_length)),
+                node(Kind::DataBlock, group((symbol("{"), fields, expected(symbol("}"))))),
+                node(Kind::List, group((symbol("["), items, expected(symbol("]"))))),
+                node(Kind::DataVariant, tag.then(payload.or_not())),
+            ));
+            nested(any.labelled("a value")).boxed()
+        });
+        let name = token(Kind::Word, "a field's name", name_length);
+        let comma = symbol(",").labelled("").or_not();
+        node(Kind::DataField, group((name, expected(symbol(":")), expected(value), comma))).boxed()
+    });
+    token(Kind::Whitespace, "", |_| Some(0))
+        .ignore_then(recovering(field, |rest| broken_field(rest, false)))
+}

@@ -1,0 +1,134 @@
+//! The syntax tree, and a cheap handle for moving about in it.
+//!
+//! All parts lie in one vector, each before its children. Nothing here recurses, so a sum of a
+//! million terms, which is a tree as deep, can be built, searched and dropped.
+
+use std::fmt;
+use std::ops::Range;
+
+use torok_vm::diagnostic::{SourceId, Span};
+
+use super::Kind;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Part {
+    pub kind: Kind,
+    pub start: u32,
+    pub end: u32,
+    pub parent: u32,
+    /// The position after its last descendant.
+    pub after: u32,
+}
+
+/// One text, as tokens and the nodes that group them.
+pub struct SyntaxTree {
+    pub(super) source: SourceId,
+    pub(super) text: Box<str>,
+    pub(super) parts: Vec<Part>,
+}
+
+impl SyntaxTree {
+    /// The node that holds everything.
+    pub fn root(&self) -> SyntaxNode<'_> {
+        SyntaxNode { tree: self, position: 0 }
+    }
+
+    /// The text that was parsed.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The file that the text is.
+    pub fn source(&self) -> SourceId {
+        self.source
+    }
+}
+
+/// One line for each part, indented by its depth.
+impl fmt::Debug for SyntaxTree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for node in self.root().descendants() {
+            writeln!(f, "{}{node:?}", "  ".repeat(node.ancestors().count()))?;
+        }
+        Ok(())
+    }
+}
+
+/// A node or a token of a [`SyntaxTree`].
+#[derive(Clone, Copy)]
+pub struct SyntaxNode<'t> {
+    tree: &'t SyntaxTree,
+    position: u32,
+}
+
+impl<'t> SyntaxNode<'t> {
+    fn part(self) -> &'t Part {
+        &self.tree.parts[self.position as usize]
+    }
+
+    fn at(self, position: u32) -> Self {
+        Self { position, ..self }
+    }
+
+    /// What it is.
+    pub fn kind(self) -> Kind {
+        self.part().kind
+    }
+
+    /// Its bytes in the text. A node starts and ends with a token that is not trivia.
+    pub fn range(self) -> Range<usize> {
+        self.span().range()
+    }
+
+    /// Its place.
+    pub fn span(self) -> Span {
+        Span { source: self.tree.source, start: self.part().start, end: self.part().end }
+    }
+
+    /// Its text.
+    pub fn text(self) -> &'t str {
+        &self.tree.text[self.range()]
+    }
+
+    /// The tree that it is part of.
+    pub fn tree(self) -> &'t SyntaxTree {
+        self.tree
+    }
+
+    /// The nodes that it lies in, from the inside out.
+    pub fn ancestors(self) -> impl Iterator<Item = Self> {
+        let parent = |node: &Self| (node.position > 0).then(|| node.at(node.part().parent));
+        std::iter::successors(parent(&self), parent)
+    }
+
+    /// Everything directly in it, trivia too.
+    pub fn children(self) -> impl Iterator<Item = Self> + Clone {
+        let end = self.part().after;
+        let child = move |position: u32| (position < end).then(|| self.at(position));
+        std::iter::successors(child(self.position + 1), move |previous| {
+            child(previous.part().after)
+        })
+    }
+
+    /// The nodes directly in it, without the tokens.
+    pub fn nodes(self) -> impl Iterator<Item = Self> + Clone {
+        self.children().filter(|child| !child.kind().is_token())
+    }
+
+    /// Its first child of this `kind`.
+    pub fn child(self, kind: Kind) -> Option<Self> {
+        self.children().find(|child| child.kind() == kind)
+    }
+
+    /// Itself and everything in it, in the order of the text.
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
+        (self.position..self.part().after).map(move |position| self.at(position))
+    }
+}
+
+impl fmt::Debug for SyntaxNode<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.kind())?;
+        if self.kind().is_token() { write!(f, " {:?}", self.text()) } else { Ok(()) }
+    }
+}
