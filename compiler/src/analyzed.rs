@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 use torok_vm::Dialect;
 use torok_vm::bytecode::Verified;
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span, has_errors};
-use torok_vm::functions::Measure;
+use torok_vm::functions::{Function, Measure};
 use torok_vm::units::Unit;
 
 use crate::analysis::{self, Semantics};
@@ -14,7 +14,7 @@ use crate::definition::Definition;
 use crate::lints::{self, Subject};
 use crate::parsed::Parsed;
 use crate::sources::Sources;
-use crate::syntax::{BrokenParts, SyntaxTree};
+use crate::syntax::{BrokenParts, Kind, SyntaxTree};
 use crate::tree::Module;
 
 /// Everything that is known about a program before any data is read.
@@ -99,8 +99,19 @@ impl Analysis {
     }
 
     /// What the name at `span` refers to, or defines.
-    pub fn definitions_at(&self, span: Span) -> &[Definition] {
-        self.semantics.tables.definitions.get(&span).map_or(&[], |definitions| definitions)
+    pub fn definitions_at(&self, span: Span) -> Vec<Definition> {
+        match self.semantics.tables.definitions.get(&span) {
+            Some(definitions) => definitions.to_vec(),
+            None => self.function_at(span).map(Definition::Function).into_iter().collect(),
+        }
+    }
+
+    /// The built-in function that is called by the name at `span`. That takes no analysis to tell.
+    fn function_at(&self, span: Span) -> Option<Function> {
+        let mut nodes = self.tree(span.source)?.root().descendants();
+        let name = nodes.find(|node| node.kind() == Kind::Word && node.span() == span)?;
+        let is_called = matches!(name.ancestors().next()?.kind(), Kind::Call | Kind::MethodCall);
+        Function::named(name.text()).filter(|_| is_called)
     }
 
     /// The name by which `definition` is defined, unless it is built in.

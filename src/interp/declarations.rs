@@ -53,7 +53,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                 for element in self.evaluate(selector, scope)?.leaves() {
                     if element.position().is_none() {
                         return Err(self.fault(
-                            "`in` enters only blocks and variants".to_owned(),
+                            "`in` enters blocks and variants".to_owned(),
                             selector,
                             scope,
                         ));

@@ -1,10 +1,12 @@
 //! The state of one analysis, and the ways to nest blocks and to report errors.
 
+use rustc_hash::FxHashSet;
 use torok_vm::bytecode::{Failure, RoutineId};
 use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::trap::Trap;
 use torok_vm::{Dialect, descend};
 
+use super::names::Lookups;
 use super::rules::Rules;
 use super::scope::Scopes;
 use super::tables::Tables;
@@ -31,11 +33,15 @@ pub(super) struct Context<'m> {
     pub searches: search::Routines,
     /// The failures that are the program's doing. `flow` tells which of them are errors.
     pub mistakes: Vec<FailureId>,
-    errors: Vec<Diagnostic>,
+    pub names: Lookups,
 }
 
 impl<'m> Context<'m> {
-    pub(super) fn new(module: &'m Module, sources: &'m Sources) -> Self {
+    pub(super) fn new(
+        module: &'m Module,
+        sources: &'m Sources,
+        partly_defined: FxHashSet<Span>,
+    ) -> Self {
         Self {
             dialect: module.dialect,
             sources,
@@ -46,12 +52,13 @@ impl<'m> Context<'m> {
             rules: Rules::new(module),
             searches: search::Routines::default(),
             mistakes: Vec::new(),
-            errors: Vec::new(),
+            names: Lookups::new(partly_defined),
         }
     }
 
     pub(super) fn finish(self) -> (Semantics, Vec<Diagnostic>) {
-        let Self { types, scopes, mut tables, builder, mistakes, mut errors, .. } = self;
+        let Self { types, scopes, mut tables, builder, mistakes, names, .. } = self;
+        let mut errors = names.into_errors();
         let failures = flow::classify(&builder.program, &mistakes);
         errors.extend(failures.certain);
         tables.possible_failures = failures.possible;
@@ -145,11 +152,5 @@ impl<'m> Context<'m> {
         let diagnostic = self.describe(trap, operands);
         let span = diagnostic.span().unwrap_or(self.span());
         self.at(span, |cx| cx.mistake(diagnostic.message, diagnostic.help))
-    }
-
-    /// Reports an error, whether or not any input gets here.
-    pub(super) fn error(&mut self, message: String, help: Option<String>) -> Value {
-        self.errors.push(Diagnostic::error(message).at(self.span(), "here").maybe_help(help));
-        Value::NEVER
     }
 }

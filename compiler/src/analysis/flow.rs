@@ -22,41 +22,55 @@ pub(super) struct Classified {
     pub possible: Vec<Diagnostic>,
 }
 
+impl Classified {
+    fn add(&mut self, diagnostic: Diagnostic, is_certain: bool) {
+        let list = if is_certain { &mut self.certain } else { &mut self.possible };
+        list.push(diagnostic);
+    }
+}
+
 pub(super) fn classify(program: &Program, mistakes: &[FailureId]) -> Classified {
     let mistakes: Failures = mistakes.iter().copied().collect();
     let ignoring_failures = Walk::run(program, &|_| false);
-    let mut certain = Failures::default();
-    let can_succeed =
-        |is_fatal: &dyn Fn(FailureId) -> bool| Walk::run(program, is_fatal).returns(0);
-    if ignoring_failures.returns(0)
-        && !mistakes.is_empty()
-        && !can_succeed(&|failure| mistakes.contains(&failure))
-    {
-        let met =
-            || mistakes.iter().copied().filter(|mistake| ignoring_failures.met.contains(mistake));
-        let is_unavoidable = |&mistake: &FailureId| !can_succeed(&|failure| failure == mistake);
-        certain = met().take(MOST_TESTED).filter(is_unavoidable).collect();
-        // If no single one is certain, it is certain that one of them is met.
-        if certain.is_empty() {
-            certain = met().collect();
-        }
-    }
-    let mut classified = Classified::default();
-    let mut add = |diagnostic, is_certain: bool| {
-        if is_certain { &mut classified.certain } else { &mut classified.possible }
-            .push(diagnostic);
+    let certain = match ignoring_failures.returns(0) {
+        true => certain_mistakes(program, &mistakes),
+        false => Failures::default(),
     };
+    let mut classified = Classified::default();
     for mistake in &mistakes {
         let (span, failure) = program.failure(*mistake);
-        add(failure.locate(*span, None), certain.contains(mistake));
+        classified.add(failure.locate(*span, None), certain.contains(mistake));
     }
-    if let Some(Purpose::Rule(selector)) =
-        ignoring_failures.endless.map(|routine| program.routines[routine].purpose)
-    {
+    let endless = ignoring_failures.endless.map(|routine| program.routines[routine].purpose);
+    if let Some(Purpose::Rule(selector)) = endless {
         let error = Diagnostic::error("this rule renders itself without end").at(selector, "here");
-        add(error, !ignoring_failures.returns(0));
+        classified.add(error, !ignoring_failures.returns(0));
     }
     classified
+}
+
+/// The mistakes that keep every input from being rendered.
+fn certain_mistakes(program: &Program, mistakes: &Failures) -> Failures {
+    if mistakes.is_empty() {
+        return Failures::default();
+    }
+    // A path that fails for another reason is no way around a mistake, unless all of them do.
+    let is_other = |failure| !mistakes.contains(&failure);
+    let others_count = Walk::run(program, &is_other).returns(0);
+    let walk = |is_fatal: &dyn Fn(FailureId) -> bool| {
+        let ends_run = |failure| if is_other(failure) { others_count } else { is_fatal(failure) };
+        let walk = Walk::run(program, &ends_run);
+        (walk.returns(0), walk.met)
+    };
+    if walk(&|_| true).0 {
+        return Failures::default();
+    }
+    let (_, met) = walk(&|_| false);
+    let met = || mistakes.iter().copied().filter(|mistake| met.contains(mistake));
+    let is_unavoidable = |&mistake: &FailureId| !walk(&|failure| failure == mistake).0;
+    let unavoidable: Failures = met().take(MOST_TESTED).filter(is_unavoidable).collect();
+    // If no single one is certain, it is certain that one of them is met.
+    if unavoidable.is_empty() { met().collect() } else { unavoidable }
 }
 
 /// The answers that a condition can give.

@@ -39,6 +39,7 @@ mod units;
 mod values;
 
 use context::Context;
+use rustc_hash::FxHashSet;
 use scope::Scopes;
 use tables::Tables;
 use torok_vm::diagnostic::{Diagnostic, Span};
@@ -81,8 +82,24 @@ pub(crate) fn analyze(module: &Module, sources: &Sources) -> (Semantics, Vec<Dia
     if let Body::Pattern { .. } = module.body {
         return (Semantics::none(module), Vec::new());
     }
-    let mut context = Context::new(module, sources);
-    let cx = &mut context;
+    // A loop's body is analysed for each type of element, and a name that only some of them have
+    // is absent for the others. That shows only afterwards, so such a module is analysed again.
+    let mut partly_defined = FxHashSet::default();
+    loop {
+        let mut context = Context::new(module, sources, partly_defined);
+        main_routine(&mut context, module);
+        rules::check_unused(&mut context);
+        if context.is_exhausted() {
+            return (Semantics::none(module), vec![too_complex()]);
+        }
+        match context.names.more_partly_defined() {
+            Some(more) => partly_defined = more,
+            None => return context.finish(),
+        }
+    }
+}
+
+fn main_routine<'m>(cx: &mut Context<'m>, module: &'m Module) {
     let root_type = match &module.schema {
         Some(schema) => cx.types.of_kind(Kind::Block(schema.root())),
         None => Ty::DATA,
@@ -97,9 +114,4 @@ pub(crate) fn analyze(module: &Module, sources: &Sources) -> (Semantics, Vec<Dia
             Body::Pattern { .. } => {}
         }
     });
-    rules::check_unused(cx);
-    if cx.is_exhausted() {
-        return (Semantics::none(module), vec![too_complex()]);
-    }
-    context.finish()
 }

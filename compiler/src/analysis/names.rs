@@ -3,9 +3,10 @@
 //! In a transformer that is settled while compiling. In a template an absent field lets the search
 //! go on outward, so a name can become a chain: this loop's `limit`, or else the root's.
 
+use rustc_hash::FxHashSet;
 use torok_vm::Dialect;
 use torok_vm::bytecode::{Pass, Test};
-use torok_vm::diagnostic::Span;
+use torok_vm::diagnostic::{Diagnostic, Span};
 
 use super::cases::{map_cases, or_else, when};
 use super::context::Context;
@@ -17,18 +18,41 @@ use crate::tree::Literal;
 use crate::typed::{Condition, Expression, Value};
 use crate::types::{Ty, Type};
 
+/// Which of a template's names were found. One that never is, is an error even if no input gets
+/// to it.
+pub(super) struct Lookups {
+    /// The names that an earlier analysis found for some types only.
+    partly_defined: FxHashSet<Span>,
+    found: FxHashSet<Span>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Lookups {
+    pub(super) fn new(partly_defined: FxHashSet<Span>) -> Self {
+        Self { partly_defined, found: FxHashSet::default(), errors: Vec::new() }
+    }
+
+    /// All the names that are found for some types only, if any of them was taken for an error.
+    pub(super) fn more_partly_defined(&self) -> Option<FxHashSet<Span>> {
+        let undefined = self.errors.iter().filter_map(Diagnostic::span);
+        let mut more = undefined.filter(|span| self.found.contains(span)).peekable();
+        more.peek()?;
+        Some(more.chain(self.partly_defined.iter().copied()).collect())
+    }
+
+    pub(super) fn into_errors(self) -> Vec<Diagnostic> {
+        self.errors
+    }
+}
+
 /// The value of a name that must mean something, sought from the level `from` outward.
 pub(super) fn resolve(cx: &mut Context<'_>, name: &str, scope: Scope, from: LevelId) -> Value {
     let Some(found) = find(cx, name, cx.span(), scope, from) else {
-        let help = cx.scopes.help_for(&cx.types, scope, name);
-        let message = format!("`{name}` is not defined here");
-        // Only transformers have a legacy of broken rules to put up with.
-        return if cx.dialect == Dialect::Transformer {
-            cx.mistake(message, help)
-        } else {
-            cx.error(message, help)
-        };
+        return undefined(cx, name, scope);
     };
+    if cx.dialect != Dialect::Transformer {
+        cx.names.found.insert(cx.span());
+    }
     // A lone expression's scope is its data, so only then can an undefined name be told.
     let is_of_data = cx.dialect == Dialect::Expression && cx.scopes.level(from).depth == 0;
     if is_of_data && cx.scopes.visible(&cx.types, scope, name) == Visible::Perhaps {
@@ -36,6 +60,20 @@ pub(super) fn resolve(cx: &mut Context<'_>, name: &str, scope: Scope, from: Leve
         when(cx, is_absent, |cx| _ = cx.fail(format!("`{name}` is not defined"), None));
     }
     found
+}
+
+fn undefined(cx: &mut Context<'_>, name: &str, scope: Scope) -> Value {
+    if cx.names.partly_defined.contains(&cx.span()) {
+        return Value::NOTHING;
+    }
+    let help = cx.scopes.help_for(&cx.types, scope, name);
+    let message = format!("`{name}` is not defined here");
+    // Only transformers have a legacy of broken rules to put up with.
+    if cx.dialect == Dialect::Transformer {
+        return cx.mistake(message, help);
+    }
+    cx.names.errors.push(Diagnostic::error(message).at(cx.span(), "here").maybe_help(help));
+    Value::NEVER
 }
 
 /// The value of the `name` at `span`, or `None` if it cannot mean anything.

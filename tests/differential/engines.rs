@@ -1,0 +1,126 @@
+//! Running one program on every engine.
+
+use std::collections::BTreeMap;
+
+use torok::{Engine, Error, Format, Input, Options, Program, Runner, Schema};
+use torok_compiler::{Language, Sources};
+use torok_vm::container;
+use torok_vm::diagnostic::SourceId;
+
+use crate::verdicts::{agree, is_justified};
+
+/// The files that an input rendered to, by name.
+pub(crate) type Outcome = Result<BTreeMap<String, String>, Error>;
+
+/// The text of a transformer or a template, and of its schema.
+#[derive(Clone)]
+pub(crate) struct Source {
+    pub is_template: bool,
+    pub text: String,
+    pub schema: Option<String>,
+}
+
+impl Source {
+    pub(crate) fn compile(&self) -> Result<Program, Error> {
+        match &self.schema {
+            Some(schema) if !self.is_template => Program::from_transformer(&self.text, schema),
+            schema => Program::from_template("out", &self.text, schema.as_deref()),
+        }
+    }
+
+    /// A program that only the interpreter can run, whatever the compiler thinks of the source.
+    ///
+    /// The interpreter reads an artifact's sources, and needs its bytecode only to load the data.
+    /// So this is an artifact with these sources and the bytecode of an empty program.
+    pub(crate) fn uncompiled(&self) -> Program {
+        let empty = match &self.schema {
+            Some(schema) => Program::from_schema(&Schema::parse(schema).unwrap()),
+            None => Program::from_template("out", "", None),
+        };
+        let bytecode = container::read(&empty.unwrap().to_bytes()).unwrap().program.unwrap();
+        let (language, name) = match self.is_template {
+            true => (Language::Templates, "out.tpl"),
+            false => (Language::Transformer, "transformer.oct"),
+        };
+        let mut sources = Sources::new(language);
+        sources.add(name, self.text.as_str());
+        if let Some(schema) = &self.schema {
+            sources.add("schema.ocs", schema.as_str());
+            sources.schema = Some(SourceId(1));
+        }
+        let artifact = container::write(&sources.options(), &sources.files, bytecode.program());
+        Program::from_bytes(&artifact).unwrap()
+    }
+}
+
+pub(crate) fn render(program: &Program, engine: Engine, input: Input<'_>) -> Outcome {
+    let mut options = Options::default();
+    options.engine = engine;
+    options.max_output = 1 << 20;
+    let mut runner = Runner::new(program, &options);
+    let outputs = runner.render(input)?;
+    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+    Ok(outputs.iter().map(|output| (output.name().to_owned(), text(output.bytes()))).collect())
+}
+
+/// Runs `source` on each input, given as `.blok` and as JSON, and panics if the engines differ.
+pub(crate) fn compare(source: &Source, inputs: &[(String, String)], seed: u64) -> Tally {
+    let describe = |blok: &str| {
+        let schema = source.schema.as_deref().unwrap_or_default();
+        format!("seed {seed}\n{schema}\n{}\n{blok}\n", source.text)
+    };
+    let compiled = source.compile().map(|program| {
+        let reloaded = Program::from_bytes(&program.to_bytes()).unwrap();
+        (program, reloaded)
+    });
+    let mut tally = Tally::default();
+    for (blok, json) in inputs {
+        let as_json = Input::new(json, Format::Json);
+        let input = if source.schema.is_some() { Input::new(blok, Format::Blok) } else { as_json };
+        let (program, reloaded) = match &compiled {
+            Ok(programs) => programs,
+            Err(error) => {
+                assert!(is_justified(source, error, input), "{}\n{error}", describe(blok));
+                tally.refused += 1;
+                continue;
+            }
+        };
+        let expected = render(program, Engine::Interpreter, input);
+        for (route, program, input) in [
+            ("the VM", program, input),
+            ("the artifact, on JSON", reloaded, as_json),
+            ("the VM, on JSON read as YAML", program, Input::new(json, Format::Yaml)),
+        ] {
+            let actual = render(program, Engine::Vm, input);
+            assert!(
+                agree(source, &expected, &actual),
+                "{}\nthe interpreter: {expected:#?}\n{route}: {actual:#?}",
+                describe(blok)
+            );
+        }
+        match expected {
+            Ok(_) => tally.rendered += 1,
+            Err(_) => tally.failed += 1,
+        }
+    }
+    tally
+}
+
+/// How many inputs had each kind of outcome.
+#[derive(Debug, Default)]
+pub(crate) struct Tally {
+    pub rendered: usize,
+    pub failed: usize,
+    /// The compiler refused the program, and the interpreter failed on it.
+    pub refused: usize,
+}
+
+impl std::iter::Sum for Tally {
+    fn sum<I: Iterator<Item = Self>>(tallies: I) -> Self {
+        tallies.fold(Self::default(), |sum, tally| Self {
+            rendered: sum.rendered + tally.rendered,
+            failed: sum.failed + tally.failed,
+            refused: sum.refused + tally.refused,
+        })
+    }
+}

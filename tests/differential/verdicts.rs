@@ -1,0 +1,81 @@
+//! When two engines agree, and when the compiler is right to refuse a program.
+
+use std::ops::Range;
+
+use torok::{Diagnostic, Engine, Error, Input, Label, Severity};
+use torok_compiler::syntax;
+use torok_vm::diagnostic::SourceId;
+
+use crate::engines::{Outcome, Source, render};
+
+/// Whether the VM wrote the interpreter's files, or gave the interpreter's error.
+pub(crate) fn agree(source: &Source, interpreter: &Outcome, vm: &Outcome) -> bool {
+    // The engines count intermediate strings differently, so they may part at the output limit.
+    let is_at_limit = |error: &Error| error.to_string().contains("--max-output");
+    match (interpreter, vm) {
+        (Err(error), _) | (_, Err(error)) if is_at_limit(error) => true,
+        (Ok(expected), Ok(actual)) => expected == actual,
+        (Err(expected), Err(actual)) => {
+            let expected = &expected.diagnostics()[0];
+            let actual = &actual.diagnostics()[0];
+            // The compiler may add why no rule applies.
+            reason(actual).starts_with(reason(expected)) && lies_within(source, actual, expected)
+        }
+        _ => false,
+    }
+}
+
+/// A message without what names the value, or gives its type where the compiler knows that.
+fn reason(error: &Diagnostic) -> &str {
+    let names_value = |clause: &str| clause.contains("` is ") || clause.contains("` has the type");
+    match error.message.split_once(", but ") {
+        Some((value, rule)) if names_value(value) => rule,
+        Some((rule, value)) if names_value(value) => rule,
+        _ => error.message.rsplit_once("` is ").map_or(&error.message, |(_, state)| state),
+    }
+}
+
+/// The interpreter blames a whole list, where the VM can tell which of its parts is to blame.
+fn lies_within(source: &Source, inner: &Diagnostic, outer: &Diagnostic) -> bool {
+    let (Some(inner), Some(outer)) = (offset(source, inner), offset(source, outer)) else {
+        return false;
+    };
+    let parse = match source.is_template {
+        true => syntax::template(&source.text, SourceId(0)),
+        false => syntax::transformer(&source.text, SourceId(0)),
+    };
+    let holds_both = |range: Range<usize>| range.start == outer && range.contains(&inner);
+    let mut nodes = parse.tree.root().descendants().skip(1);
+    inner == outer || nodes.any(|node| holds_both(node.span().range()))
+}
+
+/// The byte in the program that a diagnostic points at.
+fn offset(source: &Source, error: &Diagnostic) -> Option<usize> {
+    let is_in_program = |label: &&Label| matches!(&*label.file, "transformer.oct" | "out.tpl");
+    let label = error.labels.iter().find(is_in_program)?;
+    let line_start = source.text.split_inclusive('\n').take(label.line - 1).map(str::len).sum();
+    let (in_line, _) = source.text[line_start..].char_indices().nth(label.column - 1)?;
+    Some(line_start + in_line)
+}
+
+/// Whether `input` bears out the compiler's `error`.
+///
+/// The compiler may refuse a program that fails on every input. It may also refuse a template with
+/// a name that can mean nothing, and then any other unknown name would do as well in its place.
+pub(crate) fn is_justified(source: &Source, error: &Error, input: Input<'_>) -> bool {
+    let interpret = |source: &Source| render(&source.uncompiled(), Engine::Interpreter, input);
+    let mut errors = error.diagnostics().iter().filter(|found| found.severity == Severity::Error);
+    // The generator writes no syntax errors, and the verifier should never have to step in.
+    let never_due = ["expected ", "did not expect", "invalid bytecode"];
+    if errors.clone().any(|error| never_due.iter().any(|words| error.message.contains(words))) {
+        return false;
+    }
+    let Ok(files) = interpret(source) else { return true };
+    errors.any(|error| {
+        let is_undefined_name = source.is_template && error.message.ends_with("not defined here");
+        let Some(start) = offset(source, error).filter(|_| is_undefined_name) else { return false };
+        let mut renamed = source.clone();
+        renamed.text.insert_str(start, "unknown_");
+        interpret(&renamed).is_ok_and(|renamed| renamed == files)
+    })
+}
