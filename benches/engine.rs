@@ -12,8 +12,8 @@ use torok::{Format, Input, Program};
 fn stages(criterion: &mut Criterion) {
     for workload in workloads::all() {
         let mut group = criterion.benchmark_group(workload.name);
-        let (input, mut runner) =
-            (Input::new(&workload.blok, Format::Blok), workload.program.runner());
+        let input = Input::new(&workload.blok, Format::Blok);
+        let mut runner = workload.program.runner();
         group.throughput(Throughput::Bytes(workload.blok.len() as u64));
         group.bench_function("load", |bencher| {
             bencher.iter(|| drop(black_box(runner.load(input).unwrap())))

@@ -15,7 +15,8 @@
 //! # Ok::<(), torok::Error>(())
 //! ```
 //!
-//! - A [`Program`] is compiled from a path or from strings, saved and loaded, and shared between threads.
+//! - A [`Program`] is compiled from a path or from strings, saved and loaded, and shared between
+//!   threads.
 //! - A [`Runner`] belongs to one thread and renders inputs in memory.
 //! - A [`Batch`] renders files to files on every core.
 //! - [`expr`] builds, rewrites and evaluates expressions.

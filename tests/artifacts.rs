@@ -281,7 +281,8 @@ fn equal_sources_give_equal_bytes_from_any_folder() {
 #[test]
 fn build_batch_check_and_disasm_need_no_source() {
     for fixture in FIXTURES {
-        let (sandbox, data) = (Sandbox::new(), fixture.data);
+        let sandbox = Sandbox::new();
+        let data = fixture.data;
         sandbox.write("p.tfc", fixture.frozen());
         sandbox.write(data, fixture.data());
         let expected =
@@ -307,7 +308,8 @@ fn a_run_time_error_shows_the_transformers_line() {
     }
 }
 
-/// Changes a few bytes, mostly in the bytecode and mostly by a little, so that many mutants still decode.
+/// Changes a few bytes, mostly in the bytecode and mostly by a little, so that many mutants still
+/// decode.
 fn mutate(artifact: &[u8], rng: &mut Rng) -> Vec<u8> {
     let mut mutant = artifact.to_vec();
     let region = if rng.u8(..5) == 0 {
@@ -334,7 +336,10 @@ fn mutate(artifact: &[u8], rng: &mut Rng) -> Vec<u8> {
 fn a_mutant_with_a_valid_checksum_is_refused_or_runs_to_an_end() {
     let count = mutant_count(6000);
     let originals = FIXTURES.map(|fixture| (fixture.fresh(), fixture.data(), fixture.format()));
-    let (mut refused, mut failed, mut rendered, mut panicked) = (0, 0, 0, Vec::new());
+    let mut refused = 0;
+    let mut failed = 0;
+    let mut rendered = 0;
+    let mut panicked = Vec::new();
     for seed in 0..count {
         let (artifact, data, format) = &originals[seed as usize % originals.len()];
         let mutant = mutate(artifact, &mut Rng::with_seed(seed));

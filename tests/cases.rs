@@ -25,7 +25,8 @@ struct Case {
 
 /// Decodes the `\n`, `\r`, `\t`, `\\` and `\xNN` of a one-line value.
 fn unescape(text: &str) -> Vec<u8> {
-    let (mut bytes, mut rest) = (Vec::new(), text.as_bytes());
+    let mut bytes = Vec::new();
+    let mut rest = text.as_bytes();
     while !rest.is_empty() {
         let (byte, length) = match rest {
             [b'\\', b'x', high, low, ..] => {
@@ -70,7 +71,8 @@ impl Case {
         }
     }
 
-    /// The script as each engine runs it. A lone `build` or `batch` also runs in the interpreter and from an artifact.
+    /// The script as each engine runs it. A lone `build` or `batch` also runs in the interpreter
+    /// and from an artifact.
     fn scripts(&self) -> Vec<String> {
         let words: Vec<&str> = self.script.split_whitespace().collect();
         let ["torok", command @ ("build" | "batch"), "-t", program, rest @ ..] = &words[..] else {
@@ -103,7 +105,8 @@ impl Case {
         let sandbox = Sandbox::new();
         self.files.iter().for_each(|(name, bytes)| sandbox.write(name, bytes));
         let ran = sandbox.run_with_input(script, &self.stdin);
-        let (outputs, mut unread) = (sandbox.tree("out"), Some(ran.stderr.as_str()));
+        let outputs = sandbox.tree("out");
+        let mut unread = Some(ran.stderr.as_str());
         let lacking = self.stderr.iter().find(|words| {
             unread =
                 unread.and_then(|unread| unread.split_once(words.as_str())).map(|(_, after)| after);
@@ -147,17 +150,17 @@ fn every_case_gives_what_it_expects() {
         parse(&path.file_name().unwrap().to_string_lossy(), &fs::read_to_string(path).unwrap())
     });
     let cases: Vec<Case> = cases.filter(|case| case.name.contains(&only)).collect();
-    let fault = |case: &Case| {
+    let error = |case: &Case| {
         case.scripts().iter().find_map(|script| {
             Some(format!("{}\n${script}\n{}", case.name, case.check(script).err()?))
         })
     };
-    let faults: Vec<String> = cases.iter().filter_map(fault).collect();
+    let errors: Vec<String> = cases.iter().filter_map(error).collect();
     assert!(
-        !cases.is_empty() && faults.is_empty(),
+        !cases.is_empty() && errors.is_empty(),
         "{}\n{} of {} cases failed",
-        faults.join("\n"),
-        faults.len(),
+        errors.join("\n"),
+        errors.len(),
         cases.len()
     );
 }

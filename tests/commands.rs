@@ -103,7 +103,8 @@ fn template_has_fields_units_variants_and_doc_text_in_schema_order() {
 #[test]
 fn a_template_is_valid_data_as_it_stands() {
     let plan = printed(
-        "torok template garden.ocs -o blank.blok && torok build -t garden.oct blank.blok && cat plan",
+        "torok template garden.ocs -o blank.blok && torok build -t garden.oct blank.blok && cat \
+         plan",
     );
     assert_eq!(plan, ": rain\n0.0");
 }
@@ -119,7 +120,7 @@ fn doc_and_template_write_to_a_file_what_they_would_print() {
 }
 
 #[test]
-fn doc_and_template_write_nothing_for_a_faulty_schema() {
+fn doc_and_template_write_nothing_for_a_broken_schema() {
     let sandbox = Sandbox::with(&[("bad.ocs", "root {\n  size: integr;\n}")]);
     for command in ["doc", "template"] {
         sandbox
@@ -205,12 +206,12 @@ fn json_messages_of_a_batch_have_places_inputs_and_a_count() {
     let sandbox = garden();
     sandbox.write("a \"b\".blok", DATA.replace("\"Yard\"", "\n 7"));
     let messages = json_messages(&sandbox, "batch -t garden.oct -o out *.blok", 1);
-    let [fault, count] = &messages[..] else { panic!("{messages:?}") };
+    let [error, count] = &messages[..] else { panic!("{messages:?}") };
     assert_eq!(
-        pick(fault, &["severity", "file", "line", "column", "input"]),
+        pick(error, &["severity", "file", "line", "column", "input"]),
         json!(["error", "a \"b\".blok", 2, 2, "a \"b\".blok"])
     );
-    assert_eq!(pick(&fault["labels"][1], &["file", "line"]), json!(["garden.ocs", 15]));
+    assert_eq!(pick(&error["labels"][1], &["file", "line"]), json!(["garden.ocs", 15]));
     assert_eq!(
         pick(count, &["message", "file", "labels"]),
         json!(["1 of 2 inputs failed", null, []])
@@ -259,7 +260,7 @@ fn json_warnings_follow_quiet_and_deny_warnings() {
 }
 
 #[test]
-fn a_missing_file_is_a_fault_and_not_wrong_usage() {
+fn a_missing_file_is_an_error_and_not_wrong_usage() {
     for arguments in [
         "doc gone",
         "template gone",

@@ -1,4 +1,5 @@
-//! The modules that `torok config --emit python` writes, run by Python; and configs through the library.
+//! The modules that `torok config --emit python` writes, run by Python; and configs through the
+//! library.
 
 #![cfg(all(unix, feature = "config"))]
 
@@ -36,7 +37,8 @@ print(a is b, c is d, e[0] is f[0], g is h, g[0] is a, g[1] is h[1], construct()
 
 #[test]
 fn a_lambda_builds_its_body_afresh_from_arguments_and_variables() {
-    let config = "make: !lambda:tuple [[&s !singleton:object , *s, !var arg0, !var {name: unit, default: m}]]";
+    let config = "make: !lambda:tuple [[&s !singleton:object , *s, !var arg0, !var {name: unit, default: \
+         m}]]";
     let script = "
 make = construct(unit='km')['make']
 a, b = make(1), make(2, unit='mm')
@@ -49,7 +51,8 @@ print(a[0] is a[1], a[0] is b[0], a[2:], b[2:])";
 
 #[test]
 fn a_variable_comes_from_the_call_then_the_setting_then_the_default() {
-    let config = "[!var a, !var {name: b, default: 2}, !var {name: c, default: !singleton:operator:truediv [1, 0]}]";
+    let config = "[!var a, !var {name: b, default: 2}, !var {name: c, default: \
+         !singleton:operator:truediv [1, 0]}]";
     let script = "print(construct(c=None), construct(a=5, b=6, c=7))";
     assert_eq!(
         run_python(&Sandbox::with(&[("c.yaml", config)]), "--set a=[1]", script),

@@ -19,12 +19,14 @@ fn pumps_render_from_three_formats() {
     let expected = [
         (
             "dosing/pump.ini",
-            "[P-310]\nflow_l_per_s = 0.25\ndrive = inverter 5.0..35.0\ntrips = leak, blocked line\n",
+            "[P-310]\nflow_l_per_s = 0.25\ndrive = inverter 5.0..35.0\ntrips = leak, \
+             blocked line\n",
         ),
         ("drain/pump.ini", "[P-205]\nflow_l_per_s = 1.5\ndrive = direct\ntrips = low level\n"),
         (
             "feed/pump.ini",
-            "[P-101]\nflow_l_per_s = 10.0\ndrive = inverter 20.0..50.0\ntrips = dry run, overheat\n",
+            "[P-101]\nflow_l_per_s = 10.0\ndrive = inverter 20.0..50.0\ntrips = dry run, \
+             overheat\n",
         ),
     ];
     assert_eq!(

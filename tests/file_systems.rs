@@ -1,5 +1,5 @@
-//! Writing on real file systems of other kinds. These tests mount them, so they need Linux, root and
-//! the packages that `.ci/run` installs: `cargo test --test file_systems`.
+//! Writing on real file systems of other kinds. These tests mount them, so they need Linux, root
+//! and the packages that `.ci/run` installs: `cargo test --test file_systems`.
 
 mod common;
 
@@ -18,7 +18,8 @@ fn on(mount: &str, script: &str) -> String {
     ]);
     let helpers = r#"data() { printf '{"files": {%s}}' "$2" > "$1"; }; cases() { yes "{\"n\": $2}" | head -n $1 > in.jsonl; }"#;
     let whole = format!(
-        "set -e; mkdir m; trap 'umount -l m' EXIT\n{mount}\nset +e\n{helpers}\n({script}) 2>&1; true"
+        "set -e; mkdir m; trap 'umount -l m' EXIT\n{mount}\nset +e\n{helpers}\n({script}) 2>&1; \
+         true"
     );
     sandbox.write("script", whole);
     // The mounts are private to the script, so they end with it.
@@ -128,7 +129,8 @@ fn large_copies_share_their_blocks_where_there_are_reflinks() {
 
 #[test]
 fn synced_outputs_survive_a_power_cut() {
-    let mount = "truncate -s 32M image; mkfs.ext4 -q image; mount -o loop,commit=600,noauto_da_alloc image m";
+    let mount = "truncate -s 32M image; mkfs.ext4 -q image; \
+         mount -o loop,commit=600,noauto_da_alloc image m";
     // A copy of the disk, taken while it is mounted, is what a power cut would leave.
     let script = r#"after_cut() { cp image cut; mkdir -p c; mount -o loop cut c; echo $(cat c/$1 2> /dev/null | wc -c); umount c; }
         run() { cases $1 $2; shift 2; torok batch -t p in.jsonl "$@"; }

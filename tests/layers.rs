@@ -1,4 +1,5 @@
-//! Dependencies between each crate's modules point one way: in the order that `docs/architecture.md` lists them.
+//! Dependencies between each crate's modules point one way: in the order that
+//! `docs/architecture.md` lists them.
 
 mod common;
 
@@ -30,7 +31,7 @@ fn homes(root: &str) -> BTreeMap<&str, &str> {
 #[test]
 fn a_module_uses_only_those_listed_before_it() {
     let page = fs::read_to_string(repository("docs/architecture.md")).unwrap();
-    let mut faults = Vec::new();
+    let mut errors = Vec::new();
     for folder in ["vm/src", "compiler/src", "config/src", "src"] {
         let listed =
             page.split_once(&format!("\n- `{folder}/`: ")).unwrap().1.split('.').next().unwrap();
@@ -46,10 +47,10 @@ fn a_module_uses_only_those_listed_before_it() {
                 if rank(homes.get(used.as_str()).unwrap_or(&used.as_str()))
                     .is_none_or(|rank| rank > own)
                 {
-                    faults.push(format!("{folder}/{name} uses `{used}`"));
+                    errors.push(format!("{folder}/{name} uses `{used}`"));
                 }
             }
         }
     }
-    assert!(faults.is_empty(), "{faults:#?}");
+    assert!(errors.is_empty(), "{errors:#?}");
 }

@@ -12,7 +12,8 @@ const DEEP: usize = 100_000;
 const MILLION: usize = 1_000_000;
 const ENGINES: [&str; 2] = ["vm", "interp"];
 
-/// Runs `command` in 4 GB of address space. The cap on processor time turns a runaway into a failure.
+/// Runs `command` in 4 GB of address space. The cap on processor time turns a runaway into a
+/// failure.
 fn confined(sandbox: &Sandbox, command: &str) -> Ran {
     sandbox.run(&format!("ulimit -v 4000000; ulimit -t 120; {command}"))
 }
@@ -274,7 +275,8 @@ fn a_huge_line_is_shown_as_an_excerpt() {
 
 #[test]
 fn a_huge_token_in_data_is_shown_as_an_excerpt() {
-    let (sandbox, word) = (transformer("n"), "w".repeat(MILLION));
+    let sandbox = transformer("n");
+    let word = "w".repeat(MILLION);
     for (name, data) in [
         ("name.blok", format!("n: 1 {word}: 1")),
         ("text.blok", format!("n: \"{word}\"")),
@@ -294,7 +296,7 @@ fn a_huge_name_in_a_program_is_shown_as_an_excerpt() {
 }
 
 #[test]
-fn a_million_faults_show_the_first_few_and_a_count() {
+fn a_million_errors_show_the_first_few_and_a_count() {
     let sandbox = Sandbox::with(&[("s.ocs", "root { n: int*; }"), ("t.tpl", "{{len(n)}}")]);
     sandbox.write("d.blok", "n: true\n".repeat(MILLION));
     sandbox.write("d.json", format!("{{\"n\": [{}true]}}", "true,\n".repeat(MILLION - 1)));
@@ -339,7 +341,8 @@ fn convert_takes_a_length_of_a_million() {
     converts("'int[]'", &list, &list);
 }
 
-/// The first alternative fails only after its left side has matched, so plain backtracking takes 2^200 steps.
+/// The first alternative fails only after its left side has matched, so plain backtracking takes
+/// 2^200 steps.
 #[test]
 fn convert_is_not_exponential_in_nested_choices() {
     let arguments = "t --atom 't=<t.1>|<t.2>|nil'";

@@ -3,7 +3,8 @@
 //! Each page runs from top to bottom in one scratch folder that holds a copy of `examples/`.
 //! A fenced block whose first line ends in `file=NAME` is saved as that file. In a `console` block,
 //! each line that starts with `$ ` is run by `sh`, and the lines after it are what it must print
-//! on both streams; a line of `...` stands for any lines. `TOROK_PAGE` picks pages by a part of their path.
+//! on both streams; a line of `...` stands for any lines. `TOROK_PAGE` picks pages by a part of
+//! their path.
 
 #![cfg(unix)]
 
@@ -15,7 +16,8 @@ use common::{Sandbox, repository, walk};
 
 /// The page's fenced blocks: the words after the opening fence, and the text.
 fn blocks(page: &str) -> Vec<(&str, String)> {
-    let (mut lines, mut blocks) = (page.lines(), Vec::new());
+    let mut lines = page.lines();
+    let mut blocks = Vec::new();
     while let Some(line) = lines.next() {
         if let Some(words) = line.strip_prefix("```") {
             blocks.push((
@@ -45,9 +47,11 @@ fn lines(text: &str) -> Vec<&str> {
     text.trim_end().lines().map(str::trim_end).collect()
 }
 
-/// Runs the page's examples. Gives how many commands there were, and adds the wrong ones to `faults`.
-fn run_page(name: &str, page: &str, faults: &mut Vec<String>) -> usize {
-    let (sandbox, mut count) = (Sandbox::with_examples(), 0);
+/// Runs the page's examples. Gives how many commands there were, and adds the wrong ones to
+/// `errors`.
+fn run_page(name: &str, page: &str, errors: &mut Vec<String>) -> usize {
+    let sandbox = Sandbox::with_examples();
+    let mut count = 0;
     for (words, text) in blocks(page) {
         if let Some((_, file)) = words.split_once(" file=") {
             sandbox.write(file, text);
@@ -57,8 +61,10 @@ fn run_page(name: &str, page: &str, faults: &mut Vec<String>) -> usize {
                 let printed = sandbox.run(&format!("exec 2>&1; {command}")).stdout;
                 count += 1;
                 if !agrees(&lines(expected), &lines(&printed)) {
-                    faults
-                        .push(format!("{name}: $ {command}\n--- the page has\n{expected}\n--- it printed\n{printed}"));
+                    errors.push(format!(
+                        "{name}: $ {command}\n--- the page has\n{expected}\n--- it printed\n\
+                             {printed}"
+                    ));
                 }
             }
         }
@@ -79,10 +85,10 @@ fn pages() -> Vec<(String, String)> {
 
 #[test]
 fn every_example_prints_what_its_page_shows() {
-    let mut faults = Vec::new();
+    let mut errors = Vec::new();
     let commands: usize =
-        pages().iter().map(|(name, page)| run_page(name, page, &mut faults)).sum();
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+        pages().iter().map(|(name, page)| run_page(name, page, &mut errors)).sum();
+    assert!(errors.is_empty(), "{}", errors.join("\n"));
     assert!(commands > 0);
 }
 

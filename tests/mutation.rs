@@ -73,7 +73,8 @@ fn mutate(original: &str, rng: &mut Rng) -> Vec<u8> {
     let (pieces, mut parts): (Vec<_>, _) =
         (PIECES.split(' ').map(str::as_bytes).collect(), tokens(original));
     for _ in 0..[1, 1, 2, 4][rng.usize(..4)] {
-        let (at, other) = (rng.usize(..parts.len()), rng.usize(..parts.len()));
+        let at = rng.usize(..parts.len());
+        let other = rng.usize(..parts.len());
         let is_word = |part: &&[u8]| part.first().is_some_and(u8::is_ascii_alphanumeric);
         match rng.u8(..16) {
             0 => parts.truncate(at + 1),
@@ -120,10 +121,13 @@ fn assert_displays(error: &Error) {
     }
 }
 
-/// Gives `check` the originals, which it must accept, and then their mutants, of which it must accept only some.
+/// Gives `check` the originals, which it must accept, and then their mutants, of which it must
+/// accept only some.
 fn for_mutants(originals: &[&str], usual: u64, check: impl Fn(&[u8]) -> Result<(), Error>) {
     originals.iter().for_each(|original| check(original.as_bytes()).unwrap());
-    let (count, mut accepted, mut broken) = (mutant_count(usual), 0, Vec::new());
+    let count = mutant_count(usual);
+    let mut accepted = 0;
+    let mut broken = Vec::new();
     for seed in 0..count {
         let mutant = mutate(originals[seed as usize % originals.len()], &mut Rng::with_seed(seed));
         match panic::catch_unwind(AssertUnwindSafe(|| {

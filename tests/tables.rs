@@ -51,7 +51,8 @@ fn the_instruction_reference_is_the_opcode_table() {
     check("spec/instructions.md", &introduction, rows);
 }
 
-/// Artifacts hold instructions and functions by their positions, so with other tables they would run wrongly.
+/// Artifacts hold instructions and functions by their positions, so with other tables they would
+/// run wrongly.
 #[test]
 fn the_bytecode_version_changes_with_the_tables() {
     let instructions = OPS.iter().map(|op| {

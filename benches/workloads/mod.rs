@@ -28,10 +28,8 @@ pub(crate) fn all() -> [Workload; 4] {
         blok,
         json,
     };
-    let (channel_transformer, channel_schema) = (
-        include_str!("../../examples/channel/channel.oct"),
-        include_str!("../../examples/channel/channel.ocs"),
-    );
+    let channel_transformer = include_str!("../../examples/channel/channel.oct");
+    let channel_schema = include_str!("../../examples/channel/channel.ocs");
     [
         workload("records, 2 kB", RECORDS_TRANSFORMER, RECORDS_SCHEMA, records(SMALL, 0)),
         workload("records, 400 kB", RECORDS_TRANSFORMER, RECORDS_SCHEMA, records(LARGE, 0)),
@@ -42,10 +40,8 @@ pub(crate) fn all() -> [Workload; 4] {
 
 pub(crate) fn records(count: usize, seed: u64) -> (String, String) {
     let mut rng = Rng::with_seed(seed);
-    let (mut blok, mut json) = (
-        format!("title: \"assembly {seed}\"\n"),
-        format!("{{\"title\":\"assembly {seed}\",\"parts\":["),
-    );
+    let mut blok = format!("title: \"assembly {seed}\"\n");
+    let mut json = format!("{{\"title\":\"assembly {seed}\",\"parts\":[");
     for number in 0..count {
         let id = rng.u32(..100_000);
         let name = format!(
@@ -53,7 +49,9 @@ pub(crate) fn records(count: usize, seed: u64) -> (String, String) {
             ["bracket", "flange", "rib", "spacer", "gusset plate"][rng.usize(..5)]
         );
         let mut real = || format!("{:?}", f64::from(rng.u32(500..100_000)) / 1000.0);
-        let (mass, first, second) = (real(), real(), real());
+        let mass = real();
+        let first = real();
+        let second = real();
         let (shape, json_shape) = match rng.u8(..3) {
             0 => ("Point".to_owned(), "\"Point\"".to_owned()),
             1 => (format!("Disc {first}"), format!("{{\"Disc\":{first}}}")),
@@ -69,7 +67,8 @@ pub(crate) fn records(count: usize, seed: u64) -> (String, String) {
             .map(|note| (format!(" note: \"{note}\""), format!(",\"note\":\"{note}\"")))
             .unwrap_or_default();
         blok += &format!(
-            "parts: {{ id: {id} name: \"{name}\" mass: {mass} shape: {shape} holes: [{}]{blok_note} }}\n",
+            "parts: {{ id: {id} name: \"{name}\" mass: {mass} shape: {shape} holes: \
+             [{}]{blok_note} }}\n",
             holes.join(", ")
         );
         let comma = if number == 0 { "" } else { "," };
@@ -81,7 +80,8 @@ pub(crate) fn records(count: usize, seed: u64) -> (String, String) {
     (blok, json + "]}")
 }
 
-/// The peers know no units, so their JSON has bare numbers, and the `.blok` has the same numbers in SI units.
+/// The peers know no units, so their JSON has bare numbers, and the `.blok` has the same numbers in
+/// SI units.
 fn channel() -> (String, String) {
     let blok =
         "geometry: { length: 0.1016 (m)  gap: 0.00635 (m)  cells_along: 80  cells_across: 20 }
@@ -116,7 +116,8 @@ pub(crate) fn long_transformer() -> (String, String) {
         (String::new(), String::new(), "schema \"long.ocs\"\nout = file(\"deck\")\n".to_owned());
     for n in 0..43 {
         schema += &format!(
-            "union mode{n} {{ Off; Level float; }}\nblock unit{n} {{ name: string; limit: int?; mode: mode{n}; port: int*; }}\n"
+            "union mode{n} {{ Off; Level float; }}\nblock unit{n} {{ name: string; limit: int?; \
+             mode: mode{n}; port: int*; }}\n"
         );
         root += &format!(" unit{n}: unit{n}*;");
         transformer += &format!(
@@ -136,7 +137,8 @@ pub(crate) fn deep_transformer() -> (String, String) {
     let rules = (1..=40).map(|n| format!("render ::level{n} |(${{left}} ${{right}})\n"));
     (
         format!(
-            "schema \"deep.ocs\"\nrender ::level0 |${{n}}\n{}render ::level0[n > 1] |big\nout = file(\"tree\")\nout << top\nout << join(\",\", ::level0.n)\n",
+            "schema \"deep.ocs\"\nrender ::level0 |${{n}}\n{}render ::level0[n > 1] |big\n\
+             out = file(\"tree\")\nout << top\nout << join(\",\", ::level0.n)\n",
             rules.collect::<String>()
         ),
         format!(

@@ -11,8 +11,8 @@
 //! 3. [`Analysis::generate`] chooses instructions.
 //!
 //! The first two never fail: they work on whatever can be read, and collect diagnostics. This crate
-//! touches no data, prints nothing and opens no file. It is internal to `torok` and makes no promise
-//! of stability.
+//! touches no data, prints nothing and opens no file. It is internal to `torok` and makes no
+//! promise of stability.
 //!
 //! ```
 //! use torok_compiler::{Language, Sources};

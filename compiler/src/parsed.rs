@@ -71,7 +71,8 @@ pub fn parse_expression(text: &str, source: SourceId) -> Result<Node, Vec<Diagno
 }
 
 impl Parsed {
-    /// A module that was not read from sources. This checks what needs no types and folds constants.
+    /// A module that was not read from sources. This checks what needs no types and folds
+    /// constants.
     pub fn of_module(mut module: Module) -> Self {
         let mut tree_errors = Vec::new();
         for expression in module.expressions() {

@@ -1,6 +1,6 @@
 //! Everything that a program is compiled from. An artifact embeds exactly this.
 
-use torok_vm::container::{Refusal, SourceFile};
+use torok_vm::container::{ReadError, SourceFile};
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span, excerpt};
 
 /// Which front end reads the sources.
@@ -133,11 +133,12 @@ impl Sources {
     pub fn from_options(
         options: &[(String, String)],
         files: Vec<SourceFile>,
-    ) -> Result<Self, Refusal> {
-        let damaged = |reason: &str| Refusal::Damaged(reason.to_owned());
-        let (mut language, mut schema) = (None, None);
+    ) -> Result<Self, ReadError> {
+        let damaged = |reason: &str| ReadError::Damaged(reason.to_owned());
+        let mut language = None;
+        let mut schema = None;
         for (name, value) in options {
-            let unknown = || Refusal::UnknownOption(excerpt(&format!("{name}={value}")));
+            let unknown = || ReadError::UnknownOption(excerpt(&format!("{name}={value}")));
             match name.as_str() {
                 "language" => {
                     language = Some(

@@ -33,7 +33,7 @@ const TEMPLATE: &str = r#"{{len(runs) -- one line for each
 const EXPRESSION: &str = "max([1, 2.5e3], a.b[0]::pipe) -- why\n + len(\"é\") * -(3 (m/s^2))";
 
 const DATA: &str = r#"-- A case.
-runs: [{ bore: 2.5 (cm), tags: ["a" "b"] } { bore: 1e1 (mm) }]
+runs: [{ bore: 2.5 (cm), tags: ["a", "b"] }, { bore: 1e1 (mm) }]
 outlet: Joined { bore: -3 (in) }  température: 20 (degC)
 "#;
 

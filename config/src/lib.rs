@@ -1,4 +1,5 @@
-//! Layered configs in Forgather's language: Jinja templates that render to YAML with tags for calls.
+//! Layered configs in Forgather's language: Jinja templates that render to YAML with tags for
+//! calls.
 //!
 //! ```text
 //! files ── text ──▶ rendered YAML ── graph ──▶ data, JSON or a Python module
@@ -16,4 +17,4 @@ mod text;
 
 pub use graph::{Graph, parse_setting};
 pub use host::{Callables, File, Host, Reader, Value};
-pub use text::{Failure, Rendered, render};
+pub use text::{RenderError, Rendered, render};

@@ -32,7 +32,8 @@ pub(super) fn string(text: &str) -> String {
     out
 }
 
-/// Rust's tables of printable characters come from Python's. After a letter, it leaves combining marks alone too.
+/// Rust's tables of printable characters come from Python's. After a letter, it leaves combining
+/// marks alone too.
 fn is_printable(c: char) -> bool {
     if c.is_ascii() { !c.is_ascii_control() } else { format!("a{c}").escape_debug().count() == 2 }
 }

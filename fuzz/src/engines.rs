@@ -6,7 +6,8 @@ use torok::{Engine, Input, Options, Program, Runner};
 pub fn compare(program: &Program, input: Input<'_>) {
     let [on_vm, interpreted] = [Engine::Vm, Engine::Interpreter].map(|engine| {
         let mut options = Options::default();
-        (options.engine, options.max_output) = (engine, 1 << 16);
+        options.engine = engine;
+        options.max_output = 1 << 16;
         let mut runner = Runner::new(program, &options);
         let outputs = runner.render(input).map_err(|error| error.to_string())?;
         let mut files: Vec<_> = outputs

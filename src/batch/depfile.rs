@@ -29,10 +29,13 @@ pub enum DepfileFormat {
     Ninja,
 }
 
-/// An `=` that Make does not take for an assignment, since it sees it only later. A backslash fails.
+/// An `=` that Make does not take for an assignment, since it sees it only later. A backslash
+/// fails.
 const EQUALS: &[u8] = b"$(strip =)";
 /// The words that Make takes for directives.
-const DIRECTIVES: &str = "define endef undefine ifdef ifndef ifeq ifneq else endif include -include sinclude load -load override export unexport private vpath";
+const DIRECTIVES: &str = "\
+    define endef undefine ifdef ifndef ifeq ifneq else endif include -include sinclude load \
+    -load override export unexport private vpath";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Side {
@@ -104,7 +107,8 @@ impl<'b> Depfile<'b> {
         }))
     }
 
-    /// The file's contents. The outputs must be in place, to show whether the depfile is one of them.
+    /// The file's contents. The outputs must be in place, to show whether the depfile is one of
+    /// them.
     pub(super) fn text(&self, rules: &[Rule]) -> Result<Vec<u8>, Error> {
         let own = FileId::at(self.path);
         let mut namesakes = rules.iter().flat_map(|rule| &rule.namesakes);

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
-use torok_vm::limits::SHOWN_FAULTS;
+use torok_vm::limits::SHOWN_ERRORS;
 
 use super::inputs::{Entry, Inputs};
 use crate::write::{Spelling, fold};
@@ -83,7 +83,7 @@ impl Inputs {
                 format!("{message}: {}", Spelling::REMARK)
             })
         };
-        let shown: Vec<Diagnostic> = shared.iter().take(SHOWN_FAULTS).map(describe).collect();
+        let shown: Vec<Diagnostic> = shared.iter().take(SHOWN_ERRORS).map(describe).collect();
         if shown.is_empty() { Ok(()) } else { Err(Error::of(shown).help(ADVICE)) }
     }
 
@@ -97,7 +97,7 @@ impl Inputs {
         overlaps(&self.entries, &Spelling::Loose)
             .shared
             .iter()
-            .take(SHOWN_FAULTS)
+            .take(SHOWN_ERRORS)
             .map(describe)
             .collect()
     }

@@ -53,10 +53,14 @@ pub(super) struct Inputs {
 }
 
 fn none_found() -> Error {
-    Error::new("no input found").help("a folder is searched for files that end in .blok, .json, .jsonl, .ndjson, .yaml, .yml or .toml; hidden ones and the output folder are skipped")
+    Error::new("no input found").help(
+        "a folder is searched for files that end in .blok, .json, .jsonl, .ndjson, .yaml, \
+         .yml or .toml; hidden ones and the output folder are skipped",
+    )
 }
 
-/// Paths compare several times faster as bytes than by their parts, and the order is the same everywhere.
+/// Paths compare several times faster as bytes than by their parts, and the order is the same
+/// everywhere.
 fn bytes(path: &Path) -> &[u8] {
     path.as_os_str().as_encoded_bytes()
 }

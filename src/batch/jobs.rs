@@ -1,6 +1,7 @@
 //! Handing out the work in order, a few inputs at a time.
 //!
-//! A JSON Lines file is read here in blocks of whole lines, so it streams and every thread shares it.
+//! A JSON Lines file is read here in blocks of whole lines, so it streams and every thread shares
+//! it.
 
 use std::ops::Range;
 
@@ -67,7 +68,8 @@ impl<'b> Jobs<'b> {
             match self.lines(entry, block) {
                 Ok(Some(work)) => break work,
                 outcome => {
-                    (self.stream, self.next_entry) = (None, self.next_entry + 1);
+                    self.stream = None;
+                    self.next_entry += 1;
                     if let Err(error) = outcome {
                         break Work::Unreadable(error.for_input(input_name(&entry.path, None)));
                     }

@@ -24,7 +24,7 @@ pub(super) fn linked_files(
         };
         let built = GlobBuilder::new(&pattern).literal_separator(true).build();
         let matcher = built
-            .map_err(|fault| Error::new(format!("`{glob}` is not a glob: {}", fault.kind())))?
+            .map_err(|error| Error::new(format!("`{glob}` is not a glob: {}", error.kind())))?
             .compile_matcher();
         let matches = |name: &str| {
             matcher.is_match(name)
@@ -41,7 +41,8 @@ pub(super) fn linked_files(
             let help = if sources.files.iter().any(|file| is_rendered(&file.name)) {
                 "it matches a template, whose text may differ from case to case"
             } else {
-                "a glob is matched against the paths within the template folder, such as `constant/polyMesh`"
+                "a glob is matched against the paths within the template folder, \
+                 such as `constant/polyMesh`"
             };
             return Err(Error::new(format!(
                 "`--link {glob}` matches no file that the program copies"

@@ -90,7 +90,8 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// A batch with no inputs, which renders in memory and writes nothing until it is given a folder.
+    /// A batch with no inputs, which renders in memory and writes nothing until it is given a
+    /// folder.
     pub fn new(program: &Program, options: &Options) -> Self {
         Self {
             program: program.clone(),
@@ -133,7 +134,8 @@ impl Batch {
         Self { place: Place::Folder(folder.into()), ..self }
     }
 
-    /// Writes nothing, and fails each input with an output below `folder` that is missing or would change.
+    /// Writes nothing, and fails each input with an output below `folder` that is missing or would
+    /// change.
     pub fn compare_with(self, folder: impl Into<PathBuf>) -> Self {
         Self { place: Place::Comparison(folder.into()), ..self }
     }
@@ -162,7 +164,8 @@ impl Batch {
         Self { sync: true, ..self }
     }
 
-    /// Puts every input's outputs directly in the output folder. Inputs that claim the same path all fail.
+    /// Puts every input's outputs directly in the output folder. Inputs that claim the same path
+    /// all fail.
     pub fn flat(self) -> Self {
         Self { flat: true, ..self }
     }
@@ -177,12 +180,14 @@ impl Batch {
         Self { shard, ..self }
     }
 
-    /// Sets the number of threads. The default is one for each core; the results do not depend on it.
+    /// Sets the number of threads. The default is one for each core; the results do not depend on
+    /// it.
     pub fn threads(self, threads: NonZeroUsize) -> Self {
         Self { threads: Some(threads), ..self }
     }
 
-    /// If no input fails, writes a Make rule for each to `path`: its outputs depend on it and on the program.
+    /// If no input fails, writes a Make rule for each to `path`: its outputs depend on it and on
+    /// the program.
     pub fn depfile(self, path: impl Into<PathBuf>) -> Self {
         self.depfile_for(DepfileFormat::Make, path)
     }
@@ -209,7 +214,8 @@ impl Batch {
     /// Runs the batch, telling `on_event` how it goes.
     ///
     /// An input that fails does not stop the others. The error is for what stops the batch as a
-    /// whole, such as no inputs, two with the same output folder, or an archive that cannot be written.
+    /// whole, such as no inputs, two with the same output folder, or an archive that cannot be
+    /// written.
     pub fn run(&self, mut on_event: impl FnMut(Event) + Send) -> Result<Summary, Error> {
         self.run_into(None, &mut on_event)
     }

@@ -54,7 +54,8 @@ impl Batch {
             allow_outside: self.options.allow_outside,
             sync: self.sync,
             linked: linked_files(&self.program, &self.links)?,
-            // What a config includes is known only once it has been read, and must not be replaced before.
+            // What a config includes is known only once it has been read, and must not be replaced
+            // before.
             defers: self.is_contested()
                 || (self.format == Some(Format::Config) && matches!(self.place, Place::Folder(_))),
         };

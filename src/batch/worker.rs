@@ -1,4 +1,5 @@
-//! One thread of a batch: it reads, renders and writes one input after another with the same buffers.
+//! One thread of a batch: it reads, renders and writes one input after another with the same
+//! buffers.
 
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;

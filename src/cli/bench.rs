@@ -121,7 +121,9 @@ fn check_agreement(runners: &mut [Runner; 2], samples: &[Sample]) -> Result<usiz
 
 /// The mean seconds of `pass`, over one round.
 fn round(mut pass: impl FnMut() -> Result<Duration, Error>) -> Result<f64, Error> {
-    let (start, mut timed, mut passes) = (Instant::now(), Duration::ZERO, 0);
+    let start = Instant::now();
+    let mut timed = Duration::ZERO;
+    let mut passes = 0;
     while passes == 0 || start.elapsed() < ROUND {
         timed += pass()?;
         passes += 1;

@@ -44,7 +44,8 @@ pub(super) struct Layering {
 }
 
 impl Layering {
-    /// Puts the flags in `options`. With any other `format` they would be ignored, which is wrong usage.
+    /// Puts the flags in `options`. With any other `format` they would be ignored, which is wrong
+    /// usage.
     pub(super) fn apply(
         &self,
         format: Option<Format>,

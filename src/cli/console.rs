@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
-use crate::{Diagnostic, Error, Program, Severity};
+use crate::{Diagnostic, Error, Label, Program, Severity};
 
 #[derive(Args)]
 #[command(next_help_heading = "Messages")]
@@ -39,9 +39,9 @@ pub(super) enum Failed {
     With(Error),
     /// Its flags do not go together.
     Usage(&'static str),
-    /// Its faults have been printed already.
+    /// Its errors have been printed already.
     Reported,
-    /// Whoever was reading standard output has had enough, which is no fault.
+    /// Whoever was reading standard output has had enough, which is no error.
     ClosedPipe,
 }
 
@@ -141,10 +141,9 @@ impl Console {
 
 fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
     let first = diagnostic.labels.first();
-    let labels = diagnostic
-        .labels
-        .iter()
-        .map(|label| json!({ "file": label.file, "line": label.line, "column": label.column, "remark": label.remark }));
+    let labels = diagnostic.labels.iter().map(|Label { file, line, column, remark, .. }| {
+        json!({ "file": file, "line": line, "column": column, "remark": remark })
+    });
     let input = diagnostic.input.as_ref();
     json!({
         "severity": if diagnostic.severity == Severity::Warning { "warning" } else { "error" },

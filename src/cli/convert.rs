@@ -43,7 +43,8 @@ pub(super) fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed
         Options { engine: args.engine.into(), encoding: args.encoding, ..Options::default() };
     let style = if args.json { Style::Json } else { Style::Text };
     let mut has_mismatch = false;
-    for path in if args.files.is_empty() { vec![PathBuf::from(STDIN)] } else { args.files } {
+    let paths = if args.files.is_empty() { vec![PathBuf::from(STDIN)] } else { args.files };
+    for path in paths {
         let outcome = convert_file(&program, &options, &path, style, &mut |mismatch| {
             has_mismatch = true;
             console.diagnostic(&mismatch);
@@ -79,7 +80,8 @@ fn pattern(args: &ConvertArgs, console: &Console) -> Result<Program, Failed> {
     Ok(program)
 }
 
-/// Streams a file of trees to standard output. A line that is not a tree stops it, after the lines before.
+/// Streams a file of trees to standard output. A line that is not a tree stops it, after the lines
+/// before.
 fn convert_file(
     program: &Program,
     options: &Options,
@@ -88,14 +90,17 @@ fn convert_file(
     on_mismatch: &mut dyn FnMut(Diagnostic),
 ) -> Result<(), Failed> {
     let mut reader = LineReader::open(path, options.encoding)?;
-    let (mut arena, mut trees) = (Bump::new(), Trees::default());
-    let (mut block, mut decoded, mut printed) = (Vec::new(), String::new(), Vec::new());
+    let mut arena = Bump::new();
+    let mut trees = Trees::default();
+    let mut block = Vec::new();
+    let mut decoded = String::new();
+    let mut printed = Vec::new();
     let mut flush = |printed: &mut Vec<u8>| print(&printed).map(|()| printed.clear());
     while let Some(first_line) =
         reader.read_block(&mut block).map_err(|cause| Error::io("read", path, &cause))?
     {
         let input = Input { bytes: &block, format: Format::Trees, path, line: Some(first_line) };
-        // Bytes that are not text are a fault of their own line, like any other stray token.
+        // Bytes that are not text are an error of their own line, like any other stray token.
         let text = decode(&block, reader.encoding, &mut decoded, |text| input.text(text))
             .map_or_else(|_| String::from_utf8_lossy(&block), Into::into);
         arena.reset();

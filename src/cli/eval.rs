@@ -12,7 +12,7 @@ use crate::input::{STDIN, read_file, unknown_format};
 use crate::{Error, Format, Input, Schema, Value};
 
 #[derive(Args)]
-#[command(mut_arg("format", |flag| flag.requires("data").value_parser(format(|format| !matches!(format, Format::Trees | Format::Config)))))]
+#[command(mut_arg("format", |flag| flag.requires("data").value_parser(format(is_data))))]
 pub(super) struct EvalArgs {
     /// The expression
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]
@@ -94,4 +94,8 @@ fn from_json(json: serde_json::Value) -> Value {
             Value::Object(entries.into_iter().map(|(key, value)| (key, from_json(value))).collect())
         }
     }
+}
+
+fn is_data(format: Format) -> bool {
+    !matches!(format, Format::Trees | Format::Config)
 }

@@ -8,7 +8,9 @@ use super::console::{Console, Failed};
 use super::values::{format, parsed, size};
 use crate::{Encoding, Engine, Format, Options, Program};
 
-pub(super) const PROGRAM_HELP: &str = "A transformer (.oct), a template (.tpl), a folder of templates, a pattern (.conv) or an artifact (.tfc)";
+pub(super) const PROGRAM_HELP: &str = "\
+    A transformer (.oct), a template (.tpl), a folder of templates, a pattern (.conv) or an \
+    artifact (.tfc)";
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum EngineName {

@@ -27,7 +27,8 @@ use crate::Schema;
 #[command(
     name = "torok",
     version,
-    after_help = "Exit status: 0 on success, 1 for a fault in a program or an input, 2 for wrong usage."
+    after_help = "Exit status: 0 on success, 1 for an error in a program or an input, \
+                  2 for wrong usage."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -56,7 +57,8 @@ enum Command {
     Eval(eval::EvalArgs),
     /// Read binary trees such as <nil.nil> as numbers and lists, by a pattern
     #[command(
-        after_help = "Example: echo '<<nil.nil>.nil>' | torok convert 'int[]'\nTo convert units: torok eval 'convert[Pa](2 (bar))'"
+        after_help = "Example: echo '<<nil.nil>.nil>' | torok convert 'int[]'\nTo convert units: \
+             torok eval 'convert[Pa](2 (bar))'"
     )]
     Convert(convert::ConvertArgs),
     /// Render a layered config, and print it as text, JSON or Python

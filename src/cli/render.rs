@@ -5,7 +5,6 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use clap::builder::{PathBufValueParser, TypedValueParser};
 use torok_vm::names::listing;
 
 use super::console::{Console, Failed};
@@ -22,7 +21,7 @@ pub(super) struct BuildArgs {
     #[command(flatten)]
     program: ProgramFlag,
     /// The folder to write in [default: .]
-    #[arg(short, long, value_name = "DIR", value_parser = PathBufValueParser::new().try_map(folder))]
+    #[arg(short, long, value_name = "DIR", value_parser = folder())]
     output: Option<PathBuf>,
     /// Print the program's only output instead of writing it
     #[arg(long, conflicts_with_all = ["output", "archive", "link", "sync", "check", "depfile"])]
@@ -40,7 +39,7 @@ pub(super) struct BatchArgs {
     #[command(flatten)]
     program: ProgramFlag,
     /// The folder to write in: x.blok writes to DIR/x/, and line N of x.jsonl to DIR/x/N/
-    #[arg(short, long, value_name = "DIR", value_parser = PathBufValueParser::new().try_map(folder))]
+    #[arg(short, long, value_name = "DIR", value_parser = folder())]
     #[arg(required_unless_present = "archive")]
     output: Option<PathBuf>,
     /// Data files, and folders to search for them

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 
 use crate::input::has_suffix;
 use crate::write::Compression;
@@ -22,14 +22,12 @@ pub(super) fn assignment(text: &str) -> Result<(String, String), String> {
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
-pub(super) fn folder(path: PathBuf) -> Result<PathBuf, &'static str> {
-    if path.as_os_str() == "-" {
-        Err(
-            "outputs are files, so this must be a folder; `--archive -` and `build --stdout` print them",
-        )
-    } else {
-        Ok(path)
-    }
+pub(super) fn folder() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match path.to_str() {
+        Some("-") => Err("outputs are files, so this must be a folder; \
+                          `--archive -` and `build --stdout` print them"),
+        _ => Ok(path),
+    })
 }
 
 pub(super) fn archive(path: PathBuf) -> Result<PathBuf, String> {
@@ -61,7 +59,8 @@ pub(super) fn format(is_offered: fn(Format) -> bool) -> impl TypedValueParser<Va
     PossibleValuesParser::new(names).try_map(|name| parsed::<Format>(&name))
 }
 
-/// If its value is forgotten, as in `--depfile *.blok`, the flag takes the first input, which would be lost.
+/// If its value is forgotten, as in `--depfile *.blok`, the flag takes the first input, which would
+/// be lost.
 pub(super) fn depfile(path: PathBuf) -> Result<PathBuf, &'static str> {
     if path.as_os_str() == "-" {
         return Err("a depfile cannot go to standard output");

@@ -15,7 +15,8 @@ use crate::{Batch, DepfileFormat};
 #[derive(Args)]
 #[command(next_help_heading = "Writing")]
 pub(super) struct Writing {
-    /// Write one .tar, .tar.gz or .tar.zst instead of a folder (- is a tar stream on standard output)
+    /// Write one .tar, .tar.gz or .tar.zst instead of a folder (- is a tar stream on standard
+    /// output)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["output", "check", "allow_outside"])]
     #[arg(value_parser = PathBufValueParser::new().try_map(archive))]
     archive: Option<PathBuf>,

@@ -1,4 +1,5 @@
-//! Layered configs in Forgather's language: Jinja templates that render to YAML with tags for calls.
+//! Layered configs in Forgather's language: Jinja templates that render to YAML with tags for
+//! calls.
 //!
 //! ```
 //! use torok::config::{Config, Settings};
@@ -12,7 +13,8 @@
 //! let mut options = Options::default();
 //! options.config = Settings::new().with("level", 3).functions(functions);
 //!
-//! let config = Config::from_text("-- set side = 2 ** level\ncells: !singleton:mesh:cells [{{ side }}]", &options)?;
+//! let text = "-- set side = 2 ** level\ncells: !singleton:mesh:cells [{{ side }}]";
+//! let config = Config::from_text(text, &options)?;
 //! assert_eq!(config.text(), "cells: !singleton:mesh:cells [8]");
 //! assert_eq!(config.build()?, Value::Object(vec![("cells".into(), 64.into())]));
 //! assert!(config.to_python()?.contains("from mesh import cells"));
@@ -27,7 +29,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use torok_config::{Failure, File, Graph, Host, Rendered};
+use torok_config::{File, Graph, Host, RenderError, Rendered};
 use torok_vm::diagnostic::{self as raw, SourceId};
 use torok_vm::limits::DOCUMENT_BYTES;
 use torok_vm::load::Document;
@@ -42,8 +44,8 @@ use crate::{Diagnostic, Encoding, Error, Format, Input, Label, Options, Value};
 /// The value of the variable `name`, from a YAML scalar or flow value such as `2.5` or `[a, b]`.
 #[cfg(feature = "cli")]
 pub(crate) fn setting(name: &str, yaml: &str) -> Result<Value, Error> {
-    torok_config::parse_setting(yaml).map(import).map_err(|fault| {
-        Error::new(format!("the value of `{name}` is wrong: {}", fault.message))
+    torok_config::parse_setting(yaml).map(import).map_err(|error| {
+        Error::new(format!("the value of `{name}` is wrong: {}", error.message))
             .help("put it in quotes if it is meant as a string")
     })
 }
@@ -64,18 +66,19 @@ fn text_of(files: &[Arc<File>], source: SourceId) -> Text<'_> {
     Text::new(&file.name, &file.text)
 }
 
-fn explain(failure: Failure) -> Error {
+fn explain(failure: RenderError) -> Error {
     match failure {
-        Failure::Unreadable(cause) => {
+        RenderError::Unreadable(cause) => {
             cause.downcast().map_or_else(|other| Error::new(other.to_string()), |own| *own)
         }
-        Failure::Invalid(error, files) => {
+        RenderError::Invalid(error, files) => {
             Error::of(locate_all(vec![*error], |source| Some(text_of(&files, source))))
         }
     }
 }
 
-/// A config whose templates have been rendered. Its text is read as YAML by each method that needs that.
+/// A config whose templates have been rendered. Its text is read as YAML by each method that needs
+/// that.
 pub struct Config {
     rendered: Rendered,
     warnings: Vec<Diagnostic>,
@@ -84,7 +87,8 @@ pub struct Config {
 }
 
 impl Config {
-    /// Renders the config at `path`, with the settings and encoding in `options`. `-` is standard input.
+    /// Renders the config at `path`, with the settings and encoding in `options`. `-` is standard
+    /// input.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         Self::from_input(
             Input::new(&read_file(path.as_ref())?, Format::Config).named(&path),
@@ -98,7 +102,8 @@ impl Config {
     }
 
     pub(crate) fn from_input(input: Input<'_>, options: &Options) -> Result<Self, Error> {
-        let (encoding, settings) = (options.encoding, &options.config);
+        let encoding = options.encoding;
+        let settings = &options.config;
         let variables =
             settings.variables.iter().map(|(name, value)| (name.clone(), export(value))).collect();
         let file = decode_file(input.path, input.bytes, encoding)?;
@@ -127,7 +132,8 @@ impl Config {
         self.with_graph(Graph::to_value).map(import)
     }
 
-    /// Builds the graph and prints it as indented JSON. An infinity or a NaN is an error, as JSON has none.
+    /// Builds the graph and prints it as indented JSON. An infinity or a NaN is an error, as JSON
+    /// has none.
     pub fn to_json(&self) -> Result<String, Error> {
         self.with_graph(Graph::to_json)
     }
@@ -137,7 +143,8 @@ impl Config {
         self.with_graph(|graph, host| Ok(graph.to_python(host)))
     }
 
-    /// Builds the graph as data whose spans lie in the rendered text. `is_typed` says whether a schema will read it.
+    /// Builds the graph as data whose spans lie in the rendered text. `is_typed` says whether a
+    /// schema will read it.
     pub(crate) fn to_document(&self, is_typed: bool) -> Result<Document, Error> {
         self.with_graph(|graph, host| graph.to_document(host, is_typed))
     }
@@ -160,7 +167,7 @@ impl Config {
         let host = Host { variables: &self.variables, callables: &self.functions };
         let label = |span: raw::Span, remark| Some(self.label(span.range(), remark));
         let result = Graph::parse(self.text()).and_then(|graph| read(&graph, host));
-        result.map_err(|fault| Error::of(locate_with(vec![fault], label)))
+        result.map_err(|error| Error::of(locate_with(vec![error], label)))
     }
 }
 

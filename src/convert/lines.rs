@@ -54,8 +54,9 @@ impl Trees {
         line: Range<usize>,
         visit: impl FnMut(Step<'_>) -> Result<(), Trap>,
     ) -> Result<(), Vec<raw::Diagnostic>> {
-        let (bytecode, place) = (program.bytecode(), Span::data(line.clone()));
-        let tree = self.loader.load_tree(heap, line).map_err(|fault| vec![fault])?;
+        let bytecode = program.bytecode();
+        let place = Span::data(line.clone());
+        let tree = self.loader.load_tree(heap, line).map_err(|error| vec![error])?;
         let in_this_tree = |trap: Trap| vec![trap.at(place)];
         let result = if options.engine == Engine::Vm {
             // No routine is open twice on one subtree.
@@ -66,9 +67,9 @@ impl Trees {
                 tree.root,
                 Permissions { max_depth, ..Permissions::default() },
             );
-            result.map_err(|fault| {
+            result.map_err(|error| {
                 vec![
-                    fault
+                    error
                         .locate(bytecode, |span| program.sources().quote(span))
                         .at(place, "on this tree"),
                 ]
@@ -83,7 +84,8 @@ impl Trees {
         self.walker.walk(heap, result, visit).map_err(in_this_tree)
     }
 
-    /// Converts each line of the heap's input. `flush` may take the text so far, once there is much of it.
+    /// Converts each line of the heap's input. `flush` may take the text so far, once there is much
+    /// of it.
     pub(crate) fn convert_lines<E: From<Error>>(
         &mut self,
         job: &mut Job<'_>,
@@ -91,7 +93,8 @@ impl Trees {
         on_mismatch: &mut dyn FnMut(Diagnostic),
         flush: &mut dyn FnMut(&mut Vec<u8>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (text, empty) = (heap.input(), heap.checkpoint());
+        let text = heap.input();
+        let empty = heap.checkpoint();
         let Job { program, options, input, style, .. } = *job;
         for (offset, line) in filled_lines(text.as_bytes()) {
             heap.rewind(empty);

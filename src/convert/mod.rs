@@ -45,7 +45,8 @@ pub(crate) fn check_is_pattern(program: &Program) -> Result<(), Error> {
 }
 
 impl Converter {
-    /// A converter for a pattern, which comes from [`Program::from_pattern`] or from a `.conv` file.
+    /// A converter for a pattern, which comes from [`Program::from_pattern`] or from a `.conv`
+    /// file.
     pub fn new(program: &Program, options: &Options) -> Result<Self, Error> {
         check_is_pattern(program)?;
         Ok(Self {
@@ -56,7 +57,8 @@ impl Converter {
         })
     }
 
-    /// Converts one tree. A tree that does not match is no error: its faults are in the result's nodes.
+    /// Converts one tree. A tree that does not match is no error: its errors are in the result's
+    /// nodes.
     pub fn convert(&mut self, tree: &str) -> Result<Converted, Error> {
         let input = Input::new(tree, Format::Trees).named("<tree>");
         self.arena.reset();

@@ -1,4 +1,5 @@
-//! A converted tree that the caller owns. Its nodes lie in one vector, so its depth is no danger to drop or clone.
+//! A converted tree that the caller owns. Its nodes lie in one vector, so its depth is no danger to
+//! drop or clone.
 
 use std::fmt;
 
@@ -36,7 +37,8 @@ impl Converted {
         Node { entries: &self.entries }
     }
 
-    /// Every node's error, in the order of the printed text. With none, the tree matches its pattern.
+    /// Every node's error, in the order of the printed text. With none, the tree matches its
+    /// pattern.
     pub fn errors(&self) -> impl Iterator<Item = &str> {
         self.entries.iter().filter_map(|entry| entry.error.as_deref())
     }

@@ -137,7 +137,8 @@ impl Error {
         Self::of(vec![Diagnostic { labels: vec![label], ..Diagnostic::error(message) }])
     }
 
-    /// The failure to `verb` the file at `path`. A cause that is one of our own errors is kept whole.
+    /// The failure to `verb` the file at `path`. A cause that is one of our own errors is kept
+    /// whole.
     pub(crate) fn io(verb: &str, path: &Path, cause: &io::Error) -> Self {
         if let Some(own) = cause.get_ref().and_then(|inner| inner.downcast_ref::<Self>()) {
             return own.clone();

@@ -78,7 +78,8 @@ impl Diagnostic {
         self.renumber(&String::from_utf8_lossy(&drawn))
     }
 
-    /// ariadne takes each excerpt for the whole first line of a file. This puts in the true lines and columns.
+    /// ariadne takes each excerpt for the whole first line of a file. This puts in the true lines
+    /// and columns.
     fn renumber(&self, drawn: &str) -> String {
         let width = self.labels.iter().map(|label| label.line.to_string().len()).max().unwrap_or(1);
         let mut numbers = self.labels.iter().map(|label| label.line);

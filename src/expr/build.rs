@@ -24,7 +24,8 @@ impl Expr {
         Self::from_node(Node::name(name, Span::default()))
     }
 
-    /// `function` applied to `args`. It may be an operator, a function of the table, or one that a host supplies.
+    /// `function` applied to `args`. It may be an operator, a function of the table, or one that a
+    /// host supplies.
     pub fn call(function: &str, args: impl IntoIterator<Item = Self>) -> Self {
         let mut args: Vec<Node> = args.into_iter().map(|arg| arg.node).collect();
         // `_` is how a leaf names itself.
@@ -99,7 +100,10 @@ macro_rules! binary_operators {
     )*};
 }
 
-binary_operators!(Add add "+", Sub sub "-", Mul mul "*", Div div "/", Rem rem "%", BitAnd bitand "&", BitOr bitor "|");
+binary_operators!(
+    Add add "+", Sub sub "-", Mul mul "*", Div div "/", Rem rem "%",
+    BitAnd bitand "&", BitOr bitor "|"
+);
 
 impl ops::Neg for Expr {
     type Output = Self;

@@ -26,7 +26,7 @@ impl Scope {
     }
 }
 
-/// An expression's text and schema, for placing faults in.
+/// An expression's text and schema, for placing errors in.
 #[derive(Debug)]
 pub(super) struct Origin {
     sources: Sources,
@@ -55,7 +55,8 @@ pub struct Compiled {
 }
 
 impl Compiled {
-    /// The expression's value in `scope`. Nothing, as from an `if` with no `else`, is [`Value::Null`].
+    /// The expression's value in `scope`. Nothing, as from an `if` with no `else`, is
+    /// [`Value::Null`].
     pub fn eval(&self, scope: &Scope) -> Result<Value, Error> {
         let arena = Bump::new();
         let mut heap = Heap::new(&arena, "", &self.bytecode.program().pool);
@@ -73,8 +74,8 @@ impl Compiled {
         permissions: Permissions,
     ) -> Result<vm::Value, Vec<raw::Diagnostic>> {
         let result = Machine::default().run(&self.bytecode, heap, root, permissions);
-        result.map_err(|fault| {
-            vec![fault.locate(&self.bytecode, |span| self.origin.sources.quote(span))]
+        result.map_err(|error| {
+            vec![error.locate(&self.bytecode, |span| self.origin.sources.quote(span))]
         })
     }
 }
@@ -146,11 +147,15 @@ impl Expr {
     /// use torok::expr::{Expr, Functions, Scope};
     ///
     /// let functions = Functions::new().with("initials", |arguments| match arguments.positional {
-    ///     [Value::Text(name)] => Ok(name.split(' ').filter_map(|word| word.get(..1)).collect::<String>().into()),
+    ///     [Value::Text(name)] => {
+    ///         let initials = name.split(' ').filter_map(|word| word.get(..1));
+    ///         Ok(initials.collect::<String>().into())
+    ///     }
     ///     _ => Err(torok::Error::new("it takes one string")),
     /// });
     /// let scope = Scope::new().with("method", "large eddy simulation");
-    /// assert_eq!(Expr::parse("initials(method).upper()")?.apply(&functions, &scope)?, "LES".into());
+    /// let expression = Expr::parse("initials(method).upper()")?;
+    /// assert_eq!(expression.apply(&functions, &scope)?, "LES".into());
     /// # Ok::<(), torok::Error>(())
     /// ```
     pub fn apply(&self, functions: &Functions, scope: &Scope) -> Result<Value, Error> {
@@ -176,7 +181,7 @@ impl Expr {
             host: Some(functions),
         };
         let result =
-            job.evaluate(&mut heap, root).map_err(|fault| origin.error(vec![*fault], || None))?;
+            job.evaluate(&mut heap, root).map_err(|error| origin.error(vec![*error], || None))?;
         Ok(Value::from_heap(&heap, result))
     }
 }

@@ -46,7 +46,8 @@ const SOURCE_NAME: &str = "<expression>";
 /// `Display` prints the tree as `(+ (? :x), 12)`, and `Debug` as `(+ (? (_ :x)), (_ 12))`.
 /// [`Expr::from_ast`] reads both, and serde stores the first as a string.
 ///
-/// A tree may be 1,000 nodes deep. A deeper one is kept as a marker that fails when it is evaluated.
+/// A tree may be 1,000 nodes deep. A deeper one is kept as a marker that fails when it is
+/// evaluated.
 #[derive(Clone)]
 pub struct Expr {
     node: Node,
@@ -55,7 +56,8 @@ pub struct Expr {
 }
 
 impl Expr {
-    /// Parses the expression language, as `FromStr` does. Nothing is checked, folded or evaluated yet.
+    /// Parses the expression language, as `FromStr` does. Nothing is checked, folded or evaluated
+    /// yet.
     pub fn parse(text: &str) -> Result<Self, Error> {
         Self::read_with(text, torok_compiler::parse_expression)
     }

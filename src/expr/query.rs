@@ -31,7 +31,8 @@ impl Expr {
         };
         let compiled = self.compile_with(constants, schema.filter(|_| data.is_some()))?;
 
-        let (arena, mut decoded) = (Bump::new(), String::new());
+        let arena = Bump::new();
+        let mut decoded = String::new();
         let text = data.map_or(Ok(""), |data| {
             decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text))
         })?;

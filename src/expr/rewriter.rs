@@ -8,7 +8,8 @@ use torok_compiler::tree::{Node, descend};
 use super::{Expr, Scope};
 use crate::Error;
 
-/// Rules may apply themselves to trees that they build, so they get more room than any one tree needs.
+/// Rules may apply themselves to trees that they build, so they get more room than any one tree
+/// needs.
 const DEEPEST: usize = 10 * Node::MAX_DEPTH;
 
 type Rule<'r, T> = Box<dyn Fn(&Rewriting<'_, T>, &Expr) -> Result<T, Error> + 'r>;
@@ -25,10 +26,11 @@ type Rule<'r, T> = Box<dyn Fn(&Rewriting<'_, T>, &Expr) -> Result<T, Error> + 'r
 ///             _ => leaf.to_string(),
 ///         })
 ///     })
-///     .rule("?", |rewriting, variable| Ok(format!("p->{}", rewriting.apply(&variable.args()[0])?)))
-///     .rule("abs", |rewriting, call| Ok(format!("fabs({})", rewriting.apply_to_args(call)?.join(", "))))
+///     .rule("?", |rewriting, name| Ok(format!("p->{}", rewriting.apply(&name.args()[0])?)))
+///     .rule("abs", |rewriting, call| Ok(format!("fabs({})", rewriting.apply(&call.args()[0])?)))
 ///     .otherwise(|rewriting, operator| {
-///         Ok(format!("({})", rewriting.apply_to_args(operator)?.join(&format!(" {} ", operator.function()))))
+///         let between = format!(" {} ", operator.function());
+///         Ok(format!("({})", rewriting.apply_to_args(operator)?.join(&between)))
 ///     });
 /// assert_eq!(to_c.rewrite(&"abs(drift) * 2".parse()?, &Scope::new())?, "(fabs(p->drift) * 2)");
 /// # Ok::<(), torok::Error>(())
@@ -84,7 +86,8 @@ impl<T> Default for Rewriter<'_, T> {
 }
 
 impl<T> Rewriting<'_, T> {
-    /// Applies the rule for `expr`, which may be an argument or a tree that the rule has just built.
+    /// Applies the rule for `expr`, which may be an argument or a tree that the rule has just
+    /// built.
     pub fn apply(&self, expr: &Expr) -> Result<T, Error> {
         if self.depth == DEEPEST {
             return Err(Error::new(format!(

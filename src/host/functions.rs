@@ -19,7 +19,8 @@ pub struct Arguments<'a> {
     pub keywords: &'a [(String, Value)],
 }
 
-/// Additions to the function table. One with the name of a built-in function or operator replaces it.
+/// Additions to the function table. One with the name of a built-in function or operator replaces
+/// it.
 #[derive(Clone, Default)]
 pub struct Functions {
     by_name: IndexMap<String, Callback>,

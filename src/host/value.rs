@@ -110,7 +110,8 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (arena, mut bytes) = (Bump::new(), Vec::new());
+        let arena = Bump::new();
+        let mut bytes = Vec::new();
         let mut heap = Heap::new(&arena, "", &[]);
         match self
             .to_heap(&mut heap)

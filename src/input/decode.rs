@@ -27,7 +27,10 @@ impl FromStr for Encoding {
             .or_else(|| find(&label.replace('_', "-")))
             .or_else(|| find(&label.replace(['-', '_'], "")));
         found.map(Self).ok_or_else(|| {
-            Error::new(format!("unknown encoding `{label}`; try one such as `windows-1252`, `utf-16le` or `shift_jis`"))
+            Error::new(format!(
+                "unknown encoding `{label}`; try one such as `windows-1252`, \
+                 `utf-16le` or `shift_jis`"
+            ))
         })
     }
 }
@@ -43,7 +46,7 @@ pub(super) fn is_utf16(bytes: &[u8], stated: Option<Encoding>) -> bool {
 }
 
 /// Decodes a data file. UTF-8 is borrowed; anything else is decoded into `buffer`.
-/// `place` names the file for a fault in the text before it.
+/// `place` names the file for an error in the text before it.
 #[inline]
 pub(crate) fn decode<'t>(
     bytes: &'t [u8],
@@ -82,20 +85,20 @@ fn transcode(
     place: &dyn for<'p> Fn(&'p str) -> Text<'p>,
 ) -> Result<(), Error> {
     let (encoding, mark) = detect(bytes, stated);
-    let fault = |text: &str, at: usize, message: String, help: &str| {
+    let error = |text: &str, at: usize, message: String, help: &str| {
         let label = place(text).label(at..at + 1, "here".to_owned());
         Error::at(label, message).help(help)
     };
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err(fault("", 0, "this file is UTF-32".to_owned(), "save it as UTF-8"));
+            return Err(error("", 0, "this file is UTF-32".to_owned(), "save it as UTF-8"));
         }
         [0, _, 0, ..] | [_, 0, _, 0, ..] if encoding == UTF_8 => {
             let help = format!(
                 "save it as UTF-8, or pass `--encoding utf-16{}e`",
                 if bytes[0] == 0 { 'b' } else { 'l' }
             );
-            return Err(fault(
+            return Err(error(
                 "",
                 0,
                 "this file looks like UTF-16 without a byte-order mark".to_owned(),
@@ -124,7 +127,7 @@ fn transcode(
                 );
                 let help =
                     "save it as UTF-8, or name its encoding, as in `--encoding windows-1252`";
-                return Err(fault(
+                return Err(error(
                     buffer,
                     at,
                     format!("this file is not valid {}", encoding.name()),
@@ -139,7 +142,8 @@ fn transcode(
     Ok(())
 }
 
-/// Decodes a program's source. Its CRLFs become LFs, unless it is a template, whose text is copied exactly.
+/// Decodes a program's source. Its CRLFs become LFs, unless it is a template, whose text is copied
+/// exactly.
 pub(crate) fn decode_source<'t>(
     bytes: &'t [u8],
     name: &str,

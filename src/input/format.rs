@@ -13,7 +13,8 @@ pub enum Format {
     Blok,
     /// JSON.
     Json,
-    /// JSON Lines. A [`Batch`](crate::Batch) takes each line as an input of its own; a runner takes one line.
+    /// JSON Lines. A [`Batch`](crate::Batch) takes each line as an input of its own; a runner takes
+    /// one line.
     JsonLines,
     /// YAML.
     Yaml,

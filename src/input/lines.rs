@@ -33,7 +33,8 @@ pub(crate) struct LineReader {
     /// The start of a line whose end has not been read.
     partial: Vec<u8>,
     next_line: usize,
-    /// The encoding of the blocks, which is not the file's if that had to be decoded to find its lines.
+    /// The encoding of the blocks, which is not the file's if that had to be decoded to find its
+    /// lines.
     pub encoding: Option<Encoding>,
 }
 
@@ -73,7 +74,8 @@ impl LineReader {
         };
         if is_unusual {
             // Such a file cannot be cut into lines as it is, so it is decoded whole.
-            let (mut reader, mut decoded) = (FileReader::default(), String::new());
+            let mut reader = FileReader::default();
+            let mut decoded = String::new();
             let bytes = reader.read_all(source, || 0).map_err(cannot)?;
             let text = decode(bytes, encoding.take(), &mut decoded, |text| {
                 Text::new(display_name(path), text)
@@ -83,7 +85,8 @@ impl LineReader {
         Ok(Self { source, chunk, partial: Vec::new(), next_line: 1, encoding })
     }
 
-    /// Fills `block` with whole lines, and gives the number of the first. `None` is the end of the file.
+    /// Fills `block` with whole lines, and gives the number of the first. `None` is the end of the
+    /// file.
     pub(crate) fn read_block(&mut self, block: &mut Vec<u8>) -> io::Result<Option<usize>> {
         block.clear();
         block.append(&mut self.partial);

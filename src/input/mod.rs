@@ -31,7 +31,8 @@ pub struct Input<'i> {
 }
 
 impl<'i> Input<'i> {
-    /// An input in `format`. It may be UTF-8, UTF-16 with a byte-order mark, or in the [`Options`](crate::Options)' encoding.
+    /// An input in `format`. It may be UTF-8, UTF-16 with a byte-order mark, or in the
+    /// [`Options`](crate::Options)' encoding.
     pub fn new(bytes: &'i (impl AsRef<[u8]> + ?Sized), format: Format) -> Self {
         Self { bytes: bytes.as_ref(), format, path: Path::new("<input>"), line: None }
     }
@@ -47,7 +48,7 @@ impl<'i> Input<'i> {
         input_name(self.path, self.line)
     }
 
-    /// Its decoded `text`, for placing faults in.
+    /// Its decoded `text`, for placing errors in.
     pub(crate) fn text<'t>(&self, text: &'t str) -> Text<'t> {
         Text { name: display_name(self.path), text, first_line: self.line.unwrap_or(1) }
     }

@@ -12,12 +12,14 @@ use super::units::has_units;
 use super::{Interpreter, Outcome, Value};
 use crate::host::Functions;
 
+type Computed = Result<vm::Value, Trap>;
+
 impl<'p> Interpreter<'p, '_, '_> {
     /// Copies `values` into the heap, runs `operation` on them, and copies its result out.
     pub(super) fn through_heap(
         &mut self,
         values: &[Value<'p>],
-        operation: impl FnOnce(&mut Heap<'_>, &mut Workspace, &[vm::Value]) -> Result<vm::Value, Trap>,
+        operation: impl FnOnce(&mut Heap<'_>, &mut Workspace, &[vm::Value]) -> Computed,
     ) -> Result<Value<'p>, Trap> {
         let before = self.heap.checkpoint();
         let values =

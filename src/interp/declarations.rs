@@ -23,7 +23,7 @@ impl<'p> Interpreter<'p, '_, '_> {
     fn declaration(&mut self, declaration: &'p Declaration, scope: &mut Scope<'p>) -> Outcome<()> {
         match declaration {
             Declaration::Bind { name, span, .. } if scope.is_visible(name) => {
-                return Err(self.fault(
+                return Err(self.error(
                     format!("`{name}` is already defined"),
                     &Node::name(name, *span),
                     scope,
@@ -35,7 +35,7 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             Declaration::Write { file, value } => {
                 let Value::File(number, _) = self.evaluate(file, scope)? else {
-                    return Err(self.fault(
+                    return Err(self.error(
                         "this is not a file, so `<<` cannot write to it".to_owned(),
                         file,
                         scope,
@@ -52,7 +52,7 @@ impl<'p> Interpreter<'p, '_, '_> {
             Declaration::In { selector, body } => {
                 for element in self.evaluate(selector, scope)?.leaves() {
                     if element.position().is_none() {
-                        return Err(self.fault(
+                        return Err(self.error(
                             "`in` enters blocks and variants".to_owned(),
                             selector,
                             scope,
@@ -88,7 +88,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         Ok(())
     }
 
-    /// Notes that a source of a template folder, which is called `name`, makes the file with this `number`.
+    /// Notes that a source of a template folder, which is called `name`, makes the file with this
+    /// `number`.
     fn claim(&mut self, number: usize, name: &Node, scope: &Scope<'p>) -> Outcome<()> {
         match self.files.get_index(number) {
             Some((path, file)) if file.claimed => {
@@ -119,7 +120,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         call: &'p Node,
         scope: &Scope<'p>,
     ) -> Outcome<(usize, String)> {
-        let (spelling, mut path) = (self.string(name, scope)?, String::new());
+        let spelling = self.string(name, scope)?;
+        let mut path = String::new();
         normalize_name(spelling.as_bytes(), self.job.permissions.allow_outside, &mut path)
             .map_err(|trap| self.trap(trap, call, &[], scope))?;
         let entry = self.files.entry(path);

@@ -73,7 +73,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                     (Role::Loop { first, .. }, Pass::First) => Value::Bool(*first),
                     (Role::Loop { last, .. }, Pass::Last) => Value::Bool(*last),
                     _ => {
-                        return Err(self.fault(
+                        return Err(self.error(
                             "this is not inside a `for` section".to_owned(),
                             node,
                             scope,
@@ -115,7 +115,7 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             Form::Call(function, args) => self.call(function, node, args, scope)?,
             Form::HostCall(..) | Form::Malformed | Form::Missing => {
-                return Err(self.fault(
+                return Err(self.error(
                     format!("`{}` cannot be evaluated", node.function()),
                     node,
                     scope,
@@ -137,10 +137,11 @@ impl<'p> Interpreter<'p, '_, '_> {
             self.dialect == Dialect::Template || (self.dialect == Dialect::Expression && from > 0);
         let found =
             scope.seek(name, from, self.dialect).or(may_be_missing.then_some(Value::Nothing));
-        found.ok_or_else(|| self.fault(format!("`{name}` is not defined here"), node, scope))
+        found.ok_or_else(|| self.error(format!("`{name}` is not defined here"), node, scope))
     }
 
-    /// The operand of `?`, `!?` or `??`. In a lone expression these may ask about an undefined name.
+    /// The operand of `?`, `!?` or `??`. In a lone expression these may ask about an undefined
+    /// name.
     fn possibly_missing(&mut self, node: &'p Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
         if self.dialect == Dialect::Expression {
             self.lenient(node, scope)
@@ -151,7 +152,7 @@ impl<'p> Interpreter<'p, '_, '_> {
 
     fn loop_level(&self, loops: usize, node: &Node, scope: &Scope<'p>) -> Outcome<usize> {
         scope.loops_out(loops).ok_or_else(|| {
-            self.fault(
+            self.error(
                 "this needs more enclosing `for` sections than there are here".to_owned(),
                 node,
                 scope,

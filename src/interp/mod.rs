@@ -2,7 +2,8 @@
 //!
 //! It walks the code tree, looks names up, and attaches rules to the values themselves. With the
 //! machine it shares only the parsers, the loaders and the function table, so the two can be tested
-//! against each other. It is also the baseline of the benchmarks: plain, and never slowed on purpose.
+//! against each other. It is also the baseline of the benchmarks: plain, and never slowed on
+//! purpose.
 
 mod calls;
 mod declarations;
@@ -110,7 +111,8 @@ impl<'p> Job<'p> {
         let Body::Expression { variables, value } = &self.module.body else {
             return Ok(vm::Value::NOTHING);
         };
-        let (mut interpreter, mut scope) = (self.start(heap), Scope::at_root(root));
+        let mut interpreter = self.start(heap);
+        let mut scope = Scope::at_root(root);
         for (name, node) in variables {
             let value = interpreter.evaluate(node, &scope)?;
             scope.bind(name, value);
@@ -121,7 +123,7 @@ impl<'p> Job<'p> {
 }
 
 impl<'p> Interpreter<'p, '_, '_> {
-    /// Places a fault of the operation `node`, whose operands are `operands`.
+    /// Places an error of the operation `node`, whose operands are `operands`.
     fn trap(
         &self,
         trap: Trap,
@@ -130,11 +132,11 @@ impl<'p> Interpreter<'p, '_, '_> {
         scope: &Scope<'p>,
     ) -> Box<Diagnostic> {
         let operands: Vec<Span> = operands.iter().map(Node::span).collect();
-        let fault = trap.locate(node.span(), &operands, |span| self.job.sources.quote(span));
-        Box::new(fault.while_rendering(scope.position()))
+        let error = trap.locate(node.span(), &operands, |span| self.job.sources.quote(span));
+        Box::new(error.while_rendering(scope.position()))
     }
 
-    fn fault(&self, message: String, node: &Node, scope: &Scope<'p>) -> Box<Diagnostic> {
+    fn error(&self, message: String, node: &Node, scope: &Scope<'p>) -> Box<Diagnostic> {
         self.trap(Trap::new(message), node, &[], scope)
     }
 

@@ -44,7 +44,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         }
     }
 
-    /// Evaluates an expression and renders it. Bar strings, `join` and a template's sections render part by part.
+    /// Evaluates an expression and renders it. Bar strings, `join` and a template's sections render
+    /// part by part.
     pub(super) fn write(
         &mut self,
         node: &'p Node,
@@ -135,8 +136,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         scope: &Scope<'p>,
         sink: &mut Sink<'_>,
     ) -> Outcome<()> {
-        let (is_template, has_rules) =
-            (self.dialect == Dialect::Template, self.dialect == Dialect::Transformer);
+        let is_template = self.dialect == Dialect::Template;
+        let has_rules = self.dialect == Dialect::Transformer;
         let written = match value {
             Value::Text(text) | Value::File(_, text) => self.put(text, sink),
             Value::Bool(truth) => self.put(if *truth { "true" } else { "false" }, sink),

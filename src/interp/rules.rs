@@ -14,7 +14,7 @@ use super::{Interpreter, Outcome, Value};
 
 /// A rule on its way to its targets.
 #[derive(Clone, Copy)]
-struct Journey<'j, 'p> {
+struct Attachment<'j, 'p> {
     steps: &'j [Step<'p>],
     rule: Rule<'p>,
     /// The scope as it was before the declaration, which filters are evaluated in.
@@ -43,22 +43,23 @@ impl<'p> Interpreter<'p, '_, '_> {
             .and_then(|start| if let Form::Name(name) = start.form() { Some(name) } else { None });
         let field = name.filter(|name| in_context(before.context(), name).is_some());
         steps.splice(0..0, field.map(|name| Step::Field(name, selector.span())));
-        let journey = Journey { steps: &steps, rule: Rule { body, distance: 0 }, scope: &before };
+        let attachment =
+            Attachment { steps: &steps, rule: Rule { body, distance: 0 }, scope: &before };
 
         let innermost = scope.innermost();
         if name.is_none() {
-            self.attach_from_fields(&mut scope.levels[innermost].element, journey)?;
+            self.attach_from_fields(&mut scope.levels[innermost].element, attachment)?;
         } else if field.is_some() {
-            self.attach(&mut scope.levels[innermost].element, journey)?;
+            self.attach(&mut scope.levels[innermost].element, attachment)?;
         }
         let names_root =
             name == Some("root") && field.is_none() && before.variable("root").is_none();
         if names_root || (name.is_none() && innermost > 0 && self.job.module.mentions_root) {
-            self.attach(&mut scope.levels[0].element, journey)?;
+            self.attach(&mut scope.levels[0].element, attachment)?;
         }
         for variable in Rc::make_mut(&mut scope.variables) {
             if name.is_none() || (field.is_none() && name == Some(variable.name)) {
-                self.attach(&mut variable.value, journey)?;
+                self.attach(&mut variable.value, attachment)?;
             }
         }
         Ok(())
@@ -68,58 +69,61 @@ impl<'p> Interpreter<'p, '_, '_> {
     fn attach_from_fields(
         &mut self,
         value: &mut Value<'p>,
-        journey: Journey<'_, 'p>,
+        attachment: Attachment<'_, 'p>,
     ) -> Outcome<()> {
         match value {
             Value::Block(block) => Rc::make_mut(block)
                 .fields
                 .values_mut()
-                .try_for_each(|field| self.attach(field, journey)),
+                .try_for_each(|field| self.attach(field, attachment)),
             Value::Union(variant) => {
                 let tag = variant.tag;
-                self.attach_to_field(value, tag, journey)
+                self.attach_to_field(value, tag, attachment)
             }
             Value::Variant(variant) => match &mut Rc::make_mut(variant).payload {
-                block @ Value::Block(_) => self.attach_from_fields(block, journey),
-                payload => self.attach(payload, journey),
+                block @ Value::Block(_) => self.attach_from_fields(block, attachment),
+                payload => self.attach(payload, attachment),
             },
             _ => Ok(()),
         }
     }
 
-    fn attach(&mut self, value: &mut Value<'p>, journey: Journey<'_, 'p>) -> Outcome<()> {
-        descend(|| self.attach_here(value, journey, false))
+    fn attach(&mut self, value: &mut Value<'p>, attachment: Attachment<'_, 'p>) -> Outcome<()> {
+        descend(|| self.attach_here(value, attachment, false))
     }
 
     /// `is_inside` says whether a search has entered a record, where scalars can match it too.
     fn attach_here(
         &mut self,
         value: &mut Value<'p>,
-        journey: Journey<'_, 'p>,
+        attachment: Attachment<'_, 'p>,
         is_inside: bool,
     ) -> Outcome<()> {
         if let Value::Sequence(items) = value {
             return Rc::make_mut(items)
                 .iter_mut()
-                .try_for_each(|item| descend(|| self.attach_here(item, journey, is_inside)));
+                .try_for_each(|item| descend(|| self.attach_here(item, attachment, is_inside)));
         }
-        let Some((&step, rest)) = journey.steps.split_first().filter(|_| !value.is_empty()) else {
+        let Some((&step, rest)) = attachment.steps.split_first().filter(|_| !value.is_empty())
+        else {
             let slot = match value {
                 Value::Block(block) => &mut Rc::make_mut(block).rule,
                 Value::Variant(variant) => &mut Rc::make_mut(variant).rule,
                 _ => return Ok(()),
             };
             // A rule that a block only inherits does not replace a nearer one.
-            if slot.is_none_or(|earlier| journey.rule.distance <= earlier.distance) {
-                *slot = Some(journey.rule);
+            if slot.is_none_or(|earlier| attachment.rule.distance <= earlier.distance) {
+                *slot = Some(attachment.rule);
             }
             return Ok(());
         };
-        let onward = Journey { steps: rest, ..journey };
+        let onward = Attachment { steps: rest, ..attachment };
         match step {
             Step::Bracket(condition)
-                if self
-                    .holds(condition, &journey.scope.entering(value.clone(), Role::Filter))? =>
+                if self.holds(
+                    condition,
+                    &attachment.scope.entering(value.clone(), Role::Filter),
+                )? =>
             {
                 self.attach(value, onward)
             }
@@ -138,16 +142,16 @@ impl<'p> Interpreter<'p, '_, '_> {
                 {
                     self.attach(
                         value,
-                        Journey { rule: Rule { distance, ..journey.rule }, ..onward },
+                        Attachment { rule: Rule { distance, ..attachment.rule }, ..onward },
                     )?;
                 }
                 descend(|| match value {
                     Value::Block(block) => Rc::make_mut(block)
                         .fields
                         .values_mut()
-                        .try_for_each(|field| self.attach_here(field, journey, true)),
+                        .try_for_each(|field| self.attach_here(field, attachment, true)),
                     Value::Union(variant) | Value::Variant(variant) => {
-                        self.attach_here(&mut Rc::make_mut(variant).payload, journey, true)
+                        self.attach_here(&mut Rc::make_mut(variant).payload, attachment, true)
                     }
                     _ => Ok(()),
                 })
@@ -159,7 +163,7 @@ impl<'p> Interpreter<'p, '_, '_> {
         &mut self,
         value: &mut Value<'p>,
         name: &str,
-        onward: Journey<'_, 'p>,
+        onward: Attachment<'_, 'p>,
     ) -> Outcome<()> {
         match value {
             Value::Block(block) => Rc::make_mut(block)

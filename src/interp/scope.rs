@@ -25,7 +25,8 @@ pub(super) enum Role<'p> {
 pub(super) struct Variable<'p> {
     pub name: &'p str,
     pub value: Value<'p>,
-    /// The level that it was bound in. It hides that level's fields, and later levels' fields hide it.
+    /// The level that it was bound in. It hides that level's fields, and later levels' fields hide
+    /// it.
     level: usize,
 }
 

@@ -36,7 +36,8 @@ pub(super) fn type_name<'v>(value: &'v Value<'_>) -> Option<&'v str> {
     })
 }
 
-/// `::name`: parents first, and fields in the byte order of their names. Scalars count only inside a record.
+/// `::name`: parents first, and fields in the byte order of their names. Scalars count only inside
+/// a record.
 fn search<'p>(from: &Value<'p>, name: &str, is_inside: bool, found: &mut Vec<Value<'p>>) {
     if type_name(from) == Some(name) && (is_inside || from.position().is_some()) {
         found.push(from.clone());

@@ -114,7 +114,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         unit: &'p str,
         scope: &Scope<'p>,
     ) -> Outcome<Value<'p>> {
-        let (operand, unit) = (self.evaluate(value, scope)?, self.unit(unit));
+        let operand = self.evaluate(value, scope)?;
+        let unit = self.unit(unit);
         let result = self.in_one_unit(operand, 0).and_then(|(operand, measure)| {
             let conversion = measure.conversion_to(unit, 0)?.or(Conversion::between(unit, unit));
             self.converted(operand, conversion)

@@ -17,7 +17,8 @@ pub enum Engine {
     /// The bytecode machine.
     #[default]
     Vm,
-    /// The reference interpreter, which walks the code tree. It gives the same outputs, more slowly.
+    /// The reference interpreter, which walks the code tree. It gives the same outputs, more
+    /// slowly.
     Interpreter,
 }
 
@@ -38,7 +39,8 @@ pub struct Options {
     pub max_output: usize,
     /// Whether an output's name may lead outside its output folder.
     pub allow_outside: bool,
-    /// The search path, variables and callables of inputs in [`Format::Config`](crate::Format::Config).
+    /// The search path, variables and callables of inputs in
+    /// [`Format::Config`](crate::Format::Config).
     #[cfg(feature = "config")]
     pub config: Settings,
 }

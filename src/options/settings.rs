@@ -33,7 +33,8 @@ impl Settings {
         self
     }
 
-    /// Sets the host's callables, each named as its tag has it: `mesh:cells` for `!singleton:mesh:cells`.
+    /// Sets the host's callables, each named as its tag has it: `mesh:cells` for
+    /// `!singleton:mesh:cells`.
     pub fn functions(self, functions: Functions) -> Self {
         Self { functions, ..self }
     }

@@ -20,12 +20,12 @@ pub(super) const EMBEDDED_BYTES: u64 = 256 << 20;
 
 /// Which of a template folder's copied files are read into memory. The others stay on disk.
 #[derive(Clone, Copy)]
-pub(super) struct Holding {
+pub(super) struct MemoryBudget {
     largest: u64,
     in_all: u64,
 }
 
-impl Holding {
+impl MemoryBudget {
     /// As many as an artifact could hold, so that the program outlasts its folder.
     pub(super) const MOST: Self = Self { largest: EMBEDDED_BYTES, in_all: EMBEDDED_BYTES };
     /// Those that are quicker to write than to open and copy.
@@ -40,23 +40,36 @@ pub(super) enum Found {
 pub(super) fn from_path(
     path: &Path,
     schema: Option<&Path>,
-    holding: Holding,
+    budget: MemoryBudget,
 ) -> Result<Found, Error> {
     let name = file_name(path);
     let mut origin = Origin::new(Language::Templates);
     if path.is_dir() {
-        origin.add_folder(path, holding)?;
+        origin.add_folder(path, budget)?;
     } else if is_template(&name) {
         origin.add_file(path, name, &read_file(path)?)?;
     } else {
         let bytes = read_file(path)?;
         if has_suffix(path, &["ocs"]) || Format::of_path(path).is_some() {
-            return Err(Error::new(format!("`{}` is a schema or a data file, not a program", path.display()))
-                .help("a program is a transformer (`.oct`), a template (`.tpl`), a folder of them, a pattern (`.conv`) or an artifact (`.tfc`); `torok check SCHEMA DATA` checks data alone"));
+            return Err(Error::new(format!(
+                "`{}` is a schema or a data file, not a program",
+                path.display()
+            ))
+            .help(
+                "a program is a transformer (`.oct`), a template (`.tpl`), \
+                     a folder of them, a pattern (`.conv`) or an artifact (`.tfc`); \
+                     `torok check SCHEMA DATA` checks data alone",
+            ));
         }
         if schema.is_some() {
-            return Err(Error::new(format!("`{}` is not a template, so it cannot be given a schema", path.display()))
-                .help("a transformer names its own schema, and an artifact holds the one it was compiled with"));
+            return Err(Error::new(format!(
+                "`{}` is not a template, so it cannot be given a schema",
+                path.display()
+            ))
+            .help(
+                "a transformer names its own schema, \
+                     and an artifact holds the one it was compiled with",
+            ));
         }
         if container::has_magic(&bytes) || has_suffix(path, &["tfc"]) {
             return Ok(Found::Artifact(bytes));
@@ -109,8 +122,9 @@ impl Origin {
         self.add_schema(path, bytes)
     }
 
-    fn add_folder(&mut self, folder: &Path, holding: Holding) -> Result<(), Error> {
-        let (mut held, mut parsed) = (0, 0);
+    fn add_folder(&mut self, folder: &Path, budget: MemoryBudget) -> Result<(), Error> {
+        let mut held = 0;
+        let mut parsed = 0;
         let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
         for entry in entries.filter_entry(|entry| entry.depth() == 0 || entry.file_name() != ".git")
         {
@@ -138,7 +152,7 @@ impl Origin {
             let size = entry.metadata().map_or(0, |metadata| metadata.len());
             if is_template(&name) {
                 parsed += size;
-            } else if size <= holding.largest && held + size <= holding.in_all {
+            } else if size <= budget.largest && held + size <= budget.in_all {
                 held += size;
             } else {
                 self.leave_on_disk(entry.path(), name)?;
@@ -153,7 +167,8 @@ impl Origin {
             }
             self.add_file(entry.path(), name, &read_file(entry.path())?)?;
         }
-        // Any folder could be copied, so a folder of data in the program's place would pass every check.
+        // Any folder could be copied, so a folder of data in the program's place would pass every
+        // check.
         if !self
             .sources
             .files

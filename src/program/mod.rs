@@ -9,12 +9,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use files::{Disk, EMBEDDED_BYTES, Holding};
+use files::{Disk, EMBEDDED_BYTES, MemoryBudget};
 use origin::Origin;
 use torok_compiler::tree::Module;
 use torok_compiler::{Language, Sources};
 use torok_vm::bytecode::{self, InputShape, Verified};
-use torok_vm::container::{self, Refusal};
+use torok_vm::container::{self, ReadError};
 use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
 
 use crate::diagnostic::{locate_all, locate_with};
@@ -51,29 +51,32 @@ impl Compiled {
 }
 
 impl Program {
-    /// Compiles the transformer, template, template folder or `.conv` pattern at `path`, or loads the `.tfc` artifact there.
+    /// Compiles the transformer, template, template folder or `.conv` pattern at `path`, or loads
+    /// the `.tfc` artifact there.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::open_any(path.as_ref(), None, Holding::MOST)
+        Self::open_any(path.as_ref(), None, MemoryBudget::MOST)
     }
 
-    /// Compiles the template or template folder at `path` for data that follows the schema at `schema`.
+    /// Compiles the template or template folder at `path` for data that follows the schema at
+    /// `schema`.
     pub fn open_with_schema(
         path: impl AsRef<Path>,
         schema: impl AsRef<Path>,
     ) -> Result<Self, Error> {
-        Self::open_any(path.as_ref(), Some(schema.as_ref()), Holding::MOST)
+        Self::open_any(path.as_ref(), Some(schema.as_ref()), MemoryBudget::MOST)
     }
 
-    /// Like [`Self::open`] and [`Self::open_with_schema`], but a template folder's large copied files
-    /// stay on disk, where the others read up to 256 MiB of them into memory.
+    /// Like [`Self::open`] and [`Self::open_with_schema`], but a template folder's large copied
+    /// files stay on disk, where the others read up to 256 MiB of them into memory.
     ///
     /// A [`Batch`](crate::Batch) then has the kernel copy them, and fails if they have changed.
     /// A [`Runner`](crate::Runner) reads them when it first needs them.
     pub fn open_in_place(path: impl AsRef<Path>, schema: Option<&Path>) -> Result<Self, Error> {
-        Self::open_any(path.as_ref(), schema, Holding::SMALL)
+        Self::open_any(path.as_ref(), schema, MemoryBudget::SMALL)
     }
 
-    /// Compiles a transformer with its schema. The path in its `schema` line is used only as a name.
+    /// Compiles a transformer with its schema. The path in its `schema` line is used only as a
+    /// name.
     pub fn from_transformer(transformer: &str, schema: &str) -> Result<Self, Error> {
         Self::compile(Origin::transformer_from_strings(transformer, schema)?)
     }
@@ -83,9 +86,11 @@ impl Program {
     /// ```
     /// use torok::{Format, Input, Program};
     ///
-    /// let program = Program::from_template("{{unit}}.h", "{{for pins}}#define {{loop.key}} {{.}}\n{{end}}", None)?;
+    /// let template = "{{for pins}}#define {{loop.key}} {{.}}\n{{end}}";
+    /// let program = Program::from_template("{{unit}}.h", template, None)?;
     /// let mut runner = program.runner();
-    /// let outputs = runner.render(Input::new(r#"{"unit": "led", "pins": {"RED": 4}}"#, Format::Json))?;
+    /// let input = Input::new(r#"{"unit": "led", "pins": {"RED": 4}}"#, Format::Json);
+    /// let outputs = runner.render(input)?;
     /// assert_eq!(outputs.get("led.h").unwrap().bytes(), b"#define RED 4\n");
     /// # Ok::<(), torok::Error>(())
     /// ```
@@ -98,14 +103,16 @@ impl Program {
         Self::compile(Origin::validator(schema)?)
     }
 
-    /// Compiles a tree pattern with its `atoms`, each a name and a pattern. The last definition of a name wins.
+    /// Compiles a tree pattern with its `atoms`, each a name and a pattern. The last definition of
+    /// a name wins.
     pub fn from_pattern(pattern: &str, atoms: &[(&str, &str)]) -> Result<Self, Error> {
         Self::compile(Origin::pattern_from_strings(pattern, atoms)?)
     }
 
     /// Loads the bytes of a `.tfc` artifact, and verifies them.
     ///
-    /// An artifact from a torok with other bytecode is compiled again from the sources that it embeds.
+    /// An artifact from a torok with other bytecode is compiled again from the sources that it
+    /// embeds.
     ///
     /// ```
     /// use torok::Program;
@@ -127,8 +134,8 @@ impl Program {
         self.try_to_bytes().unwrap_or_default()
     }
 
-    /// The program as a `.tfc` artifact. It fails for a template folder of over 256 MiB, and for one
-    /// whose files were left on disk and have changed.
+    /// The program as a `.tfc` artifact. It fails for a template folder of over 256 MiB, and for
+    /// one whose files were left on disk and have changed.
     pub fn try_to_bytes(&self) -> Result<Vec<u8>, Error> {
         let Origin { sources, on_disk, folders, .. } = &self.0.origin;
         let held: u64 = sources.files.iter().map(|file| file.bytes.len() as u64).sum();
@@ -171,8 +178,8 @@ impl Program {
         };
         let starts: Vec<Vec<usize>> = sources.files.iter().map(line_starts).collect();
         bytecode::disassemble(self.bytecode(), |span| {
-            let (file, starts) =
-                (sources.files.get(span.source.0 as usize)?, starts.get(span.source.0 as usize)?);
+            let file = sources.files.get(span.source.0 as usize)?;
+            let starts = starts.get(span.source.0 as usize)?;
             let line = starts.partition_point(|&start| start <= span.start as usize);
             let text = &file.bytes
                 [starts[line - 1]..starts.get(line).copied().unwrap_or(file.bytes.len())];
@@ -182,8 +189,8 @@ impl Program {
         })
     }
 
-    fn open_any(path: &Path, schema: Option<&Path>, holding: Holding) -> Result<Self, Error> {
-        match files::from_path(path, schema, holding)? {
+    fn open_any(path: &Path, schema: Option<&Path>, budget: MemoryBudget) -> Result<Self, Error> {
+        match files::from_path(path, schema, budget)? {
             files::Found::Sources(origin) => Self::compile(origin),
             files::Found::Artifact(bytes) => Self::load(&bytes, Some(path)),
         }
@@ -194,13 +201,15 @@ impl Program {
     }
 
     fn load(artifact: &[u8], path: Option<&Path>) -> Result<Self, Error> {
-        let refuse = |refusal: Refusal| {
+        let refuse = |refusal: ReadError| {
             let help = match refusal {
-                Refusal::OtherKind => "`torok compile` makes one from a transformer or a template",
-                Refusal::Newer(_) | Refusal::UnknownOption(_) => {
+                ReadError::OtherKind => {
+                    "`torok compile` makes one from a transformer or a template"
+                }
+                ReadError::Newer(_) | ReadError::UnknownOption(_) => {
                     "upgrade torok, or compile the sources with this one"
                 }
-                Refusal::Damaged(_) => {
+                ReadError::Damaged(_) => {
                     "copy it again as a binary file, or compile it again from its sources"
                 }
             };
@@ -281,7 +290,7 @@ impl Program {
         self.0.module.get_or_init(parse).as_ref().map_err(Error::clone)
     }
 
-    /// Places faults in the program's sources, and those in the data with `in_data`.
+    /// Places errors in the program's sources, and those in the data with `in_data`.
     pub(crate) fn locate(
         &self,
         found: Vec<raw::Diagnostic>,

@@ -148,7 +148,7 @@ impl<'r> Loaded<'r> {
         let mut count = 0;
         let mut on_mismatch = |mismatch| {
             count += 1;
-            warnings.extend((count <= limits::SHOWN_FAULTS).then_some(mismatch));
+            warnings.extend((count <= limits::SHOWN_ERRORS).then_some(mismatch));
         };
         trees.convert_lines::<Error>(
             &mut job,
@@ -176,7 +176,8 @@ impl<'r> Loaded<'r> {
     }
 
     fn run(&mut self) -> Result<(), Error> {
-        let (program, bytecode) = (self.program, self.program.bytecode());
+        let program = self.program;
+        let bytecode = self.program.bytecode();
         let permissions = self.options.permissions();
         self.results.is_in_machine = matches!(self.data, Data::Arena(_));
         let outcome = match &self.data {
@@ -185,7 +186,7 @@ impl<'r> Loaded<'r> {
                 let result = self.results.machine.run(bytecode, &mut self.heap, *root, permissions);
                 result
                     .map(drop)
-                    .map_err(|fault| fault.locate(bytecode, |span| program.sources().quote(span)))
+                    .map_err(|error| error.locate(bytecode, |span| program.sources().quote(span)))
             }
             Data::Tree(root) => {
                 let job = interp::Job {
@@ -196,11 +197,11 @@ impl<'r> Loaded<'r> {
                 };
                 job.render(&mut self.heap, root.clone())
                     .map(|files| self.results.owned = files)
-                    .map_err(|fault| *fault)
+                    .map_err(|error| *error)
             }
         };
-        outcome.map_err(|fault| {
-            failure(program, self.input, self.config, self.heap.input(), vec![fault])
+        outcome.map_err(|error| {
+            failure(program, self.input, self.config, self.heap.input(), vec![error])
         })?;
         if program.is_template() {
             self.results

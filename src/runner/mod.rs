@@ -17,7 +17,8 @@ use crate::{Encoding, Engine, Error, Format, Input, Options, Outputs, Program, i
 
 /// One thread's arena and buffers for a [`Program`].
 ///
-/// Keep a runner and reuse it: once it is warm, rendering a `.blok` or JSON input allocates nothing.
+/// Keep a runner and reuse it: once it is warm, rendering a `.blok` or JSON input allocates
+/// nothing.
 ///
 /// ```
 /// use torok::{Format, Input, Program};
@@ -115,7 +116,8 @@ impl Runner {
         })
     }
 
-    /// Spares reading the large files that the program copies. Their `Output::bytes` are then empty.
+    /// Spares reading the large files that the program copies. Their `Output::bytes` are then
+    /// empty.
     pub(crate) fn leave_copies_on_disk(&mut self) {
         self.results.leaves_copies_on_disk = true;
     }

@@ -18,7 +18,8 @@ pub(super) fn data_file(schema: &Schema) -> String {
 }
 
 impl Blank<'_> {
-    /// Lists a record's fields. Each line starts with `margin`, which holds `-- ` inside an optional field.
+    /// Lists a record's fields. Each line starts with `margin`, which holds `-- ` inside an
+    /// optional field.
     fn fields(&mut self, record: RecordId, margin: &str) {
         for (index, field) in self.schema.record(record).fields.iter().enumerate() {
             if index > 0 && margin.is_empty() {

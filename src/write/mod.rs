@@ -87,7 +87,7 @@ pub(crate) enum WriteError {
     Input(Error),
     /// The destination is unusable, which ends the run.
     Fatal(Error),
-    /// The reader of standard output has had enough, which ends the run and is no fault.
+    /// The reader of standard output has had enough, which ends the run and is no error.
     #[cfg(feature = "archive")]
     ClosedPipe,
 }

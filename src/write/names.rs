@@ -119,7 +119,8 @@ impl Spelling {
     }
 }
 
-/// Makes `a` in a scratch folder, and looks for `b`. Where that cannot be done, writing fails anyway.
+/// Makes `a` in a scratch folder, and looks for `b`. Where that cannot be done, writing fails
+/// anyway.
 fn probe(folder: &Path, a: &OsStr, b: &OsStr) -> bool {
     Staging::create(nearest_existing(folder)).is_ok_and(|staging| {
         let scratch = staging.path().join("probe");
@@ -146,7 +147,8 @@ impl NameCheck {
             self.passed = names.into_iter().map(str::to_owned).collect();
             return Ok(());
         };
-        let (owner, rival) = (names[clash.owner], names[clash.rival]);
+        let owner = names[clash.owner];
+        let rival = names[clash.rival];
         let error = Error::new(if clash.name == rival {
             format!("the outputs `{owner}` and `{rival}` would be one file")
         } else {

@@ -130,11 +130,10 @@ impl Staging {
             "the staging folder `{}` was removed during the run",
             self.path.display()
         ));
-        WriteError::Fatal(
-            error.help(
-                "outputs are missing, so run it again; containers that share a folder need host names of their own",
-            ),
-        )
+        WriteError::Fatal(error.help(
+            "outputs are missing, so run it again; \
+                 containers that share a folder need host names of their own",
+        ))
     }
 
     /// Removes the staging folders in `parent` that killed runs left behind, looking at up to

@@ -43,7 +43,8 @@ impl Target {
         outputs: Outputs<'o>,
         allow_outside: bool,
     ) -> Result<Vec<Self>, Error> {
-        // Outputs come folder by folder, and one with no link on its way need not be looked at again.
+        // Outputs come folder by folder, and one with no link on its way need not be looked at
+        // again.
         let mut plain = Path::new("");
         let find = |output: Output<'o>| {
             let name = Path::new(output.name());

@@ -161,7 +161,8 @@ pub(crate) type Rendered = BTreeMap<String, (String, bool)>;
 /// Options with a limit on the output low enough to end a runaway program at once.
 pub(crate) fn options(engine: Engine) -> Options {
     let mut options = Options::default();
-    (options.engine, options.max_output) = (engine, 1 << 16);
+    options.engine = engine;
+    options.max_output = 1 << 16;
     options
 }
 

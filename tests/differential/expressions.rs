@@ -69,7 +69,8 @@ impl Generator<'_> {
             match self.rng.u8(..12) {
                 0 if self.is_typed && !members.is_empty() => {
                     let (step, found) = self.descent();
-                    (text, kind) = (text + &step, found);
+                    text = text + &step;
+                    kind = found;
                 }
                 1 | 2 if depth > 0 && !members.is_empty() => {
                     text += &format!("[{}]", self.condition(&self.entering(scope, kind), depth - 1))
@@ -80,7 +81,8 @@ impl Generator<'_> {
                 }
                 _ if !members.is_empty() => {
                     let member = pick(self.rng, &members);
-                    (text, kind) = (format!("{text}.{}", member.name), member.kind);
+                    text = format!("{text}.{}", member.name);
+                    kind = member.kind;
                 }
                 _ => {}
             }
@@ -129,8 +131,8 @@ impl Generator<'_> {
 
     pub(crate) fn number(&mut self, scope: &Scope, depth: u32) -> String {
         let is_number = |kind| matches!(kind, Kind::Int | Kind::Float);
-        let (literal, inner) =
-            (pick(self.rng, &["0", "1", "2", "1.5"]).to_owned(), depth.saturating_sub(1));
+        let literal = pick(self.rng, &["0", "1", "2", "1.5"]).to_owned();
+        let inner = depth.saturating_sub(1);
         match if depth == 0 { 0 } else { self.rng.u8(..10) } {
             1 | 2 => format!(
                 "({} {} {})",
@@ -153,10 +155,8 @@ impl Generator<'_> {
 
     fn length(&mut self, scope: &Scope, depth: u32) -> String {
         let is_length = |kind| matches!(kind, Kind::Length(_));
-        let (literal, inner) = (
-            format!("{} ({})", self.rng.u8(..3), pick(self.rng, &LENGTHS)),
-            depth.saturating_sub(1),
-        );
+        let literal = format!("{} ({})", self.rng.u8(..3), pick(self.rng, &LENGTHS));
+        let inner = depth.saturating_sub(1);
         match if depth == 0 { 0 } else { self.rng.u8(..10) } {
             1 => {
                 format!(
@@ -185,7 +185,8 @@ impl Generator<'_> {
     }
 
     pub(crate) fn text(&mut self, scope: &Scope, depth: u32) -> String {
-        let (literal, inner) = (format!("\"{}\"", pick(self.rng, &WORDS)), depth.saturating_sub(1));
+        let literal = format!("\"{}\"", pick(self.rng, &WORDS));
+        let inner = depth.saturating_sub(1);
         match if depth == 0 { 0 } else { self.rng.u8(..12) } {
             1..=3 => {
                 let long = "\"<a separator too long to be a snippet>\"".to_owned();
@@ -227,8 +228,8 @@ impl Generator<'_> {
     }
 
     pub(crate) fn condition(&mut self, scope: &Scope, depth: u32) -> String {
-        let (operator, inner) =
-            (pick(self.rng, &["==", "!=", "<", ">=", ">"]), depth.saturating_sub(1));
+        let operator = pick(self.rng, &["==", "!=", "<", ">=", ">"]);
+        let inner = depth.saturating_sub(1);
         match self.rng.u8(..if depth == 0 { 6 } else { 12 }) {
             0 => format!("{} {operator} {}", self.number(scope, inner), self.number(scope, inner)),
             1 => self.single(scope, inner, |kind| kind == Kind::Bool, "true".to_owned()),
@@ -252,12 +253,13 @@ impl Generator<'_> {
         let inner = depth.saturating_sub(1);
         match if depth == 0 { 0 } else { self.rng.u8(..16) } {
             1 | 2 => {
-                let ((first, kind), (second, _)) = (self.any(scope, inner), self.any(scope, inner));
+                let (first, kind) = self.any(scope, inner);
+                let (second, _) = self.any(scope, inner);
                 (format!("[{first}, {second}]"), kind)
             }
             3 | 4 => {
-                let (condition, (result, kind)) =
-                    (self.condition(scope, inner), self.any(scope, inner));
+                let condition = self.condition(scope, inner);
+                let (result, kind) = self.any(scope, inner);
                 let otherwise = if self.one_in(4) {
                     String::new()
                 } else {
@@ -267,8 +269,8 @@ impl Generator<'_> {
             }
             5 | 6 => {
                 // `late` is what rules use, so shadowing it tests late binding.
-                let ((sequence, element), name) =
-                    (self.any(scope, inner), pick(self.rng, &["e", "e", "late", "beta"]));
+                let (sequence, element) = self.any(scope, inner);
+                let name = pick(self.rng, &["e", "e", "late", "beta"]);
                 let mut body_scope = scope.clone();
                 body_scope.variables.retain(|(known, _)| known != name);
                 body_scope.variables.push((name.to_owned(), element));
@@ -276,7 +278,8 @@ impl Generator<'_> {
                 (format!("(for {name} in ({sequence}) {{ {body} }})"), kind)
             }
             7 => {
-                let ((first, kind), (second, _)) = (self.any(scope, inner), self.any(scope, inner));
+                let (first, kind) = self.any(scope, inner);
+                let (second, _) = self.any(scope, inner);
                 (format!("(({first}) ?? ({second}))"), kind)
             }
             8 | 9 => (self.text(scope, depth), Kind::Text),

@@ -32,7 +32,8 @@ fn tree(rng: &mut Rng, depth: usize) -> String {
 
 #[test]
 fn patterns() {
-    let (mut matched, mut mismatched) = (0, 0);
+    let mut matched = 0;
+    let mut mismatched = 0;
     for seed in 0..crate::case_count() as u64 {
         let rng = &mut Rng::with_seed(seed);
         let [main, a, b] = [3, 2, 2].map(|depth| pattern(rng, depth));

@@ -52,8 +52,8 @@ impl Generator<'_> {
         for _ in 0..self.rng.usize(2..4 + 3 * depth as usize) {
             text += &match self.rng.u8(..14) {
                 0 | 1 => {
-                    let (name, (value, kind)) =
-                        (format!("v{}", scope.variables.len()), self.any(scope, 2));
+                    let name = format!("v{}", scope.variables.len());
+                    let (value, kind) = self.any(scope, 2);
                     scope.variables.push((name.clone(), kind));
                     format!("{name} = {value}\n")
                 }
@@ -66,7 +66,8 @@ impl Generator<'_> {
                     };
                     if let Kind::Union(_) = kind {
                         let variant = pick(self.rng, &self.schema.members(kind));
-                        (selector, kind) = (format!("{selector}.{}", variant.name), variant.kind);
+                        selector = format!("{selector}.{}", variant.name);
+                        kind = variant.kind;
                     }
                     if is_record(kind) && self.one_in(3) {
                         selector +=
@@ -108,15 +109,13 @@ impl Generator<'_> {
     fn sections(&mut self, scope: &Scope, depth: u32, loops: usize) -> String {
         let mut text = String::new();
         for _ in 0..self.rng.usize(1..3 + depth as usize) {
-            let (dots, inner) =
-                (".".repeat(self.rng.usize(..loops.max(1))), depth.saturating_sub(1));
+            let dots = ".".repeat(self.rng.usize(..loops.max(1)));
+            let inner = depth.saturating_sub(1);
             text += &match self.rng.u8(..12) {
                 0 | 1 if depth > 0 => {
-                    let (condition, yes, no) = (
-                        self.condition(scope, 2),
-                        self.sections(scope, inner, loops),
-                        self.sections(scope, 0, loops),
-                    );
+                    let condition = self.condition(scope, 2);
+                    let yes = self.sections(scope, inner, loops);
+                    let no = self.sections(scope, 0, loops);
                     format!("{{{{if {condition}}}}}{yes}{{{{else}}}}{no}{{{{end}}}}")
                 }
                 2..=4 if depth > 0 => {

@@ -29,7 +29,8 @@ fn a_batch_reports_progress_and_failures_in_order() {
         .inputs([sandbox.path("in")])
         .write_to(sandbox.path("out"));
     let (summary, events) = run(batch.threads(NonZeroUsize::new(4).unwrap()));
-    let (mut progress, mut failed) = (Vec::new(), Vec::new());
+    let mut progress = Vec::new();
+    let mut failed = Vec::new();
     for event in events {
         match event {
             Event::Progress { done, total, .. } => progress.push((done, total)),

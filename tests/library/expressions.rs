@@ -79,7 +79,8 @@ fn host_functions_add_to_the_table_and_replace_its_entries() {
     let functions = Functions::new()
         .with("backwards", |call| Ok(Value::List(call.positional.iter().rev().cloned().collect())))
         .with("+", |_| Ok("plus".into()));
-    let (expr, scope) = (parse("backwards(n, 1 + 2, abs(-4))"), Scope::new().with("n", 7));
+    let expr = parse("backwards(n, 1 + 2, abs(-4))");
+    let scope = Scope::new().with("n", 7);
     assert_eq!(
         expr.apply(&functions, &scope).unwrap(),
         Value::List(vec![4.into(), "plus".into(), 7.into()])

@@ -23,7 +23,8 @@ fn one_program_serves_many_threads() {
     let program = shared(Program::from_bytes(&meal().to_bytes()).unwrap());
     let threads = [(2, Engine::Vm), (4, Engine::Interpreter), (6, Engine::Interpreter)].map(
         |(loaves, engine)| {
-            let (program, options) = (program.clone(), options(engine));
+            let program = program.clone();
+            let options = options(engine);
             std::thread::spawn(move || {
                 share(&mut Runner::new(&program, &options), &format!("loaves: {loaves} guests: 4"))
             })
@@ -47,10 +48,10 @@ fn a_runner_is_as_good_as_new_after_an_error() {
     for engine in [Engine::Vm, Engine::Interpreter] {
         let mut runner = Runner::new(&meal(), &options(engine));
         // They fail in decoding, parsing, validating, and half-way through the output.
-        for faulty in
+        for broken in
             [&b"\xFF"[..], b"loaves: [1, {", b"loaves: 1 loaves: 2", b"loaves: 1 guests: 0"]
         {
-            assert!(runner.render(Input::new(faulty, Format::Blok)).is_err());
+            assert!(runner.render(Input::new(broken, Format::Blok)).is_err());
             assert_eq!(share(&mut runner, "loaves: 3 guests: 2").unwrap(), "each gets 1.5");
         }
     }
@@ -92,7 +93,7 @@ fn a_compile_error_has_its_place_and_help() {
 }
 
 #[test]
-fn each_fault_in_the_data_is_a_diagnostic_of_its_own() {
+fn each_error_in_the_data_is_a_diagnostic_of_its_own() {
     let error = share(&mut meal().runner(), "loaves: \"é\" guests: true").unwrap_err();
     assert_eq!(places(&error), [("supper.blok", 1, 9), ("supper.blok", 1, 21)]);
     for found in error.diagnostics() {

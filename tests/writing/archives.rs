@@ -16,7 +16,10 @@ fn an_archive_unpacks_to_what_a_folder_gets() {
     sandbox.run("chmod +x p/deck.tpl; torok batch -t p in -o plain").succeeds();
     for name in ["a.tar", "a.tar.gz"] {
         sandbox
-            .run(&format!("rm -rf out; mkdir out; torok batch -t p in --archive {name} && tar -C out -xf {name}"))
+            .run(&format!(
+                "rm -rf out; mkdir out; torok batch -t p in --archive {name} && tar -C out -xf \
+                 {name}"
+            ))
             .succeeds();
         assert!(sandbox.tree("out") == sandbox.tree("plain"));
         assert_eq!(
@@ -57,7 +60,8 @@ fn a_slow_input_does_not_let_the_others_fill_memory() {
     for flags in ["", "--flat"] {
         let late = r#"(sleep 0.5; echo '{"name": "0"}' > 0.json) &"#;
         let command = format!(
-            "{late} ulimit -d 150000; torok batch -t t.tpl 0.json in -j 3 --archive - {flags} | tar -t | wc -l"
+            "{late} ulimit -d 150000; torok batch -t t.tpl 0.json in -j 3 --archive - {flags} | \
+             tar -t | wc -l"
         );
         assert_eq!(sandbox.run(&command).succeeds().stdout.trim(), "300");
     }

@@ -56,7 +56,10 @@ fn a_large_copy_is_written_compared_and_embedded_like_a_small_one() {
             && mode(&sandbox, "out/2/mesh/points").starts_with('7')
     );
     sandbox
-        .run("torok batch -t p.tfc -o out in --check && torok batch -t p -o out in --check --engine interp")
+        .run(
+            "torok batch -t p.tfc -o out in --check && torok batch -t p -o out in --check \
+             --engine interp",
+        )
         .succeeds();
     sandbox.write("p/mesh/points", mesh("one")[3..].to_owned() + "two");
     sandbox
@@ -93,7 +96,8 @@ fn an_opened_program_outlasts_its_folder_and_one_in_place_notices_a_change() {
         Ok::<_, torok::Error>(outputs.get("mesh/points").unwrap().bytes() == mesh("one").as_bytes())
     };
     let in_place = || Program::open_in_place(sandbox.path("p"), None).unwrap();
-    let (held, stale) = (Program::open(sandbox.path("p")).unwrap(), in_place());
+    let held = Program::open(sandbox.path("p")).unwrap();
+    let stale = in_place();
     assert_eq!(copied(&in_place()), Ok(true));
     assert!(in_place().to_bytes() == held.to_bytes());
 
@@ -157,7 +161,10 @@ fn later_runs_keep_linked_files_stored_once() {
 fn a_users_own_link_to_the_template_is_not_spread() {
     let sandbox = study();
     sandbox
-        .run("mkdir -p out/1/mesh; ln p/mesh/points out/1/mesh; torok batch -t p -o out in --link mesh -j 1")
+        .run(
+            "mkdir -p out/1/mesh; ln p/mesh/points out/1/mesh; \
+             torok batch -t p -o out in --link mesh -j 1",
+        )
         .succeeds();
     assert_eq!(fs::metadata(sandbox.path("p/mesh/points")).unwrap().nlink(), 2);
 }

@@ -83,7 +83,8 @@ fn make_reads_every_name_that_is_not_refused() {
         }
         sandbox.write("Makefile", "include deps.d\n%/deck:\n\t@echo stale\n");
         let output = format!("{name}.out/deck");
-        // Make would take the goal for a variable on its command line, so the depfile's rule names it.
+        // Make would take the goal for a variable on its command line, so the depfile's rule names
+        // it.
         let rule = sandbox.read("deps.d").lines().next().unwrap().to_owned();
         let target = rule.split_once("/deck: ").unwrap().0;
         let goal = format!("all: p {}/deck\n", target.replace("\\%", "%").replace('|', "\\|"));
@@ -104,7 +105,8 @@ fn ninja_follows(sandbox: &Sandbox, name: &str, setting: &str) {
     let output =
         format!("{name}.out/deck").replace('$', "$$").replace(' ', "$ ").replace(':', "$:");
     let rules = format!(
-        "rule render\n  command = sh render\n  depfile = deps.d\n  {setting}\nbuild {output}: render\n"
+        "rule render\n  command = sh render\n  depfile = deps.d\n  {setting}\nbuild {output}: \
+         render\n"
     );
     sandbox.write("build.ninja", rules);
     sandbox.run("ninja -d keepdepfile").succeeds();
@@ -138,7 +140,8 @@ fn ninja_reads_makes_spelling_of_usual_names() {
 
 #[test]
 fn make_finds_a_goal_and_an_input_with_an_equals_sign() {
-    let makefile = "GOAL = out/Re=100/run\n$(GOAL):\n\ttorok batch -t t.oct -o out Re=100.blok --depfile d\n-include d\n";
+    let makefile = "GOAL = out/Re=100/run\n$(GOAL):\n\ttorok batch -t t.oct -o out Re=100.blok --depfile \
+         d\n-include d\n";
     let sandbox = script_sandbox();
     sandbox.write("Makefile", makefile);
     for word in ["one", "two"] {

@@ -69,7 +69,8 @@ fn after_kill_9_each_output_is_whole_or_absent_and_a_later_run_sweeps() {
     assert_eq!(walk(&sandbox.path("out")).count(), 3 * LINES);
 }
 
-/// Unless it is ignored, SIGXFSZ kills in the very middle of a write, which `kill` does only by luck.
+/// Unless it is ignored, SIGXFSZ kills in the very middle of a write, which `kill` does only by
+/// luck.
 #[test]
 fn death_in_the_middle_of_a_write_leaves_no_part_of_a_file() {
     let long = "x".repeat(100_000);

@@ -128,7 +128,8 @@ fn script_sandbox() -> Sandbox {
         ("s.ocs", "root { word: string; }"),
         (
             "t.oct",
-            "schema \"s.ocs\"\na = file(\"sub/plain\")\na << word\nb = script(\"run\")\nb << |echo ${word}\n",
+            "schema \"s.ocs\"\na = file(\"sub/plain\")\na << word\nb = script(\"run\")\n\
+             b << |echo ${word}\n",
         ),
         ("one.blok", "word: \"one\""),
         ("two.blok", "word: \"two\""),

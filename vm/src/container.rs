@@ -42,7 +42,7 @@ pub struct Contents {
 
 /// Why some bytes are not a usable artifact.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Refusal {
+pub enum ReadError {
     /// They do not start as a `.tfc` file does.
     OtherKind,
     /// A later torok wrote them, with this container version.
@@ -53,14 +53,15 @@ pub enum Refusal {
     Damaged(String),
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::OtherKind => f.write_str("is not a compiled torok program"),
             Self::Newer(found) => {
                 write!(
                     f,
-                    "needs a newer torok: its container version is {found}, and this one reads up to {VERSION}"
+                    "needs a newer torok: its container version is {found}, \
+                     and this one reads up to {VERSION}"
                 )
             }
             Self::UnknownOption(option) => {
@@ -119,36 +120,36 @@ pub fn write(options: &[(String, String)], sources: &[SourceFile], program: &Pro
 struct Reader<'f>(&'f [u8]);
 
 impl<'f> Reader<'f> {
-    fn take(&mut self, length: usize) -> Result<&'f [u8], Refusal> {
-        self.0.split_off(..length).ok_or_else(|| Refusal::Damaged("it ends too soon".to_owned()))
+    fn take(&mut self, length: usize) -> Result<&'f [u8], ReadError> {
+        self.0.split_off(..length).ok_or_else(|| ReadError::Damaged("it ends too soon".to_owned()))
     }
 
-    fn number(&mut self) -> Result<u32, Refusal> {
+    fn number(&mut self) -> Result<u32, ReadError> {
         Ok(self.take(4)?.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte)))
     }
 
-    fn counted(&mut self) -> Result<&'f [u8], Refusal> {
+    fn counted(&mut self) -> Result<&'f [u8], ReadError> {
         let length = self.number()?;
         self.take(length as usize)
     }
 }
 
-fn text(bytes: &[u8]) -> Result<String, Refusal> {
+fn text(bytes: &[u8]) -> Result<String, ReadError> {
     String::from_utf8(bytes.to_vec())
-        .map_err(|_| Refusal::Damaged("a name is not UTF-8".to_owned()))
+        .map_err(|_| ReadError::Damaged("a name is not UTF-8".to_owned()))
 }
 
 /// Reads and verifies an artifact.
-pub fn read(file: &[u8]) -> Result<Contents, Refusal> {
-    let mut reader = Reader(file.strip_prefix(MAGIC).ok_or(Refusal::OtherKind)?);
+pub fn read(file: &[u8]) -> Result<Contents, ReadError> {
+    let mut reader = Reader(file.strip_prefix(MAGIC).ok_or(ReadError::OtherKind)?);
     match reader.number()? {
-        0 => return Err(Refusal::Damaged("its container version is 0".to_owned())),
-        version if version > VERSION => return Err(Refusal::Newer(version)),
+        0 => return Err(ReadError::Damaged("its container version is 0".to_owned())),
+        version if version > VERSION => return Err(ReadError::Newer(version)),
         _ => {}
     }
     let is_current = reader.number()? == bytecode::VERSION;
     if reader.take(CHECKSUM.len())? != checksum(file) {
-        return Err(Refusal::Damaged("its checksum does not match".to_owned()));
+        return Err(ReadError::Damaged("its checksum does not match".to_owned()));
     }
     let mut contents = Contents { options: Vec::new(), sources: Vec::new(), program: None };
     while !reader.0.is_empty() {
@@ -168,14 +169,14 @@ pub fn read(file: &[u8]) -> Result<Contents, Refusal> {
         }
     }
     if is_current && contents.program.is_none() {
-        return Err(Refusal::Damaged("it has no bytecode".to_owned()));
+        return Err(ReadError::Damaged("it has no bytecode".to_owned()));
     }
     Ok(contents)
 }
 
-fn decode(code: &[u8]) -> Result<Verified, Refusal> {
+fn decode(code: &[u8]) -> Result<Verified, ReadError> {
     let program = postcard::from_bytes(code)
-        .map_err(|_| Refusal::Damaged("its bytecode cannot be decoded".to_owned()))?;
+        .map_err(|_| ReadError::Damaged("its bytecode cannot be decoded".to_owned()))?;
     Verified::new(program)
-        .map_err(|invalid| Refusal::Damaged(format!("its bytecode is invalid ({invalid})")))
+        .map_err(|invalid| ReadError::Damaged(format!("its bytecode is invalid ({invalid})")))
 }

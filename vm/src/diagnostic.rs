@@ -1,4 +1,4 @@
-//! Faults as data. Positions are byte ranges; the `torok` crate turns them into lines and text.
+//! Errors as data. Positions are byte ranges; the `torok` crate turns them into lines and text.
 
 use std::ops::Range;
 
@@ -142,18 +142,18 @@ pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
     diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
 }
 
-/// The faults of one file: the first few in full, and a count of the rest.
+/// The errors of one file: the first few in full, and a count of the rest.
 #[derive(Debug, Default)]
-pub struct Faults {
+pub struct Errors {
     shown: Vec<Diagnostic>,
     hidden: usize,
 }
 
-impl Faults {
-    /// Records a fault. `describe` runs only if the fault will be shown.
+impl Errors {
+    /// Records an error. `describe` runs only if the error will be shown.
     #[cold]
     pub fn add(&mut self, describe: impl FnOnce() -> Diagnostic) {
-        if self.shown.len() < limits::SHOWN_FAULTS {
+        if self.shown.len() < limits::SHOWN_ERRORS {
             self.shown.push(describe());
         } else {
             self.hidden += 1;
@@ -165,20 +165,20 @@ impl Faults {
         self.shown.is_empty()
     }
 
-    /// The faults, closed by the count of those left out.
+    /// The errors, closed by the count of those left out.
     pub fn into_diagnostics(mut self) -> Vec<Diagnostic> {
         if self.hidden > 0 {
-            self.shown.push(Diagnostic::error(format!("and {} more faults", self.hidden)));
+            self.shown.push(Diagnostic::error(format!("and {} more errors", self.hidden)));
         }
         self.shown
     }
 }
 
-impl FromIterator<Diagnostic> for Faults {
+impl FromIterator<Diagnostic> for Errors {
     fn from_iter<I: IntoIterator<Item = Diagnostic>>(diagnostics: I) -> Self {
-        let mut faults = Self::default();
-        diagnostics.into_iter().for_each(|diagnostic| faults.add(|| diagnostic));
-        faults
+        let mut errors = Self::default();
+        diagnostics.into_iter().for_each(|diagnostic| errors.add(|| diagnostic));
+        errors
     }
 }
 

@@ -1,4 +1,4 @@
-//! Every bound that keeps a faulty program or input from exhausting the machine.
+//! Every bound that keeps a broken program or input from exhausting the machine.
 
 /// Bytes in one input. Offsets into the input must fit in 32 bits.
 pub const INPUT_BYTES: usize = 1 << 30;
@@ -18,8 +18,8 @@ pub const RULE_DEPTH: usize = 1000;
 pub(crate) const SEARCH_DEPTH: usize = 5 * NESTING;
 /// Values that YAML aliases may add to a document.
 pub const ALIAS_EXPANSION: usize = 5_000_000;
-/// Faults shown for one file; the rest are counted.
-pub const SHOWN_FAULTS: usize = 20;
+/// Errors shown for one file; the rest are counted.
+pub const SHOWN_ERRORS: usize = 20;
 /// Bytes in one YAML or TOML input. Their parsers need many times that in memory.
 pub const DOCUMENT_BYTES: usize = 16 << 20;
 /// Pairs in one binary tree, where the number *n* is *n* pairs.

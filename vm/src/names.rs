@@ -18,7 +18,7 @@ pub fn leading_name(text: &str) -> &str {
     &text[..text.find(|c| !continues_name(c)).unwrap_or(text.len())]
 }
 
-/// The candidate closest to `wrong`, if any is close enough to be a likely slip.
+/// The candidate closest to `wrong`, if any is close enough to be a likely typo.
 pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 200;
     if wrong.len() > LONGEST_COMPARED {

@@ -55,7 +55,7 @@ pub fn is_normal_name(name: &[u8]) -> bool {
     normalize_name(name, false, &mut normal).is_ok() && normal.as_bytes() == name
 }
 
-/// The fault of a second source in a template folder that makes the output `name`.
+/// The error of a second source in a template folder that makes the output `name`.
 #[cold]
 pub fn made_twice(name: &str) -> Trap {
     Trap::new(format!("two files of the template folder both make `{}`", excerpt(name)))

@@ -6,19 +6,22 @@ use crate::number::{self, FloatStyle, NUMBER_BYTES, Number};
 use crate::trap::Trap;
 use crate::value::Value;
 
-/// The fault of producing more than `limit` bytes.
+/// The error of producing more than `limit` bytes.
 #[cold]
 pub fn too_much_text(limit: usize) -> Trap {
     Trap::new(format!("this input produces more than {limit} bytes of text"))
         .help("`--max-output` raises the limit")
 }
 
-/// The fault of printing something that has no text, such as an object.
+/// The error of printing something that has no text, such as an object.
 #[cold]
 pub fn unprintable(what: &str) -> Trap {
     let trap = Trap::operand(0, format!("is {what}, so it cannot be printed"));
     trap.help(match what {
-        "missing" => "check its spelling; if it may be absent, give a default with `?? \"…\"` or test it with `if`",
+        "missing" => {
+            "check its spelling; if it may be absent, \
+             give a default with `?? \"…\"` or test it with `if`"
+        }
         "null" => "give a default with `?? \"…\"`, or test it with `if`",
         "a list" => "loop over it with `for`, or use `join(\", \", …)` or `json(…)`",
         _ => "print one of its fields, or use `json(…)`",
@@ -141,7 +144,8 @@ fn number_text(number: Number, style: FloatStyle, digits: &mut [u8; NUMBER_BYTES
     &digits[..length]
 }
 
-/// The text of a string, a number or a bool; `None` for anything else. Numbers are printed in `digits`.
+/// The text of a string, a number or a bool; `None` for anything else. Numbers are printed in
+/// `digits`.
 pub fn scalar_text<'t>(
     heap: &'t Heap<'_>,
     value: Value,

@@ -1,4 +1,4 @@
-//! A fault met while running, before it has a place in a source file.
+//! An error met while running, before it has a place in a source file.
 
 use crate::diagnostic::{Diagnostic, Span, excerpt};
 
@@ -16,7 +16,7 @@ struct Details {
 }
 
 impl Trap {
-    /// A fault of the operation as a whole.
+    /// An error of the operation as a whole.
     #[cold]
     pub fn new(message: impl Into<String>) -> Self {
         Self(Box::new(Details {
@@ -27,7 +27,7 @@ impl Trap {
         }))
     }
 
-    /// A fault of one operand. `predicate` completes a sentence that starts with its source text.
+    /// An error of one operand. `predicate` completes a sentence that starts with its source text.
     #[cold]
     pub(crate) fn operand(index: usize, predicate: impl Into<String>) -> Self {
         let mut trap = Self::new(predicate);
@@ -35,13 +35,13 @@ impl Trap {
         trap
     }
 
-    /// The fault that only a damaged program can cause.
+    /// The error that only a damaged program can cause.
     #[cold]
     pub fn damaged() -> Self {
         Self::new("the compiled program is damaged").help("compile it again from its sources")
     }
 
-    /// Marks a fault that depends only on the operands' types, so the compiler may predict it.
+    /// Marks an error that depends only on the operands' types, so the compiler may predict it.
     pub(crate) fn of_types(mut self) -> Self {
         self.0.is_type_mismatch = true;
         self
@@ -58,17 +58,17 @@ impl Trap {
         self.0.is_type_mismatch
     }
 
-    /// Its message alone, for a fault that has no source to be placed in.
+    /// Its message alone, for an error that has no source to be placed in.
     pub fn into_message(self) -> String {
         self.at(Span::default()).message
     }
 
-    /// Places the fault at `span`, where there is no source text to quote.
+    /// Places the error at `span`, where there is no source text to quote.
     pub fn at(self, span: Span) -> Diagnostic {
         self.locate(span, &[], |_| "")
     }
 
-    /// Places the fault at the operation `whole`, or at one of its `operands`.
+    /// Places the error at the operation `whole`, or at one of its `operands`.
     /// `quote` gives the source text of a span.
     pub fn locate<'s>(
         self,

@@ -19,7 +19,8 @@ impl Real {
         if self.0 >= 0.1 {
             return out.write_str(text);
         }
-        // The workloads' floats are positive and below ten million, so only small ones need an exponent.
+        // The workloads' floats are positive and below ten million, so only small ones need an
+        // exponent.
         let (digits, exponent) = match text.split_once('e') {
             Some((digits, exponent)) => (digits, exponent.as_bytes()[1]),
             None => {

@@ -1,7 +1,8 @@
 //! The programs that `torok batch` is measured against.
 //!
-//! `native render IN OUT` is serde_json + askama + rayon. `native copy IN OUT RATIO` only reads each
-//! input and writes as many bytes as rendering would. Neither takes care to write files atomically.
+//! `native render IN OUT` is serde_json + askama + rayon. `native copy IN OUT RATIO` only reads
+//! each input and writes as many bytes as rendering would. Neither takes care to write files
+//! atomically.
 
 use std::fs;
 use std::io::Read;
@@ -12,7 +13,8 @@ use rayon::prelude::*;
 
 fn main() {
     let args: Vec<String> = std::env::args().collect();
-    let (inputs, out) = (Path::new(&args[2]), Path::new(&args[3]));
+    let inputs = Path::new(&args[2]);
+    let out = Path::new(&args[3]);
     let ratio: Option<f64> = (args[1] == "copy").then(|| args[4].parse().unwrap());
     let paths: Vec<PathBuf> =
         fs::read_dir(inputs).unwrap().map(|entry| entry.unwrap().path()).collect();

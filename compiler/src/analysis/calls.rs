@@ -1,4 +1,5 @@
-//! Calls of the function table: checking them against their signatures, and preparing their operands.
+//! Calls of the function table: checking them against their signatures, and preparing their
+//! operands.
 
 use torok_vm::Dialect;
 use torok_vm::diagnostic::Span;

@@ -56,7 +56,8 @@ pub(super) fn when<'m>(
     cx.builder.add(Statement::If { arms: vec![(condition, then)], otherwise });
 }
 
-/// Calls `then` once for each type that `value` may turn out to have, none of them optional or mixed.
+/// Calls `then` once for each type that `value` may turn out to have, none of them optional or
+/// mixed.
 pub(super) fn cases<'m>(cx: &mut Context<'m>, value: &Value, then: Then<'_, 'm>) {
     if cx.is_exhausted() {
         return;

@@ -128,7 +128,8 @@ fn answer_by(cx: &mut Context<'_>, value: &Value) {
                 Condition::Test(calls::plain(cx, &case, Param::Data, nowhere), Test::True)
             }
             _ => {
-                let (written, found) = (cx.quoted_source(), cx.types.name(case.ty));
+                let written = cx.quoted_source();
+                let found = cx.types.name(case.ty);
                 let message =
                     format!("{written} has the type `{found}`, but a condition is true or false");
                 let help = "add `?` to ask whether it is present, or compare it with something";

@@ -88,7 +88,8 @@ fn enter<'m>(cx: &mut Context<'m>, selector: &'m Node, body: &'m [Declaration], 
             *cx.types.get(element.ty),
             Type::Block { .. } | Type::Variant { .. } | Type::Union { .. }
         ) {
-            let (written, found) = (cx.quoted_source(), cx.types.name(element.ty));
+            let written = cx.quoted_source();
+            let found = cx.types.name(element.ty);
             let message =
                 format!("`in` enters blocks and variants, but {written} has the type `{found}`");
             cx.mistake(message, Some("`for x in …` goes through any values".to_owned()));

@@ -74,7 +74,10 @@ impl Semantics {
 pub(crate) fn too_complex() -> Diagnostic {
     Diagnostic::error("this program is too complex to compile")
         .at(Span::default(), "in this program")
-        .help("look for a rule that renders itself, or for deeply nested loops over values of many types")
+        .help(
+            "look for a rule that renders itself, or for deeply nested loops over values of \
+             many types",
+        )
 }
 
 /// Analyses `module`, and gives its errors. `sources` lets them quote what was written.

@@ -1,7 +1,8 @@
 //! Expressions as text, which is printed piece by piece and never built as a string.
 //!
 //! An expression is evaluated in one scope and rendered in another. They differ inside a `for`
-//! whose body is not a bar string: its results are rendered after the loop, where its variable is gone.
+//! whose body is not a bar string: its results are rendered after the loop, where its variable is
+//! gone.
 
 use torok_vm::Dialect;
 use torok_vm::functions::Function;
@@ -99,7 +100,8 @@ fn join<'m>(cx: &mut Context<'m>, separator: &Value, items: &'m Node, scope: Sco
         _ => cx.at(items.span(), |cx| {
             let selection = selectors::follow(cx, items, scope);
             if selection.steps.is_empty() && cx.types.is_plain(selection.start.ty) {
-                let (sequence, separator) = (selection.start, separator.clone());
+                let sequence = selection.start;
+                let separator = separator.clone();
                 return cx.builder.add(Statement::PrintJoined { sequence, separator });
             }
             let print_one = &mut |cx: &mut Context<'m>, element| render(cx, &element, scope);

@@ -1,4 +1,5 @@
-//! Units, which exist only while compiling: each becomes a check here and perhaps a conversion there.
+//! Units, which exist only while compiling: each becomes a check here and perhaps a conversion
+//! there.
 //!
 //! A value's *measure* is its unit, or "any" if it has no elements: the sum of no lengths may be
 //! added to a mass. Which of the two an optional field has is known only at run time, so an
@@ -30,7 +31,8 @@ pub(super) fn may_have_units(types: &Types, ty: Ty) -> bool {
     types.has_quantities(ty) || (!types.is_plain(ty) && types.leaves(ty).into_iter().any(has_unit))
 }
 
-/// Whether the first element of `sequence` that has a unit passes `test`. With none, it is `if_none`.
+/// Whether the first element of `sequence` that has a unit passes `test`. With none, it is
+/// `if_none`.
 fn first_unit(
     cx: &mut Context<'_>,
     sequence: &Value,
@@ -75,7 +77,8 @@ fn by_measure<'m>(
             })
         };
         let is_empty = first_unit(cx, &case, |_| false, true);
-        // Only a schemaless or optional operand is usually empty, and that is no mistake of the program's.
+        // Only a schemaless or optional operand is usually empty, and that is no mistake of the
+        // program's.
         let mistakes = cx.mistakes.len();
         let if_empty = arm(cx, Measure::Any);
         cx.mistakes.truncate(mistakes);

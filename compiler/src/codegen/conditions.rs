@@ -34,7 +34,8 @@ impl Generator<'_> {
                 });
             }
             Condition::HasMark { record, mark, rule } => {
-                let (node, slot) = (self.register_of(*record), Slot(mark.slot));
+                let node = self.register_of(*record);
+                let slot = Slot(mark.slot);
                 self.unless(expect, to, rule.clone(), |to| Instr::JumpUnlessMark {
                     node,
                     slot,
@@ -118,7 +119,8 @@ impl Generator<'_> {
                 .add_noted(Instr::JumpIfOrder { node, slot, orders, number, to }, note);
         }
         self.scoped(|generator| {
-            let (left, right) = (generator.load(left), generator.load(right));
+            let left = generator.load(left);
+            let right = generator.load(right);
             generator.code.add_with_operands(
                 Instr::JumpIfCompare { left, function, right, expect, to },
                 spans,

@@ -55,7 +55,7 @@ impl Generator<'_> {
                     .add_with_operands(Instr::Apply { dst, function: *function, args }, spans);
             }
             Expression::Convert { value, conversion, span } => {
-                let conversion = self.code.pools.conversion(conversion.clone());
+                let conversion = self.code.pools.conversion(*conversion);
                 let src = self.load(value);
                 return self
                     .code
@@ -104,7 +104,8 @@ impl Generator<'_> {
     }
 
     fn truth(&mut self, dst: Dst, condition: &Condition) {
-        let (otherwise, end) = (self.code.label(), self.code.label());
+        let otherwise = self.code.label();
+        let end = self.code.label();
         self.branch(condition, false, otherwise);
         self.code.load_literal(dst, &Literal::Bool(true));
         self.code.jump(end);

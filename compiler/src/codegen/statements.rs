@@ -155,7 +155,8 @@ impl Generator<'_> {
             });
             let state = Loop(generator.code.registers(Loop::REGISTERS).0);
             let src = generator.load_briefly(sequence);
-            let (start, empty) = (generator.code.label(), generator.code.label());
+            let start = generator.code.label();
+            let empty = generator.code.label();
             generator.code.add(Instr::Loop { state, src, empty });
             generator.code.place(start);
             if let Some((started, text)) = long {

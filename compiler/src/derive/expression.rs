@@ -84,7 +84,8 @@ impl Deriver {
                 Node::new(function, vec![operand], span)
             }
             Kind::Binary => {
-                let (left, right) = (self.operand(syntax, 0), self.operand(syntax, 1));
+                let left = self.operand(syntax, 0);
+                let right = self.operand(syntax, 1);
                 let span = left.span().to(right.span());
                 let head = binary_function(symbol()).map_or(Head::Missing, Head::from);
                 Node::new(head, vec![left, right], span)

@@ -32,7 +32,8 @@ pub(crate) fn word(node: SyntaxNode<'_>) -> Word<'_> {
 
 /// What stands between the quotes or the brackets of `token`.
 pub(crate) fn inside(token: SyntaxNode<'_>) -> Word<'_> {
-    let (text, span) = (token.text(), token.span());
+    let text = token.text();
+    let span = token.span();
     (&text[1..text.len() - 1], Span { start: span.start + 1, end: span.end - 1, ..span })
 }
 

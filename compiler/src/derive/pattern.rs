@@ -115,18 +115,18 @@ fn run<'s, T>(
     text: &'s str,
     source: SourceId,
 ) -> Result<T, Vec<Diagnostic>> {
-    let reword = |mut fault: Diagnostic| {
-        let is_at_end = fault.message.contains(syntax::NOTHING_MORE);
-        if !fault.message.contains("nested more than") {
-            fault.message = format!(
+    let reword = |mut error: Diagnostic| {
+        let is_at_end = error.message.contains(syntax::NOTHING_MORE);
+        if !error.message.contains("nested more than") {
+            error.message = format!(
                 "Unexpected {}: {}",
                 if is_at_end { "end of input" } else { "token" },
-                fault.message
+                error.message
             );
         }
-        Diagnostic { help: None, ..fault }
+        Diagnostic { help: None, ..error }
     };
-    super::read(grammar, text, source).map_err(|faults| faults.into_iter().map(reword).collect())
+    super::read(grammar, text, source).map_err(|errors| errors.into_iter().map(reword).collect())
 }
 
 fn body(main: Option<Node>, atoms: IndexMap<String, Node>) -> Result<Body, Vec<Diagnostic>> {
@@ -147,7 +147,8 @@ fn body(main: Option<Node>, atoms: IndexMap<String, Node>) -> Result<Body, Vec<D
 
 /// The first source is the pattern. Each other is an atom, under its file's name.
 pub(crate) fn from_arguments(sources: &Sources) -> Result<Body, Vec<Diagnostic>> {
-    let (grammar, atom_name) = (pattern().or_not(), name(false));
+    let grammar = pattern().or_not();
+    let atom_name = name(false);
     let main = run(&grammar, sources.text(SourceId(0)), SourceId(0))?;
     let mut atoms = IndexMap::new();
     for source in sources.program_files().skip(1) {
@@ -164,18 +165,19 @@ pub(crate) fn from_arguments(sources: &Sources) -> Result<Body, Vec<Diagnostic>>
 /// A `.conv` file: one pattern, and any number of `name = pattern`.
 pub(crate) fn from_file(text: &str, source: SourceId) -> Result<Body, Vec<Diagnostic>> {
     let item = name(true).labelled("").then_ignore(symbol_at("=")).or_not().then(pattern());
-    let (mut main, mut atoms) = (None, IndexMap::new());
+    let mut main = None;
+    let mut atoms = IndexMap::new();
     for (name, node) in run(&item.repeated().collect::<Vec<_>>(), text, source)? {
         match (name, &main) {
             (Some((name, _)), _) => _ = atoms.insert(name.to_owned(), node),
             (None, None) => main = Some(node),
             (None, Some(_)) => {
-                let fault = Diagnostic::error(
+                let error = Diagnostic::error(
                     "Unexpected token: a `.conv` file has only one pattern without a name",
                 )
                 .at(node.span(), "a second one");
                 return Err(vec![
-                    fault.help("join patterns with `|`, or name this one: `name = …`"),
+                    error.help("join patterns with `|`, or name this one: `name = …`"),
                 ]);
             }
         }

@@ -55,9 +55,13 @@ pub(super) fn hole_in_quotes(subject: &Subject<'_>, warnings: &mut Warnings) {
         if let Some(name) =
             holes.find(is_defined).filter(|_| subject.sources.quote(node.span()).starts_with('"'))
         {
-            let warning = Diagnostic::warning(format!("`{name}` is not filled in between double quotes"))
-                .at(node.span(), "this is written out as it stands")
-                .help("only a bar string fills in `${…}`, as in `|text ${name}`; in one, `\\$` is a plain dollar sign");
+            let warning =
+                Diagnostic::warning(format!("`{name}` is not filled in between double quotes"))
+                    .at(node.span(), "this is written out as it stands")
+                    .help(
+                        "only a bar string fills in `${…}`, as in `|text ${name}`; in one, \
+                     `\\$` is a plain dollar sign",
+                    );
             warnings.push(warning);
         }
     }

@@ -22,7 +22,9 @@ pub(super) fn selects_nothing(subject: &Subject<'_>, warnings: &mut Warnings) {
 
 /// Why `step` finds nothing in a `ty`, and what to do about it.
 pub(super) fn why_nothing(types: &Types, step: &NamedStep, ty: Ty) -> (String, Option<String>) {
-    let (schema, name, receiver) = (&types.schema, &step.name, types.name(ty));
+    let schema = &types.schema;
+    let name = &step.name;
+    let receiver = types.name(ty);
     if !step.is_search {
         let help = names::suggest(name, "choices", types.member_names(ty));
         (format!("`{receiver}` has no field or variant `{name}`"), help)

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
-use torok_vm::diagnostic::{Diagnostic, Faults, Span};
+use torok_vm::diagnostic::{Diagnostic, Errors, Span};
 use torok_vm::schema::{
     Field, Kind, Occurs, Payload, Record, RecordId, Schema, Union, UnionId, UnitId, Variant,
 };
@@ -38,7 +38,7 @@ struct Resolver<'d, 't> {
     schema: Schema,
     types: IndexMap<&'t str, (Kind, Option<Span>)>,
     field_count: usize,
-    faults: Faults,
+    errors: Errors,
     resolved: Resolved,
 }
 
@@ -50,7 +50,7 @@ pub(crate) fn resolve(parse: &Parse) -> Resolved {
         schema: Schema::default(),
         types: BUILT_IN.into_iter().map(|(name, kind)| (name, (kind, None))).collect(),
         field_count: 0,
-        faults: Faults::default(),
+        errors: Errors::default(),
         resolved: Resolved::default(),
     };
     let mut root = None;
@@ -80,8 +80,8 @@ pub(crate) fn resolve(parse: &Parse) -> Resolved {
         ),
         Some(span) => resolver.check_depth(span),
     }
-    let Resolver { schema, faults, mut resolved, .. } = resolver;
-    resolved.errors = parse.errors.iter().cloned().chain(faults.into_diagnostics()).collect();
+    let Resolver { schema, errors, mut resolved, .. } = resolver;
+    resolved.errors = parse.errors.iter().cloned().chain(errors.into_diagnostics()).collect();
     let ends_in_root = matches!(items.last(), Some(Item::Root { .. }));
     resolved.layout =
         (resolved.errors.is_empty() || (ends_in_root && schema.is_sound())).then_some(schema);
@@ -91,7 +91,7 @@ pub(crate) fn resolve(parse: &Parse) -> Resolved {
 impl<'t> Resolver<'_, 't> {
     fn report(&mut self, error: Diagnostic) {
         if !self.broken.hold(&error) {
-            self.faults.add(|| error);
+            self.errors.add(|| error);
         }
     }
 
@@ -132,7 +132,7 @@ impl<'t> Resolver<'_, 't> {
             Diagnostic::error(format!("unknown type `{name}`")).at(span, "not defined above");
         if !self.broken.hold(&error) {
             // The hint takes a search, so it is made only for the errors that are shown.
-            self.faults.add(|| {
+            self.errors.add(|| {
                 if self.items.iter().any(|item| item.name() == Some(name)) {
                     return error
                         .help("define a type before it is used; a type cannot contain itself");
@@ -155,8 +155,8 @@ impl<'t> Resolver<'_, 't> {
                 self.schema.units.push((text.trim().to_owned(), unit));
                 Kind::Quantity(UnitId(self.schema.units.len() as u32 - 1))
             }
-            Err(fault) => {
-                self.report(fault.locate(span));
+            Err(error) => {
+                self.report(error.locate(span));
                 Kind::Float
             }
         }

@@ -4,7 +4,7 @@ use torok_vm::diagnostic::{Diagnostic, Span};
 
 use super::{Kind, SyntaxNode, SyntaxTree};
 
-/// Where there are syntax errors. Any other diagnostic there may be the guess's fault.
+/// Where there are syntax errors. Any other diagnostic there may be the guess's error.
 pub(crate) struct BrokenParts(Vec<Span>);
 
 impl BrokenParts {

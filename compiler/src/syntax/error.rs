@@ -1,4 +1,5 @@
-//! Syntax errors. One is made at every alternative that fails, so it stays small until it is described.
+//! Syntax errors. One is made at every alternative that fails, so it stays small until it is
+//! described.
 
 use std::ops::Range;
 
@@ -7,7 +8,7 @@ use chumsky::error::{Error, LabelError};
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 use smallvec::SmallVec;
-use torok_vm::diagnostic::{Diagnostic, Faults, SourceId, Span, excerpt};
+use torok_vm::diagnostic::{Diagnostic, Errors, SourceId, Span, excerpt};
 use torok_vm::names;
 
 use super::hints;
@@ -91,11 +92,11 @@ pub(super) fn describe_all(
 ) -> Vec<Diagnostic> {
     errors.sort_by_key(|error| error.at);
     errors.dedup_by_key(|error| error.at);
-    let mut faults = Faults::default();
+    let mut described = Errors::default();
     for error in errors {
-        faults.add(|| error.describe(text, parsed.clone(), source));
+        described.add(|| error.describe(text, parsed.clone(), source));
     }
-    faults.into_diagnostics()
+    described.into_diagnostics()
 }
 
 impl<'s> Error<'s, &'s str> for SyntaxError {

@@ -27,7 +27,8 @@ pub(super) fn for_place(before: &str, rest: &str, expected: &[&str]) -> Option<&
         ('^', _) => "a power is written `pow(x, 2)`",
         (_, "and" | "or" | "not") => "the logical operators are `&&`, `||` and `!`",
         ('<', _) if rest.starts_with("<<") && expected.contains(&"}") => {
-            "`for` and `if` give values: write `out << if … { … }`, or repeat writes with `in items { out << … }`"
+            "`for` and `if` give values: write `out << if … { … }`, \
+             or repeat writes with `in items { out << … }`"
         }
         (':', _) if expected.contains(&"}") => "to format a number, write `format(\"%.3f\", x)`",
         _ if before.ends_with('?') && expected.contains(&"a declaration") => {

@@ -6,7 +6,8 @@
 //! 1. Strictly. That gives one message, at the furthest place that made sense, and the item is
 //!    skipped.
 //! 2. Leniently, by the same grammar, where whatever is [`expected`] may be missing. That gives no
-//!    message, only a tree, so that `size = pipe.` still defines `size` and an editor can complete it.
+//!    message, only a tree, so that `size = pipe.` still defines `size` and an editor can complete
+//!    it.
 
 use std::ops::Range;
 

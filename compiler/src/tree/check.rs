@@ -13,7 +13,7 @@ pub fn check(
     node: &Node,
     dialect: Dialect,
     is_host_function: &dyn Fn(&str) -> bool,
-    faults: &mut Vec<Diagnostic>,
+    errors: &mut Vec<Diagnostic>,
 ) {
     let here = |message: String| Diagnostic::error(message).at(node.span(), "here");
     let name = node.function();
@@ -27,9 +27,9 @@ pub fn check(
                     names::did_you_mean(name, Function::ALL.iter().map(|function| function.name()))
                 }
             };
-            faults.push(here(format!("unknown function `{name}`")).maybe_help(help));
+            errors.push(here(format!("unknown function `{name}`")).maybe_help(help));
         }
-        Form::Malformed => faults.push(match node.head() {
+        Form::Malformed => errors.push(match node.head() {
             Head::Special(Special::TooDeep) => {
                 here(format!("this expression is nested more than {} deep", Node::MAX_DEPTH))
             }
@@ -41,10 +41,10 @@ pub fn check(
             _ => here(format!("these arguments do not fit `{name}`")),
         }),
         Form::Quantity { unit, .. } | Form::Convert { unit, .. } => {
-            faults.extend(Unit::parse(unit).err().map(|fault| fault.locate(node.args()[1].span())));
+            errors.extend(Unit::parse(unit).err().map(|error| error.locate(node.args()[1].span())));
         }
         Form::Call(Function::File | Function::Script, _) if dialect != Dialect::Transformer => {
-            faults.push(
+            errors.push(
                 here(format!("only a transformer can call `{name}`"))
                     .help("a template has `{{file NAME}}…{{end}}`"),
             );
@@ -56,9 +56,9 @@ pub fn check(
         | Form::Pass { .. }
             if dialect != Dialect::Template =>
         {
-            faults.push(here(format!("only a template can use `{name}`")));
+            errors.push(here(format!("only a template can use `{name}`")));
         }
         _ => {}
     }
-    node.args().iter().for_each(|arg| descend(|| check(arg, dialect, is_host_function, faults)));
+    node.args().iter().for_each(|arg| descend(|| check(arg, dialect, is_host_function, errors)));
 }

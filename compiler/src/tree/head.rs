@@ -90,7 +90,8 @@ specials! {
     FixedOpen = "#fixed-open",
     /// `(#choice alternative, …)`: the pattern `a|b`.
     Choice = "#choice",
-    /// Stands for a tree that would have been deeper than [`Node::MAX_DEPTH`](super::Node::MAX_DEPTH).
+    /// Stands for a tree that would have been deeper than
+    /// [`Node::MAX_DEPTH`](super::Node::MAX_DEPTH).
     TooDeep = "#too-deep",
 }
 

@@ -40,7 +40,8 @@ impl Node {
     /// No tree is deeper than this, so walking one cannot overflow the stack.
     pub const MAX_DEPTH: usize = 1000;
 
-    /// A branch. If it would be too deep, it and every node later built on it is [`Special::TooDeep`].
+    /// A branch. If it would be too deep, it and every node later built on it is
+    /// [`Special::TooDeep`].
     pub fn new(head: impl Into<Head>, args: Vec<Self>, span: Span) -> Self {
         let depth = args.iter().map(|arg| arg.depth).max().unwrap_or(0) + 1;
         if usize::from(depth) > Self::MAX_DEPTH {

@@ -55,7 +55,8 @@ pub enum Declaration {
     In { selector: Node, body: Vec<Declaration> },
     /// `require condition "message"`
     Require { condition: Node, message: String },
-    /// A template's `body`, written to the file `name`. If it is `optional`, the file is left out when blank.
+    /// A template's `body`, written to the file `name`. If it is `optional`, the file is left out
+    /// when blank.
     Template { name: Node, body: Node, executable: bool, optional: bool },
     /// The bytes of `source`, written to the file `name`.
     Copy { name: Node, source: SourceId, executable: bool },

@@ -1,4 +1,5 @@
-//! Attaching a rule: the map from a type to the same type with the rule on everything that a selector reaches.
+//! Attaching a rule: the map from a type to the same type with the rule on everything that a
+//! selector reaches.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -69,7 +70,8 @@ impl<'t> Attachment<'t> {
         &self.steps
     }
 
-    /// Whether the filters must be evaluated where the rule is declared, to set marks or because they may fail.
+    /// Whether the filters must be evaluated where the rule is declared, to set marks or because
+    /// they may fail.
     pub(crate) fn filters_now(&self) -> bool {
         let count = self.steps.iter().filter(|step| matches!(step, Step::Bracket(_))).count();
         count > 0
@@ -93,7 +95,8 @@ impl<'t> Attachment<'t> {
         self.walk(types, ty, 0, &FilterPath::new(), 0)
     }
 
-    /// Like [`Self::apply`], but from each field of the context that a `ty` opens, not from the value itself.
+    /// Like [`Self::apply`], but from each field of the context that a `ty` opens, not from the
+    /// value itself.
     pub(crate) fn apply_to_fields(&mut self, types: &mut Types, ty: Ty) -> Ty {
         let mut context = (*types.get(ty)).clone();
         match &mut context {
@@ -250,10 +253,8 @@ impl<'t> Attachment<'t> {
 impl Types {
     fn new_mark(&mut self, id: RecordId) -> Mark {
         let count = self.mark_counts.entry(id).or_default();
-        let (cell, bit) = (
-            *count / usize::from(Value::MARKS_PER_CELL),
-            *count % usize::from(Value::MARKS_PER_CELL),
-        );
+        let cell = *count / usize::from(Value::MARKS_PER_CELL);
+        let bit = *count % usize::from(Value::MARKS_PER_CELL);
         *count += 1;
         let record = &mut self.schema.records[id.0 as usize];
         let slot = u16::try_from(Record::slot_of(record.fields.len()) + cell);

@@ -1,7 +1,8 @@
 //! Which filters can wait until their record is rendered.
 //!
 //! A rule's filters are evaluated where it is declared. One that reads only its record's own fields
-//! and cannot fail gives the same answer at any time, and testing it late saves a pass over the data.
+//! and cannot fail gives the same answer at any time, and testing it late saves a pass over the
+//! data.
 
 use torok_vm::functions::Function;
 use torok_vm::schema::{Field, Kind, RecordId};

@@ -1,4 +1,5 @@
-//! Decorated types: a value's schema type together with the rules attached to it and to everything in it.
+//! Decorated types: a value's schema type together with the rules attached to it and to everything
+//! in it.
 //!
 //! Rules are attached to values and follow them through variables, so the same block can print
 //! differently in two places. Doing that at run time would mean copying data. Here `render` maps
@@ -146,7 +147,8 @@ impl Types {
 
     fn of_field(&mut self, record: RecordId, field: usize) -> Ty {
         let field = &self.schema.record(record).fields[field];
-        let (occurs, element) = (field.occurs, self.of_kind(field.kind));
+        let occurs = field.occurs;
+        let element = self.of_kind(field.kind);
         match occurs {
             Occurs::Once => element,
             Occurs::Optional => self.intern(Type::Maybe(element)),

@@ -100,7 +100,8 @@ impl Search {
 }
 
 impl Types {
-    /// Whether anything at or below a value of type `ty` might match. It rules most types out at no cost.
+    /// Whether anything at or below a value of type `ty` might match. It rules most types out at no
+    /// cost.
     pub(crate) fn may_find(&self, ty: Ty, search: Search) -> bool {
         self.kinds_below[ty.0 as usize].contains(search.kind)
     }

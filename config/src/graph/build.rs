@@ -5,9 +5,9 @@ use torok_vm::descend;
 use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::{limits, names};
 
-use super::call::{Call, Fault};
+use super::call::{Call, CallError};
 use super::callables::CALLABLES;
-use super::fault;
+use super::error;
 use super::node::{Form, Invocation, Node};
 use super::object::{Kind, Object, check_size};
 use crate::host::Host;
@@ -19,12 +19,12 @@ const FUEL: usize = 50_000_000;
 type Built<'t> = Result<Object<'t>, Diagnostic>;
 
 pub(super) fn build<'t>(graph: &'t Node, host: Host<'t>) -> Built<'t> {
-    Builder { host, fuel: FUEL, depth: 0 }.node(graph, &mut Scope::default())
+    Builder { host, fuel: FUEL, depth: 0 }.node(graph, &mut Frame::default())
 }
 
 /// The whole graph, or one call of a lambda.
 #[derive(Default)]
-struct Scope<'t> {
+struct Frame<'t> {
     arguments: Vec<Object<'t>>,
     singletons: FxHashMap<&'t str, Object<'t>>,
 }
@@ -39,48 +39,48 @@ pub(super) struct Builder<'t> {
 impl<'t> Builder<'t> {
     fn spend(&mut self, values: usize, span: Span) -> Result<(), Diagnostic> {
         self.fuel = self.fuel.checked_sub(values).ok_or_else(|| {
-            fault(format!("building the config takes more than {FUEL} steps"), span)
+            error(format!("building the config takes more than {FUEL} steps"), span)
         })?;
         Ok(())
     }
 
-    fn node(&mut self, node: &'t Node, scope: &mut Scope<'t>) -> Built<'t> {
+    fn node(&mut self, node: &'t Node, frame: &mut Frame<'t>) -> Built<'t> {
         let span = node.span;
         self.spend(1, span)?;
         let kind = match node.form() {
             Form::Literal(literal) => Kind::of_literal(literal),
-            Form::List(items) => Kind::List(self.all(items, scope)?.into()),
-            Form::Tuple(items) => Kind::Tuple(self.all(items, scope)?.into()),
+            Form::List(items) => Kind::List(self.all(items, frame)?.into()),
+            Form::Tuple(items) => Kind::Tuple(self.all(items, frame)?.into()),
             Form::Dict(entries) => {
-                Kind::dict(self.all(entries.as_flattened(), scope)?.as_chunks().0.iter().cloned())
-                    .map_err(|reason| fault(reason, span))?
+                Kind::dict(self.all(entries.as_flattened(), frame)?.as_chunks().0.iter().cloned())
+                    .map_err(|reason| error(reason, span))?
             }
             Form::Var { name, default } => {
-                return self.variable(name, default.as_ref(), span, scope);
+                return self.variable(name, default.as_ref(), span, frame);
             }
             Form::Lambda(lambda) => Kind::Lambda(lambda),
-            Form::Factory(factory) => return self.invoke(factory, scope),
+            Form::Factory(factory) => return self.invoke(factory, frame),
             Form::Singleton(singleton) => {
-                if !scope.singletons.contains_key(&*singleton.name) {
-                    let object = self.invoke(singleton, scope)?;
-                    scope.singletons.insert(&singleton.name, object);
+                if !frame.singletons.contains_key(&*singleton.name) {
+                    let object = self.invoke(singleton, frame)?;
+                    frame.singletons.insert(&singleton.name, object);
                 }
-                return Ok(scope.singletons[&*singleton.name].clone());
+                return Ok(frame.singletons[&*singleton.name].clone());
             }
         };
-        kind.at(span).map_err(|reason| fault(reason, span))
+        kind.at(span).map_err(|reason| error(reason, span))
     }
 
     fn all(
         &mut self,
         nodes: impl IntoIterator<Item = &'t Node>,
-        scope: &mut Scope<'t>,
+        frame: &mut Frame<'t>,
     ) -> Result<Vec<Object<'t>>, Diagnostic> {
         let mut size = 0;
         let mut one = |node: &'t Node| {
-            let object = descend(|| self.node(node, scope))?;
+            let object = descend(|| self.node(node, frame))?;
             size += object.size();
-            check_size(size).map(|()| object).map_err(|reason| fault(reason, node.span))
+            check_size(size).map(|()| object).map_err(|reason| error(reason, node.span))
         };
         nodes.into_iter().map(&mut one).collect()
     }
@@ -90,29 +90,32 @@ impl<'t> Builder<'t> {
         name: &str,
         default: Option<&'t Node>,
         span: Span,
-        scope: &mut Scope<'t>,
+        frame: &mut Frame<'t>,
     ) -> Built<'t> {
         let position = name
             .strip_prefix("arg")
             .and_then(|digits| digits.parse().ok())
             .filter(|n: &usize| name == format!("arg{n}"));
-        match (position.and_then(|position| scope.arguments.get(position)), self.host.variables.get(name), default)
-        {
-            (Some(argument), ..) => Ok(argument.clone()),
-            (_, Some(value), _) => {
-                let object =
-                    Kind::of_value(value, span).and_then(|kind| kind.at(span)).map_err(|reason| fault(reason, span))?;
-                self.spend(object.size(), span).map(|()| object)
-            }
-            (.., Some(default)) => self.node(default, scope),
-            _ => Err(fault(format!("the variable `{}` has no value", excerpt(name)), span).help(format!(
-                "pass `--set {}=VALUE` or give it a `default`; Jinja's `set` does not reach `!var`",
-                excerpt(name)
-            ))),
+        if let Some(argument) = position.and_then(|position| frame.arguments.get(position)) {
+            return Ok(argument.clone());
         }
+        if let Some(value) = self.host.variables.get(name) {
+            let object = Kind::of_value(value, span).and_then(|kind| kind.at(span));
+            let object = object.map_err(|reason| error(reason, span))?;
+            return self.spend(object.size(), span).map(|()| object);
+        }
+        let Some(default) = default else {
+            let name = excerpt(name);
+            let help = format!(
+                "pass `--set {name}=VALUE` or give it a `default`; \
+                 Jinja's `set` does not reach `!var`"
+            );
+            return Err(error(format!("the variable `{name}` has no value"), span).help(help));
+        };
+        self.node(default, frame)
     }
 
-    fn invoke(&mut self, invocation: &'t Invocation, scope: &mut Scope<'t>) -> Built<'t> {
+    fn invoke(&mut self, invocation: &'t Invocation, frame: &mut Frame<'t>) -> Built<'t> {
         let Invocation { callable, positional, keywords, .. } = invocation;
         let span = invocation.span;
         let is_hosted = self.host.callables.has(callable);
@@ -122,11 +125,11 @@ impl<'t> Builder<'t> {
         if !is_hosted && built_in.is_none() {
             let guess = names::did_you_mean(callable, CALLABLES.iter().map(|&(name, ..)| name));
             let guess = guess.map(|guess| guess + " ").unwrap_or_default();
-            let fault = fault(format!("torok cannot call `{}` itself", excerpt(callable)), span);
-            return Err(fault.help(guess + "`torok config --emit python` writes a module that can"));
+            let error = error(format!("torok cannot call `{}` itself", excerpt(callable)), span);
+            return Err(error.help(guess + "`torok config --emit python` writes a module that can"));
         }
-        let positional = self.all(positional, scope)?;
-        let values = self.all(keywords.iter().map(|[_, value]| value), scope)?;
+        let positional = self.all(positional, frame)?;
+        let values = self.all(keywords.iter().map(|[_, value]| value), frame)?;
         self.spend(positional.iter().chain(&values).map(Object::size).sum(), span)?;
         let keywords = keywords.iter().filter_map(|[key, _]| key.as_text()).zip(values).collect();
         let mut call = Call { builder: self, positional, keywords, span };
@@ -135,8 +138,10 @@ impl<'t> Builder<'t> {
             None => hosted(callable, &call),
         };
         let object = result.and_then(|kind| Ok(kind.at(span)?)).map_err(|cause| match cause {
-            Fault::Own(reason) => fault(format!("`{}` failed: {reason}", excerpt(callable)), span),
-            Fault::Placed(diagnostic) => diagnostic,
+            CallError::Own(reason) => {
+                error(format!("`{}` failed: {reason}", excerpt(callable)), span)
+            }
+            CallError::Placed(diagnostic) => diagnostic,
         })?;
         self.spend(object.size(), span).map(|()| object)
     }
@@ -145,7 +150,7 @@ impl<'t> Builder<'t> {
         &mut self,
         lambda: &Object<'t>,
         arguments: Vec<Object<'t>>,
-    ) -> Result<Object<'t>, Fault> {
+    ) -> Result<Object<'t>, CallError> {
         let Kind::Lambda(body) = &lambda.kind else { return Err(lambda.not("a `!lambda`").into()) };
         if self.depth == limits::NESTING {
             return Err(
@@ -153,13 +158,13 @@ impl<'t> Builder<'t> {
             );
         }
         self.depth += 1;
-        let result = descend(|| self.invoke(body, &mut Scope { arguments, ..Scope::default() }));
+        let result = descend(|| self.invoke(body, &mut Frame { arguments, ..Frame::default() }));
         self.depth -= 1;
         Ok(result?)
     }
 }
 
-fn hosted<'t>(name: &str, call: &Call<'_, 't>) -> Result<Kind<'t>, Fault> {
+fn hosted<'t>(name: &str, call: &Call<'_, 't>) -> Result<Kind<'t>, CallError> {
     let positional =
         call.positional.iter().map(Object::to_value).collect::<Result<Vec<Value>, _>>()?;
     let keywords =

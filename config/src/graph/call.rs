@@ -5,32 +5,32 @@ use torok_vm::diagnostic::{Diagnostic, Span};
 use super::build::Builder;
 use super::object::{Kind, Object};
 
-pub(super) enum Fault {
+pub(super) enum CallError {
     /// The reason that this call failed.
     Own(String),
-    /// A fault of something that it called.
+    /// An error of something that it called.
     Placed(Diagnostic),
 }
 
-impl From<String> for Fault {
+impl From<String> for CallError {
     fn from(reason: String) -> Self {
         Self::Own(reason)
     }
 }
 
-impl From<&str> for Fault {
+impl From<&str> for CallError {
     fn from(reason: &str) -> Self {
         Self::Own(reason.to_owned())
     }
 }
 
-impl From<Diagnostic> for Fault {
+impl From<Diagnostic> for CallError {
     fn from(diagnostic: Diagnostic) -> Self {
         Self::Placed(diagnostic)
     }
 }
 
-pub(super) type Outcome<'t> = Result<Kind<'t>, Fault>;
+pub(super) type Outcome<'t> = Result<Kind<'t>, CallError>;
 
 pub(super) struct Call<'c, 't> {
     pub builder: &'c mut Builder<'t>,
@@ -40,11 +40,12 @@ pub(super) struct Call<'c, 't> {
 }
 
 impl<'t> Call<'_, 't> {
-    /// Checks the arguments against `parameters`, and moves keywords to the positions that they name.
+    /// Checks the arguments against `parameters`, and moves keywords to the positions that they
+    /// name.
     ///
     /// The parameters are words: `x` is needed, `x?` is optional, `x=` is a keyword only, `*` takes
     /// any more positional arguments, and `**` any keywords.
-    pub(super) fn check(&mut self, parameters: &str) -> Result<(), Fault> {
+    pub(super) fn check(&mut self, parameters: &str) -> Result<(), CallError> {
         let words = || parameters.split_whitespace();
         let placed: Vec<&str> = words().filter(|word| !word.ends_with(['=', '*'])).collect();
         for word in placed.iter().skip(self.positional.len()) {

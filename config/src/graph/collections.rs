@@ -7,7 +7,7 @@ use torok_vm::diagnostic::excerpt;
 use torok_vm::functions::Function;
 use torok_vm::number::Number;
 
-use super::call::{Call, Fault, Outcome};
+use super::call::{Call, CallError, Outcome};
 use super::numbers;
 use super::object::{Kind, Object, check_size};
 
@@ -34,7 +34,7 @@ pub(super) fn dict<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 fn rows<'t>(
     iterables: &[Object<'t>],
     is_strict: bool,
-) -> Result<impl Iterator<Item = Vec<Object<'t>>> + use<'t>, Fault> {
+) -> Result<impl Iterator<Item = Vec<Object<'t>>> + use<'t>, CallError> {
     let columns = iterables.iter().map(Object::items).collect::<Result<Vec<_>, _>>()?;
     let length = columns.iter().map(|column| column.len()).min().unwrap_or(0);
     if is_strict && columns.iter().any(|column| column.len() != length) {
@@ -44,7 +44,8 @@ fn rows<'t>(
 }
 
 pub(super) fn map<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
-    let (mut results, mut size) = (Vec::new(), 0);
+    let mut results = Vec::new();
+    let mut size = 0;
     for row in rows(&call.positional[1..], false)? {
         let result = call.builder.call_lambda(&call.positional[0], row)?;
         size += result.size();
@@ -102,8 +103,8 @@ pub(super) fn multiply<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let Some(index) = call.positional.iter().position(|operand| operand.number().is_err()) else {
         return numbers::shared(Function::Multiply, &call.positional);
     };
-    let (repeated, count) =
-        (&call.positional[index], usize::try_from(call.positional[1 - index].int()?).unwrap_or(0));
+    let repeated = &call.positional[index];
+    let count = usize::try_from(call.positional[1 - index].int()?).unwrap_or(0);
     let count = if repeated.is_true() { count } else { 0 };
     check_size(count.saturating_mul((repeated.size() - 1).max(1)))?;
     let repeat =
@@ -143,7 +144,8 @@ pub(super) fn sum<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     // Python adds back what rounding lost, so ten times 0.1 is 1.0.
     let mut lost = 0.0;
     for item in items.iter() {
-        let (a, b) = (total.number()?.to_float(), item.number()?.to_float());
+        let a = total.number()?.to_float();
+        let b = item.number()?.to_float();
         total = add(&[total, item.clone()])?.at(call.span)?;
         if let Kind::Number(Number::Float(sum)) = total.kind {
             lost += if a.abs() >= b.abs() { (a - sum) + b } else { (b - sum) + a };
@@ -156,7 +158,10 @@ pub(super) fn sum<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 }
 
 /// Each item after what it is ordered by.
-fn keyed<'t>(call: &mut Call<'_, 't>, items: &[Object<'t>]) -> Result<Vec<[Object<'t>; 2]>, Fault> {
+fn keyed<'t>(
+    call: &mut Call<'_, 't>,
+    items: &[Object<'t>],
+) -> Result<Vec<[Object<'t>; 2]>, CallError> {
     let key = call.option("key");
     let mut key_of = |item: &Object<'t>| {
         key.as_ref().map_or_else(
@@ -217,11 +222,13 @@ fn merge_sort(
 }
 
 pub(super) fn item<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
-    let (whole, key) = (&call.positional[0], &call.positional[1]);
+    let whole = &call.positional[0];
+    let key = &call.positional[1];
     let found = if let Kind::Dict(entries) = &whole.kind {
         entries.get(&key.key()?).map(|[_, value]| value.clone())
     } else {
-        let (items, index) = (whole.items()?, key.int()?);
+        let items = whole.items()?;
+        let index = key.int()?;
         usize::try_from(if index < 0 { index + items.len() as i64 } else { index })
             .ok()
             .and_then(|index| items.get(index).cloned())

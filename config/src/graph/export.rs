@@ -24,8 +24,8 @@ enum Data<'o, T> {
 type Exported<T> = Result<T, Diagnostic>;
 
 impl Object<'_> {
-    fn fault(&self, message: impl Into<String>) -> Diagnostic {
-        super::fault(message, self.span).help("`--emit python` can keep it")
+    fn error(&self, message: impl Into<String>) -> Diagnostic {
+        super::error(message, self.span).help("`--emit python` can keep it")
     }
 
     fn key_text(&self) -> Exported<String> {
@@ -33,7 +33,7 @@ impl Object<'_> {
             Kind::Text(text) => Ok(text.to_string()),
             Kind::None => Ok("null".to_owned()),
             Kind::Bool(_) | Kind::Number(_) => Ok(self.repr().to_lowercase()),
-            _ => Err(self.fault(format!("in data, a key cannot be {}", self.describe()))),
+            _ => Err(self.error(format!("in data, a key cannot be {}", self.describe()))),
         }
     }
 
@@ -50,7 +50,7 @@ impl Object<'_> {
                 let mut map = IndexMap::new();
                 for [key, value] in entries.values() {
                     if map.insert(key.key_text()?, (key.span, convert(value)?)).is_some() {
-                        return Err(key.fault(format!(
+                        return Err(key.error(format!(
                             "two keys are both `{}` as strings",
                             excerpt(&key.key_text()?)
                         )));
@@ -58,7 +58,7 @@ impl Object<'_> {
                 }
                 Data::Map(map)
             }
-            Kind::Lambda(_) => return Err(self.fault("a lambda is not data")),
+            Kind::Lambda(_) => return Err(self.error("a lambda is not data")),
         })
     }
 
@@ -83,7 +83,7 @@ impl Object<'_> {
             Data::Number(Number::Int(n)) => n.into(),
             Data::Number(Number::Float(x)) if x.is_finite() => x.into(),
             Data::Number(_) => {
-                return Err(self.fault(format!("JSON cannot hold `{}`", self.repr())));
+                return Err(self.error(format!("JSON cannot hold `{}`", self.repr())));
             }
             Data::Text(text) => text.into(),
             Data::List(items) => items.into(),

@@ -11,7 +11,7 @@ use torok_vm::{descend, names};
 use super::node::{Form, Invocation, Literal, Node};
 use super::object::Kind;
 use super::target::Callable;
-use super::{fault, scalar};
+use super::{error, scalar};
 
 const TAGS: [&str; 5] = ["!tuple", "!var", "!singleton", "!factory", "!lambda"];
 
@@ -65,7 +65,7 @@ impl Lowering<'_> {
 
     fn untagged(&mut self, document: &Document) -> Lowered {
         let span = document.span;
-        let too_large = || fault("this int does not fit in 64 bits", span);
+        let too_large = || error("this int does not fit in 64 bits", span);
         let form = match &document.content {
             Content::Plain(text) | Content::Number(text) => {
                 Form::Literal(scalar::resolve(text).ok_or_else(too_large)?)
@@ -88,10 +88,11 @@ impl Lowering<'_> {
         Ok(entries.into_values().collect())
     }
 
-    /// Adds what `map` merges and then its own entries. A later one replaces an earlier one's value.
+    /// Adds what `map` merges and then its own entries. A later one replaces an earlier one's
+    /// value.
     fn merge(&mut self, map: &Document, entries: &mut IndexMap<String, [Node; 2]>) -> Lowered<()> {
         let Content::Map(written) = &map.content else {
-            return Err(fault("`<<` merges only mappings", map.span));
+            return Err(error("`<<` merges only mappings", map.span));
         };
         let (merges, own): (Vec<_>, Vec<_>) =
             written.iter().partition(|(key, _)| key.plain() == Some("<<"));
@@ -106,15 +107,16 @@ impl Lowering<'_> {
                 .iter()
                 .find(|source| source.tag.as_deref().is_some_and(|tag| !tag.starts_with("!!")))
             {
-                return Err(fault("`<<` merges only mappings, not what a tag builds", call.span));
+                return Err(error("`<<` merges only mappings, not what a tag builds", call.span));
             }
             sources.iter().rev().try_for_each(|source| self.merge(source, entries))?;
         }
         for (key, value) in own {
-            let (key, value) = (self.value(key)?, self.value(value)?);
+            let key = self.value(key)?;
+            let value = self.value(value)?;
             if let Form::List(_) | Form::Dict(_) = key.form() {
                 let help = "a `{{ }}` that was not meant for Jinja reads as a mapping in a mapping";
-                return Err(fault("a key cannot be a list or a mapping", key.span)
+                return Err(error("a key cannot be a list or a mapping", key.span)
                     .maybe_help(matches!(key.form(), Form::Dict(_)).then(|| help.into())));
             }
             let as_built = key
@@ -132,7 +134,7 @@ impl Lowering<'_> {
             Content::Plain(text) | Content::Text(text) => Some(&**text),
             _ => None,
         };
-        let unfit = |wanted: &str| fault(format!("`{}` needs {wanted}", excerpt(tag)), span);
+        let unfit = |wanted: &str| error(format!("`{}` needs {wanted}", excerpt(tag)), span);
         let leaf = |literal: Option<Literal>, wanted| {
             literal
                 .map(|literal| Node::new(Form::Literal(literal), span))
@@ -172,9 +174,9 @@ impl Lowering<'_> {
             (("!factory", callable), _) => self.invocation(Form::Factory, callable, document, span),
             (("!lambda", callable), _) => self.invocation(Form::Lambda, callable, document, span),
             _ if tag.starts_with("!!") => {
-                Err(fault(format!("the YAML type `{}` is not supported", excerpt(tag)), span))
+                Err(error(format!("the YAML type `{}` is not supported", excerpt(tag)), span))
             }
-            ((kind, _), _) => Err(fault(format!("unknown tag `{}`", excerpt(tag)), span)
+            ((kind, _), _) => Err(error(format!("unknown tag `{}`", excerpt(tag)), span)
                 .maybe_help(names::suggest(kind, "tags", TAGS))),
         }
     }
@@ -185,13 +187,14 @@ impl Lowering<'_> {
         document: &Document,
         tag: Span,
     ) -> Lowered<Option<Node>> {
-        let (mut name, mut default) = (scalar.map(str::to_owned), None);
+        let mut name = scalar.map(str::to_owned);
+        let mut default = None;
         if let Content::Map(_) = document.content {
             for [key, value] in &self.entries(document)? {
                 match key.as_text() {
                     Some("name") => name = value.as_text().map(str::to_owned),
                     Some("default") => default = Some(value.clone()),
-                    _ => return Err(fault("`!var` takes only `name` and `default`", key.span)),
+                    _ => return Err(error("`!var` takes only `name` and `default`", key.span)),
                 }
             }
         }
@@ -207,25 +210,29 @@ impl Lowering<'_> {
         tag: Span,
     ) -> Lowered {
         let Some(parsed) = Callable::parse(callable) else {
-            let fault = fault(format!("`{}` does not name a callable", excerpt(callable)), tag);
+            let error = error(format!("`{}` does not name a callable", excerpt(callable)), tag);
             return Err(
-                fault.help("after the tag, write `:NAME`, `:MODULE:NAME` or `:FILE.py:NAME`")
+                error.help("after the tag, write `:NAME`, `:MODULE:NAME` or `:FILE.py:NAME`")
             );
         };
         let is_bare = document.plain() == Some("");
         let written =
             if is_bare { Node::new(Form::List(Vec::new()), tag) } else { self.untagged(document)? };
         let (positional, keywords) = arguments(&written).ok_or_else(|| {
-            fault(
-                format!("the arguments of `{callable}` must be a sequence, a mapping, or `args` and `kwargs` that are"),
+            error(
+                format!(
+                    "the arguments of `{callable}` must be a sequence, a mapping, \
+                     or `args` and `kwargs` that are"
+                ),
                 tag,
             )
         })?;
-        let (mut passed, mut search_path) = (Vec::new(), None);
+        let mut passed = Vec::new();
+        let mut search_path = None;
         for [key, value] in keywords {
             match key
                 .as_text()
-                .ok_or_else(|| fault("the name of a keyword argument must be a string", key.span))?
+                .ok_or_else(|| error("the name of a keyword argument must be a string", key.span))?
             {
                 "submodule_searchpath" => search_path = Some(value.clone()),
                 _ => passed.push([key.clone(), value.clone()]),
@@ -243,7 +250,8 @@ impl Lowering<'_> {
         Ok(Node::new(kind(invocation), tag))
     }
 
-    /// The name of the anchor of the value at `span`, or else `fallback`, with a number if it is taken.
+    /// The name of the anchor of the value at `span`, or else `fallback`, with a number if it is
+    /// taken.
     fn unique_name(&mut self, fallback: &str, span: Span) -> String {
         let stem = yaml::property(self.text, span, '&')
             .map_or(fallback, |anchor| &self.text[anchor.range()][1..]);

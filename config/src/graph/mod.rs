@@ -62,6 +62,6 @@ pub fn parse_setting(yaml: &str) -> Result<Value, Diagnostic> {
     Graph(node).to_value(Host { variables: &IndexMap::new(), callables: &NoCallables })
 }
 
-fn fault(message: impl Into<String>, span: Span) -> Diagnostic {
+fn error(message: impl Into<String>, span: Span) -> Diagnostic {
     Diagnostic::error(message).at(span, "here")
 }

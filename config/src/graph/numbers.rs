@@ -9,12 +9,12 @@ use torok_vm::limits::DOCUMENT_BYTES;
 use torok_vm::number::Number;
 use torok_vm::trap::Trap;
 
-use super::call::{Call, Fault, Outcome};
+use super::call::{Call, CallError, Outcome};
 use super::object::{Kind, Object};
 
 const OVERFLOW: &str = "the result does not fit in 64 bits";
 
-fn apply(function: Function, numbers: &[Number]) -> Result<Number, Fault> {
+fn apply(function: Function, numbers: &[Number]) -> Result<Number, CallError> {
     let arena = Bump::new();
     let mut heap = Heap::new(&arena, "", &[]);
     let mut run = || {
@@ -41,8 +41,9 @@ pub(super) fn pow<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let Some(modulus) = call.optional(2) else {
         return shared(Function::Pow, &call.positional[..2]);
     };
-    let (base, power, modulus) =
-        (call.positional[0].int()?, call.positional[1].int()?, i128::from(modulus.int()?));
+    let base = call.positional[0].int()?;
+    let power = call.positional[1].int()?;
+    let modulus = i128::from(modulus.int()?);
     if power < 0 || modulus == 0 {
         return Err("with a modulus, the power cannot be negative nor the modulus 0".into());
     }
@@ -53,7 +54,8 @@ pub(super) fn pow<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 }
 
 pub(super) fn floor_divide<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
-    let (a, b) = (call.positional[0].number()?, call.positional[1].number()?);
+    let a = call.positional[0].number()?;
+    let b = call.positional[1].number()?;
     Ok(match (a, b, apply(Function::Remainder, &[a, b])?) {
         (Number::Int(a), Number::Int(b), Number::Int(rest)) => Kind::int(
             ((i128::from(a) - i128::from(rest)) / i128::from(b))
@@ -74,7 +76,7 @@ pub(super) fn log<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
         .map(Kind::Number)
 }
 
-fn unreadable(text: &str, kind: &str) -> Fault {
+fn unreadable(text: &str, kind: &str) -> CallError {
     format!("'{}' is not {kind}", excerpt(text)).into()
 }
 
@@ -116,9 +118,10 @@ pub(super) fn float<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
 /// The length of the range that the arguments describe, and its element at each index.
 pub(super) fn progression(
     call: &Call<'_, '_>,
-) -> Result<(u64, impl Fn(u64) -> i64 + use<>), Fault> {
+) -> Result<(u64, impl Fn(u64) -> i64 + use<>), CallError> {
     let int = |index| call.optional(index).map(|object| object.int().map(i128::from)).transpose();
-    let (first, step) = (i128::from(call.positional[0].int()?), int(2)?.unwrap_or(1));
+    let first = i128::from(call.positional[0].int()?);
+    let step = int(2)?.unwrap_or(1);
     let (start, stop) = int(1)?.map_or((0, first), |stop| (first, stop));
     let length =
         (stop - start + step - step.signum()).checked_div(step).ok_or("the step cannot be 0")?;

@@ -178,7 +178,8 @@ impl<'t> Object<'t> {
         }
     }
 
-    /// A text that is the same for objects that are one key in Python, such as `1`, `1.0` and `True`.
+    /// A text that is the same for objects that are one key in Python, such as `1`, `1.0` and
+    /// `True`.
     pub(super) fn key(&self) -> Result<String, String> {
         match (&self.kind, self.number()) {
             (_, Ok(Number::Int(n))) => Ok(n.to_string()),
@@ -203,8 +204,8 @@ impl<'t> Object<'t> {
             (Kind::List(a), Kind::List(b), _) | (Kind::Tuple(a), Kind::Tuple(b), _) => {
                 // Equal elements need no order of their own.
                 let order = |(a, b): (&Self, &Self)| {
-                    a.compare(b).or_else(|fault| {
-                        (a.repr() == b.repr()).then_some(Ordering::Equal).ok_or(fault)
+                    a.compare(b).or_else(|error| {
+                        (a.repr() == b.repr()).then_some(Ordering::Equal).ok_or(error)
                     })
                 };
                 a.iter()

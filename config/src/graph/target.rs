@@ -1,7 +1,9 @@
 //! The callable that a tag names.
 
-const KEYWORDS: &str = "False None True and as assert async await break class continue def del elif else except \
-    finally for from global if import in is lambda nonlocal not or pass raise return try while with yield __debug__";
+const KEYWORDS: &str = "\
+    False None True and as assert async await break class continue def del elif else except \
+    finally for from global if import in is lambda nonlocal not or pass raise return try while \
+    with yield __debug__";
 
 pub(super) fn is_identifier(text: &str) -> bool {
     let mut characters = text.chars();

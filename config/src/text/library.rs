@@ -103,7 +103,8 @@ impl Library {
     fn add(&mut self, name: &str, mut file: File) {
         file.text = file.text.replace("\r\n", "\n").replace('\r', "\n");
         let source = SourceId(self.files.len() as u32);
-        // The file's own template goes in last, so that a sub-template with its name cannot hide it.
+        // The file's own template goes in last, so that a sub-template with its name cannot hide
+        // it.
         let mut parts = lines::split(&file.text);
         parts.rotate_left(1);
         for (part, range) in parts {

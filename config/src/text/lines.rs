@@ -1,4 +1,5 @@
-//! The part of the language that works on whole lines: sub-template headers, `##` comments and markers.
+//! The part of the language that works on whole lines: sub-template headers, `##` comments and
+//! markers.
 
 use std::ops::Range;
 
@@ -25,15 +26,18 @@ pub(super) fn lines(text: &str, range: Range<usize>) -> impl Iterator<Item = Ran
 /// The file's own template, which has no name, and then its sub-templates.
 pub(super) fn split(text: &str) -> Vec<(Option<&str>, Range<usize>)> {
     let mut parts = Vec::new();
-    let (mut name, mut start) = (None, 0);
+    let mut name = None;
+    let mut start = 0;
     for line in lines(text, 0..text.len()) {
-        // A header owns the line breaks on both its sides, so it cannot open a part or end the file.
+        // A header owns the line breaks on both its sides, so it cannot open a part or end the
+        // file.
         if line.start > start
             && line.end < text.len()
             && let Some(next) = header(&text[line.clone()])
         {
             parts.push((name, start..line.start - 1));
-            (name, start) = (Some(next), line.end + 1);
+            name = Some(next);
+            start = line.end + 1;
         }
     }
     parts.push((name, start..text.len()));

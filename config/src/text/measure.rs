@@ -1,7 +1,8 @@
 //! Refusing the values that a runaway loop makes.
 //!
 //! Only a namespace can be changed, so only through one can a value grow from pass to pass, or come
-//! to hold itself. minijinja compares and prints by recursion, and would overflow the stack on either.
+//! to hold itself. minijinja compares and prints by recursion, and would overflow the stack on
+//! either.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -11,10 +12,12 @@ use minijinja::value::{DynObject, Enumerator, Object, ObjectRepr, Tuple, ValueKi
 use minijinja::{Environment, Error, ErrorKind, Value};
 use torok_vm::limits::{ALIAS_EXPANSION, DOCUMENT_BYTES, NESTING};
 
-/// The elements that one config may copy into namespaces, in all. Adding to a list copies all of it.
+/// The elements that one config may copy into namespaces, in all. Adding to a list copies all of
+/// it.
 const MOST_COPIED: usize = 100_000_000;
 
-/// Adds the filters that `tags` puts on what `set` stores: `_kept` in a namespace, and `_measured` elsewhere.
+/// Adds the filters that `tags` puts on what `set` stores: `_kept` in a namespace, and `_measured`
+/// elsewhere.
 pub(super) fn install(environment: &mut Environment<'_>) {
     environment.add_filter("_measured", |value: Value| check_length(&value).map(|()| value));
     let budget = AtomicUsize::new(MOST_COPIED);

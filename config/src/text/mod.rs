@@ -1,7 +1,7 @@
 //! From a config's files to its rendered text.
 
 mod edited;
-mod faults;
+mod errors;
 mod globals;
 mod library;
 mod lines;
@@ -31,21 +31,22 @@ const FUEL: u64 = 20_000_000;
 
 /// Why a config could not be rendered.
 #[derive(Debug)]
-pub enum Failure {
+pub enum RenderError {
     /// The error of the [`Reader`].
     Unreadable(Box<dyn Error + Send + Sync>),
     /// An error in the templates, and the files that its spans number.
     Invalid(Box<Diagnostic>, Vec<Arc<File>>),
 }
 
-/// Renders the config `file`, which is at `path`. Templates are sought beside it, then in `folders`.
+/// Renders the config `file`, which is at `path`. Templates are sought beside it, then in
+/// `folders`.
 pub fn render(
     file: File,
     path: &Path,
     folders: &[PathBuf],
     variables: &IndexMap<String, Value>,
     read: Reader,
-) -> Result<Rendered, Failure> {
+) -> Result<Rendered, RenderError> {
     let (library, name) = Library::new(file, path, folders);
     let library = Arc::new(Mutex::new(library));
     let mut environment = environment(variables);
@@ -66,10 +67,10 @@ pub fn render(
             let end = rendered.text.len();
             let (span, remark) =
                 rendered.place(end.saturating_sub(1)..end, "the limit is passed here".into());
-            let error = Diagnostic::error(faults::too_much_text()).at(span, remark);
-            Err(Failure::Invalid(error.into(), rendered.files))
+            let error = Diagnostic::error(errors::too_much_text()).at(span, remark);
+            Err(RenderError::Invalid(error.into(), rendered.files))
         }
-        Err(error) => Err(faults::explain(&error, library)),
+        Err(error) => Err(errors::explain(&error, library)),
     }
 }
 

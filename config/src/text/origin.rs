@@ -16,7 +16,8 @@ use super::library::{Library, Template};
 use super::lines::lines;
 use crate::host::File;
 
-/// Collects the output, with where each piece starts in it and the address that it was written from.
+/// Collects the output, with where each piece starts in it and the address that it was written
+/// from.
 #[derive(Default)]
 pub(super) struct Recorder {
     bytes: Vec<u8>,
@@ -70,12 +71,14 @@ pub struct Rendered {
     /// The paths of the others.
     pub included: Vec<PathBuf>,
     pieces: Vec<(usize, usize)>,
-    /// Each template that was used, with the address that its Jinja text had. The config's own is first.
+    /// Each template that was used, with the address that its Jinja text had. The config's own is
+    /// first.
     templates: Vec<(usize, Template)>,
 }
 
 impl Rendered {
-    /// The place in the user's files that `range` of the text came from, and the remark to show there.
+    /// The place in the user's files that `range` of the text came from, and the remark to show
+    /// there.
     pub fn place(&self, range: Range<usize>, remark: String) -> (Span, String) {
         let at = range.start.min(self.text.len());
         let Some(piece) = self.pieces.partition_point(|&(start, _)| start <= at).checked_sub(1)
@@ -123,8 +126,8 @@ impl Rendered {
         candidates.max_by_key(|&(length, ..)| length).map(|(_, template, place)| (template, place))
     }
 
-    /// The print tag that wrote `piece`: the last one before the literal text that follows it, or else the
-    /// first one after the literal text before it.
+    /// The print tag that wrote `piece`: the last one before the literal text that follows it, or
+    /// else the first one after the literal text before it.
     fn tag_of(&self, piece: usize) -> (&Template, Range<usize>) {
         let before_next = || {
             let (template, end) =

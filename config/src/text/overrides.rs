@@ -1,10 +1,11 @@
-//! Blocks that override nothing. Jinja drops them silently, so a misspelt one leaves a case at its base's values.
+//! Blocks that override nothing. Jinja drops them silently, so a misspelt one leaves a case at its
+//! base's values.
 
 use std::ops::Range;
 
 use minijinja::machinery::{Token, tokenize};
 use torok_vm::diagnostic::Diagnostic;
-use torok_vm::limits::SHOWN_FAULTS;
+use torok_vm::limits::SHOWN_ERRORS;
 use torok_vm::names;
 
 use super::library::{Library, Template};
@@ -19,7 +20,9 @@ struct Block<'l> {
 
 fn blocks(template: &Template) -> Vec<Block<'_>> {
     let mut tokens = tokenize(template.jinja(), false, Default::default()).map_while(Result::ok);
-    let (mut blocks, mut depth, mut extends) = (Vec::new(), 0, false);
+    let mut blocks = Vec::new();
+    let mut depth = 0;
+    let mut extends = false;
     while tokens.any(|(token, _)| matches!(token, Token::BlockStart)) {
         match tokens.next() {
             Some((Token::Ident("extends"), _)) => extends = true,
@@ -55,7 +58,7 @@ pub(super) fn unused(library: &Library) -> Vec<Diagnostic> {
     overrides
         .into_iter()
         .filter(|block| !known.contains(block.name))
-        .take(SHOWN_FAULTS)
+        .take(SHOWN_ERRORS)
         .map(warn)
         .collect()
 }

@@ -33,8 +33,8 @@ fn join(
     attribute: Option<&str>,
     keywords: Kwargs,
 ) -> Result<String, Error> {
-    let (separator, attribute) =
-        (separator.or(keywords.get("d")?), attribute.or(keywords.get("attribute")?));
+    let separator = separator.or(keywords.get("d")?);
+    let attribute = attribute.or(keywords.get("attribute")?);
     keywords.assert_all_used()?;
     if items.is_undefined() {
         return Err(ErrorKind::UndefinedError.into());
@@ -63,8 +63,8 @@ fn write(value: &Value, out: &mut String, room: usize) -> Result<(), Error> {
         ValueKind::String => *out += &repr::string(value.as_str().unwrap_or_default()),
         ValueKind::Number if !value.is_integer() => *out += &repr::float(value.clone().try_into()?),
         kind @ (ValueKind::Seq | ValueKind::Iterable | ValueKind::Map) => {
-            let (room, is_map) =
-                (room.checked_sub(1).ok_or_else(too_deep)?, kind == ValueKind::Map);
+            let room = room.checked_sub(1).ok_or_else(too_deep)?;
+            let is_map = kind == ValueKind::Map;
             let (open, close) = if is_map {
                 ("{", "}")
             } else if value.is_tuple() {

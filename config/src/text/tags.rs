@@ -1,7 +1,8 @@
 //! Edits inside Jinja's tags, for what minijinja offers no hook.
 //!
 //! A statement's closing colon is dropped. Each operand of `~` goes through the `string` filter, so
-//! that it prints as in Python. What `set` stores is measured, so that no loop can keep doubling it.
+//! that it prints as in Python. What `set` stores is measured, so that no loop can keep doubling
+//! it.
 
 use std::ops::Range;
 
@@ -21,7 +22,7 @@ struct Operand {
     follows_tilde: bool,
 }
 
-/// `text` takes the place of `replaced`, and faults in it belong to `subject`.
+/// `text` takes the place of `replaced`, and errors in it belong to `subject`.
 struct Edit {
     replaced: Range<usize>,
     text: &'static str,
@@ -61,7 +62,8 @@ fn wrap(subject: Range<usize>, closer: &'static str) -> [Edit; 2] {
 pub(super) fn adapt(jinja: &str) -> Edited {
     let mut edits = edits(jinja);
     edits.sort_by_key(|edit| edit.replaced.start);
-    let (mut adapted, mut copied) = (Edited::default(), 0);
+    let mut adapted = Edited::default();
+    let mut copied = 0;
     for Edit { replaced, text, subject } in edits {
         adapted.copy(jinja, copied..replaced.start);
         adapted.insert(text, subject);
@@ -73,8 +75,11 @@ pub(super) fn adapt(jinja: &str) -> Edited {
 
 /// A syntax error ends the search; rendering will report it.
 fn edits(jinja: &str) -> Vec<Edit> {
-    let (mut edits, mut outer, mut operand) = (Vec::new(), Vec::new(), Operand::default());
-    let (mut previous, mut previous_range) = (Token::BlockEnd, 0..0);
+    let mut edits = Vec::new();
+    let mut outer = Vec::new();
+    let mut operand = Operand::default();
+    let mut previous = Token::BlockEnd;
+    let mut previous_range = 0..0;
     let mut set = None;
     for (token, span) in tokenize(jinja, false, Default::default()).map_while(Result::ok) {
         let range = span.start_offset as usize..span.end_offset as usize;
@@ -116,7 +121,8 @@ fn edits(jinja: &str) -> Vec<Edit> {
             (_, Token::Dot, Some(set)) => set.is_in_namespace |= set.value_start.is_none(),
             _ => {}
         }
-        (previous, previous_range) = (token, range);
+        previous = token;
+        previous_range = range;
     }
     edits
 }

@@ -34,7 +34,10 @@ impl Compression {
             .find(|(suffix, _)| name.ends_with(suffix))
             .map(|&(_, compression)| compression);
         named.or((name == STDIN).then_some(Self::None)).ok_or_else(|| {
-            Error::new("an archive's name ends in `.tar`, `.tar.gz` or `.tar.zst`, or is `-` for a tar stream")
+            Error::new(
+                "an archive's name ends in `.tar`, `.tar.gz` or `.tar.zst`, \
+                 or is `-` for a tar stream",
+            )
         })
     }
 }

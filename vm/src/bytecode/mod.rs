@@ -10,7 +10,7 @@ pub use operands::*;
 pub use ops::{Instr, OPS, OpInfo};
 use serde::{Deserialize, Serialize};
 pub(crate) use verify::PaddedSnippet;
-pub use verify::{Invalid, Verified};
+pub use verify::{Verified, VerifyError};
 
 use crate::Dialect;
 use crate::diagnostic::{Diagnostic, Span};
@@ -18,8 +18,9 @@ use crate::schema::{RecordId, Schema};
 use crate::units::Conversion;
 use crate::value::{Value, tag};
 
-/// Rises whenever the encoding or the meaning of anything in a [`Program`] changes, and whenever the
-/// compiler stops making wrong code. Artifacts of another version are compiled again from their sources.
+/// Rises whenever the encoding or the meaning of anything in a [`Program`] changes, and whenever
+/// the compiler stops making wrong code. Artifacts of another version are compiled again from their
+/// sources.
 pub const VERSION: u32 = 3;
 
 /// A literal value.
@@ -82,7 +83,7 @@ pub struct Table {
     pub names: Vec<String>,
 }
 
-/// A fault that the program raises itself.
+/// An error that the program raises itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Failure {
     /// What is wrong.
@@ -94,14 +95,14 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// The diagnostic for this fault at `span`, met while rendering the record at `data`.
+    /// The diagnostic for this error at `span`, met while rendering the record at `data`.
     pub fn locate(&self, span: Span, data: Option<Span>) -> Diagnostic {
-        let fault = Diagnostic::error(&self.message).maybe_help(self.help.clone());
+        let error = Diagnostic::error(&self.message).maybe_help(self.help.clone());
         match data {
             Some(data) if self.blames_data => {
-                fault.at(data, "in this data").at(span, "required here")
+                error.at(data, "in this data").at(span, "required here")
             }
-            _ => fault.at(span, "here").while_rendering(data),
+            _ => error.at(span, "here").while_rendering(data),
         }
     }
 }
@@ -111,9 +112,9 @@ impl Failure {
 pub struct Site {
     /// The expression or declaration.
     pub span: Span,
-    /// Its operands, if a fault can name them.
+    /// Its operands, if an error can name them.
     pub operands: Vec<Span>,
-    /// The register with the record being rendered, which places a fault in the data.
+    /// The register with the record being rendered, which places an error in the data.
     pub context: Option<Reg>,
     /// The field, tag or rule involved.
     pub note: String,
@@ -151,7 +152,7 @@ pub struct Program {
     pub tables: Vec<Table>,
     /// The unit conversions.
     pub conversions: Vec<Conversion>,
-    /// The faults that the program can raise.
+    /// The errors that the program can raise.
     pub failures: Vec<Failure>,
     /// The source map: one entry, by instruction number, wherever the site changes.
     pub sites: Vec<(u32, Site)>,

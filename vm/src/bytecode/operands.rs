@@ -12,7 +12,8 @@ use crate::schema::{RecordId, UnionId};
 macro_rules! numbers {
     ($($(#[$doc:meta])* $name:ident($width:ty);)*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(Serialize, Deserialize)]
         pub struct $name(pub $width);
 
         impl $name {
@@ -93,7 +94,7 @@ pub struct Frame(pub u16);
 /// A question about one value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Test {
-    /// It is `true`. Nothing counts as false; any other type is a fault.
+    /// It is `true`. Nothing counts as false; any other type is an error.
     True,
     /// It is present, and not null, `false`, or an empty list or object.
     Set,

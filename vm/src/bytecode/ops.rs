@@ -21,19 +21,19 @@ pub struct OpInfo {
 }
 
 macro_rules! instructions {
-    ($(#[doc = $doc:literal] $op:ident { $($operand:ident: $ty:ty),* })*) => {
+    ($($(#[doc = $doc:literal])+ $op:ident { $($operand:ident: $ty:ty),* })*) => {
         /// One instruction, as the machine runs it.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
         #[allow(missing_docs, reason = "each instruction's line explains its operands")]
         pub enum Instr {
-            $(#[doc = $doc] $op { $($operand: $ty),* },)*
+            $($(#[doc = $doc])+ $op { $($operand: $ty),* },)*
         }
 
         /// Every instruction, in opcode order.
         pub const OPS: &[OpInfo] = &[$(OpInfo {
             name: stringify!($op),
             operands: &[$((stringify!($operand), stringify!($ty))),*],
-            doc: $doc.trim_ascii(),
+            doc: concat!($($doc),+).trim_ascii(),
         }),*];
 
         impl Instr {
@@ -67,7 +67,9 @@ instructions! {
     /// Appends the elements of a sequence, with `separator` between them, between two texts.
     EmitJoined { before: SnippetId, src: Reg, separator: SnippetId, after: SnippetId }
     /// `EmitJoined` for a field of a record.
-    EmitJoinedSlot { before: SnippetId, node: Reg, slot: Slot, separator: SnippetId, after: SnippetId }
+    EmitJoinedSlot {
+        before: SnippetId, node: Reg, slot: Slot, separator: SnippetId, after: SnippetId
+    }
     /// Appends `separator` if `started` is true, then makes it true.
     Separate { started: Dst, separator: SnippetId }
     /// Notes where the text that `CaptureEnd` will take starts.
@@ -78,11 +80,13 @@ instructions! {
     Open { dst: Dst, name: Reg, executable: bool }
     /// `Open` for a constant name that needs no checking or respelling.
     OpenKnown { dst: Dst, name: ConstantId, executable: bool }
-    /// Sends text to `file` from now on, after a newline if `on_new_line` and it has been written before.
+    /// Sends text to `file` from now on, after a newline if `on_new_line` and it has been written
+    /// before.
     Select { file: Reg, on_new_line: bool }
-    /// Notes that a source of a template folder makes `file`; a second one is a fault.
+    /// Notes that a source of a template folder makes `file`; a second one is an error.
     Claim { file: Reg }
-    /// Places the contents of a program's file, which the machine never reads, at this point of `file`.
+    /// Places the contents of a program's file, which the machine never reads, at this point of
+    /// `file`.
     Copy { file: Reg, source: SourceId }
     /// Drops `file` from the outputs if it holds only whitespace.
     DropIfBlank { file: Reg }
@@ -99,7 +103,7 @@ instructions! {
     LoadIndex { dst: Dst, src: Reg, key: Reg }
     /// Gives an object's values and keys as lists; for anything else, itself and nothing.
     Entries { values: Dst, keys: Dst, src: Reg }
-    /// Takes the one value out of a sequence, or gives nothing; more than one is a fault.
+    /// Takes the one value out of a sequence, or gives nothing; more than one is an error.
     Single { dst: Dst, src: Reg }
     /// Lists the values in a nested sequence, without nulls.
     Flatten { dst: Dst, src: Reg }
@@ -160,7 +164,8 @@ instructions! {
     LoadPass { dst: Dst, state: Reg, fact: Pass }
     /// Calls a routine.
     Call { routine: RoutineId, frame: Frame }
-    /// Calls a routine once for each value of its one argument; re-entering it is the failure `cycle`.
+    /// Calls a routine once for each value of its one argument; re-entering it is the failure
+    /// `cycle`.
     CallOnce { routine: RoutineId, frame: Frame, cycle: FailureId }
     /// Returns a value to the caller, or ends the program.
     Return { src: Reg }

@@ -1,14 +1,17 @@
 //! Checks bytecode once, so that the machine need not check it again for every input.
 //!
 //! A [`Verified`] program, which only this module can construct, satisfies:
-//! - V1: its schema is sound, and its constants and snippets are in range, and `OpenKnown` names stay in their folder.
+//! - V1: its schema is sound, and its constants and snippets are in range, and `OpenKnown` names
+//!   stay in their folder.
 //! - V2: every index in an operand is within its table, and every register within its frame.
-//! - V3: control stays in its routine: jumps land there, and the last instruction does not fall through.
+//! - V3: control stays in its routine: jumps land there, and the last instruction does not fall
+//!   through.
 //! - V4: every routine ends. Only `Next` jumps backward, loops nest properly, and nothing in a
 //!   loop's body writes the loop's counters, so each `Next` uses up one of finitely many cells.
 //!
 //! Types are not checked. Values carry their own tags and handles are checked when followed, so a
-//! value of the wrong type gives wrong text or a fault, never a panic. The machine limits call depth.
+//! value of the wrong type gives wrong text or an error, never a panic. The machine limits call
+//! depth.
 
 use std::fmt;
 use std::ops::Range;
@@ -20,12 +23,12 @@ use crate::value::Value;
 
 /// Why a program cannot be run.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Invalid {
+pub struct VerifyError {
     instruction: Option<usize>,
     reason: &'static str,
 }
 
-impl fmt::Display for Invalid {
+impl fmt::Display for VerifyError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.instruction {
             Some(at) => write!(f, "instruction {at}: {}", self.reason),
@@ -49,8 +52,8 @@ pub struct Verified {
 
 impl Verified {
     /// Checks a program.
-    pub fn new(program: Program) -> Result<Self, Invalid> {
-        tables(&program).map_err(|reason| Invalid { instruction: None, reason })?;
+    pub fn new(program: Program) -> Result<Self, VerifyError> {
+        tables(&program).map_err(|reason| VerifyError { instruction: None, reason })?;
         for routine in 0..program.routines.len() {
             RoutineCheck::new(&program, routine).run()?;
         }
@@ -134,12 +137,12 @@ impl<'p> RoutineCheck<'p> {
     }
 
     /// Walks backward, so that a loop's `Next` is met before its body.
-    fn run(mut self) -> Result<(), Invalid> {
+    fn run(mut self) -> Result<(), VerifyError> {
         for at in self.code.clone().rev() {
             while self.loops.last().is_some_and(|open| open.body > at) {
                 self.loops.pop();
             }
-            self.instruction(at).map_err(|reason| Invalid { instruction: Some(at), reason })?;
+            self.instruction(at).map_err(|reason| VerifyError { instruction: Some(at), reason })?;
         }
         Ok(())
     }

@@ -149,7 +149,8 @@ impl Walker {
         mut part: Part,
         visit: &mut impl FnMut(Step<'h>) -> Result<(), Trap>,
     ) -> Result<Option<Part>, Trap> {
-        let (mut name, mut error) = (None, None);
+        let mut name = None;
+        let mut error = None;
         let element = |list: Value, index: usize| {
             heap.items(list).and_then(|items| items.get(index)).copied()
         };

@@ -7,7 +7,7 @@ use super::call::Call;
 use super::signature::JOINING_HELP;
 use crate::diagnostic::excerpt;
 use crate::heap::View;
-use crate::number::{self, IntFault, Number};
+use crate::number::{self, IntError, Number};
 use crate::trap::Trap;
 
 #[inline]
@@ -121,11 +121,13 @@ pub(super) fn round(call: &mut Call<'_, '_>) -> Outcome {
     if call.args().values.len() == 1 {
         return to_int(call, f64::round_ties_even);
     }
-    let (number, digits) = (call.args().number(0)?, call.args().int(1)?.clamp(-308, 340) as i32);
+    let number = call.args().number(0)?;
+    let digits = call.args().int(1)?.clamp(-308, 340) as i32;
     match number {
         Number::Int(n) => {
             let step = 10i128.pow((-digits).clamp(0, 20) as u32);
-            let (quotient, rest) = (i128::from(n).div_euclid(step), i128::from(n).rem_euclid(step));
+            let quotient = i128::from(n).div_euclid(step);
+            let rest = i128::from(n).rem_euclid(step);
             let up = 2 * rest > step || (2 * rest == step && quotient % 2 != 0);
             call.int(i64::try_from((quotient + i128::from(up)) * step).ok())
         }
@@ -207,7 +209,8 @@ pub(super) fn log(call: &mut Call<'_, '_>) -> Outcome {
     }
     call.number(Number::Float(match base {
         None => x.ln(),
-        // A quotient of logarithms would miss the whole numbers, and `floor` would then be one short.
+        // A quotient of logarithms would miss the whole numbers, and `floor` would then be one
+        // short.
         Some(2.0) => x.log2(),
         Some(10.0) => x.log10(),
         Some(base) => x.ln() / base.ln(),
@@ -249,7 +252,7 @@ pub(super) fn int(call: &mut Call<'_, '_>) -> Outcome {
     if let View::Text(text) | View::Numeral(text) = call.heap.view(call.args().single(0)?)
         && let Some(scanned) =
             number::scan(text.trim_ascii()).filter(|scanned| scanned.text == text.trim_ascii())
-        && let exact @ (Ok(_) | Err(IntFault::OutOfRange)) = scanned.to_int()
+        && let exact @ (Ok(_) | Err(IntError::OutOfRange)) = scanned.to_int()
     {
         return call.int(exact.ok());
     }

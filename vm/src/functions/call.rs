@@ -24,7 +24,8 @@ pub struct Workspace {
     values: Vec<Value>,
 }
 
-/// The one value in `value`, which is operand number `index`, or nothing if it has none at any depth.
+/// The one value in `value`, which is operand number `index`, or nothing if it has none at any
+/// depth.
 #[inline]
 pub fn single(heap: &Heap<'_>, value: Value, index: usize) -> Result<Value, Trap> {
     match heap.items(value) {
@@ -62,7 +63,7 @@ impl<'c> Operands<'c> {
         single(self.heap, self.values[index], index)
     }
 
-    /// The fault of operand `index` being `found` where `wanted` is needed.
+    /// The error of operand `index` being `found` where `wanted` is needed.
     #[cold]
     pub(super) fn mismatch(&self, index: usize, found: Value, wanted: &str) -> Trap {
         let found = self.heap.view(found);
@@ -184,7 +185,7 @@ impl<'c, 'a> Call<'c, 'a> {
         (self.heap, &self.workspace.text, &mut self.workspace.values)
     }
 
-    /// A number as a result. One that is not finite is a fault.
+    /// A number as a result. One that is not finite is an error.
     #[inline]
     pub(super) fn number(&mut self, number: Number) -> Result<Value, Trap> {
         match number {

@@ -71,7 +71,8 @@ fn same(heap: &Heap<'_>, left: Value, right: Value, room: usize) -> Result<bool,
 
 #[cold]
 fn incomparable(args: Operands<'_>, left: Value, right: Value) -> Trap {
-    let (left, right) = (args.heap.view(left).describe(), args.heap.view(right).describe());
+    let left = args.heap.view(left).describe();
+    let right = args.heap.view(right).describe();
     args.function.incomparable(left, right)
 }
 
@@ -92,7 +93,8 @@ fn are_equal(args: Operands<'_>) -> Result<bool, Trap> {
             Ok(args.single(index).unwrap_or(args.values[index]))
         }
     };
-    let (left, right) = (operand(0)?, operand(1)?);
+    let left = operand(0)?;
+    let right = operand(1)?;
     if left == Value::NOTHING || right == Value::NOTHING {
         return Ok(false);
     }
@@ -118,7 +120,8 @@ pub(super) fn not_equal(call: &mut Call<'_, '_>) -> Outcome {
 
 pub(super) fn order(call: &mut Call<'_, '_>) -> Outcome {
     let args = call.args();
-    let (left, right) = (args.single(0)?, args.single(1)?);
+    let left = args.single(0)?;
+    let right = args.single(1)?;
     if left == Value::NOTHING || right == Value::NOTHING {
         return Ok(Value::FALSE);
     }
@@ -128,7 +131,8 @@ pub(super) fn order(call: &mut Call<'_, '_>) -> Outcome {
 
 pub(super) fn contains(call: &mut Call<'_, '_>) -> Outcome {
     let (args, _, leaves) = call.parts();
-    let (whole, part) = (args.values[0], args.single(1)?);
+    let whole = args.values[0];
+    let part = args.single(1)?;
     Ok(Value::bool(match args.heap.view(whole) {
         _ if part == Value::NOTHING => false,
         View::Text(text) => memmem::find(text, args.string(1)?.as_bytes()).is_some(),

@@ -180,8 +180,9 @@ impl Directive {
         if matches!(self.letter, b'x' | b'X') && self.alternate && n != 0 {
             out.put(b"0x")?;
         }
-        let (at, magnitude, digits) =
-            (out.bytes.len(), n.unsigned_abs(), self.precision.unwrap_or(1));
+        let at = out.bytes.len();
+        let magnitude = n.unsigned_abs();
+        let digits = self.precision.unwrap_or(1);
         match self.letter {
             _ if n == 0 && digits == 0 => Ok(()),
             b'x' | b'X' => put_formatted(out, format_args!("{magnitude:0digits$x}")),
@@ -197,7 +198,9 @@ impl Directive {
     /// Prints a float and returns where padding zeros would go.
     fn float(&self, x: f64, out: &mut Printer<'_>) -> Result<Option<usize>, Trap> {
         out.put(if x.is_sign_negative() { b"-" } else { self.positive })?;
-        let (at, x, precision) = (out.bytes.len(), x.abs(), self.precision.unwrap_or(6));
+        let at = out.bytes.len();
+        let x = x.abs();
+        let precision = self.precision.unwrap_or(6);
         if !x.is_finite() {
             return out.put(if x.is_nan() { b"nan" } else { b"inf" }).map(|()| None);
         }

@@ -1,4 +1,5 @@
-//! How functions treat units. The compiler applies these rules to types, and the interpreter to values.
+//! How functions treat units. The compiler applies these rules to types, and the interpreter to
+//! values.
 
 use super::Function;
 use crate::trap::Trap;
@@ -24,7 +25,8 @@ pub enum UnitRule {
     Keep,
     /// Its operands are converted to the unit of the first, which its result has too.
     Alike,
-    /// As `Alike`, but nothing is converted to `degC` or `degF`, where a difference and a level convert differently.
+    /// As `Alike`, but nothing is converted to `degC` or `degF`, where a difference and a level
+    /// convert differently.
     Add,
     /// As `Alike`, but its result has no unit.
     Compare,
@@ -62,13 +64,19 @@ impl Measure {
     pub fn conversion_to(self, unit: Unit, index: usize) -> Result<Option<Conversion>, Trap> {
         let Self::In(from) = self else { return Ok(None) };
         let conversion = Conversion::between(from, unit).ok_or_else(|| {
-            let trap = Trap::operand(index, format!("is {}, but {} is needed here", from.describe(), unit.describe()));
+            let trap = Trap::operand(
+                index,
+                format!("is {}, but {} is needed here", from.describe(), unit.describe()),
+            );
             match (from == Unit::ONE, unit == Unit::ONE) {
-                (true, _) => trap.help(format!("give a number its unit, as in `0 ({})`", unit.base_units())),
+                (true, _) => {
+                    trap.help(format!("give a number its unit, as in `0 ({})`", unit.base_units()))
+                }
                 (_, true) => {
                     let example = from.base_units();
                     trap.help(format!(
-                        "give the other number its unit, as in `0 ({example})`, or drop this one's with `float(…)`"
+                        "give the other number its unit, as in `0 ({example})`, \
+                         or drop this one's with `float(…)`"
                     ))
                 }
                 _ => trap,
@@ -79,7 +87,8 @@ impl Measure {
 }
 
 impl UnitPlan {
-    /// Plans a call on operands of the given measures. `power` is the second operand, if it is a literal int.
+    /// Plans a call on operands of the given measures. `power` is the second operand, if it is a
+    /// literal int.
     pub fn new(function: Function, measures: &[Measure], power: Option<i64>) -> Result<Self, Trap> {
         let mut plan =
             Self { operands: vec![None; measures.len()], after: None, result: Measure::PLAIN };
@@ -95,16 +104,17 @@ impl UnitPlan {
                 plan.convert_all(measures, level)?;
                 let is_two_levels = !left.is_difference() && !right.is_difference();
                 if is_two_levels && left != right {
-                    return Err(offset_fault(function));
+                    return Err(offset_error(function));
                 }
                 let is_gap = function == Function::Subtract && !right.is_difference();
                 plan.result = Measure::In(if is_gap { level.difference() } else { level });
             }
-            // The left side is in kelvins, which may be a level or a gap. Only subtracting a level settles which.
+            // The left side is in kelvins, which may be a level or a gap. Only subtracting a level
+            // settles which.
             (UnitRule::Add, &[Measure::In(left), Measure::In(right)]) if right.has_offset() => {
                 plan.convert_all(measures, left)?;
                 if function != Function::Subtract {
-                    return Err(offset_fault(function));
+                    return Err(offset_error(function));
                 }
                 plan.result = Measure::In(left.difference());
             }
@@ -126,7 +136,7 @@ impl UnitPlan {
                 } else if left == Unit::ONE && sign == 1 {
                     right
                 } else {
-                    let unit = left.times(&right, sign).ok_or_else(|| offset_fault(function))?;
+                    let unit = left.times(&right, sign).ok_or_else(|| offset_error(function))?;
                     // Units that cancel, as in metres over centimetres, leave a plain number.
                     plan.after = Conversion::between(unit, Unit::ONE)
                         .filter(|conversion| !conversion.is_identity());
@@ -148,7 +158,7 @@ impl UnitPlan {
                     Trap::operand(1, "must be a small literal int, because the base has a unit")
                 })?;
                 plan.result = Measure::In(
-                    Unit::ONE.times(&unit, power).ok_or_else(|| offset_fault(function))?,
+                    Unit::ONE.times(&unit, power).ok_or_else(|| offset_error(function))?,
                 );
             }
             (UnitRule::Plain, _) | (UnitRule::Power, &[Measure::In(_), _]) => {
@@ -169,7 +179,7 @@ impl UnitPlan {
     }
 }
 
-fn offset_fault(function: Function) -> Trap {
+fn offset_error(function: Function) -> Trap {
     Trap::new(format!("`{}` cannot combine these units", function.name()))
         .help("`degC` and `degF` stand alone: use `convert[K](…)` first")
 }

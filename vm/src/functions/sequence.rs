@@ -110,7 +110,9 @@ pub(super) fn range(call: &mut Call<'_, '_>) -> Outcome {
     if step == 0 {
         return Err(Trap::operand(2, "is 0, but a range needs a step"));
     }
-    let (start, end, step) = (i128::from(start), i128::from(end), i128::from(step));
+    let start = i128::from(start);
+    let end = i128::from(end);
+    let step = i128::from(step);
     let count = ((end - start + step - step.signum()) / step).max(0);
     if count > limits::SEQUENCE_LENGTH as i128 {
         return Err(heap::sequence_too_long());

@@ -1,7 +1,7 @@
 //! What types each function takes, so that a call can be checked before any data is read.
 //!
-//! A mismatch is worded as the function itself would word it at run time. A test runs every function
-//! on every combination of types, to keep the two in step.
+//! A mismatch is worded as the function itself would word it at run time. A test runs every
+//! function on every combination of types, to keep the two in step.
 
 use super::{Function, Returns, UnitRule, format};
 use crate::Dialect;

@@ -18,19 +18,20 @@ macro_rules! functions {
     (@run) => { None };
     (@run $run:path) => { Some($run) };
     ($(
-        #[doc = $doc:literal]
-        $id:ident $name:literal $signature:literal ($fewest:expr, $most:expr) $takes:tt $param:ident $units:ident -> $returns:ident $(= $run:path)?;
+        $(#[doc = $doc:literal])+
+        $id:ident $name:literal $signature:literal ($fewest:expr, $most:expr)
+            $takes:tt $param:ident $units:ident -> $returns:ident $(= $run:path)?;
     )*) => {
         /// A function or operator.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
         pub enum Function {
-            $(#[doc = $doc] $id,)*
+            $($(#[doc = $doc])+ $id,)*
         }
 
         static TABLE: &[FunctionInfo] = &[$(FunctionInfo {
             name: $name,
             signature: $signature,
-            doc: $doc.trim_ascii(),
+            doc: concat!($($doc),+).trim_ascii(),
             arity: ($fewest, $most),
             takes: functions!(@takes $takes),
             param: Param::$param,
@@ -105,7 +106,8 @@ functions! {
     /// `!a`.
     Not "not" "not(a)" (1, 1) [Anything] Data Ignore -> Bool;
     /// `a * b`.
-    Times "times" "times(a, b)" (2, 2) Multiplication Data Multiply -> ByTypes = arithmetic::multiply;
+    Times "times" "times(a, b)" (2, 2) Multiplication Data Multiply -> ByTypes
+        = arithmetic::multiply;
 
     /// The elements of `items`, rendered, with `separator` between them.
     Join "join" "join(separator, items)" (2, 2) [Anything] Text Ignore -> Text;
@@ -121,7 +123,8 @@ functions! {
     /// The text of a value.
     ToS "to_s" "to_s(value)" (1, 1) [Text] Text Ignore -> Text = text::concat;
     /// The first letter in upper case and the rest in lower.
-    Capitalize "capitalize" "capitalize(text)" (1, 1) [String] Text Ignore -> Text = text::capitalize;
+    Capitalize "capitalize" "capitalize(text)" (1, 1) [String] Text Ignore -> Text
+        = text::capitalize;
     /// In upper case.
     Upper "upper" "upper(text)" (1, 1) [String] Text Ignore -> Text = text::upper;
     /// In lower case.
@@ -133,11 +136,15 @@ functions! {
     /// The parts between separators; without one, the words.
     Split "split" "split(text[, separator])" (1, 2) [String] Text Ignore -> Texts = text::split;
     /// Whether a string holds `part`, a sequence has it as an element, or an object as a key.
-    Contains "contains" "contains(whole, part)" (2, 2) Containment Data Compare -> Bool = compare::contains;
+    Contains "contains" "contains(whole, part)" (2, 2) Containment Data Compare -> Bool
+        = compare::contains;
     /// Whether `value`, or one of its direct children, is a string that holds `word`.
-    Mentions "mentions" "mentions(value, word)" (2, 2) [Anything, String] Data Ignore -> Bool = compare::mentions;
-    /// C's `printf`: `d i x X o f F e E g G s`, the flags `-+ #0`, a width and a precision. `x` and `o` keep a minus sign.
-    Format "format" "format(pattern, value, …)" (1, ANY) Format Text Ignore -> Text = format::format;
+    Mentions "mentions" "mentions(value, word)" (2, 2) [Anything, String] Data Ignore -> Bool
+        = compare::mentions;
+    /// C's `printf`: `d i x X o f F e E g G s`, the flags `-+ #0`, a width and a precision. `x` and
+    /// `o` keep a minus sign.
+    Format "format" "format(pattern, value, …)" (1, ANY) Format Text Ignore -> Text
+        = format::format;
     /// With `width` spaces before every line but the first.
     Indent "indent" "indent(width, text)" (2, 2) [Int, Text] Text Ignore -> Text = text::indent;
 
@@ -157,14 +164,16 @@ functions! {
     /// The magnitude.
     Abs "abs" "abs(x)" (1, 1) [Number] Data Keep -> ByTypes = arithmetic::abs;
     /// The nearest int, or the nearest number with `digits` decimals. Halves go to the even side.
-    Round "round" "round(x[, digits])" (1, 2) [Number, Int] Data Keep -> ByTypes = arithmetic::round;
+    Round "round" "round(x[, digits])" (1, 2) [Number, Int] Data Keep -> ByTypes
+        = arithmetic::round;
     /// The greatest int that is not above `x`.
     Floor "floor" "floor(x)" (1, 1) [Number] Data Keep -> Int = arithmetic::floor;
     /// The least int that is not below `x`.
     Ceil "ceil" "ceil(x)" (1, 1) [Number] Data Keep -> Int = arithmetic::ceil;
     /// The square root.
     Sqrt "sqrt" "sqrt(x)" (1, 1) [Number] Data Root -> Float = arithmetic::sqrt;
-    /// `x` to the power `y`: an int if both are and `y` is not negative. A quantity needs a literal int `y`.
+    /// `x` to the power `y`: an int if both are and `y` is not negative. A quantity needs a literal
+    /// int `y`.
     Pow "pow" "pow(x, y)" (2, 2) [Number] Data Power -> ByValues = arithmetic::pow;
     /// The logarithm, natural unless a base is given.
     Log "log" "log(x[, base])" (1, 2) [Number] Data Plain -> Float = arithmetic::log;

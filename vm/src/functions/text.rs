@@ -64,7 +64,9 @@ pub(super) fn trim(call: &mut Call<'_, '_>) -> Outcome {
 
 pub(super) fn replace(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| {
-        let (text, old, new) = (args.string(0)?, args.string(1)?, args.string(2)?);
+        let text = args.string(0)?;
+        let old = args.string(1)?;
+        let new = args.string(2)?;
         for (index, part) in text.split(old).enumerate() {
             if index > 0 {
                 out.put(new.as_bytes())?;

@@ -44,7 +44,8 @@ pub struct Heap<'a> {
     pub(crate) input: &'a str,
     pub(crate) pool: &'a [u8],
     pub(crate) cells: ArenaVec<'a, Value>,
-    /// Wide integers and long ranges. Apart from `cells`, so that a list of scalars can be loaded in place.
+    /// Wide integers and long ranges. Apart from `cells`, so that a list of scalars can be loaded
+    /// in place.
     boxes: ArenaVec<'a, u64>,
     text: ArenaVec<'a, u8>,
     /// How much of `text` is the input's own.

@@ -46,7 +46,8 @@ impl<'a> Heap<'a> {
 
     #[inline]
     pub(super) fn object_at(&self, object: Value) -> Object<'_> {
-        let (start, length) = (object.index() + 1, self.slot(object, 0).index());
+        let start = object.index() + 1;
+        let length = self.slot(object, 0).index();
         let column = |n: usize| {
             self.cells.get(start + n * length..start + (n + 1) * length).unwrap_or_default()
         };
@@ -62,7 +63,8 @@ impl<'a> Heap<'a> {
         if object.tag() != tag::OBJECT {
             return Ok(None);
         }
-        let (start, length) = (object.index() + 1, self.slot(object, 0).index());
+        let start = object.index() + 1;
+        let length = self.slot(object, 0).index();
         let keys = self.list_of_cells(start..start + length)?;
         Ok(Some((keys, self.list_of_cells(start + length..start + 2 * length)?)))
     }
@@ -82,7 +84,8 @@ impl<'a> Heap<'a> {
     /// Like [`Self::lookup`], from handles.
     #[inline(never)]
     pub(crate) fn lookup_handle(&self, object: Value, key: Value) -> Value {
-        let (start, length) = (object.index() + 1, self.slot(object, 0).index());
+        let start = object.index() + 1;
+        let length = self.slot(object, 0).index();
         match self.cells.get(start..start + length) {
             Some(keys) if length <= LARGEST_SCANNED => self
                 .position_among(keys, key)

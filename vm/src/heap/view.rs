@@ -73,7 +73,8 @@ impl Heap<'_> {
         self.cells.get(node.index() + slot).copied().unwrap_or_default()
     }
 
-    /// What a union's `value`, which has this kind of `payload`, carries. A block is the variant's own record.
+    /// What a union's `value`, which has this kind of `payload`, carries. A block is the variant's
+    /// own record.
     pub fn payload(&self, value: Value, payload: Payload) -> Value {
         if payload == Payload::Block { value } else { self.slot(value, Record::slot_of(0)) }
     }

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::plan::{FieldPlan, Plan, RecordPlan, SMALL_RECORD};
 use super::quick::{self, Ahead, Found, Quick};
 use super::{Loaded, Loader, scan};
-use crate::diagnostic::{Faults, Span};
+use crate::diagnostic::{Errors, Span};
 use crate::heap::{self, Full, Heap};
 use crate::schema::{Field, Occurs, Record, Variant};
 use crate::value::{Value, tag};
@@ -56,7 +56,7 @@ pub(super) struct Builder<'p, 'a> {
     pub heap: &'p mut Heap<'a>,
     pub plan: &'p Plan,
     pub work: &'p mut Loader,
-    pub faults: Faults,
+    pub errors: Errors,
 }
 
 impl<'p> Builder<'p, '_> {
@@ -88,7 +88,8 @@ impl<'p> Builder<'p, '_> {
         })
     }
 
-    /// Gives a field that does not repeat its first value. `false` means that [`Self::store`] must be used.
+    /// Gives a field that does not repeat its first value. `false` means that [`Self::store`] must
+    /// be used.
     #[inline(always)]
     pub(super) fn fill(
         &mut self,
@@ -128,7 +129,8 @@ impl<'p> Builder<'p, '_> {
         mut at: usize,
         read: impl Fn(&Ahead, &[u8], usize) -> Found,
     ) -> (usize, bool) {
-        let (input, cells) = (self.heap.input.as_bytes(), &mut self.heap.cells);
+        let input = self.heap.input.as_bytes();
+        let cells = &mut self.heap.cells;
         while let Some(bytes) = input.get(at..).and_then(|rest| rest.first_chunk())
             && let Some((value, length)) = read(bytes, input, at)
             && cells.len() != cells.capacity()
@@ -201,7 +203,7 @@ impl<'p> Builder<'p, '_> {
         self.heap.cells[open.cell(field)] == open.plan.blank[Record::slot_of(field)]
     }
 
-    /// Notes that a field was named, in a format where naming it again is a fault.
+    /// Notes that a field was named, in a format where naming it again is an error.
     #[inline(always)]
     pub(crate) fn note_named(&mut self, open: &mut Open<'p>, field: usize) {
         if self.is_untouched(open, field) {

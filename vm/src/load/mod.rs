@@ -20,7 +20,7 @@ pub use document::{Content, Document, yaml};
 pub use plan::Plan;
 pub use tree::Tree;
 
-use crate::diagnostic::{Diagnostic, Faults, Span};
+use crate::diagnostic::{Diagnostic, Errors, Span};
 use crate::heap::{Full, Heap};
 use crate::limits;
 use crate::trap::Trap;
@@ -42,7 +42,7 @@ pub enum Syntax {
 /// Why loading cannot go on.
 #[derive(Debug)]
 enum Abort {
-    /// The syntax is broken; the fault has been recorded.
+    /// The syntax is broken; the error has been recorded.
     Syntax,
     Full,
 }
@@ -67,7 +67,7 @@ pub struct Loader {
 }
 
 impl Loader {
-    /// Loads the heap's input as `plan` says. The error has every fault found.
+    /// Loads the heap's input as `plan` says. The error has every error found.
     pub fn load(
         &mut self,
         plan: &Plan,
@@ -90,12 +90,12 @@ impl Loader {
             Syntax::Blok => self.build(plan, heap, blok::load),
             Syntax::Json => self.build(plan, heap, json::load),
             Syntax::Yaml => {
-                self.load_document(plan, heap, &*yaml::parse(text).map_err(|fault| vec![fault])?)
+                self.load_document(plan, heap, &*yaml::parse(text).map_err(|error| vec![error])?)
             }
             Syntax::Toml => self.load_document(
                 plan,
                 heap,
-                &document::toml::parse(text).map_err(|fault| vec![fault])?,
+                &document::toml::parse(text).map_err(|error| vec![error])?,
             ),
         }
     }
@@ -118,20 +118,20 @@ impl Loader {
     ) -> Result<Value, Vec<Diagnostic>> {
         self.values.clear();
         self.runs.clear();
-        let mut builder = Builder { heap, plan, work: self, faults: Faults::default() };
+        let mut builder = Builder { heap, plan, work: self, errors: Errors::default() };
         match read(&mut builder) {
-            Ok(root) if builder.faults.is_empty() => {
+            Ok(root) if builder.errors.is_empty() => {
                 builder.heap.finish_loading();
                 return Ok(root);
             }
-            Err(Abort::Full) => builder.faults.add(|| Trap::from(Full).at(Span::data(0..0))),
+            Err(Abort::Full) => builder.errors.add(|| Trap::from(Full).at(Span::data(0..0))),
             _ => {}
         }
-        Err(builder.faults.into_diagnostics())
+        Err(builder.errors.into_diagnostics())
     }
 }
 
-/// The fault of an input with more than `limit` bytes.
+/// The error of an input with more than `limit` bytes.
 pub fn too_large(limit: usize) -> Diagnostic {
     Diagnostic::error(format!("this input is larger than the limit of {} MiB", limit >> 20))
 }

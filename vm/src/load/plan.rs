@@ -44,15 +44,17 @@ impl<T> Members<T> {
         Self { list: members.enumerate().map(member).collect(), numbers }
     }
 
-    /// The member that the window starts with, spelt the usual way: its number, its details and its length.
-    /// Files mostly keep the schema's order, so the members are tried from `likely` on. `None` rules nothing out.
+    /// The member that the window starts with, spelt the usual way: its number, its details and its
+    /// length. Files mostly keep the schema's order, so the members are tried from `likely` on.
+    /// `None` rules nothing out.
     #[inline(always)]
     pub(super) fn guess<const FORMAT: usize>(
         &self,
         window: &Window,
         likely: usize,
     ) -> Option<(usize, &T, usize)> {
-        let (mut number, mut guesses) = (likely, self.list.len().min(GUESSES));
+        let mut number = likely;
+        let mut guesses = self.list.len().min(GUESSES);
         loop {
             if number >= self.list.len() {
                 number = 0;
@@ -61,7 +63,8 @@ impl<T> Members<T> {
             if let Some(length) = member.spellings[FORMAT].length_in(window) {
                 return Some((number, &member.details, length));
             }
-            (number, guesses) = (number + 1, guesses - 1);
+            number += 1;
+            guesses -= 1;
             if guesses == 0 {
                 return None;
             }
@@ -141,7 +144,7 @@ impl Plan {
             )
         };
         let mut records: Vec<RecordPlan> = schema.records.iter().map(plan_record).collect();
-        // Data never spells a payload's field, so its faults name the variant.
+        // Data never spells a payload's field, so its errors name the variant.
         for variant in schema
             .unions
             .iter()

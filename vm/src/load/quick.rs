@@ -80,9 +80,11 @@ impl Quick {
 #[inline(always)]
 pub(super) fn ends_word(byte: u8) -> bool {
     const ENDS: [bool; 256] = {
-        let (mut table, mut ends) = ([false; 256], b" \t\r\n,]}".as_slice());
+        let mut table = [false; 256];
+        let mut ends = b" \t\r\n,]}".as_slice();
         while let [end, rest @ ..] = ends {
-            (table[*end as usize], ends) = (true, rest);
+            table[*end as usize] = true;
+            ends = rest;
         }
         table
     };
@@ -100,7 +102,8 @@ fn digits(bytes: &Ahead, at: usize) -> Option<(u64, usize)> {
         return None;
     }
     let count = others.trailing_zeros() as usize / 8;
-    // The digits move to the top, with zeros before them. Then neighbours are added, twice as wide each time.
+    // The digits move to the top, with zeros before them. Then neighbours are added, twice as wide
+    // each time.
     let twos = (values.wrapping_shl(64 - 8 * count as u32).wrapping_mul(10 << 8 | 1) >> 8)
         & 0x00ff_00ff_00ff_00ff;
     let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;

@@ -17,7 +17,7 @@ impl Builder<'_, '_> {
         match field.kind {
             Kind::Int => match number.to_int() {
                 Ok(n) => Ok(self.heap.int(n)?),
-                Err(fault) => Ok(self.bad_int(field, fault, span)),
+                Err(error) => Ok(self.bad_int(field, error, span)),
             },
             Kind::Float => Ok(self.finite(number.to_float(), span)),
             Kind::Quantity(unit) => Ok(self.missing_unit(field, unit, span)),
@@ -42,7 +42,7 @@ impl Builder<'_, '_> {
         }
         let from = match Unit::parse(unit) {
             Ok(from) => from,
-            Err(fault) => return self.refuse(|| fault.locate(unit_span)),
+            Err(error) => return self.refuse(|| error.locate(unit_span)),
         };
         match Conversion::between(from, *to) {
             None => self.wrong_dimension(field, wanted, unit, &from, unit_span),

@@ -12,9 +12,9 @@ use crate::value::Value;
 
 #[rustfmt::skip]
 const NAMED_NUMBERS: [(&[u8], usize); 18] = [
-    (b"nil", 0), (b"false", 0), (b"true", 1), (b"@asgn", 2), (b"@:=", 2), (b"@doAsgn", 3), (b"@while", 5),
-    (b"@doWhile", 7), (b"@if", 11), (b"@doIf", 13), (b"@var", 17), (b"@quote", 19), (b"@hd", 23), (b"@doHd", 29),
-    (b"@tl", 31), (b"@doTl", 37), (b"@cons", 41), (b"@doCons", 43),
+    (b"nil", 0), (b"false", 0), (b"true", 1), (b"@asgn", 2), (b"@:=", 2), (b"@doAsgn", 3),
+    (b"@while", 5), (b"@doWhile", 7), (b"@if", 11), (b"@doIf", 13), (b"@var", 17), (b"@quote", 19),
+    (b"@hd", 23), (b"@doHd", 29), (b"@tl", 31), (b"@doTl", 37), (b"@cons", 41), (b"@doCons", 43),
 ];
 
 /// Something that has been opened and waits for a subtree.
@@ -41,13 +41,13 @@ pub struct Tree {
     pub pairs: usize,
 }
 
-enum Fault {
+enum TreeError {
     Expected(&'static str),
     TooLarge,
     Full,
 }
 
-impl From<Full> for Fault {
+impl From<Full> for TreeError {
     fn from(_: Full) -> Self {
         Self::Full
     }
@@ -77,30 +77,30 @@ impl Loader {
         let is_json =
             reader.peek() == b'{' || reader.input[reader.at..].trim_ascii_end() == b"null";
         let root = if is_json { reader.json() } else { reader.tree() };
-        let fault = match root {
+        let error = match root {
             Ok(root) if reader.peek() == 0 && reader.at == text.len() => {
                 return Ok(Tree { root, pairs: reader.pairs });
             }
-            root => root.err().unwrap_or(Fault::Expected("the end of the line")),
+            root => root.err().unwrap_or(TreeError::Expected("the end of the line")),
         };
         let rest = text.get(reader.at..).unwrap_or_default();
         let token = &rest
             [..word_length(rest.as_bytes()).max(rest.chars().next().map_or(0, char::len_utf8))];
         let span = Span::data(reader.at..reader.at + token.len());
-        Err(match fault {
-            Fault::Expected(what) if token.is_empty() => {
+        Err(match error {
+            TreeError::Expected(what) if token.is_empty() => {
                 Diagnostic::error("Unexpected end of input").at(span, format!("expected {what}"))
             }
-            Fault::Expected(what) => {
+            TreeError::Expected(what) => {
                 Diagnostic::error(format!("Unexpected token `{}`", excerpt(token)))
                     .at(span, format!("expected {what}"))
             }
-            Fault::TooLarge => {
+            TreeError::TooLarge => {
                 Diagnostic::error(format!("this tree has more than {} pairs", limits::TREE_PAIRS))
                     .at(span, "the limit is passed here")
                     .help("the number N counts as N pairs")
             }
-            Fault::Full => Trap::from(Full).at(span),
+            TreeError::Full => Trap::from(Full).at(span),
         })
     }
 }
@@ -126,23 +126,23 @@ impl Reader<'_, '_> {
     }
 
     #[inline(always)]
-    fn expect(&mut self, symbol: u8, what: &'static str) -> Result<(), Fault> {
-        if self.eat(symbol) { Ok(()) } else { Err(Fault::Expected(what)) }
+    fn expect(&mut self, symbol: u8, what: &'static str) -> Result<(), TreeError> {
+        if self.eat(symbol) { Ok(()) } else { Err(TreeError::Expected(what)) }
     }
 
     #[inline(always)]
-    fn count(&mut self, pairs: usize) -> Result<(), Fault> {
+    fn count(&mut self, pairs: usize) -> Result<(), TreeError> {
         self.pairs = self.pairs.saturating_add(pairs);
-        if self.pairs > limits::TREE_PAIRS { Err(Fault::TooLarge) } else { Ok(()) }
+        if self.pairs > limits::TREE_PAIRS { Err(TreeError::TooLarge) } else { Ok(()) }
     }
 
     #[inline(always)]
-    fn open(&mut self, open: Open, pairs: usize) -> Result<(), Fault> {
+    fn open(&mut self, open: Open, pairs: usize) -> Result<(), TreeError> {
         self.count(pairs)?;
         Ok(push_element(&mut self.work.open_trees, open).map_err(|_| Full)?)
     }
 
-    fn tree(&mut self) -> Result<Value, Fault> {
+    fn tree(&mut self) -> Result<Value, TreeError> {
         loop {
             let mut tree = self.descend()?;
             // Closes everything that `tree` completes.
@@ -171,7 +171,7 @@ impl Reader<'_, '_> {
                             .drain(start..)
                             .try_rfold(Value::NIL, |tail, head| self.heap.pair(head, tail))?;
                     }
-                    Some(Open::Object { .. }) => return Err(Fault::Expected("a tree")),
+                    Some(Open::Object { .. }) => return Err(TreeError::Expected("a tree")),
                 }
             }
         }
@@ -179,7 +179,7 @@ impl Reader<'_, '_> {
 
     /// Opens pairs and lists up to the first leaf, and gives that.
     #[inline(always)]
-    fn descend(&mut self) -> Result<Value, Fault> {
+    fn descend(&mut self) -> Result<Value, TreeError> {
         loop {
             match self.peek() {
                 b'<' => {
@@ -210,14 +210,18 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn leaf(&mut self) -> Result<Value, Fault> {
+    fn leaf(&mut self) -> Result<Value, TreeError> {
         let word = &self.input[self.at..self.at + word_length(&self.input[self.at..])];
         let number = if !word.is_empty() && word.iter().all(u8::is_ascii_digit) {
             word.iter().fold(0usize, |number, digit| {
                 number.saturating_mul(10).saturating_add(usize::from(digit - b'0'))
             })
         } else {
-            NAMED_NUMBERS.iter().find(|(name, _)| *name == word).ok_or(Fault::Expected("a tree"))?.1
+            NAMED_NUMBERS
+                .iter()
+                .find(|(name, _)| *name == word)
+                .ok_or(TreeError::Expected("a tree"))?
+                .1
         };
         self.count(number)?;
         self.at += word.len();
@@ -225,7 +229,7 @@ impl Reader<'_, '_> {
     }
 
     #[inline(always)]
-    fn close_nils(&mut self, count: usize, tail: Value) -> Result<Value, Fault> {
+    fn close_nils(&mut self, count: usize, tail: Value) -> Result<Value, TreeError> {
         let mut left = count;
         while left > 0 {
             let closers = scan::word(self.input, self.at).map_or(0, |word| {
@@ -244,7 +248,7 @@ impl Reader<'_, '_> {
     }
 
     /// `null`, or `{"left": …, "right": …}`.
-    fn json(&mut self) -> Result<Value, Fault> {
+    fn json(&mut self) -> Result<Value, TreeError> {
         loop {
             if self.eat(b'{') {
                 let is_right = self.key()?;
@@ -255,7 +259,7 @@ impl Reader<'_, '_> {
                 continue;
             }
             if !self.input[self.at..].starts_with(b"null") {
-                return Err(Fault::Expected("`null` or an object"));
+                return Err(TreeError::Expected("`null` or an object"));
             }
             self.at += "null".len();
             let mut tree = Value::NIL;
@@ -271,7 +275,7 @@ impl Reader<'_, '_> {
                     let start = self.at;
                     if self.key()? == is_right {
                         self.at = scan::skip_blanks(self.input, start).0;
-                        return Err(Fault::Expected(if is_right {
+                        return Err(TreeError::Expected(if is_right {
                             "`\"left\"`"
                         } else {
                             "`\"right\"`"
@@ -287,13 +291,13 @@ impl Reader<'_, '_> {
     }
 
     /// Reads `"left":` or `"right":`, and says whether it was the second.
-    fn key(&mut self) -> Result<bool, Fault> {
+    fn key(&mut self) -> Result<bool, TreeError> {
         self.peek();
         let keys: [&[u8]; 2] = [b"\"left\"", b"\"right\""];
         let side = keys
             .iter()
             .position(|key| self.input[self.at..].starts_with(key))
-            .ok_or(Fault::Expected("`\"left\"` or `\"right\"`"))?;
+            .ok_or(TreeError::Expected("`\"left\"` or `\"right\"`"))?;
         self.at += keys[side].len();
         self.expect(b':', "`:`").map(|()| side == 1)
     }

@@ -3,7 +3,7 @@
 use super::Abort;
 use super::builder::{Builder, REFUSED};
 use crate::diagnostic::{Diagnostic, Span, excerpt};
-use crate::number::IntFault;
+use crate::number::IntError;
 use crate::schema::{Field, Kind, Record, Schema, Union, UnitId, Variant};
 use crate::units::Unit;
 use crate::value::Value;
@@ -20,14 +20,19 @@ pub(super) fn decimal_comma(span: Span) -> Diagnostic {
         .help("write a decimal point, as in `2.5`; group thousands with `_` or not at all")
 }
 
-/// Names a character that pasting leaves, if there is one on the line of a syntax error at `at` or the line before.
+/// Names a character that pasting leaves, if there is one on the line of a syntax error at `at` or
+/// the line before.
 pub(super) fn pasted_character(text: &str, at: usize) -> Option<String> {
     let (before, rest) = text.split_at_checked(at)?;
     let nearby = rest.split('\n').take(1).chain(before.rsplit('\n').take(2));
     nearby.flat_map(str::chars).find_map(|c| match c {
-        '“' | '”' | '‘' | '’' => Some(format!("`{c}` is a curly quote; put a string between straight ones")),
+        '“' | '”' | '‘' | '’' => {
+            Some(format!("`{c}` is a curly quote; put a string between straight ones"))
+        }
         _ if c.is_whitespace() && !c.is_ascii() => Some(
-            "there is a no-break or other special space on this line or the one before; use a plain one".to_owned(),
+            "there is a no-break or other special space on this line or the one before; \
+             use a plain one"
+                .to_owned(),
         ),
         _ => None,
     })
@@ -46,17 +51,17 @@ fn wanted(schema: &Schema, kind: Kind) -> String {
 }
 
 impl Builder<'_, '_> {
-    /// Records a fault in a value, and gives its stand-in.
+    /// Records an error in a value, and gives its stand-in.
     #[cold]
     pub(super) fn refuse(&mut self, describe: impl FnOnce() -> Diagnostic) -> Value {
-        self.faults.add(describe);
+        self.errors.add(describe);
         REFUSED
     }
 
-    /// Records a fault that loading cannot get past.
+    /// Records an error that loading cannot get past.
     #[cold]
-    pub(crate) fn abort(&mut self, fault: Diagnostic) -> Abort {
-        self.faults.add(|| fault);
+    pub(crate) fn abort(&mut self, error: Diagnostic) -> Abort {
+        self.errors.add(|| error);
         Abort::Syntax
     }
 
@@ -79,7 +84,7 @@ impl Builder<'_, '_> {
         } else {
             excerpt(word)
         };
-        let fault =
+        let error =
             Diagnostic::error(format!("expected {expected}, but found `{shown}`")).at(span, "here");
         self.abort(match found {
             '0'..='9' if matches!(before.as_bytes(), [.., b'0'..=b'9', b',']) => {
@@ -90,17 +95,17 @@ impl Builder<'_, '_> {
                     .at(span, "here")
                     .help("put a string between straight quotes: \"…\"")
             }
-            '\'' => fault.help("put a string between double quotes: \"…\""),
+            '\'' => error.help("put a string between double quotes: \"…\""),
             '–' | '—' => {
-                fault.help("this is a dash; a minus is `-` and a comment starts with `--`")
+                error.help("this is a dash; a minus is `-` and a comment starts with `--`")
             }
-            '\0' => fault.help(
+            '\0' => error.help(
                 "if this file is UTF-16 without a byte-order mark, pass `--encoding utf-16le`",
             ),
             _ if found.is_whitespace() => {
-                fault.help("this is a no-break or other special space; use a plain one")
+                error.help("this is a no-break or other special space; use a plain one")
             }
-            _ => fault,
+            _ => error,
         })
     }
 
@@ -130,7 +135,7 @@ impl Builder<'_, '_> {
 
     #[cold]
     pub(crate) fn unknown_field(&mut self, record: &Record, name: &str, span: Span) {
-        self.faults.add(|| {
+        self.errors.add(|| {
             Diagnostic::error(format!("`{}` has no field `{}`", record.name, excerpt(name)))
                 .at(span, "not in the schema")
                 .maybe_help(names::suggest(name, "fields", record.field_names()))
@@ -140,7 +145,7 @@ impl Builder<'_, '_> {
     #[cold]
     pub(super) fn missing_field(&mut self, record: &Record, field: &Field, position: usize) {
         let amount = if field.occurs.repeats() { "at least one" } else { "the field" };
-        self.faults.add(|| {
+        self.errors.add(|| {
             Diagnostic::error(format!("`{}` needs {amount} `{}`", record.name, field.name))
                 .at(Span::data(position..position + 1), format!("no `{}` in here", field.name))
                 .at(field.span, "declared here")
@@ -149,7 +154,7 @@ impl Builder<'_, '_> {
 
     #[cold]
     pub(crate) fn given_twice(&mut self, field: &Field, span: Span) {
-        self.faults.add(|| {
+        self.errors.add(|| {
             Diagnostic::error(format!("`{}` has more than one value", field.name))
                 .at(span, "a second value")
                 .at(field.span, "declared to occur once")
@@ -158,7 +163,7 @@ impl Builder<'_, '_> {
 
     #[cold]
     pub(crate) fn repeated_key(&mut self, key: &str, span: Span) {
-        self.faults.add(|| {
+        self.errors.add(|| {
             Diagnostic::error(format!("the key `{}` is repeated", excerpt(key)))
                 .at(span, "given again here")
         });
@@ -195,7 +200,7 @@ impl Builder<'_, '_> {
         })
     }
 
-    /// The fault of a variant with no payload, or with one of the wrong shape.
+    /// The error of a variant with no payload, or with one of the wrong shape.
     #[cold]
     pub(crate) fn wrong_payload(&mut self, variant: &Variant, span: Span) -> Value {
         let schema = &self.plan.schema;
@@ -211,10 +216,10 @@ impl Builder<'_, '_> {
     }
 
     #[cold]
-    pub(crate) fn bad_int(&mut self, field: &Field, fault: IntFault, span: Span) -> Value {
-        match fault {
-            IntFault::Fractional => self.mismatch(field, "a fraction", span),
-            IntFault::OutOfRange => self.refuse(|| {
+    pub(crate) fn bad_int(&mut self, field: &Field, error: IntError, span: Span) -> Value {
+        match error {
+            IntError::Fractional => self.mismatch(field, "a fraction", span),
+            IntError::OutOfRange => self.refuse(|| {
                 Diagnostic::error("this number is out of range for a 64-bit int")
                     .at(span, "too large")
             }),

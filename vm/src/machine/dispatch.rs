@@ -136,7 +136,8 @@ impl Machine {
                     if caller.remembers {
                         self.results.extend(self.pending.pop().map(|key| (key, result)));
                     }
-                    (position.base, next) = (caller.base as usize, caller.resume_at as usize);
+                    position.base = caller.base as usize;
+                    next = caller.resume_at as usize;
                     regs = &mut self.registers[position.base..];
                 }
                 Instr::Fail { failure } => return Err(Stop::Failure(failure)),

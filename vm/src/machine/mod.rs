@@ -68,22 +68,22 @@ impl<T: Into<Trap>> From<T> for Stop {
 
 /// A run that failed.
 #[derive(Debug)]
-pub struct Fault {
+pub struct RunError {
     stop: Stop,
     instruction: usize,
     /// Where the record being rendered starts in the input.
     data: Option<usize>,
 }
 
-impl Fault {
-    /// Places the fault in the program and the data. `quote` gives the source text of a span.
+impl RunError {
+    /// Places the error in the program and the data. `quote` gives the source text of a span.
     pub fn locate<'s>(self, program: &Verified, quote: impl Fn(Span) -> &'s str) -> Diagnostic {
         let program = program.program();
         let site = program.site(self.instruction).cloned().unwrap_or_default();
         let data = self.data.map(|at| Span::data(at..at + 1));
         match self.stop {
             Stop::Failure(id) => program.failures[id.index()].locate(site.span, data),
-            // The end of the program has no source, and a fault found there is no one line's.
+            // The end of the program has no source, and an error found there is no one line's.
             Stop::Trap(trap) if site.span == Span::default() => {
                 Diagnostic { labels: Vec::new(), ..trap.at(site.span) }
             }
@@ -92,7 +92,7 @@ impl Fault {
     }
 }
 
-/// The fault of rules that nest without end.
+/// The error of rules that nest without end.
 #[cold]
 pub fn endless_rule() -> Trap {
     Trap::new(format!("a rule renders itself without end (more than {} deep)", limits::RULE_DEPTH))
@@ -132,7 +132,7 @@ impl Machine {
         heap: &mut Heap<'_>,
         root: Value,
         permissions: Permissions,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, RunError> {
         self.registers.clear();
         self.registers.resize(program.program().routines[0].registers.into(), Value::NOTHING);
         self.registers[0] = root;
@@ -153,7 +153,7 @@ impl Machine {
             let context =
                 program.program().site(position.instruction).and_then(|site| site.context);
             let record = context.and_then(|reg| self.registers.get(position.base + reg.index()));
-            Fault {
+            RunError {
                 stop,
                 instruction: position.instruction,
                 data: record.and_then(|&record| heap.position(record)),

@@ -38,7 +38,8 @@ pub(super) fn run(
         buffer: &mut output.buffer,
         end: output.end,
     };
-    let (code, mut at) = (&program.code[..], start);
+    let code = &program.code[..];
+    let mut at = start;
     while let Some(next) = stream.step(&code[at], at + 1) {
         at = next;
     }
@@ -63,7 +64,8 @@ fn put_snippet(window: &mut [u8; ROOM], at: usize, snippet: &PaddedSnippet) -> u
     at + usize::from(snippet[SnippetId::LONGEST]) % snippet.len()
 }
 
-/// Prints a number or a short string at `at`, which is at most a third into the window, and gives its end.
+/// Prints a number or a short string at `at`, which is at most a third into the window, and gives
+/// its end.
 #[inline(always)]
 fn put_scalar(
     window: &mut [u8; ROOM],

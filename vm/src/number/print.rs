@@ -22,7 +22,8 @@ pub enum FloatStyle {
 
 /// The four digits of each number below 10⁴, one to a byte and the first in the lowest.
 static GROUPS: [u32; 10_000] = {
-    let (mut groups, mut n) = ([0; 10_000], 0);
+    let mut groups = [0; 10_000];
+    let mut n = 0;
     while n < 10_000 {
         groups[n as usize] =
             (n / 1000) | (n / 100 % 10) << 8 | (n / 10 % 10) << 16 | (n % 10) << 24;
@@ -34,7 +35,8 @@ static GROUPS: [u32; 10_000] = {
 /// The eight digits of `n`, which is below 10⁸, one to a byte and the first in the lowest.
 #[inline(always)]
 fn spread(n: u64) -> u64 {
-    let (high, low) = (n as u32 / 10_000, n as u32 % 10_000);
+    let high = n as u32 / 10_000;
+    let low = n as u32 % 10_000;
     u64::from(GROUPS.get(high as usize).copied().unwrap_or_default())
         | u64::from(GROUPS[low as usize]) << 32
 }
@@ -105,11 +107,13 @@ pub fn write_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> u
 
 #[inline(never)]
 fn write_any_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
-    let (python, magnitude) = (style == FloatStyle::Python, x.abs());
+    let python = style == FloatStyle::Python;
+    let magnitude = x.abs();
     let mut cursor = Cursor { out, length: 0 };
     if x < 0.0 || (python && x.is_sign_negative() && !x.is_nan()) {
         cursor.put(b"-");
     }
+    let needs_no_exponent = if python { 1e-4..1e16 } else { 0.1..1e7 };
     if x == 0.0 || !x.is_finite() {
         cursor.put(if x == 0.0 {
             b"0.0"
@@ -118,7 +122,7 @@ fn write_any_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> u
         } else {
             b"inf"
         });
-    } else if if python { 1e-4..1e16 } else { 0.1..1e7 }.contains(&magnitude) {
+    } else if needs_no_exponent.contains(&magnitude) {
         cursor.put(zmij::Buffer::new().format_finite(magnitude).as_bytes());
     } else if let Some(n) = scaled(magnitude, 1e16).filter(|_| magnitude < 0.1) {
         let digits =
@@ -243,18 +247,27 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 20_000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
         fn ints_print_as_the_standard_library_prints_them(n: i64, shift in 0..64u32) {
             let mut out = [0; NUMBER_BYTES];
-            let (length, expected) = (write_int(n >> shift, &mut out), (n >> shift).to_string());
+            let length = write_int(n >> shift, &mut out);
+            let expected = (n >> shift).to_string();
             prop_assert_eq!(&out[..length], expected.as_bytes());
         }
 
         #[test]
-        fn floats_print_their_shortest_digits(digits: i64, shift in 10..64u32, exponent in -26..6, far: bool) {
-            let x: f64 = format!("{}e{}", digits >> shift, if far { exponent * 11 } else { exponent }).parse().unwrap();
+        fn floats_print_their_shortest_digits(
+            digits: i64, shift in 10..64u32, exponent in -26..6, far: bool
+        ) {
+            let exponent = if far { exponent * 11 } else { exponent };
+            let x: f64 = format!("{}e{exponent}", digits >> shift).parse().unwrap();
             for style in [FloatStyle::Blocktorok, FloatStyle::Python] {
                 prop_assert_eq!(float_to_string(x, style), reference(x, style));
             }

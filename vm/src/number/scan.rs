@@ -24,7 +24,7 @@ pub(crate) struct Decimal {
 
 /// Why a number is not a valid `int`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum IntFault {
+pub enum IntError {
     /// It is not whole.
     Fractional,
     /// It needs more than 64 bits.
@@ -71,7 +71,9 @@ fn grouped_digits(text: &[u8], mut at: usize, mut digit: impl FnMut(u64)) -> usi
 pub fn scan(text: &[u8]) -> Option<Scanned<'_>> {
     const FULL: u64 = 1_000_000_000_000_000_000;
     let (first, negative) = sign(text);
-    let (mut digits, mut exponent, mut truncated) = (0, 0i64, false);
+    let mut digits = 0;
+    let mut exponent = 0i64;
+    let mut truncated = false;
     let mut keep = |digit: u64| {
         let fits = digits < FULL;
         if fits {
@@ -131,22 +133,22 @@ impl Scanned<'_> {
     }
 
     /// The exact integer. `5.0` and `1e3` are integers too.
-    pub fn to_int(&self) -> Result<i64, IntFault> {
+    pub fn to_int(&self) -> Result<i64, IntError> {
         let Decimal { negative, digits, exponent } = self.leading;
         if digits == 0 {
             return Ok(0);
         }
         let power = 10u64.checked_pow(exponent.unsigned_abs());
         let magnitude = if exponent > 0 {
-            power.and_then(|power| digits.checked_mul(power)).ok_or(IntFault::OutOfRange)?
+            power.and_then(|power| digits.checked_mul(power)).ok_or(IntError::OutOfRange)?
         } else {
             power
                 .filter(|power| digits % power == 0 && !self.truncated)
                 .map(|power| digits / power)
-                .ok_or(IntFault::Fractional)?
+                .ok_or(IntError::Fractional)?
         };
         let value = if negative { -i128::from(magnitude) } else { i128::from(magnitude) };
-        i64::try_from(value).map_err(|_| IntFault::OutOfRange)
+        i64::try_from(value).map_err(|_| IntError::OutOfRange)
     }
 }
 

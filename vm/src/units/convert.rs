@@ -138,8 +138,8 @@ impl Fraction {
 
     /// The nearest float.
     fn to_float(&self) -> f64 {
-        let (numerator, denominator) =
-            (self.numerator.unsigned_abs(), u128::from(self.denominator));
+        let numerator = self.numerator.unsigned_abs();
+        let denominator = u128::from(self.denominator);
         let exact = |n: u128, ten: i32| {
             let scaled = n.checked_mul(10u128.checked_pow(ten.max(0) as u32)?)?;
             (scaled <= 1 << 53).then_some(scaled as u64 as f64)
@@ -211,14 +211,25 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
-        fn the_narrow_path_agrees_with_big_rationals(digits: u64, shift in 0..64u32, exponent in -30..30, negative: bool) {
+        fn the_narrow_path_agrees_with_big_rationals(
+            digits: u64, shift in 0..64u32, exponent in -30..30, negative: bool
+        ) {
             let value = Decimal { negative, digits: digits >> shift, exponent };
-            for (from, to) in [("km/h", "m/s"), ("degF", "K"), ("degC", "degF"), ("Pa", "psi"), ("rad", "deg"), ("in", "nm")] {
+            let pairs = [
+                ("km/h", "m/s"), ("degF", "K"), ("degC", "degF"),
+                ("Pa", "psi"), ("rad", "deg"), ("in", "nm"),
+            ];
+            for (from, to) in pairs {
                 let conversion = conversion(from, to);
-                prop_assert_eq!(conversion.apply_to_decimal(value), conversion.wide(value), "{} to {}", from, to);
+                let narrow = conversion.apply_to_decimal(value);
+                prop_assert_eq!(narrow, conversion.wide(value), "{} to {}", from, to);
             }
         }
     }

@@ -9,7 +9,7 @@ mod parse;
 mod table;
 
 pub use convert::Conversion;
-pub use parse::UnitFault;
+pub use parse::UnitError;
 use serde::{Deserialize, Serialize};
 
 /// The base units, in the order of a unit's dimension exponents.

@@ -10,14 +10,14 @@ const DEEPEST_PARENTHESES: usize = 16;
 
 /// Why some text is not a unit.
 #[derive(Debug)]
-pub struct UnitFault {
+pub struct UnitError {
     message: String,
     help: Option<String>,
     range: Range<usize>,
 }
 
-impl UnitFault {
-    /// Places the fault, given where the unit's text starts.
+impl UnitError {
+    /// Places the error, given where the unit's text starts.
     pub fn locate(self, text: Span) -> Diagnostic {
         let start = text.start as usize;
         let span = Span::new(text.source, start + self.range.start..start + self.range.end);
@@ -27,7 +27,7 @@ impl UnitFault {
 
 impl Unit {
     /// Reads names and `1`, combined with `*`, `/`, `^` and parentheses.
-    pub fn parse(text: &str) -> Result<Self, UnitFault> {
+    pub fn parse(text: &str) -> Result<Self, UnitError> {
         let mut parser = Parser { text, at: 0 };
         let unit = parser.product(0)?;
         if parser.rest().is_empty() { Ok(unit) } else { Err(parser.expected("`*`, `/` or `^`")) }
@@ -59,21 +59,21 @@ impl<'t> Parser<'t> {
         taken
     }
 
-    fn expected(&mut self, what: &str) -> UnitFault {
+    fn expected(&mut self, what: &str) -> UnitError {
         let found = self.rest().chars().next();
         let help = match found {
             Some('°') => "write degrees as `degC`, `degF` or `deg`",
             _ => "units look like `m/s`, `kg*m^-3` or `W/(m*K)`",
         };
         let range = self.at..self.at + found.map_or(0, char::len_utf8);
-        UnitFault {
+        UnitError {
             message: format!("expected {what} in the unit `{}`", excerpt(self.text)),
             help: Some(help.to_owned()),
             range,
         }
     }
 
-    fn combine(&self, left: &Unit, right: &Unit, power: i16) -> Result<Unit, UnitFault> {
+    fn combine(&self, left: &Unit, right: &Unit, power: i16) -> Result<Unit, UnitError> {
         left.times(right, power).ok_or_else(|| {
             let offset = left.has_offset() || right.has_offset();
             let message = if offset {
@@ -81,7 +81,7 @@ impl<'t> Parser<'t> {
             } else {
                 "this unit's powers are too large"
             };
-            UnitFault {
+            UnitError {
                 message: message.to_owned(),
                 help: offset.then(|| "use `K`".to_owned()),
                 range: 0..self.text.len(),
@@ -89,7 +89,7 @@ impl<'t> Parser<'t> {
         })
     }
 
-    fn product(&mut self, depth: usize) -> Result<Unit, UnitFault> {
+    fn product(&mut self, depth: usize) -> Result<Unit, UnitError> {
         let mut unit = self.power(depth)?;
         loop {
             let sign = if self.eat('*') || self.eat('·') {
@@ -104,7 +104,7 @@ impl<'t> Parser<'t> {
         }
     }
 
-    fn power(&mut self, depth: usize) -> Result<Unit, UnitFault> {
+    fn power(&mut self, depth: usize) -> Result<Unit, UnitError> {
         let base = self.atom(depth)?;
         let exponent = if self.eat('^') {
             self.exponent()?
@@ -118,7 +118,7 @@ impl<'t> Parser<'t> {
         self.combine(&Unit::ONE, &base, exponent)
     }
 
-    fn exponent(&mut self) -> Result<i16, UnitFault> {
+    fn exponent(&mut self) -> Result<i16, UnitError> {
         let parenthesised = self.eat('(');
         let negative = self.eat('-') || self.eat('−');
         let magnitude: i16 = self
@@ -131,7 +131,7 @@ impl<'t> Parser<'t> {
         Ok(if negative { -magnitude } else { magnitude })
     }
 
-    fn atom(&mut self, depth: usize) -> Result<Unit, UnitFault> {
+    fn atom(&mut self, depth: usize) -> Result<Unit, UnitError> {
         if self.eat('1') {
             return Ok(Unit::ONE);
         }
@@ -139,7 +139,7 @@ impl<'t> Parser<'t> {
             if depth == DEEPEST_PARENTHESES {
                 let message =
                     format!("this unit has parentheses more than {DEEPEST_PARENTHESES} deep");
-                return Err(UnitFault { message, help: None, range: self.at - 1..self.at });
+                return Err(UnitError { message, help: None, range: self.at - 1..self.at });
             }
             let unit = self.product(depth + 1)?;
             return if self.eat(')') { Ok(unit) } else { Err(self.expected("`)`")) };
@@ -148,7 +148,7 @@ impl<'t> Parser<'t> {
         if name.is_empty() {
             return Err(self.expected("a unit's name"));
         }
-        table::lookup(name).ok_or_else(|| UnitFault {
+        table::lookup(name).ok_or_else(|| UnitError {
             message: format!("unknown unit `{}`", excerpt(name)),
             help: match table::SPELT_OTHERWISE.iter().find(|(known, _)| *known == name) {
                 Some(&(_, advice)) => Some(advice.to_owned()),

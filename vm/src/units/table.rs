@@ -104,9 +104,9 @@ const WHOLE: &[(&str, Unit)] = &[
 
 #[rustfmt::skip]
 const PREFIXES: &[(&str, i16)] = &[
-    ("k", 3), ("c", -2), ("m", -3), ("\u{3bc}", -6), ("\u{b5}", -6), ("u", -6), ("n", -9), ("p", -12), ("f", -15),
-    ("a", -18), ("z", -21), ("y", -24), ("da", 1), ("d", -1), ("h", 2), ("M", 6), ("G", 9), ("T", 12), ("P", 15),
-    ("E", 18), ("Z", 21), ("Y", 24),
+    ("k", 3), ("c", -2), ("m", -3), ("\u{3bc}", -6), ("\u{b5}", -6), ("u", -6), ("n", -9),
+    ("p", -12), ("f", -15), ("a", -18), ("z", -21), ("y", -24), ("da", 1), ("d", -1), ("h", 2),
+    ("M", 6), ("G", 9), ("T", 12), ("P", 15), ("E", 18), ("Z", 21), ("Y", 24),
 ];
 
 /// Names for dimensions, for messages.
@@ -142,7 +142,8 @@ pub(super) fn lookup(name: &str) -> Option<Unit> {
     })
 }
 
-/// How to write some names that engineers use and that are not units here. The nearest name would mislead.
+/// How to write some names that engineers use and that are not units here. The nearest name would
+/// mislead.
 pub(super) const SPELT_OTHERWISE: &[(&str, &str)] = &[
     ("Nm", "write `N*m`"),
     ("Wh", "write `W*h`"),

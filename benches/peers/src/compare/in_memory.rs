@@ -1,4 +1,5 @@
-//! One thread, no files. Every rival reuses its output buffer, and all are checked to give the same bytes.
+//! One thread, no files. Every rival reuses its output buffer, and all are checked to give the same
+//! bytes.
 
 use std::hint::black_box;
 
@@ -17,7 +18,8 @@ struct Dynamic {
 
 impl Dynamic {
     fn new([for_tera, for_jinja]: [&'static str; 2]) -> Self {
-        let (mut tera, mut jinja) = (tera::Tera::new(), minijinja::Environment::new());
+        let mut tera = tera::Tera::new();
+        let mut jinja = minijinja::Environment::new();
         tera.register_filter("real", |x: f64, _: tera::Kwargs, _: &tera::State| {
             Real(x).to_string()
         });
@@ -98,17 +100,16 @@ fn rows<'j, T: Template + serde::Deserialize<'j>>(
     has_units: bool,
 ) -> [Vec<String>; 2] {
     let Workload { name, program, blok, json } = workload;
-    let (input, dynamic) = (Input::new(blok, Format::Blok), Dynamic::new(templates));
-    let (mut vm, mut interpreter) =
-        (runner(program, Engine::Vm), runner(program, Engine::Interpreter));
+    let input = Input::new(blok, Format::Blok);
+    let dynamic = Dynamic::new(templates);
+    let mut vm = runner(program, Engine::Vm);
+    let mut interpreter = runner(program, Engine::Interpreter);
     let expected = text(&mut vm, input);
     assert_eq!(text(&mut interpreter, input), expected);
 
-    let (typed, for_tera, for_jinja) = (
-        serde_json::from_str::<T>(json).unwrap(),
-        Dynamic::tera_data(json),
-        serde_json::from_str(json).unwrap(),
-    );
+    let typed = serde_json::from_str::<T>(json).unwrap();
+    let for_tera = Dynamic::tera_data(json);
+    let for_jinja = serde_json::from_str(json).unwrap();
     let [ours, others @ ..] = race([
         render_only(&mut vm, input),
         render_only(&mut interpreter, input),
@@ -190,8 +191,9 @@ pub fn engines() {
 pub fn templates() {
     let template =
         |schema| Program::from_template("parts.txt", workloads::RECORDS_TEMPLATE, schema).unwrap();
-    let (typed, schemaless, dynamic) =
-        (template(Some(workloads::RECORDS_SCHEMA)), template(None), Dynamic::new(RECORDS));
+    let typed = template(Some(workloads::RECORDS_SCHEMA));
+    let schemaless = template(None);
+    let dynamic = Dynamic::new(RECORDS);
     let row = |Workload { name, program, json, .. }: &Workload| {
         let input = Input::new(json, Format::Json);
         let expected = text(&mut program.runner(), input);

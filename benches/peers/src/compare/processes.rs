@@ -218,7 +218,8 @@ pub fn scaling(torok: &Path) {
     for records in [25 * LARGE, 250 * LARGE] {
         let bench = Bench::new(TMPFS);
         bench.generate(1, records);
-        let (size, peak) = (bench.size("blok") as f64, bench.peak_bytes(torok, BATCH));
+        let size = bench.size("blok") as f64;
+        let peak = bench.peak_bytes(torok, BATCH);
         let [seconds] = in_turns(7, |_| bench.seconds(torok, BATCH));
         rows.push(vec![
             format!("one of {:.0} MB", size / 1e6),

@@ -1,7 +1,7 @@
 //! Rendering a value by its rules.
 //!
-//! A rule's body sees the variables of the place where it is rendered. So it becomes one routine for
-//! each combination of the type that it renders and those variables, which are its parameters.
+//! A rule's body sees the variables of the place where it is rendered. So it becomes one routine
+//! for each combination of the type that it renders and those variables, which are its parameters.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;

@@ -75,7 +75,8 @@ fn everything_in(cx: &Context<'_>, scope: Scope) -> Vec<Start> {
     starts
 }
 
-/// Where a selector that begins with the name `first` starts. A field's name becomes one of `steps`.
+/// Where a selector that begins with the name `first` starts. A field's name becomes one of
+/// `steps`.
 fn named_start<'m>(
     cx: &mut Context<'m>,
     rule: RuleId,
@@ -169,7 +170,8 @@ fn mark_in_fields<'m>(
     }
 }
 
-/// Sets the marks of what a filtered rule selects from `start`, or clears those of all that it could.
+/// Sets the marks of what a filtered rule selects from `start`, or clears those of all that it
+/// could.
 fn mark<'m>(cx: &mut Context<'m>, start: &Value, attachment: &Attachment<'m>, stream: Stream) {
     stream.run(cx, start, attachment.steps(), &FilterPath::new(), &mut |cx, target, path| {
         let record = cx.types.record_of(&cx.types.get(target.ty));

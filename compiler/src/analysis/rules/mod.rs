@@ -104,7 +104,8 @@ impl<'m> Rules<'m> {
     }
 }
 
-/// Analyses the bodies of the rules that nothing is rendered by, and notes what became of each rule.
+/// Analyses the bodies of the rules that nothing is rendered by, and notes what became of each
+/// rule.
 pub(super) fn check_unused(cx: &mut Context<'_>) {
     // Where one would be rendered is unknown, so any variable of the program might be bound there.
     let mut anywhere = cx.scopes.at_root(Value::NEVER);

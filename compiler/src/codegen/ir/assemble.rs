@@ -77,7 +77,8 @@ impl Assembler {
     }
 
     fn routine(&mut self, mut routine: Routine) -> bytecode::Routine {
-        let (entry, first_table) = (self.code.len(), self.tables.len());
+        let entry = self.code.len();
+        let first_table = self.tables.len();
         let mut positions = vec![Target::default(); routine.labels as usize];
         fuse(&mut routine.items, &mut self.pools);
         for mut item in routine.items {
@@ -102,7 +103,8 @@ impl Assembler {
                     for (dst, src) in (frame.0..).map(bytecode::Dst).zip(args) {
                         self.push(Instr::Move { dst, src }, &item);
                     }
-                    let (routine, frame) = (self.numbers[&routine.index()], Frame(frame.0));
+                    let routine = self.numbers[&routine.index()];
+                    let frame = Frame(frame.0);
                     self.push(
                         once.map_or(Instr::Call { routine, frame }, |cycle| Instr::CallOnce {
                             routine,

@@ -1,7 +1,7 @@
 //! Finding the rules that may be nested deeper than the limit.
 //!
-//! The machine enforces that limit by counting calls, and an inlined rule makes none. So a rule that
-//! lies on any chain that could pass the limit has to stay a call. In most programs none does.
+//! The machine enforces that limit by counting calls, and an inlined rule makes none. So a rule
+//! that lies on any chain that could pass the limit has to stay a call. In most programs none does.
 
 use torok_vm::limits::RULE_DEPTH;
 

@@ -11,7 +11,8 @@ use super::{Item, Op, Routine, callees_first};
 
 /// A routine of at most this many operations is copied to every call.
 const SMALL: usize = 40;
-/// A routine with one caller is copied up to this size, which bounds the copying in a long chain of them.
+/// A routine with one caller is copied up to this size, which bounds the copying in a long chain of
+/// them.
 const LARGEST: usize = 2000;
 
 pub(super) fn inline_all(routines: &mut [Routine]) {
@@ -49,7 +50,8 @@ pub(super) fn inline_all(routines: &mut [Routine]) {
     }
 }
 
-/// Appends `callee` to `caller`. A routine never writes its parameters, so they become the arguments' own registers.
+/// Appends `callee` to `caller`. A routine never writes its parameters, so they become the
+/// arguments' own registers.
 fn splice(caller: &mut Routine, callee: &Routine, args: &[Reg], frame: Reg) {
     let first_label = caller.labels;
     let end = Target(first_label + callee.labels);

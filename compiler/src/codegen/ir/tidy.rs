@@ -37,7 +37,8 @@ fn thread_jumps(routine: &mut Routine) {
     }
 }
 
-/// Removes what cannot run and the labels that nothing jumps to, and merges the text that then touches.
+/// Removes what cannot run and the labels that nothing jumps to, and merges the text that then
+/// touches.
 fn drop_dead_code(routine: &mut Routine) {
     let mut is_target = vec![false; routine.labels as usize];
     let mut live = true;
@@ -87,7 +88,8 @@ fn shorten_jumps(routine: &mut Routine) {
                     && let Op::Instr(Instr::Jump { to: further }) = following.op
                     && comes_next(after, *to)
                 {
-                    (*expect, *to) = (!*expect, further);
+                    *expect = !*expect;
+                    *to = further;
                     following.op = Op::Nop;
                 }
             }

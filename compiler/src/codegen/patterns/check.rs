@@ -9,7 +9,8 @@ use crate::tree::pattern::Pattern;
 use crate::tree::{Literal, Node};
 
 impl<'m> Patterns<'m> {
-    /// Makes `ok` false if converting `tree` would give an error. Like converting, it goes through every part.
+    /// Makes `ok` false if converting `tree` would give an error. Like converting, it goes through
+    /// every part.
     pub(super) fn check(&mut self, node: &'m Node, tree: Reg, ok: Reg) {
         if self.code.is_overfull() {
             return;
@@ -24,9 +25,10 @@ impl<'m> Patterns<'m> {
         });
     }
 
-    /// A fault in `tree` itself jumps to `fails`; one in a part clears `ok`.
+    /// An error in `tree` itself jumps to `fails`; one in a part clears `ok`.
     fn check_or_jump(&mut self, node: &'m Node, tree: Reg, ok: Reg, fails: Label) {
-        let (pattern, parts) = (Pattern::of(node), [self.code.register(), self.code.register()]);
+        let pattern = Pattern::of(node);
+        let parts = [self.code.register(), self.code.register()];
         match pattern {
             Pattern::Any => {}
             Pattern::Nil | Pattern::Int | Pattern::Bool(_) => {
@@ -86,7 +88,8 @@ impl<'m> Patterns<'m> {
 
     /// The body of a [`Task::CheckEach`] routine.
     pub(super) fn check_first_and_rest(&mut self, element: &'m Node, ok: Reg) {
-        let (parts, done) = ([self.code.register(), self.code.register()], self.code.label());
+        let parts = [self.code.register(), self.code.register()];
+        let done = self.code.label();
         self.split(Reg(0), parts, done);
         self.check(element, parts[0], ok);
         let rest_passes = self.call_task(Task::CheckEach, "each element", element, parts[1]);

@@ -27,8 +27,9 @@ impl<'m> Patterns<'m> {
     }
 
     fn convert_or_jump(&mut self, pattern: Pattern<'m>, tree: Reg, result: Reg, fails: Label) {
-        let (dst, parts, done) =
-            (result.dst(), [self.code.register(), self.code.register()], self.code.label());
+        let dst = result.dst();
+        let parts = [self.code.register(), self.code.register()];
+        let done = self.code.label();
         if let Pattern::Nil | Pattern::Int | Pattern::Bool(_) | Pattern::Number(..) = pattern {
             self.jump_unless_leaf(pattern, tree, fails);
         }
@@ -96,9 +97,11 @@ impl<'m> Patterns<'m> {
         });
     }
 
-    /// The elements are converted alike whether or not the length fits; only what they are put in differs.
+    /// The elements are converted alike whether or not the length fits; only what they are put in
+    /// differs.
     fn convert_fixed(&mut self, elements: &'m [Node], is_open: bool, tree: Reg, result: Reg) {
-        let (dst, [head, rest]) = (result.dst(), [self.code.register(), self.code.register()]);
+        let dst = result.dst();
+        let [head, rest] = [self.code.register(), self.code.register()];
         let [too_long, too_short, as_pairs, done] = [(); 4].map(|()| self.code.label());
         self.code.add(Instr::ListStart { mark: dst });
         self.code.add(Instr::Move { dst: rest.dst(), src: tree });
@@ -132,8 +135,8 @@ impl<'m> Patterns<'m> {
     /// Replaces `result` by the list of `text` and it, labelled `kind`.
     fn wrap(&mut self, result: Reg, kind: u16, text: &str) {
         self.scoped(|this| {
-            let (mark, text) =
-                (this.code.register(), this.constant(Literal::Text(text.to_owned())));
+            let mark = this.code.register();
+            let text = this.constant(Literal::Text(text.to_owned()));
             this.code.add(Instr::ListStart { mark: mark.dst() });
             [text, result].into_iter().for_each(|src| this.code.add(Instr::Push { src }));
             this.code.add(Instr::ListEnd { dst: result.dst(), mark });

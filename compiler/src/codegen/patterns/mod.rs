@@ -31,10 +31,12 @@ enum Task {
 struct Patterns<'m> {
     code: Code,
     atoms: &'m IndexMap<String, Node>,
-    /// Whether an atom refers to an atom. If none does, no subtree is checked more than a few times.
+    /// Whether an atom refers to an atom. If none does, no subtree is checked more than a few
+    /// times.
     may_recur: bool,
     routines: FxHashMap<(Task, Span), RoutineId>,
-    /// The routines that are called but not yet generated. A chain of atoms may be longer than any stack.
+    /// The routines that are called but not yet generated. A chain of atoms may be longer than any
+    /// stack.
     waiting: Vec<(RoutineId, Task, &'m Node, String)>,
 }
 
@@ -67,7 +69,8 @@ pub(super) fn generate(main: &Node, atoms: &IndexMap<String, Node>) -> Code {
 impl<'m> Patterns<'m> {
     /// The body of a routine. It gives the register with the result.
     fn perform(&mut self, task: Task, node: &'m Node) -> Reg {
-        let (tree, result) = (self.code.register(), self.code.register());
+        let tree = self.code.register();
+        let result = self.code.register();
         if task != Task::Convert {
             self.set(result, Literal::Bool(true));
         }
@@ -100,7 +103,8 @@ impl<'m> Patterns<'m> {
         test: impl FnOnce(&mut Self, Label),
         mut branch: impl FnMut(&mut Self, bool),
     ) {
-        let (otherwise, end) = (self.code.label(), self.code.label());
+        let otherwise = self.code.label();
+        let end = self.code.label();
         self.scoped(|this| test(this, otherwise));
         self.scoped(|this| branch(this, true));
         self.code.jump(end);
@@ -124,7 +128,8 @@ impl<'m> Patterns<'m> {
         self.code.add(Instr::JumpIf { src, test, expect, to });
     }
 
-    /// Jumps to `to` unless `tree`, which is a number, stands in the relation `function` to `number`.
+    /// Jumps to `to` unless `tree`, which is a number, stands in the relation `function` to
+    /// `number`.
     fn jump_unless_number(&mut self, tree: Reg, function: Function, number: i64, to: Label) {
         let right = self.scoped(|this| this.constant(Literal::Int(number)));
         self.code.add(Instr::JumpIfCompare { left: tree, function, right, expect: false, to });
@@ -158,7 +163,8 @@ impl<'m> Patterns<'m> {
         self.scoped(|this| {
             let elements = this.code.register();
             let state = Loop(this.code.registers(Loop::REGISTERS).0);
-            let (body, empty) = (this.code.label(), this.code.label());
+            let body = this.code.label();
+            let empty = this.code.label();
             this.code.add(Instr::Spine { dst: elements.dst(), tree });
             this.code.add(Instr::Loop { state, src: elements, empty });
             this.code.place(body);
@@ -170,10 +176,8 @@ impl<'m> Patterns<'m> {
 
     fn call_task(&mut self, task: Task, name: &str, node: &'m Node, tree: Reg) -> Reg {
         let routine = *self.routines.entry((task, node.span())).or_insert_with(|| {
-            let (routine, verb) = (
-                self.code.declare_routine(),
-                if task == Task::Convert { "convert" } else { "check" },
-            );
+            let routine = self.code.declare_routine();
+            let verb = if task == Task::Convert { "convert" } else { "check" };
             self.waiting.push((routine, task, node, format!("{verb} {name}")));
             routine
         });

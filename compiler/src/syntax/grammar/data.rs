@@ -8,7 +8,8 @@ use crate::syntax::build::is_blank;
 use crate::syntax::parser::{Grammar, enclosed, name_length, nested, node, token_then, when};
 use crate::syntax::recovery::{expected, recovering};
 
-/// The length of the blanks and comments that `text` starts with. Data allows more blanks than code.
+/// The length of the blanks and comments that `text` starts with. Data allows more blanks than
+/// code.
 fn blanks(text: &str) -> usize {
     let mut rest = text.trim_start_matches(is_blank);
     while rest.starts_with("--") {

@@ -14,7 +14,8 @@ fn doc<'s>() -> impl Grammar<'s> {
     token(Kind::Doc, "", length).or_not().ignored()
 }
 
-/// The length of the unit after `quantity in dim of`. It has no brackets, so a `*` that ends it is the field's.
+/// The length of the unit after `quantity in dim of`. It has no brackets, so a `*` that ends it is
+/// the field's.
 fn bare_unit(rest: &str) -> Option<usize> {
     let end =
         rest.find(|c: char| !c.is_alphanumeric() && !"*/^()-".contains(c)).unwrap_or(rest.len());
@@ -33,7 +34,8 @@ fn starts_definition(text: &str) -> bool {
     matches!(leading_name(text), "block" | "union" | "root")
 }
 
-/// How much to skip after an error in a member: up to its separator, or to the `}` that closes its list.
+/// How much to skip after an error in a member: up to its separator, or to the `}` that closes its
+/// list.
 fn broken_member(rest: &str) -> Option<usize> {
     let mut depth = 0;
     let (end, stop) = rest.char_indices().find(|&(_, c)| {

@@ -75,7 +75,7 @@ struct Module<'t> {
 }
 
 /// The body of `construct` or of a lambda.
-struct Scope<'t> {
+struct FunctionBody<'t> {
     /// The dictionary that `!var` reads.
     variables: &'static str,
     uses: FxHashMap<&'t str, usize>,
@@ -89,9 +89,9 @@ impl<'t> Module<'t> {
         &mut self,
         parts: Vec<&'t Node>,
         variables: &'static str,
-        result: impl FnOnce(&mut Self, &mut Scope<'t>) -> String,
+        result: impl FnOnce(&mut Self, &mut FunctionBody<'t>) -> String,
     ) -> Vec<String> {
-        let mut scope = Scope {
+        let mut scope = FunctionBody {
             variables,
             uses: FxHashMap::default(),
             functions: FxHashMap::default(),
@@ -103,7 +103,7 @@ impl<'t> Module<'t> {
         scope.statements
     }
 
-    fn expression(&mut self, node: &'t Node, scope: &mut Scope<'t>) -> String {
+    fn expression(&mut self, node: &'t Node, scope: &mut FunctionBody<'t>) -> String {
         let mut all = |nodes: &'t [Node]| {
             nodes.iter().map(|node| descend(|| self.expression(node, scope))).collect::<Vec<_>>()
         };
@@ -116,7 +116,8 @@ impl<'t> Module<'t> {
                 bracket("{", entries.iter().map(|entry| all(entry).join(": ")).collect(), "}")
             }
             Form::Var { name, default } => {
-                let (variables, name) = (scope.variables, repr::string(name));
+                let variables = scope.variables;
+                let name = repr::string(name);
                 match default
                     .as_ref()
                     .map(|default| (default.literal(), self.expression(default, scope)))
@@ -138,7 +139,7 @@ impl<'t> Module<'t> {
         &mut self,
         invocation: &'t Invocation,
         is_singleton: bool,
-        scope: &mut Scope<'t>,
+        scope: &mut FunctionBody<'t>,
     ) -> String {
         if scope.uses.get(&*invocation.name).is_none_or(|&uses| uses == 1) {
             return self.call(invocation, scope);
@@ -176,7 +177,7 @@ impl<'t> Module<'t> {
         self.lambdas[&*lambda.name].clone()
     }
 
-    fn call(&mut self, invocation: &'t Invocation, scope: &mut Scope<'t>) -> String {
+    fn call(&mut self, invocation: &'t Invocation, scope: &mut FunctionBody<'t>) -> String {
         let callee =
             Callable::parse(&invocation.callable).map(|Callable { home, path }| match home {
                 Home::Module(module) => {
@@ -202,8 +203,8 @@ impl<'t> Module<'t> {
             .map(|node| descend(|| self.expression(node, scope)))
             .collect();
         for [key, value] in &invocation.keywords {
-            let (key, value) =
-                (key.as_text().unwrap_or_default(), descend(|| self.expression(value, scope)));
+            let key = key.as_text().unwrap_or_default();
+            let value = descend(|| self.expression(value, scope));
             // Python would normalize a name that is not ASCII.
             let is_plain = key.is_ascii() && is_identifier(key);
             arguments.push(if is_plain {

@@ -22,7 +22,8 @@ struct Reader<'r, 'p, 'a> {
 }
 
 pub(super) fn load(builder: &mut Builder<'_, '_>) -> Loaded {
-    let (text, plan) = (builder.heap.input, builder.plan);
+    let text = builder.heap.input;
+    let plan = builder.plan;
     let mut reader = Reader { builder, text, input: text.as_bytes(), at: 0 };
     let root = reader.record(plan.record(plan.schema.root()), 0)?;
     if reader.at < text.len() { Err(reader.unexpected("a field's name")) } else { Ok(root) }
@@ -32,8 +33,11 @@ impl<'p> Reader<'_, 'p, '_> {
     /// Reads fields up to a `}` or the end of the input.
     fn record(&mut self, plan: &'p RecordPlan, position: usize) -> Loaded {
         let mut open = self.builder.open(plan, position)?;
-        let (input, first) = (self.input, scan::skip_blanks(self.input, self.at).0);
-        let (mut at, mut likely, mut spare) = (first, 0, [0; _]);
+        let input = self.input;
+        let first = scan::skip_blanks(self.input, self.at).0;
+        let mut at = first;
+        let mut likely = 0;
+        let mut spare = [0; _];
         loop {
             let mut next;
             (at, next) = scan::skip_blanks(input, at);
@@ -47,7 +51,8 @@ impl<'p> Reader<'_, 'p, '_> {
             let window = scan::window(input, at, &mut spare);
             match plan.fields.guess::<BLOK>(window, likely) {
                 Some((number, field, length)) => {
-                    let (bytes, start) = (quick::ahead(window, length), at + length);
+                    let bytes = quick::ahead(window, length);
+                    let start = at + length;
                     likely = number + usize::from(!field.repeats || bytes[0] == b'[');
                     at = match (!field.repeats)
                         .then(|| field.quick.read::<BLOK>(bytes, input, start))
@@ -72,7 +77,8 @@ impl<'p> Reader<'_, 'p, '_> {
         }
     }
 
-    /// Reads whatever comes between the fields that are spelt the usual way. `false` is the end of the record.
+    /// Reads whatever comes between the fields that are spelt the usual way. `false` is the end of
+    /// the record.
     #[inline(never)]
     fn unusual_field(
         &mut self,
@@ -80,11 +86,13 @@ impl<'p> Reader<'_, 'p, '_> {
         likely: usize,
         position: usize,
     ) -> Loaded<bool> {
-        let (start, plan) = (self.at, open.plan);
+        let start = self.at;
+        let plan = open.plan;
         match self.peek() {
             _ if self.at == self.input.len() => {
                 let is_root = self.builder.plan.root().is_some_and(|root| std::ptr::eq(root, plan));
-                // An unclosed block would otherwise be blamed for lacking the fields that were cut off.
+                // An unclosed block would otherwise be blamed for lacking the fields that were cut
+                // off.
                 return if is_root { Ok(false) } else { Err(self.unclosed(position, "}")) };
             }
             // After a comment, the next field may well be a usual one.
@@ -200,7 +208,9 @@ impl<'p> Reader<'_, 'p, '_> {
 
     #[inline(never)]
     fn variant(&mut self, field: &'p Field, id: UnionId) -> Loaded {
-        let (plan, input, start) = (self.builder.plan, self.input, self.at);
+        let plan = self.builder.plan;
+        let input = self.input;
+        let start = self.at;
         let mut spare = [0; _];
         let window = scan::window(input, start, &mut spare);
         let (tag, variant) = match plan
@@ -217,7 +227,8 @@ impl<'p> Reader<'_, 'p, '_> {
                 Err(refused) => return Ok(refused),
             },
         };
-        let (tag_end, next) = (self.at, self.peek());
+        let tag_end = self.at;
+        let next = self.peek();
         let node = match variant.payload {
             Payload::Block if next == b'{' => self.block(plan.record(variant.record))?,
             Payload::Bare if !matches!(next, b'{' | b'"' | b'0'..=b'9') => {
@@ -240,7 +251,9 @@ impl<'p> Reader<'_, 'p, '_> {
     /// Reads a tag the slow way. Gives its number, or the stand-in for a value that was refused.
     #[inline(never)]
     fn unusual_tag(&mut self, field: &Field, id: UnionId) -> Loaded<Result<usize, Value>> {
-        let (plan, start, name) = (self.builder.plan, self.at, self.peek_name());
+        let plan = self.builder.plan;
+        let start = self.at;
+        let name = self.peek_name();
         if let Some(tag) = plan.variants(id).find(name.as_bytes()) {
             self.at += name.len();
             return Ok(Ok(tag));
@@ -284,7 +297,7 @@ impl<'p> Reader<'_, 'p, '_> {
             }
             (Kind::Quantity(_), None) if has_comma => Err(self.builder.abort(decimal_comma(span))),
             (Kind::Quantity(_), None) => match self.bare_unit(span) {
-                Some(fault) => Err(self.builder.abort(fault)),
+                Some(error) => Err(self.builder.abort(error)),
                 None => self.builder.number(field, number, span),
             },
             (Kind::Int | Kind::Float, Some((_, unit_span))) => {

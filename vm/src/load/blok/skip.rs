@@ -1,4 +1,4 @@
-//! Stepping over a value that the schema has no place for, so that later faults are still found.
+//! Stepping over a value that the schema has no place for, so that later errors are still found.
 
 use super::{Reader, tokens};
 use crate::diagnostic::Span;

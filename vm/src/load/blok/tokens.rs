@@ -15,7 +15,8 @@ pub(super) fn truth(name: &str) -> Option<bool> {
         .map(|(_, truth)| truth)
 }
 
-/// Spaces, including the ones that arrive by pasting: no-break, zero-width, and a stray byte-order mark.
+/// Spaces, including the ones that arrive by pasting: no-break, zero-width, and a stray byte-order
+/// mark.
 fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
 }
@@ -43,35 +44,36 @@ impl<'a> Reader<'_, '_, 'a> {
 
     #[cold]
     pub(super) fn unexpected(&mut self, expected: &str) -> Abort {
-        let fault = |message: &str, help: &str| {
+        let error = |message: &str, help: &str| {
             Diagnostic::error(message).at(Span::data(self.at..self.at + 1), "here").help(help)
         };
-        let fault = match self.input[self.at..] {
+        let error = match self.input[self.at..] {
             [b'#', ..] | [b'/', b'/' | b'*', ..] => {
-                fault("this is not how a comment starts", "a comment starts with `--`")
+                error("this is not how a comment starts", "a comment starts with `--`")
             }
-            [b'{', ..] if self.input[..self.at].trim_ascii().is_empty() => fault(
+            [b'{', ..] if self.input[..self.at].trim_ascii().is_empty() => error(
                 "a `.blok` file has no braces around its fields",
                 "if this is JSON, pass `--format json`",
             ),
-            [b';', ..] => fault(
+            [b';', ..] => error(
                 "`;` does not separate fields in a data file",
                 "use a comma, a space or a new line",
             ),
-            [b'(', ..] => fault(
+            [b'(', ..] => error(
                 "there is no quantity for this unit",
-                "a unit follows only a number whose field declares one, and a payload follows its tag with no parentheses",
+                "a unit follows only a number whose field declares one, \
+                 and a payload follows its tag with no parentheses",
             ),
             _ => return self.builder.unexpected(self.at, expected),
         };
-        self.builder.abort(fault)
+        self.builder.abort(error)
     }
 
     #[cold]
     pub(super) fn unclosed(&mut self, opening: usize, closer: &str) -> Abort {
-        let fault = Diagnostic::error(format!("the closing `{closer}` is missing"))
+        let error = Diagnostic::error(format!("the closing `{closer}` is missing"))
             .at(Span::data(opening..opening + 1), "opened here");
-        self.builder.abort(fault)
+        self.builder.abort(error)
     }
 
     pub(super) fn peek_name(&self) -> &'a str {
@@ -86,11 +88,12 @@ impl<'a> Reader<'_, '_, 'a> {
         let span = Span::data(self.at..self.at + name.len());
         self.at += name.len();
         if self.peek() != b':' {
-            let fault = Diagnostic::error(format!("expected `:` after `{}`", excerpt(name)))
+            let error = Diagnostic::error(format!("expected `:` after `{}`", excerpt(name)))
                 .at(span, "read as a field's name");
-            return Err(self.builder.abort(
-                fault.help("a field is `name: value`; a unit goes in parentheses, and a string in double quotes"),
-            ));
+            return Err(self.builder.abort(error.help(
+                "a field is `name: value`; a unit goes in parentheses, \
+                     and a string in double quotes",
+            )));
         }
         self.at += 1;
         Ok((name, span))
@@ -98,7 +101,8 @@ impl<'a> Reader<'_, '_, 'a> {
 
     /// Whether `name:` comes next.
     pub(super) fn at_field_name(&mut self) -> bool {
-        let (start, name) = (self.at, self.peek_name());
+        let start = self.at;
+        let name = self.peek_name();
         self.at += name.len();
         let found = !name.is_empty() && self.peek() == b':';
         self.at = start;
@@ -124,17 +128,17 @@ impl<'a> Reader<'_, '_, 'a> {
         let rest = &self.text[self.at..];
         if rest.starts_with(is_part) {
             let end = self.at + rest.find(|c| !is_part(c)).unwrap_or(rest.len());
-            let fault =
+            let error =
                 Diagnostic::error(format!("`{}` is not a number", excerpt(&self.text[start..end])))
                     .at(Span::data(start..end), "here");
-            return Err(self.builder.abort(fault.help(
+            return Err(self.builder.abort(error.help(
                 "a unit goes in parentheses, as in `5 (m)`, and a string in double quotes",
             )));
         }
         Ok(Some(number))
     }
 
-    /// The fault of a unit that follows the `number` without parentheses.
+    /// The error of a unit that follows the `number` without parentheses.
     #[cold]
     pub(super) fn bare_unit(&self, number: Span) -> Option<Diagnostic> {
         let rest = self.text[number.end as usize..].trim_start_matches(' ');
@@ -225,7 +229,8 @@ impl<'a> Reader<'_, '_, 'a> {
             _ => None,
         };
         meaning.unwrap_or_else(|| {
-            let (written, span) = (&self.text[backslash..self.at], Span::data(backslash..self.at));
+            let written = &self.text[backslash..self.at];
+            let span = Span::data(backslash..self.at);
             self.builder.refuse(|| {
                 Diagnostic::error(format!("`{}` is not an escape", excerpt(written)))
                     .at(span, "here")

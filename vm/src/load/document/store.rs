@@ -24,18 +24,19 @@ pub(in crate::load) fn load(builder: &mut Builder<'_, '_>, document: &Document) 
             builder.record_from(root, document)
         }
         Some(_) => {
-            let fault = Diagnostic::error(format!(
+            let error = Diagnostic::error(format!(
                 "the file must hold the fields of `root`, but it is {}",
                 document.describe()
             ));
-            Err(builder.abort(fault.at(document.span, "here")))
+            Err(builder.abort(error.at(document.span, "here")))
         }
         None => builder.any_from(document),
     }
 }
 
 impl<'p> Builder<'p, '_> {
-    /// The entries of a map, with `<<` merged in. A map's own keys win, then the earlier merged ones.
+    /// The entries of a map, with `<<` merged in. A map's own keys win, then the earlier merged
+    /// ones.
     fn entries<'d>(&mut self, map: &'d Document) -> Vec<Entry<'d>> {
         self.check_tag(map);
         let Content::Map(written) = &map.content else { return Vec::new() };
@@ -68,7 +69,7 @@ impl<'p> Builder<'p, '_> {
                 }
                 Some(name) if seen.insert(name) => entries.push((name, &**key, &**value)),
                 Some(name) => self.repeated_key(name, key.span),
-                None => self.faults.add(|| {
+                None => self.errors.add(|| {
                     Diagnostic::error(format!("a key cannot be {}", key.describe()))
                         .at(key.span, "here")
                 }),
@@ -211,7 +212,8 @@ impl<'p> Builder<'p, '_> {
         if let Some(numeral) = document.numeral()
             && let Some(number) = number::parse_numeral(numeral.as_bytes())
         {
-            // An anchor or a tag may stand before it, and a config's number need not be in the input at all.
+            // An anchor or a tag may stand before it, and a config's number need not be in the
+            // input at all.
             let Range { start, end } = document.span.range();
             let is_written = self.heap.input.get(start..end).is_some_and(|written| {
                 written == numeral

@@ -50,7 +50,8 @@ fn convert(text: &str, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Docu
     Ok(Document::new(span, content))
 }
 
-/// The value of a string that is written with CRLFs, as if they were LFs. Reading it again spares its `\r` escapes.
+/// The value of a string that is written with CRLFs, as if they were LFs. Reading it again spares
+/// its `\r` escapes.
 fn with_line_feeds(written: &str) -> Option<Box<str>> {
     let written = written.contains("\r\n").then(|| written.replace("\r\n", "\n"))?;
     DeValue::parse(&written).ok()?.get_ref().as_str().map(Into::into)

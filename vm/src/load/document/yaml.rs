@@ -50,9 +50,9 @@ pub fn parse_with(
 ) -> Result<Rc<Document>, Diagnostic> {
     if let Some(at) = text.find('\0') {
         // The parser would take it for the end of the text and drop the rest.
-        let fault = Diagnostic::error("YAML cannot hold a NUL character")
+        let error = Diagnostic::error("YAML cannot hold a NUL character")
             .at(Span::data(at..at + 1), "here");
-        return Err(fault
+        return Err(error
             .help("if this file is UTF-16 without a byte-order mark, pass `--encoding utf-16le`"));
     }
     let offsets = if text.is_ascii() {
@@ -86,7 +86,8 @@ pub fn parse_with(
         .unwrap_or_else(|| Rc::new(Document::new(Span::data(0..0), Content::Plain("".into())))))
 }
 
-/// The anchor (`sigil` is `&`) or the tag (`!`) that the value at `span` starts with. The parser gives no place for them.
+/// The anchor (`sigil` is `&`) or the tag (`!`) that the value at `span` starts with. The parser
+/// gives no place for them.
 pub fn property(text: &str, span: Span, sigil: char) -> Option<Span> {
     let first = word_at(text, span.start as usize);
     let mut start = span.start as usize;
@@ -150,7 +151,8 @@ impl Tree<'_> {
                     .at(span, "a second one starts here"));
             }
             Event::Scalar(mut text, style, anchor, tag) => {
-                // The parser gives a block scalar a final line break even where the file ends without one.
+                // The parser gives a block scalar a final line break even where the file ends
+                // without one.
                 let ends_midline = || !self.text.trim_end_matches(' ').ends_with(['\n', '\r']);
                 if matches!(style, ScalarStyle::Literal | ScalarStyle::Folded)
                     && span.end as usize == self.text.len()

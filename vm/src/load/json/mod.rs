@@ -23,7 +23,8 @@ struct Reader<'r, 'p, 'a> {
 }
 
 pub(super) fn load(builder: &mut Builder<'_, '_>) -> Loaded {
-    let (input, plan) = (builder.heap.input.as_bytes(), builder.plan);
+    let input = builder.heap.input.as_bytes();
+    let plan = builder.plan;
     let mut reader = Reader { builder, input, at: 0 };
     let root = match plan.root() {
         Some(root) if reader.peek() == b'{' => reader.record(root)?,
@@ -33,9 +34,9 @@ pub(super) fn load(builder: &mut Builder<'_, '_>) -> Loaded {
     match reader.peek() {
         _ if reader.at == input.len() => Ok(root),
         b'{' => {
-            let fault = Diagnostic::error("one input holds one JSON value")
+            let error = Diagnostic::error("one input holds one JSON value")
                 .at(Span::data(reader.at..reader.at + 1), "a second one starts here");
-            Err(reader.builder.abort(fault.help(
+            Err(reader.builder.abort(error.help(
                 "for one input a line, use `torok batch` with a `.jsonl` file or `--format jsonl`",
             )))
         }
@@ -50,7 +51,10 @@ impl<'p> Reader<'_, 'p, '_> {
         if !self.first_member(b'}') {
             return self.builder.close(open);
         }
-        let (input, mut at, mut likely, mut spare) = (self.input, self.at, 0, [0; _]);
+        let input = self.input;
+        let mut at = self.at;
+        let mut likely = 0;
+        let mut spare = [0; _];
         loop {
             let window = scan::window(input, at, &mut spare);
             at = match plan.fields.guess::<JSON>(window, likely) {
@@ -89,7 +93,8 @@ impl<'p> Reader<'_, 'p, '_> {
         }
     }
 
-    /// Reads the field at `start`, whose key is unknown or not spelt the usual way, and gives its end.
+    /// Reads the field at `start`, whose key is unknown or not spelt the usual way, and gives its
+    /// end.
     #[inline(never)]
     fn unusual_field(&mut self, open: &mut Open<'p>, start: usize) -> Loaded<usize> {
         self.at = start;
@@ -110,7 +115,8 @@ impl<'p> Reader<'_, 'p, '_> {
         self.with_string(|_, name| members.find(name.as_bytes()).ok_or_else(|| name.to_owned()))
     }
 
-    /// Reads the value or array of the field whose key is at `key`, from `start`, and gives its end.
+    /// Reads the value or array of the field whose key is at `key`, from `start`, and gives its
+    /// end.
     #[inline(always)]
     fn field_values(
         &mut self,
@@ -120,7 +126,9 @@ impl<'p> Reader<'_, 'p, '_> {
         start: usize,
     ) -> Loaded<usize> {
         self.at = start;
-        let (field, first, start) = (open.plan.field(number), self.peek(), self.at);
+        let field = open.plan.field(number);
+        let first = self.peek();
+        let start = self.at;
         if !self.builder.is_untouched(open, number) {
             self.builder.repeated_key(&field.field.name, Span::data(key));
             self.skip_value()?;
@@ -147,7 +155,8 @@ impl<'p> Reader<'_, 'p, '_> {
                 (self.at, is_after_value) =
                     self.builder.append_quickly::<JSON>(&field.quick, self.at);
             }
-            let (first, start) = (self.peek(), self.at);
+            let first = self.peek();
+            let start = self.at;
             if !is_after_value && !self.null(first) {
                 let value = self.value(field, first)?;
                 match in_place {
@@ -173,7 +182,8 @@ impl<'p> Reader<'_, 'p, '_> {
     /// Reads `"Tag"` or `{"Tag": payload}`.
     #[inline(never)]
     fn variant(&mut self, id: UnionId, first: u8) -> Loaded {
-        let (plan, start) = (self.builder.plan, self.at);
+        let plan = self.builder.plan;
+        let start = self.at;
         let union = plan.schema.union(id);
         if first == b'{' && !self.first_member(b'}') {
             return Ok(self.builder.not_one_tag(union, Span::data(start..self.at)));

@@ -49,7 +49,8 @@ impl Reader<'_, '_, '_> {
 
     #[inline(never)]
     fn any_object(&mut self, depth: usize) -> Loaded {
-        let (opening, start) = (self.at, self.builder.work.values.len());
+        let opening = self.at;
+        let start = self.builder.work.values.len();
         let mut more = self.first_member(b'}');
         while more {
             let key = self.key()?;

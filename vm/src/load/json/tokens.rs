@@ -15,20 +15,20 @@ impl Reader<'_, '_, '_> {
 
     #[cold]
     pub(super) fn unexpected(&mut self, expected: &str) -> Abort {
-        let fault =
+        let error =
             |message: &str| Diagnostic::error(message).at(Span::data(self.at..self.at + 1), "here");
         let after_comma = self.input[..self.at].trim_ascii_end().ends_with(b",");
-        let fault = match self.input[self.at..] {
+        let error = match self.input[self.at..] {
             [b'/', b'/' | b'*', ..] | [b'#', ..] => {
-                fault("JSON has no comments").help("remove it, or use YAML, TOML or `.blok`")
+                error("JSON has no comments").help("remove it, or use YAML, TOML or `.blok`")
             }
-            _ if self.has_leading_zero() => fault("a JSON number cannot start with a zero"),
+            _ if self.has_leading_zero() => error("a JSON number cannot start with a zero"),
             [b'}' | b']', ..] if after_comma => {
-                fault("JSON allows no comma before a closing bracket").help("remove the last comma")
+                error("JSON allows no comma before a closing bracket").help("remove the last comma")
             }
             _ => return self.builder.unexpected(self.at, expected),
         };
-        self.builder.abort(fault)
+        self.builder.abort(error)
     }
 
     /// Steps over `word`, if it comes next.
@@ -133,7 +133,7 @@ impl Reader<'_, '_, '_> {
             let end = self.builder.decode_plain_text(self.at)?;
             self.at = end + 1;
             let here = Span::data(end..end + 1);
-            let fault = match self.input.get(end) {
+            let error = match self.input.get(end) {
                 Some(b'"') => return Ok(()),
                 Some(b'\\') => match self.escape() {
                     Some(c) => {
@@ -155,7 +155,7 @@ impl Reader<'_, '_, '_> {
                     .at(here, "here")
                     .help("write a tab as `\\t`"),
             };
-            return Err(self.builder.abort(fault));
+            return Err(self.builder.abort(error));
         }
     }
 

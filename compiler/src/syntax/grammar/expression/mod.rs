@@ -55,7 +55,8 @@ fn chain<'s>(operand: impl Grammar<'s>, operators: Operators) -> Boxed<'s, 's, &
 /// An expression of `dialect`.
 pub(super) fn grammar<'s>(dialect: Dialect) -> impl Grammar<'s> {
     recursive(|whole| {
-        // A `for` loop's sequence stops short of `||`, which would swallow a body that starts with a bar.
+        // A `for` loop's sequence stops short of `||`, which would swallow a body that starts with
+        // a bar.
         let tight = recursive(|tight| {
             let operand = atom(dialect, whole.clone(), tight).ignore_then(suffix(whole).repeated());
             let unary = recursive(|unary| {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use chumsky::prelude::*;
 use pieces::{Piece, Tag, cut};
-use torok_vm::diagnostic::{Diagnostic, Faults, SourceId, Span};
+use torok_vm::diagnostic::{Diagnostic, Errors, SourceId, Span};
 use torok_vm::names::leading_name;
 use torok_vm::{Dialect, limits};
 
@@ -62,7 +62,7 @@ impl<'s> TemplateParser<'s> {
             }
         }
         reader.errors.sort_by_key(Diagnostic::span);
-        let errors = Faults::from_iter(reader.errors).into_diagnostics();
+        let errors = Errors::from_iter(reader.errors).into_diagnostics();
         Parse { tree: build(&reader.events, text, source), errors }
     }
 }
@@ -191,7 +191,8 @@ impl Reader<'_, '_> {
         let inside = self.text[tag.argument.clone()].trim_start();
         let name = leading_name(inside);
         let rest = inside[name.len()..].trim_start();
-        let (name_start, rest_start) = (end - inside.len(), end - rest.len());
+        let name_start = end - inside.len();
+        let rest_start = end - rest.len();
         if !name.is_empty() && rest.starts_with(':') && !rest.starts_with("::") {
             self.token(Kind::Word, name_start..name_start + name.len());
             self.token(Kind::Symbol, rest_start..rest_start + 1);
@@ -199,7 +200,10 @@ impl Reader<'_, '_> {
         } else if leading_name(rest) == "in" {
             let error = Diagnostic::error("a `for` section does not name its element")
                 .at(tag.span, "here")
-                .help("write `{{for items}}`; inside it `{{.}}` is the element and `{{name}}` is one of its fields");
+                .help(
+                    "write `{{for items}}`; inside it `{{.}}` is the element and `{{name}}` is \
+                     one of its fields",
+                );
             self.errors.push(error);
             self.token(Kind::Invalid, name_start..end);
         } else {

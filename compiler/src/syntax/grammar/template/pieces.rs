@@ -29,7 +29,8 @@ pub(super) enum Piece {
     Unclosed(Tag),
 }
 
-/// Where the `}}` of the tag whose inside starts at `start` lies. Strings and `{ }` may hold braces.
+/// Where the `}}` of the tag whose inside starts at `start` lies. Strings and `{ }` may hold
+/// braces.
 fn closing_braces(text: &str, start: usize) -> Option<usize> {
     let mut depth = 0usize;
     let mut quoted = false;
@@ -155,7 +156,8 @@ pub(super) fn cut(text: &str, source: SourceId, errors: &mut Vec<Diagnostic>) ->
             continue;
         };
         let removed = extent(text, &tag);
-        let (is_raw, span) = (tag.kind == Kind::RawTag, tag.span);
+        let is_raw = tag.kind == Kind::RawTag;
+        let span = tag.span;
         pieces.push(Piece::Text(done..removed.start));
         pieces.push(Piece::Tag(tag));
         done = removed.end;

@@ -10,16 +10,16 @@ use torok_vm::limits::DOCUMENT_BYTES;
 
 use super::library::{Library, Template};
 use super::lines::lines;
-use super::{FUEL, Failure};
+use super::{FUEL, RenderError};
 
-/// How many of the statements that led to a fault are shown.
+/// How many of the statements that led to an error are shown.
 const SHOWN_CALLERS: usize = 3;
 
-pub(super) fn explain(error: &minijinja::Error, library: Library) -> Failure {
+pub(super) fn explain(error: &minijinja::Error, library: Library) -> RenderError {
     if let Some(failure) = library.failure {
-        return Failure::Unreadable(failure);
+        return RenderError::Unreadable(failure);
     }
-    // Each include and each `super()` on the way wraps the fault once more.
+    // Each include and each `super()` on the way wraps the error once more.
     let chain: Vec<&minijinja::Error> =
         successors(Some(error), |&outer| outer.source()?.downcast_ref()).collect();
     let cause = chain.last().copied().unwrap_or(error);
@@ -42,7 +42,7 @@ pub(super) fn explain(error: &minijinja::Error, library: Library) -> Failure {
         .zip(remarks)
         .map(|((template, range), remark)| (template.span(range), remark.into()));
     let error = Diagnostic { labels: labels.collect(), help, ..Diagnostic::error(message) };
-    Failure::Invalid(error.into(), library.files)
+    RenderError::Invalid(error.into(), library.files)
 }
 
 pub(super) fn too_much_text() -> String {
