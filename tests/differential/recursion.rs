@@ -46,7 +46,8 @@ fn check(seed: u64) -> Tally {
 
 #[test]
 fn rules_at_the_depth_limit() {
-    let cases = crate::case_count() / 10;
+    // There are few shapes of ring, and each run is long.
+    let cases = 40;
     let tally: Tally = (0..cases as u64).map(check).sum();
     assert_eq!((tally.rendered, tally.failed), (cases, cases));
 }

@@ -75,7 +75,8 @@ pub(crate) fn is_justified(source: &Source, error: &Error, input: Input<'_>) -> 
         let is_undefined_name = source.is_template && error.message.ends_with("not defined here");
         let Some(start) = offset(source, error).filter(|_| is_undefined_name) else { return false };
         let mut renamed = source.clone();
-        renamed.text.insert_str(start, "unknown_");
+        let name = source.text[start..].trim_start_matches('(');
+        renamed.text.insert_str(source.text.len() - name.len(), "unknown_");
         interpret(&renamed).is_ok_and(|renamed| renamed == files)
     })
 }
