@@ -50,9 +50,6 @@ pub(super) fn resolve(cx: &mut Context<'_>, name: &str, scope: Scope, from: Leve
     let Some(found) = find(cx, name, cx.span(), scope, from) else {
         return undefined(cx, name, scope);
     };
-    if cx.dialect != Dialect::Transformer {
-        cx.names.found.insert(cx.span());
-    }
     // A lone expression's scope is its data, so only then can an undefined name be told.
     let is_of_data = cx.dialect == Dialect::Expression && cx.scopes.level(from).depth == 0;
     if is_of_data && cx.scopes.visible(&cx.types, scope, name) == Visible::Perhaps {
@@ -87,6 +84,9 @@ pub(super) fn find(
     cx.tables.note_scope(span, scope);
     let found = Name { name, span, scope }.seek(cx, Some(from))?;
     cx.tables.note_constant(span, &found);
+    if cx.dialect != Dialect::Transformer {
+        cx.names.found.insert(span);
+    }
     Some(found)
 }
 
