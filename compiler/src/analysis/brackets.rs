@@ -52,7 +52,8 @@ pub(super) fn bracket<'m>(
         _ if may_filter => filtered(cx, &lookup.sequence, inside, scope),
         Type::Nothing => Value::NOTHING,
         Type::Data | Type::List { .. } => {
-            let key = cx.builder.compute(Ty::DATA, Expression::Single(key));
+            let key =
+                cx.at(inside.span(), |cx| cx.builder.compute(Ty::DATA, Expression::Single(key)));
             lookup.by_either(cx, &key, |cx| lookup.by_index(cx, &key))
         }
         _ => {
