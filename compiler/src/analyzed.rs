@@ -7,21 +7,23 @@ use torok_vm::bytecode::Verified;
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span, has_errors};
 use torok_vm::functions::{Function, Measure};
 use torok_vm::units::Unit;
+use torok_vm::watch::WatchedName;
 
 use crate::analysis::{self, Semantics};
-use crate::codegen;
 use crate::definition::Definition;
 use crate::lints::{self, Subject};
 use crate::parsed::Parsed;
 use crate::sources::Sources;
 use crate::syntax::{BrokenParts, Kind, SyntaxTree};
 use crate::tree::Module;
+use crate::{advice, codegen};
 
 /// Everything that is known about a program before any data is read.
 pub struct Analysis {
     module: Module,
     trees: Vec<SyntaxTree>,
     semantics: Semantics,
+    watched_names: Vec<WatchedName>,
     /// Where the schema defines each of its names.
     schema_definitions: Vec<(Span, Definition)>,
     diagnostics: Vec<Diagnostic>,
@@ -43,18 +45,17 @@ impl Parsed {
 
         let mut found = tree_errors;
         // What follows from a broken schema is no news.
-        if schema.errors.is_empty() {
+        let is_schema_whole = schema.errors.is_empty();
+        if is_schema_whole {
             found.extend(type_errors);
-            let has_errors = !errors.is_empty() || !found.is_empty();
-            let nodes = module.nodes().collect();
-            found.extend(lints::run(&Subject {
-                module: &module,
-                sources,
-                semantics: &semantics,
-                has_errors,
-                nodes,
-            }));
         }
+        let has_errors = !errors.is_empty() || !found.is_empty();
+        let subject = Subject::new(&module, sources, &trees, &semantics, has_errors);
+        let watched_names = lints::watched_names(&subject);
+        if is_schema_whole {
+            found.extend(lints::run(&subject));
+        }
+        advice::improve(&subject, &mut found);
         if !errors.is_empty() {
             let broken = BrokenParts::of(&trees);
             found.retain(|diagnostic| !broken.hold(diagnostic));
@@ -68,6 +69,7 @@ impl Parsed {
             module,
             trees,
             semantics,
+            watched_names,
             schema_definitions: schema.definitions,
             diagnostics: distinct.into_iter().collect(),
         }
@@ -85,7 +87,8 @@ impl Analysis {
         if has_errors(&self.diagnostics) {
             return Err(self.diagnostics.clone());
         }
-        codegen::generate(&self.module, &self.semantics).map_err(|error| vec![error])
+        codegen::generate(&self.module, &self.semantics, self.watched_names.clone())
+            .map_err(|error| vec![error])
     }
 
     /// The code tree, for the interpreter.

@@ -24,6 +24,7 @@
 //! assert!(analysis.generate().is_ok());
 //! ```
 
+mod advice;
 mod analysis;
 mod analyzed;
 mod codegen;

@@ -78,8 +78,14 @@ impl Parsed {
         for expression in module.expressions() {
             tree::check(expression, module.dialect, &|_| false, &mut tree_errors);
         }
-        module.fold_constants();
+        module.simplify();
         Self { module, trees: Vec::new(), schema: None, errors: Vec::new(), tree_errors }
+    }
+
+    /// A lone expression that was parsed from `text`, so that the lints can see its comments.
+    pub fn written_as(mut self, text: &str, source: SourceId) -> Self {
+        self.trees.push(syntax::expression(text, source).tree);
+        self
     }
 
     /// The code tree, which is all that the interpreter needs, unless there are errors.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
+use torok_vm::Warning;
 use torok_vm::limits::SHOWN_ERRORS;
 
 use super::inputs::{Entry, Inputs};
@@ -92,7 +93,8 @@ impl Inputs {
         let describe = |&pair: &[usize; 2]| {
             let (message, is_exact) = self.describe(pair, Path::new(""));
             let place = if is_exact { "in a batch" } else { "on a file system that ignores case" };
-            Diagnostic::warning(format!("{message} {place}")).with_help(ADVICE)
+            Diagnostic::warning(Warning::SharedFolder, format!("{message} {place}"))
+                .with_help(ADVICE)
         };
         overlaps(&self.entries, &Spelling::Loose)
             .shared

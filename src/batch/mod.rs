@@ -82,6 +82,8 @@ pub struct Batch {
     sync: bool,
     flat: bool,
     denies_warnings: bool,
+    /// The names of the warnings to drop.
+    allowed: Vec<String>,
     /// Whether there is one input, which is neither a folder nor split into lines.
     single: bool,
     shard: Shard,
@@ -104,6 +106,7 @@ impl Batch {
             sync: false,
             flat: false,
             denies_warnings: false,
+            allowed: Vec::new(),
             single: false,
             shard: Shard::WHOLE,
             threads: None,
@@ -173,6 +176,16 @@ impl Batch {
     /// Fails each input that would be rendered with a warning.
     pub fn deny_warnings(self) -> Self {
         Self { denies_warnings: true, ..self }
+    }
+
+    /// Drops the warnings with this [`name`](crate::Diagnostic::name), even if others are denied.
+    pub fn allow(mut self, name: impl Into<String>) -> Self {
+        self.allowed.push(name.into());
+        self
+    }
+
+    fn allows(&self, warning: &crate::Diagnostic) -> bool {
+        self.allowed.iter().any(|name| warning.name == Some(name))
     }
 
     /// Takes only one share of the inputs.

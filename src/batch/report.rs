@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::depfile::Rule;
 use super::run::Run;
 use crate::write::{Clash, Pending, Spelling, WriteError};
@@ -19,7 +21,7 @@ pub enum Event {
         /// How many there are, unless JSON Lines are still to be read.
         total: Option<usize>,
     },
-    /// An input was rendered with a warning.
+    /// An input was rendered with a warning. A place in the program is told of only once.
     Warning(Diagnostic),
     /// An input failed and wrote nothing. Failures come in the order of the inputs.
     Failure(Error),
@@ -77,6 +79,25 @@ impl<'d> Done<'d> {
     }
 }
 
+/// A kind of warning at a place in the program, which a run tells of only once.
+#[derive(PartialEq, Eq, Hash)]
+struct WarnedPlace {
+    name: Option<&'static str>,
+    place: Option<(String, usize, usize)>,
+    /// It stands in for the place of a warning that has none.
+    message: Option<String>,
+}
+
+impl WarnedPlace {
+    /// `None` if the warning is about its input alone.
+    fn of(warning: &Diagnostic) -> Option<Self> {
+        let is_of_setting = warning.input.is_none();
+        let place = warning.place_in_program().map(|at| (at.file.clone(), at.line, at.column));
+        let message = place.is_none().then(|| warning.message.clone());
+        (place.is_some() || is_of_setting).then_some(Self { name: warning.name, place, message })
+    }
+}
+
 /// The one place where results become final, input by input.
 pub(super) struct Report<'d, 'e> {
     run: &'d Run<'d>,
@@ -92,6 +113,7 @@ pub(super) struct Report<'d, 'e> {
     /// Every result, in a run that commits nothing until its end.
     deferred: Vec<Result<Outcome<'d>, WriteError>>,
     rules: Vec<Rule>,
+    warned: FxHashSet<WarnedPlace>,
     /// What has ended the run early, if anything.
     pub fatal: Option<WriteError>,
 }
@@ -108,6 +130,7 @@ impl<'d, 'e> Report<'d, 'e> {
             early_bytes: 0,
             deferred: Vec::new(),
             rules: Vec::new(),
+            warned: run.batch.program.warnings().iter().filter_map(WarnedPlace::of).collect(),
             fatal: None,
         }
     }
@@ -148,10 +171,11 @@ impl<'d, 'e> Report<'d, 'e> {
         }
         match result.and_then(Outcome::commit) {
             Ok(outcome) => {
-                outcome
-                    .warnings
-                    .into_iter()
-                    .for_each(|warning| (self.on_event)(Event::Warning(warning)));
+                for warning in outcome.warnings {
+                    if WarnedPlace::of(&warning).is_none_or(|place| self.warned.insert(place)) {
+                        (self.on_event)(Event::Warning(warning));
+                    }
+                }
                 self.rules.extend(outcome.rule);
             }
             Err(WriteError::Input(error)) => {

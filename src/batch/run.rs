@@ -4,6 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use torok_vm::Warning;
+
 use super::depfile::Depfile;
 use super::inputs::Inputs;
 use super::jobs::Jobs;
@@ -127,11 +129,10 @@ impl Batch {
         // Schedulers often count their tasks from 0.
         let is_own = numbers
             .any(|number| number == self.shard.number() || number + 1 == self.shard.number());
-        let warning = Diagnostic::warning(format!(
-            "`{}` will hold only shard {}",
-            archive.display(),
-            self.shard.number()
-        ));
+        let warning = Diagnostic::warning(
+            Warning::SharedArchive,
+            format!("`{}` will hold only shard {}", archive.display(), self.shard.number()),
+        );
         (!is_own).then(|| {
             warning.with_help(
                 "put the shard's number in the archive's name, so that no shard replaces another's",
@@ -139,7 +140,8 @@ impl Batch {
         })
     }
 
-    fn warn(&self, warnings: Vec<Diagnostic>, on_event: OnEvent<'_>) -> Result<(), Error> {
+    fn warn(&self, mut warnings: Vec<Diagnostic>, on_event: OnEvent<'_>) -> Result<(), Error> {
+        warnings.retain(|warning| !self.allows(warning));
         if self.denies_warnings && !warnings.is_empty() {
             return Err(Error::denied(&warnings));
         }

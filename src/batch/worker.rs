@@ -11,7 +11,7 @@ use super::run::Run;
 use super::turns::{StopOnPanic, Turns};
 use crate::input::{FileReader, filled_lines, input_name};
 use crate::write::{Destination, NameCheck, WriteError, Writer};
-use crate::{Error, Format, Input, Outputs, Runner};
+use crate::{Diagnostic, Error, Format, Input, Outputs, Runner};
 
 pub(super) struct Worker<'d> {
     runner: Runner,
@@ -116,10 +116,16 @@ impl<'d> Courier<'d> {
         folder: &Path,
         outputs: Outputs<'_>,
     ) -> Result<Outcome<'d>, WriteError> {
-        if self.run.batch.denies_warnings && !outputs.warnings().is_empty() {
-            return Err(Error::denied(outputs.warnings()).into());
+        let batch = self.run.batch;
+        let warnings = outputs.warnings().iter().filter(|warning| !batch.allows(warning));
+        let warnings: Vec<Diagnostic> = warnings.cloned().collect();
+        if batch.denies_warnings && !warnings.is_empty() {
+            return Err(Error::denied(&warnings).into());
         }
-        self.put(input, entry, folder, outputs).map_err(|error| error.for_input(input.name()))
+        match self.put(input, entry, folder, outputs) {
+            Ok(outcome) => Ok(Outcome { warnings, ..outcome }),
+            Err(error) => Err(error.for_input(input.name())),
+        }
     }
 
     fn put(
@@ -130,7 +136,7 @@ impl<'d> Courier<'d> {
         outputs: Outputs<'_>,
     ) -> Result<Outcome<'d>, WriteError> {
         let run = self.run;
-        let mut outcome = Outcome { warnings: outputs.warnings().to_vec(), ..Outcome::default() };
+        let mut outcome = Outcome::default();
         if let Some(depfile) = &run.depfile {
             outcome.rule =
                 depfile.rule(&self.targets(folder, outputs), input.path, outputs.included)?;

@@ -3,8 +3,10 @@
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 
+use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use serde_json::json;
+use torok_vm::Warning;
 
 use crate::{Diagnostic, Error, Label, Program, Severity};
 
@@ -17,6 +19,10 @@ pub(super) struct Messages {
     /// Treat warnings as errors
     #[arg(long, global = true, display_order = 100)]
     deny_warnings: bool,
+    /// Silence the warnings with this name, which each shows in brackets
+    #[arg(long, global = true, value_name = "NAME", value_delimiter = ',', display_order = 100)]
+    #[arg(value_parser = PossibleValuesParser::new(Warning::NAMES), hide_possible_values = true)]
+    allow: Vec<String>,
     /// How to print diagnostics on standard error
     #[arg(
         long,
@@ -76,6 +82,7 @@ pub(super) fn print(text: impl AsRef<[u8]>) -> Result<(), Failed> {
 pub(super) struct Console {
     quiet: bool,
     pub denies_warnings: bool,
+    pub allowed: Vec<String>,
     json: bool,
     is_terminal: bool,
     colored: bool,
@@ -89,6 +96,7 @@ impl Console {
         Self {
             quiet: messages.quiet,
             denies_warnings: messages.deny_warnings,
+            allowed: messages.allow.clone(),
             json: messages.message_format == MessageFormat::Json,
             is_terminal,
             colored,
@@ -105,7 +113,19 @@ impl Console {
         let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
     }
 
+    /// Whether a program is reading, which would want every message.
+    pub(super) fn is_json(&self) -> bool {
+        self.json
+    }
+
+    pub(super) fn allows(&self, diagnostic: &Diagnostic) -> bool {
+        self.allowed.iter().any(|name| diagnostic.name == Some(name))
+    }
+
     pub(super) fn diagnostic(&self, diagnostic: &Diagnostic) {
+        if self.allows(diagnostic) {
+            return;
+        }
         let mut diagnostic = diagnostic.clone();
         if self.denies_warnings {
             diagnostic.severity = Severity::Error;
@@ -135,7 +155,8 @@ impl Console {
     /// Prints `warnings`, and fails if they are denied.
     pub(super) fn warn(&self, warnings: &[Diagnostic]) -> Result<(), Failed> {
         warnings.iter().for_each(|warning| self.diagnostic(warning));
-        if self.denies_warnings && !warnings.is_empty() { Err(Failed::Reported) } else { Ok(()) }
+        let is_clean = warnings.iter().all(|warning| self.allows(warning));
+        if self.denies_warnings && !is_clean { Err(Failed::Reported) } else { Ok(()) }
     }
 }
 
@@ -147,6 +168,7 @@ fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
     let input = diagnostic.input.as_ref();
     json!({
         "severity": if diagnostic.severity == Severity::Warning { "warning" } else { "error" },
+        "name": diagnostic.name,
         "message": diagnostic.message,
         "file": first.map(|label| &label.file).or(input.map(|input| &input.file)),
         "line": first.map(|label| label.line).or(input.and_then(|input| input.line)),

@@ -46,7 +46,7 @@ pub(super) fn convert(args: ConvertArgs, console: &Console) -> Result<(), Failed
     let paths = if args.files.is_empty() { vec![PathBuf::from(STDIN)] } else { args.files };
     for path in paths {
         let outcome = convert_file(&program, &options, &path, style, &mut |mismatch| {
-            has_mismatch = true;
+            has_mismatch |= args.strict || !console.allows(&mismatch);
             console.diagnostic(&mismatch);
         });
         // A reader that has had enough does not excuse the mismatches found so far.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::console::{Failed, print};
+use super::console::{Console, Failed, print};
 use super::flags::Reading;
 use super::values::{assignment, format};
 use crate::expr::{Expr, Scope};
@@ -39,7 +39,7 @@ pub(super) struct EvalArgs {
     reading: Reading,
 }
 
-pub(super) fn eval(args: EvalArgs) -> Result<(), Failed> {
+pub(super) fn eval(args: EvalArgs, console: &Console) -> Result<(), Failed> {
     let expression = if args.from_ast {
         Expr::from_ast(&args.expression)
     } else {
@@ -52,13 +52,10 @@ pub(super) fn eval(args: EvalArgs) -> Result<(), Failed> {
             format!("{expression:?}\n")
         });
     }
-    let setting = |text: &String| {
-        serde_json::from_str(text).map_or_else(|_| Value::Text(text.clone()), from_json)
-    };
-    let scope = args
-        .settings
-        .iter()
-        .fold(Scope::new(), |scope, (name, text)| scope.with(name, setting(text)));
+    let mut scope = Scope::new();
+    for (name, text) in &args.settings {
+        scope = scope.with(name, setting(name, text)?);
+    }
     let schema = args.schema.map(Schema::open).transpose()?;
     let bytes = args.data.as_deref().map(read_file).transpose()?;
     let data = match args.data.as_deref().zip(bytes.as_deref()) {
@@ -71,7 +68,24 @@ pub(super) fn eval(args: EvalArgs) -> Result<(), Failed> {
         ),
         None => None,
     };
-    print(expression.query(&scope, data, schema.as_ref(), &args.reading.options())? + "\n")
+    let (text, warnings) =
+        expression.query(&scope, data, schema.as_ref(), &args.reading.options())?;
+    console.warn(&warnings)?;
+    print(text + "\n")
+}
+
+/// The value that `--set` gives: JSON, or else the text itself.
+fn setting(name: &str, text: &str) -> Result<Value, Error> {
+    let is_whole = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
+    match serde_json::from_str(text).map(from_json) {
+        Ok(Value::Float(x)) if is_whole && x != 0.0 => {
+            let error =
+                Error::new(format!("the value of `{name}` is out of range for a 64-bit int"));
+            Err(error
+                .help(format!("write `{text}.0` for a float, or put it in quotes as a string")))
+        }
+        value => Ok(value.unwrap_or_else(|_| Value::Text(text.to_owned()))),
+    }
 }
 
 fn format_of(path: &Path, has_schema: bool) -> Result<Format, Error> {

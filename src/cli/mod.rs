@@ -10,6 +10,7 @@ mod eval;
 mod flags;
 mod progress;
 mod render;
+mod repeats;
 mod signals;
 mod values;
 mod writing;
@@ -99,7 +100,7 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
         Command::Disasm(args) => describe::disasm(args, console),
         Command::Doc(args) => describe::schema(args, Schema::to_markdown),
         Command::Template(args) => describe::schema(args, Schema::to_blank_data),
-        Command::Eval(args) => eval::eval(args),
+        Command::Eval(args) => eval::eval(args, console),
         Command::Convert(args) => convert::convert(args, console),
         #[cfg(feature = "config")]
         Command::Config(args) => config::config(args, console),

@@ -5,6 +5,7 @@ use std::time::Instant;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::{Console, Failed, inputs};
+use super::repeats::Repeats;
 use crate::write::Destination;
 use crate::{Batch, Error, Event, Summary};
 
@@ -25,8 +26,12 @@ fn run(
 ) -> Result<Summary, Failed> {
     let above_bar = |print: &dyn Fn()| bar.map_or_else(print, |bar| bar.suspend(print));
     let batch = if console.denies_warnings { batch.deny_warnings() } else { batch };
+    let batch = console.allowed.iter().fold(batch, Batch::allow);
+    let mut repeats = Repeats::default();
     let summary = batch.run_into(instead, &mut |event| match (event, bar) {
-        (Event::Failure(error), _) => above_bar(&|| console.error(&error)),
+        (Event::Failure(error), _) if console.is_json() || repeats.should_show(&error) => {
+            above_bar(&|| console.error(&error))
+        }
         (Event::Warning(warning), _) => above_bar(&|| console.diagnostic(&warning)),
         (Event::Progress { done, total, .. }, Some(bar)) => {
             if let Some(total) = total.filter(|_| bar.length().is_none()) {
@@ -40,6 +45,7 @@ fn run(
     if let Some(bar) = bar {
         bar.finish_and_clear();
     }
+    repeats.counts().for_each(|count| console.error(&count));
     Ok(summary?)
 }
 

@@ -113,7 +113,9 @@ impl Config {
         let mut rendered = rendered.map_err(explain)?;
         let found = std::mem::take(&mut rendered.warnings);
         let mut warnings = locate_all(found, |source| Some(text_of(&rendered.files, source)));
-        warnings.iter_mut().for_each(|warning| warning.input = Some(input.name()));
+        // A warning with no place is about a setting, which all inputs share.
+        let placed = warnings.iter_mut().filter(|warning| !warning.labels.is_empty());
+        placed.for_each(|warning| warning.input = Some(input.name()));
         Ok(Self { rendered, warnings, variables, functions: settings.functions.clone() })
     }
 

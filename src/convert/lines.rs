@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use torok_compiler::tree::Body;
+use torok_vm::Warning;
 use torok_vm::converted::{Node, Step, Walker};
 use torok_vm::diagnostic::{self as raw, Span};
 use torok_vm::heap::Heap;
@@ -12,7 +13,7 @@ use torok_vm::print::Printer;
 use torok_vm::trap::Trap;
 
 use crate::input::{filled_lines, input_name};
-use crate::{Diagnostic, Engine, Error, Input, InputName, Options, Program, Severity, interp};
+use crate::{Diagnostic, Engine, Error, Input, InputName, Options, Program, interp};
 
 /// Text is handed on once there is this much.
 const FLUSH_BYTES: usize = 1 << 20;
@@ -132,8 +133,7 @@ impl Trees {
 #[cold]
 fn mismatch(error: &[u8], line: InputName) -> Diagnostic {
     Diagnostic {
-        severity: Severity::Warning,
         input: Some(line),
-        ..Diagnostic::error(String::from_utf8_lossy(error))
+        ..Diagnostic::warning(Warning::Mismatch, String::from_utf8_lossy(error))
     }
 }

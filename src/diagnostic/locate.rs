@@ -98,6 +98,7 @@ pub(crate) fn locate_with(
         } else {
             Severity::Warning
         },
+        name: if let raw::Severity::Warning(kind) = severity { Some(kind.name()) } else { None },
         message: shorten_quotations(message),
         labels: labels
             .into_iter()

@@ -5,7 +5,9 @@ mod render;
 
 use std::ops::Range;
 use std::path::Path;
+
 use std::{fmt, io};
+use torok_vm::Warning;
 
 pub(crate) use locate::{Text, locate_all, locate_with};
 
@@ -61,6 +63,8 @@ impl fmt::Display for InputName {
 pub struct Diagnostic {
     /// Error or warning.
     pub severity: Severity,
+    /// The name of its kind, if it is a warning or a denied one. It never changes.
+    pub name: Option<&'static str>,
     /// What is wrong.
     pub message: String,
     /// The places involved. The first is in the file to edit.
@@ -75,6 +79,7 @@ impl Diagnostic {
     pub(crate) fn error(message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Error,
+            name: None,
             message: message.into(),
             labels: Vec::new(),
             help: None,
@@ -82,8 +87,15 @@ impl Diagnostic {
         }
     }
 
-    pub(crate) fn warning(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(message) }
+    pub(crate) fn warning(kind: Warning, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, name: Some(kind.name()), ..Self::error(message) }
+    }
+
+    /// The first of its places that is not in its input, such as the line of the program.
+    pub(crate) fn place_in_program(&self) -> Option<&Label> {
+        let is_in_input =
+            |label: &&Label| self.input.as_ref().is_some_and(|input| input.file == label.file);
+        self.labels.iter().find(|label| !is_in_input(label))
     }
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {

@@ -36,11 +36,12 @@ impl Diagnostic {
             Severity::Error => ("error", Color::Red),
             Severity::Warning => ("warning", Color::Yellow),
         };
-        let message: String = self
+        let mut message: String = self
             .message
             .chars()
             .map(|c| if c.is_control() && c != '\n' && c != '\t' { '\u{fffd}' } else { c })
             .collect();
+        message.extend(self.name.map(|name| format!(" [{name}]")));
         let heading = format!("{}: ", kind.fg(colored.then_some(color)));
         if self.labels.is_empty() {
             let input = self.unnamed_input().map(|input| format!("{input}: ")).unwrap_or_default();

@@ -52,6 +52,8 @@ impl Origin {
 pub struct Compiled {
     pub(super) bytecode: Verified,
     pub(super) origin: Origin,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `torok eval` shows them"))]
+    pub(super) warnings: Vec<raw::Diagnostic>,
 }
 
 impl Compiled {
@@ -62,7 +64,7 @@ impl Compiled {
         let mut heap = Heap::new(&arena, "", &self.bytecode.program().pool);
         let root = scope.to_heap(&mut heap)?;
         let result = self
-            .run(&mut heap, root, Permissions::default())
+            .run(&mut heap, root, Permissions::default(), &mut Vec::new())
             .map_err(|found| self.origin.error(found, || None))?;
         Ok(Value::from_heap(&heap, result))
     }
@@ -72,11 +74,13 @@ impl Compiled {
         heap: &mut Heap<'_>,
         root: vm::Value,
         permissions: Permissions,
+        warnings: &mut Vec<raw::Diagnostic>,
     ) -> Result<vm::Value, Vec<raw::Diagnostic>> {
-        let result = Machine::default().run(&self.bytecode, heap, root, permissions);
-        result.map_err(|error| {
-            vec![error.locate(&self.bytecode, |span| self.origin.sources.quote(span))]
-        })
+        let quote = |span| self.origin.sources.quote(span);
+        let mut machine = Machine::default();
+        let result = machine.run(&self.bytecode, heap, root, permissions);
+        machine.take_warnings(&self.bytecode, quote, warnings);
+        result.map_err(|error| vec![error.locate(&self.bytecode, quote)])
     }
 }
 
@@ -125,9 +129,13 @@ impl Expr {
             schema.map(|schema| schema.layout.clone()),
             Body::Expression { variables, value },
         );
-        let analysis = Parsed::of_module(module).analyze(&origin.sources);
+        let mut parsed = Parsed::of_module(module);
+        if let Some(text) = &self.text {
+            parsed = parsed.written_as(text, SOURCE);
+        }
+        let analysis = parsed.analyze(&origin.sources);
         let bytecode = analysis.generate().map_err(|found| origin.error(found, || None))?;
-        Ok(Compiled { bytecode, origin })
+        Ok(Compiled { bytecode, origin, warnings: analysis.diagnostics().to_vec() })
     }
 
     /// Checks the expression and compiles it to bytecode.
@@ -165,6 +173,7 @@ impl Expr {
         if !found.is_empty() {
             return Err(origin.error(found, || None));
         }
+        let value = tree::mark_bare_calls(&value, &|name| functions.has(name));
         let module = Module::new(
             Dialect::Expression,
             None,

@@ -5,23 +5,24 @@ use torok_vm::heap::Heap;
 use torok_vm::load::Loader;
 use torok_vm::number::{FloatStyle, NUMBER_BYTES};
 use torok_vm::print::{Printer, scalar_text};
-use torok_vm::value as vm;
+use torok_vm::{Warning, diagnostic as raw, names, value as vm};
 
 use super::eval::unplaced;
 use super::{Expr, Scope};
 use crate::input::{decode, load_data};
-use crate::{Error, Input, Options, Schema, Value};
+use crate::{Diagnostic, Error, Input, Options, Schema, Value};
 
 impl Expr {
     /// Evaluates the expression on a data file, and prints the result as `torok eval` does: a
     /// scalar as its text, and a list or an object as JSON. `scope` hides the data's own names.
+    /// The warnings come with the text.
     pub(crate) fn query(
         &self,
         scope: &Scope,
         data: Option<Input<'_>>,
         schema: Option<&Schema>,
         options: &Options,
-    ) -> Result<String, Error> {
+    ) -> Result<(String, Vec<Diagnostic>), Error> {
         let as_constant =
             |(name, value): &(String, Value)| (name.clone(), Self::from(value.clone()).node);
         let constants = if data.is_some() {
@@ -44,14 +45,18 @@ impl Expr {
             }
         };
         let mut heap = Heap::new(&arena, text, &compiled.bytecode.program().pool);
+        let mut loader = Loader::default();
         let root = match data {
             Some(data) => {
-                load_data(&mut Loader::default(), &compiled.bytecode, &mut heap, data.format)
-                    .map_err(place)?
+                load_data(&mut loader, &compiled.bytecode, &mut heap, data.format).map_err(place)?
             }
             None => scope.to_heap(&mut heap)?,
         };
-        let result = compiled.run(&mut heap, root, options.permissions()).map_err(place)?;
+        let mut warnings =
+            [compiled.warnings.clone(), loader.warnings, self.unused(scope)].concat();
+        let result =
+            compiled.run(&mut heap, root, options.permissions(), &mut warnings).map_err(place)?;
+        let warnings = compiled.origin.error(warnings, || data.map(|data| data.text(text)));
 
         let mut printed = Vec::new();
         match scalar_text(&heap, result, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {
@@ -61,6 +66,19 @@ impl Expr {
                 .json(&heap, result)
                 .map_err(unplaced)?,
         }
-        Ok(String::from_utf8_lossy(&printed).into_owned())
+        Ok((String::from_utf8_lossy(&printed).into_owned(), warnings.diagnostics().to_vec()))
+    }
+
+    /// A warning for each of the variables in `scope` that the expression does not name.
+    fn unused(&self, scope: &Scope) -> Vec<raw::Diagnostic> {
+        let used: Vec<&str> = self.node.names().collect();
+        let is_used = |name: &str| used.contains(&name) || used.contains(&"root");
+        let warn = |(name, _): &(String, Value)| {
+            let message = format!("the expression never reads the variable `{name}`");
+            raw::Diagnostic::warning(Warning::UnusedSetting, message)
+                .help("leave it out")
+                .maybe_help(names::did_you_mean(name, used.iter().copied()))
+        };
+        scope.variables.iter().filter(|(name, _)| !is_used(name)).map(warn).collect()
     }
 }

@@ -1,9 +1,10 @@
 //! Calls to the function table and to the host.
 
-use torok_compiler::tree::Node;
+use torok_compiler::tree::{Node, Step};
 use torok_vm::functions::{Environment, Function, Param, UnitRule, Workspace};
 use torok_vm::heap::Heap;
 use torok_vm::trap::Trap;
+use torok_vm::watch::Watch;
 use torok_vm::{Dialect, value as vm};
 
 use super::render::Sink;
@@ -37,20 +38,93 @@ impl<'p> Interpreter<'p, '_, '_> {
         args: &'p [Node],
         scope: &Scope<'p>,
     ) -> Outcome<Value<'p>> {
-        let info = function.info();
         let mut operands = Vec::with_capacity(args.len());
         for arg in args {
             let operand = self.evaluate(arg, scope)?;
-            operands.push(match info.param {
-                Param::Text if self.dialect == Dialect::Transformer => {
-                    self.rendered(operand, arg, scope)?
-                }
-                Param::Opaque if !matches!(operand, Value::Text(_) | Value::Object(_)) => {
-                    Value::sequence(vec![Value::Null; operand.elements().len()])
-                }
-                _ => operand,
-            });
+            operands.push(self.prepared(function, operand, arg, scope)?);
         }
+        if self.job.module.schema.is_none() {
+            for (watch, position, other) in Node::watched_operands(function, args) {
+                self.watch(watch, &args[position], [&operands[position], &operands[other]]);
+            }
+        }
+        self.call_on(function, operands, node, scope)
+    }
+
+    /// `value.name`, which calls the function `name` if the value is a scalar.
+    pub(super) fn field_or_call(
+        &mut self,
+        node: &'p Node,
+        name: &'p str,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
+        let receiver = self.evaluate(&node.args()[0], scope)?;
+        let is_scalar = matches!(
+            receiver,
+            Value::Bool(_)
+                | Value::Int(_)
+                | Value::Float(_)
+                | Value::Numeral(_)
+                | Value::Text(_)
+                | Value::Quantity(_)
+        );
+        match (self.job.host.filter(|host| host.has(name)), Function::named(name)) {
+            (Some(host), _) if is_scalar => {
+                self.call_host_on(host, name, vec![receiver], node, scope)
+            }
+            (_, Some(function)) if is_scalar => {
+                let operand = self.prepared(function, receiver, node, scope)?;
+                self.call_on(function, vec![operand], node, scope)
+            }
+            _ => self.select(&receiver, Step::Field(name, node.span()), scope),
+        }
+    }
+
+    /// Notes a warning at `node` if `watch` finds something in the first of `values`.
+    pub(super) fn watch(&mut self, watch: Watch, node: &Node, values: [&Value<'p>; 2]) {
+        let before = self.heap.checkpoint();
+        // A watch looks at no more than a list's first element, so only that is copied.
+        let [value, other] = values.map(|value| match value {
+            Value::Sequence(items) => {
+                Value::sequence(items.iter().take(1).cloned().collect()).to_heap(self.heap)
+            }
+            Value::Object(_) => Ok(vm::Value::NULL),
+            _ => value.to_heap(self.heap),
+        });
+        if let (Ok(value), Ok(other)) = (value, other) {
+            self.findings.note(node.span(), || watch.check(self.heap, value, other));
+        }
+        self.heap.rewind(before);
+    }
+
+    /// The value of `arg`, as `function` takes it.
+    fn prepared(
+        &mut self,
+        function: Function,
+        operand: Value<'p>,
+        arg: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
+        Ok(match function.info().param {
+            Param::Text if self.dialect == Dialect::Transformer => {
+                self.rendered(operand, arg, scope)?
+            }
+            Param::Opaque if !matches!(operand, Value::Text(_) | Value::Object(_)) => {
+                Value::sequence(vec![Value::Null; operand.elements().len()])
+            }
+            _ => operand,
+        })
+    }
+
+    fn call_on(
+        &mut self,
+        function: Function,
+        operands: Vec<Value<'p>>,
+        node: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
+        let info = function.info();
+        let args = node.args();
         // An empty sum suits any unit, so even a plain one has a unit to settle.
         let needs_units = info.units != UnitRule::Ignore
             && (function == Function::Sum || operands.iter().any(has_units));
@@ -104,14 +178,23 @@ impl<'p> Interpreter<'p, '_, '_> {
         scope: &Scope<'p>,
     ) -> Outcome<Value<'p>> {
         let operands = self.evaluate_all(node.args(), scope)?;
+        self.call_host_on(host, node.function(), operands, node, scope)
+    }
+
+    fn call_host_on(
+        &mut self,
+        host: &Functions,
+        name: &str,
+        operands: Vec<Value<'p>>,
+        node: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
         let result = self.through_heap(&operands, |heap, _, operands| {
             let operands: Vec<crate::Value> =
                 operands.iter().map(|&operand| crate::Value::from_heap(heap, operand)).collect();
-            let result = host.call(node.function(), &operands, &[]);
+            let result = host.call(name, &operands, &[]);
             result
-                .map_err(|error| {
-                    Trap::new(format!("`{}` failed: {}", node.function(), error.message()))
-                })?
+                .map_err(|error| Trap::new(format!("`{name}` failed: {}", error.message())))?
                 .to_heap(heap)
         });
         result.map_err(|trap| self.trap(trap, node, &[], scope))

@@ -5,6 +5,8 @@ use torok_vm::bytecode::Failure;
 use torok_vm::machine::Splice;
 use torok_vm::output_name::{made_twice, normalize_name};
 
+use torok_vm::watch::Watch;
+
 use super::render::Sink;
 use super::scope::{Role, Scope};
 use super::{Interpreter, Outcome, Value};
@@ -29,9 +31,9 @@ impl<'p> Interpreter<'p, '_, '_> {
                     scope,
                 ));
             }
-            Declaration::Bind { name, value, .. } => {
-                let value = self.evaluate(value, scope)?;
-                scope.bind(name, value);
+            Declaration::Bind { name, value: node, .. } => {
+                let value = self.evaluate(node, scope)?;
+                self.bind(name, value, node, scope);
             }
             Declaration::Write { file, value } => {
                 let Value::File(number, _) = self.evaluate(file, scope)? else {
@@ -71,7 +73,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                 }
             }
             Declaration::Template { name, body, executable, optional } => {
-                self.current_file = self.open_numbered(name, *executable, name, scope)?.0;
+                self.current_file = self.open_source(name, *executable, scope)?;
                 self.files[self.current_file].optional |= optional;
                 if !optional {
                     self.claim(self.current_file, name, scope)?;
@@ -79,13 +81,26 @@ impl<'p> Interpreter<'p, '_, '_> {
                 self.write(body, scope, &mut Sink::CurrentFile)?;
             }
             Declaration::Copy { name, source, executable } => {
-                let (number, _) = self.open_numbered(name, *executable, name, scope)?;
+                let number = self.open_source(name, *executable, scope)?;
                 self.claim(number, name, scope)?;
                 let file = &mut self.files[number];
                 file.copy = Some(Splice { source: *source, offset: file.bytes.len() });
             }
         }
         Ok(())
+    }
+
+    /// Opens the output of a template folder's source, which is called `name`.
+    fn open_source(
+        &mut self,
+        name: &'p Node,
+        executable: bool,
+        scope: &Scope<'p>,
+    ) -> Outcome<usize> {
+        let (number, path) = self.open_numbered(name, executable, name, scope)?;
+        let path = Value::text(&path);
+        self.watch(Watch::EmptyPathPart, name, [&path, &path]);
+        Ok(number)
     }
 
     /// Notes that a source of a template folder, which is called `name`, makes the file with this

@@ -6,6 +6,7 @@ use torok_compiler::tree::{Form, Head, Literal, Node, descend};
 use torok_vm::bytecode::{Pass, Test};
 use torok_vm::functions::{Function, Measure};
 use torok_vm::heap::push_element;
+use torok_vm::watch::Watch;
 use torok_vm::{Dialect, machine, value as vm};
 
 use super::render::Sink;
@@ -44,7 +45,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                 let mut results = Vec::new();
                 for element in self.evaluate(sequence, scope)?.elements() {
                     let mut inner = scope.clone();
-                    inner.bind(variable, element.clone());
+                    self.bind(variable, element.clone(), sequence, &mut inner);
                     let result = self.evaluate(body, &inner)?;
                     push_element(&mut results, result)
                         .map_err(|trap| self.trap(trap, node, &[], scope))?;
@@ -94,8 +95,8 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             Form::Call(Function::Default, [first, second]) => {
                 match self.possibly_missing(first, scope)? {
-                    first if first.is_empty() => self.evaluate(second, scope)?,
-                    first => first,
+                    value if value.is_empty() => self.default(first, second, scope)?,
+                    value => value,
                 }
             }
             Form::Call(Function::Filled, [operand]) => {
@@ -113,6 +114,7 @@ impl<'p> Interpreter<'p, '_, '_> {
             Form::Call(Function::Or | Function::Either, operands) => {
                 Value::Bool(self.any_is(true, operands, scope)?)
             }
+            Form::FieldOrCall { name, .. } => self.field_or_call(node, name, scope)?,
             Form::Call(function, args) => self.call(function, node, args, scope)?,
             Form::HostCall(..) | Form::Malformed | Form::Missing => {
                 return Err(self.error(
@@ -200,7 +202,12 @@ impl<'p> Interpreter<'p, '_, '_> {
         match value.unwrap_variant() {
             Value::Bool(truth) => Ok(truth),
             Value::Object(object) if self.dialect == Dialect::Template => Ok(!object.is_empty()),
-            value if self.dialect == Dialect::Template => Ok(!value.is_empty()),
+            value if self.dialect == Dialect::Template => {
+                if self.job.module.schema.is_none() && condition.literal().is_none() {
+                    self.watch(Watch::Condition, condition, [&value, &Value::Nothing]);
+                }
+                Ok(!value.is_empty())
+            }
             value => {
                 let truth = self.through_heap(&[value], |heap, _, value| {
                     machine::test(heap, value[0], Test::True).map(vm::Value::bool)

@@ -7,6 +7,7 @@
 
 mod calls;
 mod declarations;
+mod declared;
 mod evaluate;
 mod pattern;
 mod render;
@@ -16,6 +17,8 @@ mod select;
 mod transfer;
 mod units;
 mod value;
+
+use std::sync::LazyLock;
 
 use indexmap::IndexMap;
 pub(crate) use pattern::convert;
@@ -27,13 +30,17 @@ use torok_vm::diagnostic::{Diagnostic, Span};
 use torok_vm::functions::Workspace;
 use torok_vm::heap::Heap;
 use torok_vm::machine::{Permissions, Splice};
+use torok_vm::schema::Schema;
 use torok_vm::trap::Trap;
 use torok_vm::units::Unit;
+use torok_vm::watch::Findings;
 use torok_vm::{Dialect, value as vm};
 pub(crate) use value::Value;
 
 use crate::host::Functions;
 use crate::output::OwnedFile;
+
+static NO_SCHEMA: LazyLock<Schema> = LazyLock::new(Schema::default);
 
 type Outcome<T> = Result<T, Box<Diagnostic>>;
 
@@ -60,6 +67,8 @@ struct OpenFile {
 struct Interpreter<'p, 'h, 'a> {
     job: Job<'p>,
     dialect: Dialect,
+    /// It is empty if the program has none.
+    schema: &'p Schema,
     /// Where functions find their arguments and leave their results.
     heap: &'h mut Heap<'a>,
     workspace: Workspace,
@@ -71,6 +80,7 @@ struct Interpreter<'p, 'h, 'a> {
     produced: usize,
     /// How many rules are being rendered inside one another.
     depth: usize,
+    findings: Findings<Span>,
 }
 
 impl<'p> Job<'p> {
@@ -78,6 +88,7 @@ impl<'p> Job<'p> {
         Interpreter {
             job: self,
             dialect: self.module.dialect,
+            schema: self.module.schema.as_ref().unwrap_or(&NO_SCHEMA),
             heap,
             workspace: Workspace::default(),
             units: FxHashMap::default(),
@@ -85,14 +96,23 @@ impl<'p> Job<'p> {
             current_file: 0,
             produced: 0,
             depth: 0,
+            findings: Findings::default(),
         }
     }
 
-    /// Runs a program that writes files.
-    pub(crate) fn render(self, heap: &mut Heap<'_>, root: Value<'p>) -> Outcome<Vec<OwnedFile>> {
+    /// Runs a program that writes files, and adds what it warns of to `warnings`.
+    pub(crate) fn render(
+        self,
+        heap: &mut Heap<'_>,
+        root: Value<'p>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Outcome<Vec<OwnedFile>> {
         let mut interpreter = self.start(heap);
         if let Body::Declarations(declarations) = &self.module.body {
             interpreter.declarations(declarations, &mut Scope::at_root(root))?;
+        }
+        for (span, finding) in interpreter.findings.drain() {
+            warnings.push(finding.locate(span, self.sources.quote(span)));
         }
         let is_blank = |file: &OpenFile| file.copy.is_none() && file.bytes.trim_ascii().is_empty();
         let kept =

@@ -66,7 +66,7 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             Form::Call(Function::Vjoin, [items]) => self.join("\n", items, scope, sink),
             Form::Loop { sequence, body, key } => {
-                self.section_loop(sequence, body, key, scope, sink)
+                self.section_loop(node, sequence, body, key, scope, sink)
             }
             Form::File { name, body } => {
                 let file = self.open_numbered(name, false, node, scope)?.0;
@@ -107,6 +107,7 @@ impl<'p> Interpreter<'p, '_, '_> {
 
     fn section_loop(
         &mut self,
+        node: &'p Node,
         sequence: &'p Node,
         body: &'p Node,
         key_name: Option<&'p str>,
@@ -114,6 +115,11 @@ impl<'p> Interpreter<'p, '_, '_> {
         sink: &mut Sink<'_>,
     ) -> Outcome<()> {
         let sequence = self.evaluate(sequence, scope)?.unwrap_variant();
+        if self.job.module.schema.is_none()
+            && let Some((key, watch)) = node.key_taken_for_element()
+        {
+            self.watch(watch, key, [&sequence, &Value::Nothing]);
+        }
         let passes: Vec<(Value<'p>, &Value<'p>)> = match sequence.entries() {
             Some(entries) => {
                 entries.into_iter().map(|(key, element)| (Value::text(key), element)).collect()

@@ -6,6 +6,7 @@ use torok_vm::Dialect;
 use torok_vm::diagnostic::Span;
 
 use super::Value;
+use super::declared::Shape;
 
 /// The root, or a value that a rule, `in`, a filter or a template's loop has entered.
 #[derive(Clone)]
@@ -27,7 +28,9 @@ pub(super) struct Variable<'p> {
     pub value: Value<'p>,
     /// The level that it was bound in. It hides that level's fields, and later levels' fields hide
     /// it.
-    level: usize,
+    pub level: usize,
+    /// If the value is empty, what it would have been.
+    pub shapes: Vec<Shape<'p>>,
 }
 
 #[derive(Clone)]
@@ -75,8 +78,12 @@ impl<'p> Scope<'p> {
     }
 
     pub(super) fn bind(&mut self, name: &'p str, value: Value<'p>) {
+        self.bind_shaped(name, value, Vec::new());
+    }
+
+    pub(super) fn bind_shaped(&mut self, name: &'p str, value: Value<'p>, shapes: Vec<Shape<'p>>) {
         let level = self.innermost();
-        Rc::make_mut(&mut self.variables).push(Variable { name, value, level });
+        Rc::make_mut(&mut self.variables).push(Variable { name, value, level, shapes });
     }
 
     pub(super) fn variable(&self, name: &str) -> Option<&Variable<'p>> {
@@ -112,7 +119,7 @@ impl<'p> Scope<'p> {
         variable.map(|variable| variable.value.clone()).or_else(|| self.built_in(name)).or(absent)
     }
 
-    fn built_in(&self, name: &str) -> Option<Value<'p>> {
+    pub(super) fn built_in(&self, name: &str) -> Option<Value<'p>> {
         let is_plain = !matches!(
             self.context(),
             Value::Block(_) | Value::Union(_) | Value::Variant(_) | Value::File(..)

@@ -6,7 +6,7 @@ use torok_compiler::tree::Node;
 use torok_vm::functions::{Function, Measure, UnitPlan};
 use torok_vm::machine;
 use torok_vm::trap::Trap;
-use torok_vm::units::Conversion;
+use torok_vm::units::{Conversion, Unit};
 
 use super::scope::Scope;
 use super::{Interpreter, Outcome, Value};
@@ -95,15 +95,51 @@ impl<'p> Interpreter<'p, '_, '_> {
             .map(|(index, operand)| self.in_one_unit(operand, index));
         let (operands, measures): (Vec<_>, Vec<_>) = in_one_unit.collect::<Result<_, _>>()?;
         let plan = UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_int))?;
-        let operands = operands
-            .into_iter()
-            .zip(plan.operands)
-            .map(|(operand, conversion)| self.converted(operand, conversion));
-        let operands = operands.collect::<Result<Vec<_>, _>>()?;
-        let result = self
-            .apply(function, &operands)
-            .and_then(|result| self.converted(result, plan.after))?;
+        let mut call_after = |conversions: Vec<Option<Conversion>>| {
+            let converted = |(operand, conversion)| self.converted(operand, conversion);
+            let operands = operands.iter().cloned().zip(conversions).map(converted);
+            let operands = operands.collect::<Result<Vec<_>, _>>()?;
+            self.apply(function, &operands)
+        };
+        let mut result = call_after(plan.operands)?;
+        if let (Some(mirror), &Value::Bool(holds)) = (plan.mirror, &result)
+            && holds != function.accepts_equal()
+        {
+            result = call_after(mirror)?;
+        }
+        let result = self.converted(result, plan.after)?;
         Ok(if plan.result == Measure::PLAIN { result } else { measured(result, plan.result) })
+    }
+
+    /// The right side of `left ?? default`, in the left side's unit.
+    pub(super) fn default(
+        &mut self,
+        left: &'p Node,
+        default: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<Value<'p>> {
+        let value = self.evaluate(default, scope)?;
+        match has_units(&value).then(|| self.declared_unit(left, scope)).flatten() {
+            Some(unit) => {
+                self.quantities_in(value, unit).map_err(|trap| self.trap(trap, default, &[], scope))
+            }
+            None => Ok(value),
+        }
+    }
+
+    fn quantities_in(&mut self, value: Value<'p>, unit: Unit) -> Result<Value<'p>, Trap> {
+        match &value {
+            Value::Quantity(quantity) if quantity.1 != Measure::Any => {
+                let number =
+                    self.converted(quantity.0.clone(), quantity.1.conversion_to(unit, 0)?)?;
+                Ok(measured(number, Measure::In(unit)))
+            }
+            Value::Sequence(items) => {
+                let converted = items.iter().map(|item| self.quantities_in(item.clone(), unit));
+                Ok(Value::sequence(converted.collect::<Result<_, _>>()?))
+            }
+            _ => Ok(value),
+        }
     }
 
     /// `convert[unit](value)`.

@@ -100,7 +100,8 @@ impl Program {
 
     /// A program that only checks its inputs against `schema`. It makes no outputs.
     pub fn from_schema(schema: &Schema) -> Result<Self, Error> {
-        Self::compile(Origin::validator(schema)?)
+        let compiled = Compiled::new(Origin::validator(schema)?)?;
+        Ok(Self(Arc::new(Compiled { warnings: Vec::new(), ..compiled })))
     }
 
     /// Compiles a tree pattern with its `atoms`, each a name and a pattern. The last definition of

@@ -35,6 +35,8 @@ pub struct Loaded<'r> {
     /// The heap as loading left it.
     pub(super) loaded: Checkpoint,
     pub(super) data: Data<'r>,
+    /// What loading has warned of.
+    pub(super) data_warnings: &'r [raw::Diagnostic],
     pub(super) options: &'r Options,
     pub(super) results: &'r mut Results,
 }
@@ -71,7 +73,7 @@ impl Results {
         Outputs::new(
             self.files(),
             program.copies(),
-            config.map_or(&self.warnings, Config::warnings),
+            &self.warnings,
             config.map_or(&[], Config::included),
         )
     }
@@ -175,18 +177,28 @@ impl<'r> Loaded<'r> {
         Ok(())
     }
 
+    /// Places the warnings of the config, of loading, and those `of_run`.
+    #[cold]
+    fn gather_warnings(&mut self, of_run: Vec<raw::Diagnostic>) {
+        let found = self.data_warnings.iter().cloned().chain(of_run).collect();
+        let placed = failure(self.program, self.input, self.config, self.heap.input(), found);
+        let of_config = self.config.map_or(&[][..], Config::warnings);
+        self.results.warnings = [of_config, placed.diagnostics()].concat();
+    }
+
     fn run(&mut self) -> Result<(), Error> {
         let program = self.program;
         let bytecode = self.program.bytecode();
         let permissions = self.options.permissions();
         self.results.is_in_machine = matches!(self.data, Data::Arena(_));
+        let mut warnings = Vec::new();
+        let quote = |span| program.sources().quote(span);
         let outcome = match &self.data {
             Data::Lines => return self.convert(),
             Data::Arena(root) => {
                 let result = self.results.machine.run(bytecode, &mut self.heap, *root, permissions);
-                result
-                    .map(drop)
-                    .map_err(|error| error.locate(bytecode, |span| program.sources().quote(span)))
+                self.results.machine.take_warnings(bytecode, quote, &mut warnings);
+                result.map(drop).map_err(|error| error.locate(bytecode, quote))
             }
             Data::Tree(root) => {
                 let job = interp::Job {
@@ -195,7 +207,7 @@ impl<'r> Loaded<'r> {
                     permissions,
                     host: None,
                 };
-                job.render(&mut self.heap, root.clone())
+                job.render(&mut self.heap, root.clone(), &mut warnings)
                     .map(|files| self.results.owned = files)
                     .map_err(|error| *error)
             }
@@ -203,6 +215,10 @@ impl<'r> Loaded<'r> {
         outcome.map_err(|error| {
             failure(program, self.input, self.config, self.heap.input(), vec![error])
         })?;
+        self.results.warnings.clear();
+        if self.config.is_some() || !warnings.is_empty() || !self.data_warnings.is_empty() {
+            self.gather_warnings(warnings);
+        }
         if program.is_template() {
             self.results
                 .settle_copies(program)

@@ -10,6 +10,7 @@ pub use loaded::Loaded;
 use loaded::{Data, Results, failure};
 use torok_vm::heap::Heap;
 use torok_vm::load::Loader;
+use torok_vm::watch::check_names;
 
 use crate::config::Config;
 use crate::input::{decode, load_data};
@@ -97,6 +98,7 @@ impl Runner {
                 None => load_data(loader, bytecode, &mut heap, input.format),
             };
             let root = root.map_err(|found| failure(program, input, config, text, found))?;
+            check_names(&bytecode.program().watched_names, &heap, root, &mut loader.warnings);
             match options.engine {
                 Engine::Vm => Data::Arena(root),
                 Engine::Interpreter => {
@@ -111,6 +113,7 @@ impl Runner {
             loaded: heap.checkpoint(),
             heap,
             data,
+            data_warnings: &loader.warnings,
             options,
             results,
         })

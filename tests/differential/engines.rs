@@ -92,11 +92,15 @@ pub(crate) fn compare(source: &Source, inputs: &[(String, String)], seed: u64) -
             ("the VM, on JSON read as YAML", program, Input::new(json, Format::Yaml)),
         ] {
             let actual = render(program, Engine::Vm, input);
-            assert!(
-                agree(source, &expected, &actual),
-                "{}\nthe interpreter: {expected:#?}\n{route}: {actual:#?}",
-                describe(blok)
-            );
+            if !agree(source, &expected, &actual) {
+                let report = format!(
+                    "{}\nthe interpreter: {expected:#?}\n{route}: {actual:#?}",
+                    describe(blok)
+                );
+                assert!(expected.is_err() && actual.is_err(), "{report}");
+                tally.other_errors.push(report);
+                break;
+            }
         }
         match expected {
             Ok(_) => tally.rendered += 1,
@@ -107,12 +111,14 @@ pub(crate) fn compare(source: &Source, inputs: &[(String, String)], seed: u64) -
 }
 
 /// How many inputs had each kind of outcome.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Tally {
     pub rendered: usize,
     pub failed: usize,
     /// The compiler refused the program, and the interpreter failed on it.
     pub refused: usize,
+    /// A report on each input that failed in both engines, with different errors.
+    pub other_errors: Vec<String>,
 }
 
 impl std::iter::Sum for Tally {
@@ -121,6 +127,7 @@ impl std::iter::Sum for Tally {
             rendered: sum.rendered + tally.rendered,
             failed: sum.failed + tally.failed,
             refused: sum.refused + tally.refused,
+            other_errors: sum.other_errors.into_iter().chain(tally.other_errors).collect(),
         })
     }
 }

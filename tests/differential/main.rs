@@ -44,11 +44,19 @@ fn case_count() -> usize {
 
 fn check_many(language: Language) {
     let cases = case_count();
-    let tally: Tally = (0..cases as u64).map(|seed| check(language, seed)).sum();
-    println!("{cases} programs: {tally:?}");
+    let Tally { rendered, failed, refused, other_errors } =
+        (0..cases as u64).map(|seed| check(language, seed)).sum();
+    println!(
+        "{cases} programs: {rendered} inputs rendered, {refused} belong to refused programs, and \
+         {failed} failed, {} of them with different errors",
+        other_errors.len()
+    );
     let total = cases * INPUTS_PER_PROGRAM;
-    assert!(tally.rendered > total / 3, "too few inputs render: {tally:?}");
-    assert!(tally.failed > total / 100, "too few inputs fail: {tally:?}");
+    assert!(rendered > total / 3 && failed > total / 100, "both outcomes must be tested");
+    // The VM prints a list's elements as it finds them, and knows some types before it counts
+    // values. So where an input has two errors, each engine may meet another first. That is rare,
+    // and the usual number of cases allows for none.
+    assert!(other_errors.len() <= failed / 1000, "{}", other_errors[0]);
 }
 
 #[test]

@@ -49,5 +49,6 @@ fn rules_at_the_depth_limit() {
     // There are few shapes of ring, and each run is long.
     let cases = 40;
     let tally: Tally = (0..cases as u64).map(check).sum();
+    assert_eq!(tally.other_errors, [""; 0]);
     assert_eq!((tally.rendered, tally.failed), (cases, cases));
 }

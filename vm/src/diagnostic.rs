@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::limits;
+use crate::{Warning, limits};
 
 /// One of a program's source files, or the data file being rendered.
 #[derive(
@@ -79,7 +79,7 @@ pub enum Severity {
     /// The program or input cannot be used.
     Error,
     /// Probably a mistake, but the work goes on.
-    Warning,
+    Warning(Warning),
 }
 
 /// A message about some places in some files. The first label is the place to edit.
@@ -102,8 +102,13 @@ impl Diagnostic {
     }
 
     /// A warning with no place yet.
-    pub fn warning(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(message) }
+    pub fn warning(kind: Warning, message: impl Into<String>) -> Self {
+        Self::error(message).into_warning(kind)
+    }
+
+    /// The same message, as a warning.
+    pub fn into_warning(self, kind: Warning) -> Self {
+        Self { severity: Severity::Warning(kind), ..self }
     }
 
     /// The place to edit, if it has one.

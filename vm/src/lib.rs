@@ -23,6 +23,9 @@ mod stack;
 pub mod trap;
 pub mod units;
 pub mod value;
+mod warning;
+pub mod watch;
 
 pub use dialect::Dialect;
 pub use stack::descend;
+pub use warning::Warning;

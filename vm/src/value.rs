@@ -59,6 +59,18 @@ impl Value {
     /// How many rule marks fit in one cell.
     pub const MARKS_PER_CELL: u8 = 48;
 
+    /// Whether it is a string.
+    #[inline(always)]
+    pub(crate) fn is_text(self) -> bool {
+        (tag::INPUT_TEXT..=tag::LONG_TEXT).contains(&self.tag())
+    }
+
+    /// Whether it is a list.
+    #[inline(always)]
+    pub(crate) fn is_list(self) -> bool {
+        matches!(self.tag(), tag::LIST | tag::LONG_LIST)
+    }
+
     #[inline]
     pub(crate) const fn pack(tag: u16, aux: u16, index: u32) -> Self {
         Self((tag as u64) << 48 | (aux as u64) << 32 | index as u64)

@@ -36,6 +36,20 @@ pub(super) fn call<'m>(
     cx.builder.compute(returns, Expression::Call { function, operands, spans: spans(args) })
 }
 
+/// Watches for schemaless text that looks like a number among a call's `operands`.
+pub(super) fn watch(cx: &mut Context<'_>, function: Function, operands: &[Value], args: &[Node]) {
+    if !cx.types.schema.records.is_empty() || operands.iter().any(|value| value.ty == Ty::NEVER) {
+        return;
+    }
+    for (watch, position, other) in Node::watched_operands(function, args) {
+        let is_plain =
+            cx.types.is_plain(operands[position].ty) && cx.types.is_plain(operands[other].ty);
+        if is_plain && !matches!(operands[position].ty, Ty::INT | Ty::FLOAT | Ty::BOOL) {
+            cx.watch(watch, args[position].span(), &operands[position], &operands[other]);
+        }
+    }
+}
+
 pub(super) fn spans(args: &[Node]) -> Vec<Span> {
     args.iter().map(Node::span).collect()
 }

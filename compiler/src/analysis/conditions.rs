@@ -85,6 +85,7 @@ fn by_form<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope) {
 
 fn compare<'m>(cx: &mut Context<'m>, function: Function, args: &'m [Node], scope: Scope) {
     let mut operands = [values::value(cx, &args[0], scope), values::value(cx, &args[1], scope)];
+    calls::watch(cx, function, &operands, args);
     let needs_preparing =
         |operand: &Value| !cx.types.is_plain(operand.ty) || cx.types.has_quantities(operand.ty);
     if let Some(number) = in_unit_of(cx, operands[0].ty, &operands[1]) {
@@ -105,8 +106,15 @@ fn in_unit_of(cx: &Context<'_>, ty: Ty, constant: &Value) -> Option<Value> {
     match (&*cx.types.get(ty), &*cx.types.get(constant.ty)) {
         (&Type::Maybe(inner), _) => in_unit_of(cx, inner, constant),
         (&Type::Quantity(Measure::In(to)), &Type::Quantity(Measure::In(from))) => {
-            let converted = Conversion::between(from, to)?.apply(x).ok()?;
-            Some(Value::literal(Literal::Float(converted)))
+            let Some(conversion) = Measure::In(from).conversion_to(to, 0).ok()? else {
+                return Some(Value::literal(Literal::Float(x)));
+            };
+            // Comparing in one unit is enough if no neighbour equals the constant in the other.
+            let converted = conversion.apply(x).ok()?;
+            let back = Conversion::between(to, from)?;
+            let below = back.apply(converted.next_down()).ok()?;
+            let above = back.apply(converted.next_up()).ok()?;
+            (below < x && x < above).then(|| Value::literal(Literal::Float(converted)))
         }
         _ => None,
     }

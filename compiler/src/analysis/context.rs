@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use torok_vm::bytecode::{Failure, RoutineId};
 use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::trap::Trap;
+use torok_vm::watch::Watch;
 use torok_vm::{Dialect, descend};
 
 use super::names::Lookups;
@@ -13,7 +14,7 @@ use super::tables::Tables;
 use super::{Semantics, flow, search};
 use crate::sources::Sources;
 use crate::tree::Module;
-use crate::typed::{BlockId, Builder, FailureId, Local, Purpose, Routine, Value};
+use crate::typed::{BlockId, Builder, FailureId, Local, Purpose, Routine, Statement, Value};
 use crate::types::Types;
 
 /// Beyond this many statements or types, analysis gives up.
@@ -133,6 +134,12 @@ impl<'m> Context<'m> {
     /// The diagnostic that the machine would give for `trap` here.
     pub(super) fn describe(&self, trap: Trap, operands: &[Span]) -> Diagnostic {
         trap.locate(self.span(), operands, |span| self.sources.quote(span))
+    }
+
+    /// Looks for a warning in `value`, which stands at `span`, while the program runs.
+    pub(super) fn watch(&mut self, watch: Watch, span: Span, value: &Value, other: &Value) {
+        let statement = Statement::Watch { watch, value: value.clone(), other: other.clone() };
+        self.at(span, |cx| cx.builder.add(statement));
     }
 
     /// Fails the input here. That is the data's doing, so nothing is reported now.

@@ -2,6 +2,7 @@
 
 use torok_vm::bytecode::Failure;
 use torok_vm::diagnostic::Span;
+use torok_vm::watch::Watch;
 
 use super::cases::{cases, when};
 use super::context::Context;
@@ -52,7 +53,11 @@ fn output<'m>(
     fill: impl FnOnce(&mut Context<'m>, Local),
 ) {
     cx.scoped(|cx| {
-        let file = values::open(cx, name, executable, scope);
+        let path = text::string(cx, name, scope);
+        if path.constant().is_none() {
+            cx.watch(Watch::EmptyPathPart, name.span(), &path, &path);
+        }
+        let file = values::open_named(cx, path, executable);
         let body = cx.block(|cx| fill(cx, file));
         cx.builder.add(Statement::Redirect { file, body });
     });

@@ -20,8 +20,12 @@ pub(super) fn for_section<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope
         cx.tables.note_definition(span, Definition::Variable(span));
     }
     let sequence = values::value(cx, sequence, scope);
+    let doubt = node.key_taken_for_element().filter(|_| cx.types.schema.records.is_empty());
     cases(cx, &sequence, &mut |cx, case| {
         let case = payload_of(cx, case);
+        if let Some((key, watch)) = doubt.filter(|_| case.ty == Ty::DATA) {
+            cx.watch(watch, key.span(), &case, &case);
+        }
         let (values, keys) = entries(cx, case);
         repeat(cx, &values, None, |cx, element, ty| {
             let role = Role::Loop { element, keys, key: key.clone() };

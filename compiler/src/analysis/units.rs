@@ -5,16 +5,19 @@
 //! added to a mass. Which of the two an optional field has is known only at run time, so an
 //! operation is analysed once for each measure that its operands can have.
 
+use std::slice;
+
+use indexmap::IndexSet;
 use torok_vm::bytecode::Test;
 use torok_vm::diagnostic::Span;
-use torok_vm::functions::{Function, Measure, Param, UnitPlan};
+use torok_vm::functions::{Function, Measure, Param, UnitPlan, UnitRule};
 use torok_vm::units::{Conversion, Unit};
 
 use super::calls::{plain, spans};
-use super::cases::{cases, choose, either};
+use super::cases::{cases, choose, either, map_cases};
 use super::context::Context;
 use super::scope::Scope;
-use super::sequences::{collect, each_leaf};
+use super::sequences::{collect, each_element, each_leaf};
 use crate::tree::{Literal, Node};
 use crate::typed::{Condition, Expression, Statement, Value};
 use crate::types::{Ty, Type, Types};
@@ -31,21 +34,23 @@ pub(super) fn may_have_units(types: &Types, ty: Ty) -> bool {
     types.has_quantities(ty) || (!types.is_plain(ty) && types.leaves(ty).into_iter().any(has_unit))
 }
 
-/// Whether the first element of `sequence` that has a unit passes `test`. With none, it is
+/// Whether the first element of `sequences` that has a unit passes `test`. With none, it is
 /// `if_none`.
 fn first_unit(
     cx: &mut Context<'_>,
-    sequence: &Value,
+    sequences: &[Value],
     test: impl Fn(Measure) -> bool,
     if_none: bool,
 ) -> Condition {
     Condition::Block(cx.block(|cx| {
-        each_leaf(cx, sequence, &mut |cx, leaf| {
-            let measure = cx.types.measure_of(leaf.ty);
-            if measure != Measure::Any {
-                cx.builder.add(Statement::Answer(Condition::Known(test(measure))));
-            }
-        });
+        for sequence in sequences {
+            each_leaf(cx, sequence, &mut |cx, leaf| {
+                let measure = cx.types.measure_of(leaf.ty);
+                if measure != Measure::Any {
+                    cx.builder.add(Statement::Answer(Condition::Known(test(measure))));
+                }
+            });
+        }
         cx.builder.add(Statement::Answer(Condition::Known(if_none)));
     }))
 }
@@ -76,7 +81,7 @@ fn by_measure<'m>(
                 then(cx, Measured { value, measure });
             })
         };
-        let is_empty = first_unit(cx, &case, |_| false, true);
+        let is_empty = first_unit(cx, slice::from_ref(&case), |_| false, true);
         // Only a schemaless or optional operand is usually empty, and that is no mistake of the
         // program's.
         let mistakes = cx.mistakes.len();
@@ -85,7 +90,10 @@ fn by_measure<'m>(
         let Some(last) = measures.pop() else { return cx.builder.add(Statement::Scope(if_empty)) };
         let mut arms = vec![(is_empty, if_empty)];
         for measure in measures {
-            arms.push((first_unit(cx, &case, |first| first == measure, false), arm(cx, measure)));
+            arms.push((
+                first_unit(cx, slice::from_ref(&case), |first| first == measure, false),
+                arm(cx, measure),
+            ));
         }
         let otherwise = arm(cx, last);
         cx.builder.add(Statement::If { arms, otherwise });
@@ -152,11 +160,103 @@ pub(super) fn call<'m>(
     scope: Scope,
 ) -> Value {
     let spans = spans(args);
+    if operands.len() > 2 && function.info().units == UnitRule::Alike {
+        return call_alike(cx, function, operands, args, returns, scope);
+    }
     choose(cx, |cx, choice| {
         by_measures(cx, operands, &spans, scope, &mut Vec::new(), &mut |cx, measured| {
             let result = call_measured(cx, function, measured, args, returns);
             choice.give(cx, result);
         });
+    })
+}
+
+/// [`call`] for `min` or `max` of many operands. Trying every combination of their measures would
+/// take exponential code, so this finds the first measure and then converts each operand to it.
+fn call_alike<'m>(
+    cx: &mut Context<'m>,
+    function: Function,
+    operands: &[Value],
+    args: &'m [Node],
+    returns: Ty,
+    scope: Scope,
+) -> Value {
+    let measures = operands.iter().flat_map(|operand| cx.types.measures(operand.ty));
+    let mut units: IndexSet<Unit> = measures.filter_map(Measure::unit).collect();
+    let last = units.pop().unwrap_or(Unit::ONE);
+    choose(cx, |cx, choice| {
+        let mut arm = |cx: &mut Context<'m>, unit: Unit| {
+            cx.block(|cx| {
+                let in_unit = |(operand, arg): (&Value, &Node)| {
+                    let value = operand_in(cx, operand, unit, arg.span(), scope);
+                    Measured { value, measure: Measure::In(unit) }
+                };
+                let measured: Vec<Measured> = operands.iter().zip(args).map(in_unit).collect();
+                if measured.iter().all(|operand| operand.value.ty != Ty::NEVER) {
+                    let result = call_measured(cx, function, &measured, args, returns);
+                    choice.give(cx, result);
+                }
+            })
+        };
+        let mut arms = Vec::new();
+        for unit in units {
+            let is_first = first_unit(cx, operands, |first| first == Measure::In(unit), false);
+            arms.push((is_first, arm(cx, unit)));
+        }
+        let otherwise = arm(cx, last);
+        cx.builder.add(Statement::If { arms, otherwise });
+    })
+}
+
+/// The `operand` at `span`, as plain data in `unit`.
+fn operand_in(
+    cx: &mut Context<'_>,
+    operand: &Value,
+    unit: Unit,
+    span: Span,
+    scope: Scope,
+) -> Value {
+    choose(cx, |cx, choice| {
+        by_measure(cx, operand, span, scope, &mut |cx, Measured { value, measure }| {
+            let result = match measure.conversion_to(unit, 0) {
+                Ok(conversion) => converted(cx, value, conversion, span).with_type(Ty::DATA),
+                Err(trap) => cx.mistake_from(trap, &[span]),
+            };
+            choice.give(cx, result);
+        });
+    })
+}
+
+/// The right side of `??`, which stands at `span`, in the unit of a left side of the type `left`.
+pub(super) fn default_for(cx: &mut Context<'_>, left: Ty, default: Value, span: Span) -> Value {
+    let measures = cx.types.measures(left).into_iter().filter_map(Measure::unit);
+    match Unit::common_to(measures) {
+        Some(unit) => quantities_in(cx, default, unit, span),
+        None => default,
+    }
+}
+
+/// `value` with the quantities in it converted to `unit`. Anything else in it stays as it is.
+fn quantities_in(cx: &mut Context<'_>, value: Value, unit: Unit, span: Span) -> Value {
+    let wanted = cx.types.intern(Type::Quantity(Measure::In(unit)));
+    let is_other = |&leaf: &Ty| {
+        leaf != wanted && matches!(*cx.types.get(leaf), Type::Quantity(Measure::In(_)))
+    };
+    if !cx.types.leaves(value.ty).iter().any(is_other) {
+        return value;
+    }
+    map_cases(cx, &value, &mut |cx, case| match *cx.types.get(case.ty) {
+        Type::Quantity(measure @ Measure::In(_)) => match measure.conversion_to(unit, 0) {
+            Ok(conversion) => converted(cx, case, conversion, span).with_type(wanted),
+            Err(trap) => cx.mistake_from(trap, &[span]),
+        },
+        Type::List { filled, .. } => collect(cx, filled, |cx, add| {
+            each_element(cx, &case, None, &mut |cx, element| {
+                let element = quantities_in(cx, element, unit, span);
+                add(cx, element);
+            });
+        }),
+        _ => case,
     })
 }
 
@@ -173,15 +273,29 @@ fn call_measured(
         Ok(plan) => plan,
         Err(trap) => return cx.mistake_from(trap, &spans),
     };
-    let mut operands = Vec::new();
-    for ((operand, conversion), &span) in measured.iter().zip(plan.operands).zip(&spans) {
-        operands.push(converted(cx, operand.value.clone(), conversion, span));
+    let call_after = |cx: &mut Context<'_>, conversions: Vec<Option<Conversion>>| {
+        let mut operands = Vec::new();
+        for ((operand, conversion), &span) in measured.iter().zip(conversions).zip(&spans) {
+            operands.push(converted(cx, operand.value.clone(), conversion, span));
+        }
+        cx.builder.compute(returns, Expression::Call { function, operands, spans: spans.clone() })
+    };
+    let result = call_after(cx, plan.operands);
+    if let Some(mirror) = plan.mirror {
+        return choose(cx, |cx, choice| {
+            either(cx, Condition::Test(result, Test::True), |cx, holds| {
+                let is_settled = holds == function.accepts_equal();
+                let answer =
+                    if is_settled { Value::bool(holds) } else { call_after(cx, mirror.clone()) };
+                choice.give(cx, answer);
+            });
+        });
     }
-    let result = cx.builder.compute(returns, Expression::Call { function, operands, spans });
     let result = converted(cx, result, plan.after, cx.span());
     let ty = match plan.result {
         // Converting turns ints into floats, so the signature's type holds only for bools.
         Measure::PLAIN if returns == Ty::BOOL => returns,
+        Measure::PLAIN if returns == Ty::FLOAT || plan.after.is_some() => Ty::FLOAT,
         Measure::PLAIN => Ty::DATA,
         measure => {
             let quantity = cx.types.intern(Type::Quantity(measure));

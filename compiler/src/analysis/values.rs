@@ -6,15 +6,15 @@ use torok_vm::diagnostic::Span;
 use torok_vm::functions::{Function, Measure, Param};
 use torok_vm::units::Unit;
 
-use super::cases::{choose, or_else};
+use super::cases::{choose, either, map_cases, or_else};
 use super::context::Context;
 use super::scope::{LevelId, Scope};
 use super::selectors::Selection;
 use super::sequences::collect;
 use super::{brackets, calls, conditions, names, sections, selectors, text, units};
 use crate::definition::Definition;
-use crate::tree::{Form, Literal, Node};
-use crate::typed::{Expression, Local, Statement, Value};
+use crate::tree::{Form, Literal, Node, Step};
+use crate::typed::{Condition, Expression, Local, Statement, Value};
 use crate::types::{Ty, Type};
 
 pub(super) fn value<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope) -> Value {
@@ -84,6 +84,7 @@ fn by_form<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope) -> Value {
         Form::Text(_) | Form::Loop { .. } | Form::File { .. } => {
             text::capture(cx, |cx| text::print(cx, node, scope, scope))
         }
+        Form::FieldOrCall { name, .. } => field_or_call(cx, node, name, scope),
         Form::Call(function, args) => call(cx, node, function, args, scope),
         // These have been reported, but their parts may hold further errors.
         Form::HostCall(..) | Form::Malformed | Form::Missing => {
@@ -112,10 +113,14 @@ fn call<'m>(
         }
         (Function::Default, [first, second]) => {
             let first = possibly_missing(cx, first, scope);
-            or_else(cx, &first, Test::Filled, |cx| value(cx, second, scope))
+            or_else(cx, &first, Test::Filled, |cx| {
+                let default = value(cx, second, scope);
+                units::default_for(cx, first.ty, default, second.span())
+            })
         }
         _ if function.runs_with(args.len()) => {
             let operands: Vec<Value> = args.iter().map(|arg| value(cx, arg, scope)).collect();
+            calls::watch(cx, function, &operands, args);
             calls::call(cx, function, &operands, args, scope)
         }
         _ => {
@@ -123,6 +128,31 @@ fn call<'m>(
             cx.builder.compute(Ty::BOOL, Expression::Truth(condition))
         }
     }
+}
+
+/// `value.name`, which calls the function `name` if the value is a scalar.
+fn field_or_call<'m>(cx: &mut Context<'m>, node: &'m Node, name: &'m str, scope: Scope) -> Value {
+    let (args, field) = node.args().split_at(1);
+    let receiver = value(cx, &args[0], scope);
+    let either_way =
+        |cx: &mut Context<'m>, case: Value, is_scalar: bool| match Function::named(name)
+            .filter(|_| is_scalar)
+        {
+            Some(function) => calls::call(cx, function, &[case], args, scope),
+            None => selectors::select(cx, case, &[Step::Field(name, field[0].span())], scope),
+        };
+    map_cases(cx, &receiver, &mut |cx, case| match *cx.types.get(case.ty) {
+        Type::Data => choose(cx, |cx, choice| {
+            either(cx, Condition::Test(case.clone(), Test::Scalar), |cx, is_scalar| {
+                let result = either_way(cx, case.clone(), is_scalar);
+                choice.give(cx, result);
+            });
+        }),
+        Type::Bool | Type::Int | Type::Float | Type::Text | Type::Quantity(_) => {
+            either_way(cx, case, true)
+        }
+        _ => either_way(cx, case, false),
+    })
 }
 
 /// `scope` with one more variable, whose name stands at `span`.
@@ -196,6 +226,11 @@ pub(super) fn open<'m>(
     scope: Scope,
 ) -> Local {
     let name = text::string(cx, name, scope);
+    open_named(cx, name, executable)
+}
+
+/// [`open`], for a name that has been evaluated.
+pub(super) fn open_named(cx: &mut Context<'_>, name: Value, executable: bool) -> Local {
     cx.builder.define(Ty::DATA, Expression::Open { name, executable })
 }
 

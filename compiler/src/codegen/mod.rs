@@ -17,8 +17,9 @@ use code::Code;
 use ir::{Label, Lowered, Op};
 use rustc_hash::FxHashMap;
 use torok_vm::Dialect;
-use torok_vm::bytecode::{InputShape, Reg, RoutineId, Verified};
+use torok_vm::bytecode::{self, InputShape, Reg, RoutineId, Verified};
 use torok_vm::diagnostic::Diagnostic;
+use torok_vm::watch::WatchedName;
 
 use crate::analysis::{Semantics, too_complex};
 use crate::tree::{Body, Module};
@@ -26,7 +27,11 @@ use crate::typed::{Local, Program, Purpose};
 use crate::types::{Ty, Types};
 
 /// The bytecode of a module that has no errors.
-pub(crate) fn generate(module: &Module, semantics: &Semantics) -> Result<Verified, Diagnostic> {
+pub(crate) fn generate(
+    module: &Module,
+    semantics: &Semantics,
+    watched_names: Vec<WatchedName>,
+) -> Result<Verified, Diagnostic> {
     let (code, input) = match (&module.body, &module.schema) {
         (Body::Pattern { main, atoms }, _) => (patterns::generate(main, atoms), InputShape::Trees),
         // Analysis has added the cells that marks need.
@@ -40,7 +45,8 @@ pub(crate) fn generate(module: &Module, semantics: &Semantics) -> Result<Verifie
     }
     let lowered =
         Lowered { dialect: module.dialect, input, routines: code.routines, pools: code.pools };
-    Verified::new(ir::assemble(lowered)?).map_err(|invalid| {
+    let program = bytecode::Program { watched_names, ..ir::assemble(lowered)? };
+    Verified::new(program).map_err(|invalid| {
         Diagnostic::error(format!("torok made invalid bytecode ({invalid})"))
             .help("this is a bug in torok; please report it")
     })

@@ -76,6 +76,11 @@ impl Generator<'_> {
                 let failure = self.code.pools.failure(self.program.failure(*failure).1.clone());
                 self.code.add(Instr::Fail { failure });
             }
+            Statement::Watch { watch, value, other } => self.scoped(|generator| {
+                let src = generator.load(value);
+                let other = generator.load(other);
+                generator.code.add(Instr::Watch { watch: *watch, src, other });
+            }),
             &Statement::Mark { record, mark, on } => {
                 let node = self.register_of(record);
                 self.code.add(Instr::Mark { node, slot: Slot(mark.slot), bit: mark.bit, on });

@@ -2,8 +2,11 @@
 
 use rustc_hash::FxHashSet;
 use torok_vm::diagnostic::{Diagnostic, Span};
+use torok_vm::functions::Function;
+use torok_vm::{Dialect, Warning};
 
 use super::{Subject, Warnings};
+use crate::syntax::{Kind, SyntaxNode};
 use crate::tree::{Declaration, Form, Node};
 use crate::types::Type;
 
@@ -27,9 +30,26 @@ pub(super) fn unwritten_file(subject: &Subject<'_>, warnings: &mut Warnings) {
     for call in subject.nodes.iter().filter(|node| matches!(node.form(), Form::Call(_, [_]))) {
         if files_of(subject, call) == [call.span()] && !written.contains(&call.span()) {
             warnings.push(
-                Diagnostic::warning("nothing is ever written to this file")
-                    .at(call.span(), "it will be empty"),
+                Diagnostic::warning(Warning::NoOutput, "nothing is ever written to this file")
+                    .at(call.span(), "it will be empty")
+                    .help("write to it with `<<`; `<< \"\"` says that it is meant to be empty"),
             );
         }
+    }
+}
+
+/// A transformer that opens no file, and does not check its data either.
+pub(super) fn no_file(subject: &Subject<'_>, warnings: &mut Warnings) {
+    let opens =
+        |node: &&Node| matches!(node.form(), Form::Call(Function::File | Function::Script, _));
+    let checks = |declaration| matches!(declaration, &Declaration::Require { .. });
+    let has_effect = subject.nodes.iter().any(opens) || subject.module.declarations().any(checks);
+    if subject.dialect() == Dialect::Transformer && !has_effect && !subject.has_errors {
+        let header = subject.trees.first().and_then(|tree| tree.root().child(Kind::Header));
+        warnings.push(
+            Diagnostic::warning(Warning::NoOutput, "this transformer writes no file")
+                .at(header.map(SyntaxNode::span).unwrap_or_default(), "in this transformer")
+                .help("open one with `out = file(\"name\")`, and write to it with `out << …`"),
+        );
     }
 }

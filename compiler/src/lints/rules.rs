@@ -1,5 +1,6 @@
 //! Rules that nothing is rendered by.
 
+use torok_vm::Warning;
 use torok_vm::diagnostic::Diagnostic;
 
 use super::selectors::why_nothing;
@@ -33,9 +34,12 @@ pub(super) fn inapplicable_rule(subject: &Subject<'_>, warnings: &mut Warnings) 
             }
         };
         warnings.push(
-            Diagnostic::warning(format!("this rule can never apply: {reason}"))
-                .at(span, "here")
-                .maybe_help(help),
+            Diagnostic::warning(
+                Warning::UnusedRule,
+                format!("this rule can never apply: {reason}"),
+            )
+            .at(span, "here")
+            .maybe_help(help),
         );
     }
 }
@@ -44,7 +48,7 @@ pub(super) fn inapplicable_rule(subject: &Subject<'_>, warnings: &mut Warnings) 
 pub(super) fn unused_rule(subject: &Subject<'_>, warnings: &mut Warnings) {
     for rule in &subject.tables().rules {
         if !rule.is_used && rule.miss.is_none() && !subject.has_errors {
-            let warning = Diagnostic::warning("this rule is never used")
+            let warning = Diagnostic::warning(Warning::UnusedRule, "this rule is never used")
                 .at(rule.selector, "nothing is rendered by it")
                 .help("what it selects is not rendered below it, or a later rule replaces it");
             warnings.push(warning);

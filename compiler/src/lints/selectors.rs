@@ -1,6 +1,9 @@
 //! Selector steps that select nothing.
 
+use torok_vm::Warning;
 use torok_vm::diagnostic::Diagnostic;
+use torok_vm::functions::Function;
+use torok_vm::watch::{self, Watch};
 use torok_vm::{descend, names};
 
 use super::{Subject, Warnings};
@@ -13,7 +16,7 @@ pub(super) fn selects_nothing(subject: &Subject<'_>, warnings: &mut Warnings) {
     for used in subject.tables().steps.values().filter(|used| !used.selects) {
         let (message, help) = why_nothing(subject.types(), &used.step, used.receivers[0]);
         warnings.push(
-            Diagnostic::warning(message)
+            Diagnostic::warning(Warning::SelectsNothing, message)
                 .at(used.step.span, "this selects nothing")
                 .maybe_help(help),
         );
@@ -26,7 +29,12 @@ pub(super) fn why_nothing(types: &Types, step: &NamedStep, ty: Ty) -> (String, O
     let name = &step.name;
     let receiver = types.name(ty);
     if !step.is_search {
-        let help = names::suggest(name, "choices", types.member_names(ty));
+        let choices = types.member_names(ty);
+        let help = match (name.as_str(), Function::named(name)) {
+            ("length" | "size" | "count", _) => Some("a count is written `len(…)`".to_owned()),
+            (_, Some(_)) if choices.is_empty() => Some(format!("a call is written `.{name}()`")),
+            _ => names::suggest(name, "choices", choices),
+        };
         (format!("`{receiver}` has no field or variant `{name}`"), help)
     } else if schema.records.is_empty() {
         (format!("`::{name}` needs a schema to know types by"), None)
@@ -51,9 +59,10 @@ fn fields_of(key: &str, node: &Node, warnings: &mut Warnings) {
     let is_key = |node: &Node| matches!(node.form(), Form::Name(name) if name == key);
     let same_scope = match node.form() {
         Form::Select(Some(from), Step::Field(field, _)) if is_key(from) => {
-            let warning = Diagnostic::warning(format!(
-                "`{key}` is the loop's key or index, which has no fields"
-            ))
+            let warning = Diagnostic::warning(
+                Warning::KeyAsElement,
+                format!("`{key}` is the loop's key or index, which has no fields"),
+            )
             .at(node.span(), "this selects nothing")
             .help(format!("the element's field is `{field}` alone"));
             return warnings.push(warning);
@@ -65,4 +74,19 @@ fn fields_of(key: &str, node: &Node, warnings: &mut Warnings) {
         _ => node.args(),
     };
     same_scope.iter().for_each(|arg| descend(|| fields_of(key, arg, warnings)));
+}
+
+/// `{{for u: speeds}}{{u}}{{end}}`, which prints indexes. Without a schema, the data must tell.
+pub(super) fn key_as_element(subject: &Subject<'_>, warnings: &mut Warnings) {
+    let types = subject.types();
+    for node in &subject.nodes {
+        let Some((key, watch)) = node.key_taken_for_element() else { continue };
+        let is_doubtful = |&ty: &Ty| {
+            let element = types.element_of(ty);
+            element.is_some_and(|element| watch == Watch::List || types.is_plain(element))
+        };
+        if subject.tables().types_at(node.args()[0].span()).iter().any(is_doubtful) {
+            warnings.push(watch::key_as_element(key.span(), subject.quote(key)));
+        }
+    }
 }

@@ -78,8 +78,8 @@ impl SyntaxError {
                 format!("expected {} or {last}, but found {found}", others.join(", "))
             }
         };
-        let help = hints::for_place(&text[..end_of_text], rest, &self.expected);
-        Diagnostic::error(message).at(span, "here").maybe_help(help.map(str::to_owned))
+        let help = hints::for_place(&text[..parsed.end], at, &self.expected);
+        Diagnostic::error(message).at(span, "here").maybe_help(help)
     }
 }
 

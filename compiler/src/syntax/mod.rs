@@ -39,6 +39,7 @@ pub(crate) use grammar::expression::{LoopReference, binary_function};
 pub(crate) use grammar::header;
 pub(crate) use grammar::template::TemplateParser;
 pub use grammar::{data, expression, schema, template, transformer};
+pub(crate) use hints::{jinja_statement, python_call, python_format};
 pub use kind::Kind;
 use torok_vm::diagnostic::Diagnostic;
 pub use tree::{SyntaxNode, SyntaxTree};

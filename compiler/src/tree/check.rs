@@ -22,9 +22,16 @@ pub fn check(
         Form::HostCall(..) => {
             let help = match name {
                 "convert" => Some("it is written `convert[unit](x)`".to_owned()),
-                "str" | "string" | "to_string" => Some("did you mean `to_s`?".to_owned()),
                 _ => {
-                    names::did_you_mean(name, Function::ALL.iter().map(|function| function.name()))
+                    // `log10` and `atan2` are not typos, but other functions.
+                    let is_variant =
+                        |known: &&str| name.starts_with(known) || known.ends_with(name);
+                    let known = Function::ALL.iter().map(|function| function.name());
+                    let near = names::nearest(name, known).filter(|near| !is_variant(near));
+                    Some(near.map_or_else(
+                        || "`spec/functions.md` lists the functions".to_owned(),
+                        |near| format!("did you mean `{near}`?"),
+                    ))
                 }
             };
             errors.push(here(format!("unknown function `{name}`")).maybe_help(help));

@@ -3,6 +3,7 @@
 use torok_vm::bytecode::Pass;
 use torok_vm::diagnostic::Span;
 use torok_vm::functions::{Function, Returns};
+use torok_vm::watch::Watch;
 
 use super::{Head, Literal, Node, Special};
 
@@ -53,6 +54,10 @@ pub enum Form<'t> {
     File {
         name: &'t Node,
         body: &'t Node,
+    },
+    FieldOrCall {
+        value: &'t Node,
+        name: &'t str,
     },
     Call(Function, &'t [Node]),
     HostCall(&'t str, &'t [Node]),
@@ -176,8 +181,35 @@ impl Node {
                 Form::Pass { loops: loops.as_count()?, fact }
             }
             (Special::File, [name, body]) => Form::File { name, body },
+            (Special::FieldOrCall, [value, name]) => {
+                Form::FieldOrCall { value, name: name.as_symbol()? }
+            }
             _ => return None,
         })
+    }
+
+    /// Whether it reads a value and computes nothing, as `a.b[0]` and `a ?? b` do.
+    pub fn is_path(&self) -> bool {
+        match self.form() {
+            Form::Name(_) | Form::Select(..) | Form::Outer { .. } | Form::Element { .. } => true,
+            Form::Call(Function::Default, [first, _]) => first.is_path(),
+            _ => false,
+        }
+    }
+
+    /// The operands of a call that are to be watched if the data has no schema. Each comes with
+    /// its position and that of the other operand.
+    pub fn watched_operands(function: Function, args: &[Self]) -> Vec<(Watch, usize, usize)> {
+        let Some(watch) = Watch::for_operand(function) else { return Vec::new() };
+        let is_text = |node: &Self| matches!(node.literal(), Some(Literal::Text(_)));
+        let paths = (0..args.len()).filter(|&position| args[position].is_path());
+        match (watch, args) {
+            (Watch::BothNumericText, [a, b]) if a.is_path() && b.is_path() => vec![(watch, 0, 1)],
+            (Watch::BothNumericText, _) => Vec::new(),
+            (Watch::TextBesideNumber, _) if args.iter().any(is_text) => Vec::new(),
+            (Watch::TextBesideNumber, _) => paths.map(|path| (watch, path, 1 - path)).collect(),
+            _ => paths.map(|path| (watch, path, path)).collect(),
+        }
     }
 
     /// What this node does when it stands between brackets.

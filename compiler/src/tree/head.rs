@@ -80,6 +80,8 @@ specials! {
     Pass = "#pass",
     /// `(#file name, body)`: a template's `file` section.
     File = "#file",
+    /// `(#field-or-call value, :name)`: `value.name`, which on a scalar is `name(value)`.
+    FieldOrCall = "#field-or-call",
     /// `(#pair head, tail)`: the pattern `<head.tail>`.
     Pair = "#pair",
     /// `(#list-of element)`: the pattern `element[]`.

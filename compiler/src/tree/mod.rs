@@ -1,9 +1,11 @@
 //! The code tree that every front end produces: each node is a function applied to arguments.
 
+mod calls;
 mod check;
 mod fold;
 mod form;
 mod head;
+mod loops;
 mod module;
 pub mod pattern;
 mod print;
@@ -11,6 +13,7 @@ mod rewrite;
 
 use std::sync::Arc;
 
+pub use calls::mark_bare_calls;
 pub use check::check;
 pub use fold::fold;
 pub use form::{BracketRole, Form, Step};
@@ -136,7 +139,7 @@ impl Node {
     }
 
     /// The names that the tree looks up.
-    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
         self.descendants().filter_map(|node| match node.form() {
             Form::Name(name) => Some(name),
             _ => None,

@@ -144,8 +144,8 @@ impl Module {
         self.expressions().flat_map(Node::descendants)
     }
 
-    /// Replaces every constant call by its result.
-    pub(crate) fn fold_constants(&mut self) {
+    /// Replaces every constant call by its result, and marks calls without parentheses.
+    pub(crate) fn simplify(&mut self) {
         let dialect = self.dialect;
         let fold = |node: &mut Node| *node = super::fold(node, dialect);
         match &mut self.body {
@@ -153,7 +153,10 @@ impl Module {
                 declarations.iter_mut().for_each(|declaration| declaration.change_nodes(&fold))
             }
             Body::Pattern { .. } => {}
-            Body::Expression { value, .. } => fold(value),
+            Body::Expression { value, .. } => {
+                *value = super::mark_bare_calls(value, &|_| false);
+                fold(value);
+            }
         }
     }
 }

@@ -27,6 +27,7 @@ use torok_vm::diagnostic::{SourceId, Span};
 use torok_vm::functions::Function;
 use torok_vm::schema::UnionId;
 use torok_vm::units::Conversion;
+use torok_vm::watch::Watch;
 pub(crate) use value::{Local, Place, Value};
 
 use crate::types::{Mark, Ty};
@@ -163,6 +164,12 @@ pub(crate) enum Statement {
     },
     Return(Value),
     Fail(FailureId),
+    /// Notes a warning if `watch` finds something in `value`, beside `other`.
+    Watch {
+        watch: Watch,
+        value: Value,
+        other: Value,
+    },
     /// Sets or clears a filtered rule's mark.
     Mark {
         record: Local,

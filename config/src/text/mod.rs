@@ -9,6 +9,7 @@ mod measure;
 mod origin;
 mod overrides;
 mod printing;
+mod settings;
 mod tags;
 
 use std::error::Error;
@@ -61,7 +62,11 @@ pub fn render(
         .and_then(|main| main.render_captured_to((), &mut recorder).map(drop));
     let library = std::mem::take(&mut *library.lock().unwrap_or_else(PoisonError::into_inner));
     match outcome {
-        Ok(()) => Ok(recorder.finish(library, &environment)),
+        Ok(()) => {
+            let mut rendered = recorder.finish(library, &environment);
+            rendered.warnings.extend(settings::check(&rendered, variables));
+            Ok(rendered)
+        }
         Err(error) if error.kind() == ErrorKind::WriteFailure && error.name().is_none() => {
             let rendered = recorder.finish(library, &environment);
             let end = rendered.text.len();

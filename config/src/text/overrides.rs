@@ -6,7 +6,7 @@ use std::ops::Range;
 use minijinja::machinery::{Token, tokenize};
 use torok_vm::diagnostic::Diagnostic;
 use torok_vm::limits::SHOWN_ERRORS;
-use torok_vm::names;
+use torok_vm::{Warning, names};
 
 use super::library::{Library, Template};
 
@@ -51,9 +51,12 @@ pub(super) fn unused(library: &Library) -> Vec<Diagnostic> {
         library.used.values().flat_map(blocks).partition(|block| block.is_override);
     let known: indexmap::IndexSet<&str> = places.iter().map(|block| block.name).collect();
     let warn = |Block { name, template, range, .. }: Block<'_>| {
-        Diagnostic::warning(format!("no parent template has a block `{name}`"))
-            .at(template.span(template.original(range)), "this replaces nothing")
-            .maybe_help(names::suggest(name, "blocks", known.iter().copied()))
+        Diagnostic::warning(
+            Warning::UnusedBlock,
+            format!("no parent template has a block `{name}`"),
+        )
+        .at(template.span(template.original(range)), "this replaces nothing")
+        .maybe_help(names::suggest(name, "blocks", known.iter().copied()))
     };
     overrides
         .into_iter()

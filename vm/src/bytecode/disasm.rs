@@ -103,6 +103,7 @@ fn spell(program: &Program, operand: Operand<'_>) -> Option<String> {
         Operand::Function(function) => function.name().to_owned(),
         Operand::Test(test) => format!("{test:?}"),
         Operand::Pass(pass) => format!("{pass:?}"),
+        Operand::Watch(watch) => format!("{watch:?}"),
         Operand::Flag(flag) => flag.to_string(),
         Operand::Byte(byte) => byte.to_string(),
         Operand::Number(number) => number.to_string(),

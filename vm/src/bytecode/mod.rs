@@ -17,6 +17,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::schema::{RecordId, Schema};
 use crate::units::Conversion;
 use crate::value::{Value, tag};
+use crate::watch::WatchedName;
 
 /// Rises whenever the encoding or the meaning of anything in a [`Program`] changes, and whenever
 /// the compiler stops making wrong code. Artifacts of another version are compiled again from their
@@ -154,6 +155,8 @@ pub struct Program {
     pub conversions: Vec<Conversion>,
     /// The errors that the program can raise.
     pub failures: Vec<Failure>,
+    /// The names to check in a schemaless input.
+    pub watched_names: Vec<WatchedName>,
     /// The source map: one entry, by instruction number, wherever the site changes.
     pub sites: Vec<(u32, Site)>,
 }

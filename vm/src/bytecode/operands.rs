@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::diagnostic::SourceId;
 use crate::functions::Function;
 use crate::schema::{RecordId, UnionId};
+use crate::watch::Watch;
 
 macro_rules! numbers {
     ($($(#[$doc:meta])* $name:ident($width:ty);)*) => {$(
@@ -110,6 +111,8 @@ pub enum Test {
     Int,
     /// As a tree, it is nil.
     Nil,
+    /// It is a number, a string or a bool.
+    Scalar,
 }
 
 /// A set of the ways in which one value can stand to another: less, equal, greater, or in no order.
@@ -182,6 +185,7 @@ operand_kinds! {
     Function(Function),
     Test(Test),
     Pass(Pass),
+    Watch(Watch),
     Flag(bool),
     Byte(u8),
     Number(u16),

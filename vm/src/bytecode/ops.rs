@@ -8,6 +8,7 @@ use super::operands::*;
 use crate::diagnostic::SourceId;
 use crate::functions::Function;
 use crate::schema::{RecordId, UnionId};
+use crate::watch::Watch;
 
 /// One row of the instruction table.
 #[derive(Clone, Copy, Debug)]
@@ -169,6 +170,8 @@ instructions! {
     CallOnce { routine: RoutineId, frame: Frame, cycle: FailureId }
     /// Returns a value to the caller, or ends the program.
     Return { src: Reg }
+    /// Notes a warning if `watch` finds something in `src`, beside `other`.
+    Watch { watch: Watch, src: Reg, other: Reg }
     /// Fails the input.
     Fail { failure: FailureId }
 }

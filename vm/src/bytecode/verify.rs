@@ -242,6 +242,7 @@ impl<'p> RoutineCheck<'p> {
             | Operand::Orders(_)
             | Operand::Test(_)
             | Operand::Pass(_)
+            | Operand::Watch(_)
             | Operand::Flag(_)
             | Operand::Byte(_)
             | Operand::Number(_) => Ok(()),
@@ -270,6 +271,7 @@ mod tests {
             tables: Vec::new(),
             conversions: Vec::new(),
             failures: Vec::new(),
+            watched_names: Vec::new(),
             sites: Vec::new(),
         };
         Verified::new(program).map(drop).map_err(|invalid| invalid.to_string())

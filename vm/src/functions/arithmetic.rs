@@ -18,14 +18,33 @@ fn binary(
 ) -> Outcome {
     match (call.args().number(0)?, call.args().number(1)?) {
         (Number::Int(a), Number::Int(b)) => call.int(ints(a, b)),
-        (a, b) => call.number(Number::Float(floats(a.to_float(), b.to_float()))),
+        (a, b) => {
+            check_whole_operands(call, [a, b])?;
+            call.number(Number::Float(floats(a.to_float(), b.to_float())))
+        }
     }
+}
+
+/// Two whole numbers give an exact one, so neither may be too large. Beside a float, it is a float.
+#[inline]
+fn check_whole_operands(call: &Call<'_, '_>, numbers: [Number; 2]) -> Result<(), Trap> {
+    let is_large =
+        |number: Number| matches!(number, Number::Float(x) if x.abs() >= i64::MAX as f64);
+    if !numbers.into_iter().all(|number| is_large(number) || matches!(number, Number::Int(_))) {
+        return Ok(());
+    }
+    let args = call.args();
+    args.check_exact(0, args.single(0)?)?;
+    args.check_exact(1, args.single(1)?)
 }
 
 fn unary(call: &mut Call<'_, '_>, int: fn(i64) -> Option<i64>, float: fn(f64) -> f64) -> Outcome {
     match call.args().number(0)? {
         Number::Int(n) => call.int(int(n)),
-        Number::Float(x) => call.number(Number::Float(float(x))),
+        Number::Float(x) => {
+            call.args().check_exact(0, call.args().single(0)?)?;
+            call.number(Number::Float(float(x)))
+        }
     }
 }
 
@@ -87,6 +106,7 @@ pub(super) fn divide(call: &mut Call<'_, '_>) -> Outcome {
 
 pub(super) fn remainder(call: &mut Call<'_, '_>) -> Outcome {
     check_divisor(call)?;
+    call.args().check_exact(0, call.args().single(0)?)?;
     let ints = |a: i64, b: i64| {
         let rest = a.wrapping_rem(b);
         Some(if rest != 0 && (rest < 0) != (b < 0) { rest + b } else { rest })
@@ -132,6 +152,7 @@ pub(super) fn round(call: &mut Call<'_, '_>) -> Outcome {
             call.int(i64::try_from((quotient + i128::from(up)) * step).ok())
         }
         Number::Float(x) => {
+            call.args().check_exact(0, call.args().single(0)?)?;
             // Through decimal text, as scaling by a power of ten would round twice.
             let (_, printer, _) = call.parts();
             let written = match usize::try_from(digits) {
@@ -226,7 +247,12 @@ pub(super) fn pow(call: &mut Call<'_, '_>) -> Outcome {
         (base, power) if base.to_float() == 0.0 && power.to_float() < 0.0 => {
             Err(Trap::new("division by zero"))
         }
-        (base, power) => call.number(Number::Float(base.to_float().powf(power.to_float()))),
+        (base, power) => {
+            if matches!(power, Number::Int(0..)) {
+                call.args().check_exact(0, call.args().single(0)?)?;
+            }
+            call.number(Number::Float(base.to_float().powf(power.to_float())))
+        }
     }
 }
 

@@ -80,6 +80,16 @@ impl<'c> Operands<'c> {
         self.heap.as_number(value).ok_or_else(|| self.mismatch(index, value, "a number"))
     }
 
+    /// Fails if `value`, of operand `index`, is a whole number that only a float can hold. Its last
+    /// digits would be lost where an exact result is expected.
+    pub(super) fn check_exact(&self, index: usize, value: Value) -> Result<(), Trap> {
+        if self.heap.huge_int(value).is_none() {
+            return Ok(());
+        }
+        let trap = Trap::operand(index, "is out of range for a 64-bit int");
+        Err(trap.help("use `float(…)` if 15 digits are enough"))
+    }
+
     pub(super) fn float(&self, index: usize) -> Result<f64, Trap> {
         self.number(index).map(Number::to_float)
     }
@@ -88,7 +98,7 @@ impl<'c> Operands<'c> {
         let value = self.single(index)?;
         match self.heap.as_number(value) {
             Some(Number::Int(n)) => Ok(n),
-            _ => Err(self.mismatch(index, value, "an int")),
+            _ => self.check_exact(index, value).and(Err(self.mismatch(index, value, "an int"))),
         }
     }
 

@@ -31,6 +31,11 @@ impl Function {
         self.accepts(Ordering::Equal).is_some()
     }
 
+    /// Whether this comparison, or `contains`, holds for equal values.
+    pub fn accepts_equal(self) -> bool {
+        self.accepts(Ordering::Equal).unwrap_or(true)
+    }
+
     /// Whether this comparison holds for numbers in `order`. `None` is a comparison with nothing.
     #[inline]
     pub fn holds_for(self, order: Option<Ordering>) -> bool {
@@ -43,8 +48,24 @@ impl Function {
 pub(crate) fn ordering(heap: &Heap<'_>, left: Value, right: Value) -> Option<Ordering> {
     match (heap.bytes(left), heap.bytes(right)) {
         (Some(left), Some(right)) => Some(left.cmp(right)),
-        _ => heap.as_number(left)?.compare(heap.as_number(right)?),
+        _ => match heap.as_number(left)?.compare(heap.as_number(right)?)? {
+            Ordering::Equal => Some(order_of_last_digits(heap, left, right)),
+            order => Some(order),
+        },
     }
+}
+
+/// The order of two numbers that are the same float. Ints beyond 64 bits may still differ.
+fn order_of_last_digits(heap: &Heap<'_>, left: Value, right: Value) -> Ordering {
+    let (Some(left), Some(right)) = (heap.huge_int(left), heap.huge_int(right)) else {
+        return Ordering::Equal;
+    };
+    fn digits(spelling: &[u8]) -> impl Iterator<Item = &u8> {
+        spelling.iter().filter(|byte| byte.is_ascii_digit()).skip_while(|&&digit| digit == b'0')
+    }
+    let by_length = digits(left).count().cmp(&digits(right).count());
+    let order = by_length.then_with(|| digits(left).cmp(digits(right)));
+    if left.starts_with(b"-") { order.reverse() } else { order }
 }
 
 fn same(heap: &Heap<'_>, left: Value, right: Value, room: usize) -> Result<bool, Trap> {

@@ -3,7 +3,7 @@
 
 use super::Function;
 use crate::trap::Trap;
-use crate::units::{Conversion, Unit};
+use crate::units::{Conversion, TurnMismatch, Unit};
 
 /// The unit of an operand or a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +45,11 @@ pub enum UnitRule {
 pub struct UnitPlan {
     /// For each operand, the conversion to apply first.
     pub operands: Vec<Option<Conversion>>,
+    /// For a comparison across units, the conversions to make it again in the right side's unit.
+    ///
+    /// Converting rounds, so 20 minutes may equal a third of an hour in hours and not in minutes.
+    /// Values are equal if they are so in either unit, which makes `a == b` agree with `b == a`.
+    pub mirror: Option<Vec<Option<Conversion>>>,
     /// The conversion to apply to the result.
     pub after: Option<Conversion>,
     /// The unit of the result.
@@ -63,6 +68,13 @@ impl Measure {
     /// The conversion of operand `index` to `unit`, or `None` if it needs none.
     pub fn conversion_to(self, unit: Unit, index: usize) -> Result<Option<Conversion>, Trap> {
         let Self::In(from) = self else { return Ok(None) };
+        if from.turn_mismatch(&unit) == Some(TurnMismatch::RateAndRevolutions) {
+            let trap = Trap::operand(
+                index,
+                "cannot be converted: `rpm` counts turns, and `1/s` may count turns or radians",
+            );
+            return Err(trap.help("convert to `Hz` for turns, or to `rad/s` for radians, first"));
+        }
         let conversion = Conversion::between(from, unit).ok_or_else(|| {
             let trap = Trap::operand(
                 index,
@@ -90,8 +102,12 @@ impl UnitPlan {
     /// Plans a call on operands of the given measures. `power` is the second operand, if it is a
     /// literal int.
     pub fn new(function: Function, measures: &[Measure], power: Option<i64>) -> Result<Self, Trap> {
-        let mut plan =
-            Self { operands: vec![None; measures.len()], after: None, result: Measure::PLAIN };
+        let mut plan = Self {
+            operands: vec![None; measures.len()],
+            mirror: None,
+            after: None,
+            result: Measure::PLAIN,
+        };
         let first = measures.first().copied().unwrap_or(Measure::Any);
         let rule = function.info().units;
         match (rule, measures) {
@@ -103,7 +119,7 @@ impl UnitPlan {
                 let level = if left.has_offset() { left } else { right };
                 plan.convert_all(measures, level)?;
                 let is_two_levels = !left.is_difference() && !right.is_difference();
-                if is_two_levels && left != right {
+                if is_two_levels && !left.has_scale_of(&right) {
                     return Err(offset_error(function));
                 }
                 let is_gap = function == Function::Subtract && !right.is_difference();
@@ -127,20 +143,31 @@ impl UnitPlan {
                 if let Measure::In(unit) = common {
                     plan.convert_all(measures, unit)?;
                 }
+                if let (UnitRule::Compare, &[left, Measure::In(right)]) = (rule, measures)
+                    && plan.operands[1].is_some()
+                {
+                    plan.mirror = Some(vec![left.conversion_to(right, 0)?, None]);
+                }
                 plan.result = if rule == UnitRule::Compare { Measure::PLAIN } else { common };
             }
             (UnitRule::Multiply | UnitRule::Divide, &[Measure::In(left), Measure::In(right)]) => {
                 let sign = if rule == UnitRule::Divide { -1 } else { 1 };
-                let unit = if right == Unit::ONE {
-                    left
-                } else if left == Unit::ONE && sign == 1 {
-                    right
+                let is_number = |unit: Unit| unit.has_scale_of(&Unit::ONE);
+                let unit = if right == Unit::ONE || (is_number(right) && left.is_temperature()) {
+                    left.scaled_by_number()
+                } else if sign == 1
+                    && (left == Unit::ONE || (is_number(left) && right.is_temperature()))
+                {
+                    right.scaled_by_number()
                 } else {
                     let unit = left.times(&right, sign).ok_or_else(|| offset_error(function))?;
                     // Units that cancel, as in metres over centimetres, leave a plain number.
+                    let cancels = unit.is_compatible(&Unit::ONE)
+                        && !is_number(right)
+                        && !(is_number(left) && sign == 1);
                     plan.after = Conversion::between(unit, Unit::ONE)
-                        .filter(|conversion| !conversion.is_identity());
-                    if plan.after.is_some() { Unit::ONE } else { unit }
+                        .filter(|conversion| cancels && !conversion.is_identity());
+                    if plan.after.is_some() || is_number(unit) { unit.cancelled() } else { unit }
                 };
                 plan.result = Measure::In(unit);
             }

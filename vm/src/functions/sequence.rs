@@ -35,6 +35,7 @@ pub(super) fn sum(call: &mut Call<'_, '_>) -> Outcome {
     for &leaf in &*leaves {
         let term =
             args.heap.as_number(leaf).ok_or_else(|| wrong_element(args, 0, leaf, "numbers"))?;
+        args.check_exact(0, leaf)?;
         total = match (total, term) {
             (Number::Int(a), Number::Int(b)) => match a.checked_add(b) {
                 Some(sum) => Number::Int(sum),

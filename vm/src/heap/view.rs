@@ -130,6 +130,17 @@ impl Heap<'_> {
         }
     }
 
+    /// The spelling of `value`, if it is a schemaless int that needs more than 64 bits.
+    #[inline]
+    pub(crate) fn huge_int(&self, value: Value) -> Option<&[u8]> {
+        const FEWEST_DIGITS: u16 = 19;
+        if value.tag() != tag::NUMERAL || value.aux() < FEWEST_DIGITS {
+            return None;
+        }
+        let View::Numeral(spelling) = self.view(value) else { return None };
+        number::scan(spelling).filter(|n| n.is_integer && n.to_int().is_err()).map(|_| spelling)
+    }
+
     /// Whether a value has no elements: nothing, null or an empty list.
     #[inline]
     pub(crate) fn is_empty(&self, value: Value) -> bool {

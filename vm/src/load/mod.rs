@@ -8,6 +8,7 @@ mod blok;
 mod builder;
 mod document;
 mod json;
+mod meaning;
 mod plan;
 mod quick;
 mod scalars;
@@ -64,6 +65,8 @@ pub struct Loader {
     /// A string whose escapes are being decoded.
     text: Vec<u8>,
     open_trees: Vec<tree::Open>,
+    /// The warnings of the latest input, at most one for each field of the schema.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Loader {
@@ -118,6 +121,7 @@ impl Loader {
     ) -> Result<Value, Vec<Diagnostic>> {
         self.values.clear();
         self.runs.clear();
+        self.warnings.clear();
         let mut builder = Builder { heap, plan, work: self, errors: Errors::default() };
         match read(&mut builder) {
             Ok(root) if builder.errors.is_empty() => {

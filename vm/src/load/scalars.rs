@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::Loaded;
 use super::builder::Builder;
-use super::violations::decimal_comma;
+use super::meaning::Given;
+use super::violations::{decimal_comma, fortran_exponent};
 use crate::diagnostic::Span;
 use crate::number::{self, Scanned};
 use crate::schema::{Field, Kind, UnitId};
@@ -40,10 +41,14 @@ impl Builder<'_, '_> {
         if unit == spelling || !written.is_finite() {
             return self.finite(written, unit_span);
         }
-        let from = match Unit::parse(unit) {
+        let from = match Unit::parse_like(unit, Some(to)) {
             Ok(from) => from,
             Err(error) => return self.refuse(|| error.locate(unit_span)),
         };
+        let given = Given { field, number: written, spelling: unit, unit: from, span: unit_span };
+        if let Some(refused) = self.check_meaning(&given, wanted) {
+            return refused;
+        }
         match Conversion::between(from, *to) {
             None => self.wrong_dimension(field, wanted, unit, &from, unit_span),
             Some(conversion) if conversion.is_identity() => Value::float(written),
@@ -69,6 +74,9 @@ impl Builder<'_, '_> {
         let rest = &text[number.text.len()..];
         if let [b',', b'0'..=b'9', ..] = rest.as_bytes() {
             return self.refuse(|| decimal_comma(span));
+        }
+        if let Some(error) = fortran_exponent(text, span) {
+            return self.refuse(|| error);
         }
         let unit = rest.trim_start();
         let inner = unit

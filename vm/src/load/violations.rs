@@ -3,7 +3,7 @@
 use super::Abort;
 use super::builder::{Builder, REFUSED};
 use crate::diagnostic::{Diagnostic, Span, excerpt};
-use crate::number::IntError;
+use crate::number::{self, IntError};
 use crate::schema::{Field, Kind, Record, Schema, Union, UnitId, Variant};
 use crate::units::Unit;
 use crate::value::Value;
@@ -18,6 +18,15 @@ pub(super) fn decimal_comma(span: Span) -> Diagnostic {
     Diagnostic::error("a number has a comma in it")
         .at(span, "a decimal comma or a thousands separator")
         .help("write a decimal point, as in `2.5`; group thousands with `_` or not at all")
+}
+
+/// The error of `text`, if it starts with a number such as `1.0d-3`.
+pub(super) fn fortran_exponent(text: &str, span: Span) -> Option<Diagnostic> {
+    let digits = number::scan(text.as_bytes())?.text.len();
+    let rest = text[digits..].strip_prefix(['d', 'D'])?;
+    let power = &rest[..number::scan(rest.as_bytes())?.text.len()];
+    let error = Diagnostic::error("an exponent is written with `e`").at(span, "this has a `d`");
+    Some(error.help(format!("write `{}e{power}`", &text[..digits])))
 }
 
 /// Names a character that pasting leaves, if there is one on the line of a syntax error at `at` or
@@ -112,8 +121,29 @@ impl Builder<'_, '_> {
     #[cold]
     pub(super) fn mismatch(&mut self, field: &Field, found: &str, span: Span) -> Value {
         let schema = &self.plan.schema;
+        let written = self.heap.input.get(span.range()).unwrap_or_default().trim_matches('"');
+        if matches!(field.kind, Kind::Int | Kind::Float)
+            && let Some(error) = fortran_exponent(written, span)
+        {
+            return self.refuse(|| error);
+        }
         self.refuse(|| {
             let help = match field.kind {
+                _ if matches!(written, "null" | "None" | "nil") && found == "a name" => {
+                    Some(match field.occurs.is_required() {
+                        true => format!(
+                            "`{}` is required; a `?` in the schema changes that",
+                            field.name
+                        ),
+                        false => format!("there is no `{written}`: leave `{}` out", field.name),
+                    })
+                }
+                Kind::Int | Kind::Float
+                    if found == "a string"
+                        && number::parse_numeral(written.as_bytes()).is_some() =>
+                {
+                    Some(format!("write `{written}`, with no quotes"))
+                }
                 Kind::Union(union) => {
                     names::listing("variants", schema.union(union).variant_names())
                 }
@@ -288,6 +318,10 @@ impl Builder<'_, '_> {
                 scale @ ("C" | "F") if wanted.base_units() == "K" => {
                     format!("`{scale}` is an electrical unit; write `deg{scale}`")
                 }
+                _ if given.is_temperature() && matches!(&**wanted_spelling, "C" | "F") => format!(
+                    "`{wanted_spelling}` is an electrical unit; \
+                     in the schema, write `float (deg{wanted_spelling})`"
+                ),
                 _ => format!("use `{wanted_spelling}` or another unit of the same dimension"),
             })
         })

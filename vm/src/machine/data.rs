@@ -10,6 +10,7 @@ use crate::schema::{Kind, Record, Schema};
 use crate::trap::Trap;
 use crate::units::Conversion;
 use crate::value::{Value, tag};
+use crate::watch::Watch;
 
 /// The instructions that make new values. They are rare enough to keep out of the loop's registers.
 #[inline(never)]
@@ -83,23 +84,35 @@ pub(super) fn wide_constant(heap: &mut Heap<'_>, constant: Constant) -> Result<V
 
 /// Answers a question about a value.
 pub fn test(heap: &Heap<'_>, value: Value, test: Test) -> Result<bool, Trap> {
-    quick_test(heap, value, test).map_or_else(|| lone_truth(heap, value), Ok)
+    match quick_test(heap, value, test) {
+        Some(answer) => Ok(answer),
+        None if test == Test::Set => Ok(true),
+        None => lone_truth(heap, value),
+    }
 }
 
-/// [`test`], unless it asks for the truth of something that is not a bool.
+/// [`test`], unless it asks for the truth of something that is not a bool, and may deserve an error
+/// or a warning.
 #[inline(always)]
 pub(super) fn quick_test(heap: &Heap<'_>, value: Value, test: Test) -> Option<bool> {
     Some(match test {
         Test::True if value == Value::TRUE || value == Value::FALSE => value == Value::TRUE,
         Test::True => return None,
-        Test::Set if value.tag() == tag::OBJECT => heap.slot(value, 0).index() > 0,
-        Test::Set => value != Value::FALSE && !heap.is_empty(value),
+        Test::Set => match value.tag() {
+            tag::EMPTY => false,
+            tag::ATOM => value == Value::TRUE,
+            tag::OBJECT => heap.slot(value, 0).index() > 0,
+            tag::LIST => value.aux() > 0,
+            _ if Watch::is_plainly_true(value) => true,
+            _ => return None,
+        },
         Test::Filled => !heap.is_empty(value),
         Test::Present => value != Value::NOTHING,
-        Test::List => matches!(value.tag(), tag::LIST | tag::LONG_LIST),
-        Test::Text => (tag::INPUT_TEXT..=tag::LONG_TEXT).contains(&value.tag()),
+        Test::List => value.is_list(),
+        Test::Text => value.is_text(),
         Test::Int => matches!(value.tag(), tag::INT | tag::WIDE_INT),
         Test::Nil => value == Value::NIL,
+        Test::Scalar => !(heap.is_empty(value) || value.is_list() || value.tag() == tag::OBJECT),
     })
 }
 

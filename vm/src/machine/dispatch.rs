@@ -6,11 +6,12 @@
 
 use super::tiers::{built, streamed};
 use super::{Caller, Machine, Permissions, Splice, Stop, data, endless_rule, stream};
-use crate::bytecode::{Frame, Instr, Program, RoutineId, SnippetId, Verified};
+use crate::bytecode::{Frame, Instr, Program, RoutineId, SnippetId, Test, Verified};
 use crate::functions::Environment;
 use crate::heap::{Full, Heap, push_element};
 use crate::trap::Trap;
 use crate::value::Value;
+use crate::watch::Watch;
 use crate::{limits, print};
 
 /// Where the machine was when it stopped.
@@ -87,9 +88,18 @@ impl Machine {
                 }
                 Instr::Push { src } => push_element(&mut self.elements, regs[src.index()])?,
                 Instr::JumpIf { src, test, expect, to } => {
-                    if data::test(heap, regs[src.index()], test)? == expect {
+                    let value = regs[src.index()];
+                    if test == Test::Set {
+                        let check = || Watch::Condition.check(heap, value, Value::NOTHING);
+                        self.findings.note(position.instruction, check);
+                    }
+                    if data::test(heap, value, test)? == expect {
                         next = to.index();
                     }
+                }
+                Instr::Watch { watch, src, other } => {
+                    let check = || watch.check(heap, regs[src.index()], regs[other.index()]);
+                    self.findings.note(position.instruction, check);
                 }
                 Instr::JumpIfCompare { left, function, right, expect, to } => {
                     let operands = [regs[left.index()], regs[right.index()]];

@@ -27,6 +27,7 @@ use crate::heap::Heap;
 use crate::limits;
 use crate::trap::Trap;
 use crate::value::Value;
+use crate::watch::Findings;
 
 /// The slot of a file handle that holds its name, as the program spelt it.
 pub const FILE_NAME: u16 = 1;
@@ -121,6 +122,8 @@ pub struct Machine {
     workspace: Workspace,
     output: Output,
     files: Files,
+    /// By instruction.
+    findings: Findings<usize>,
 }
 
 impl Machine {
@@ -139,6 +142,7 @@ impl Machine {
         self.callers.clear();
         self.elements.clear();
         self.pending.clear();
+        self.findings = Findings::default();
         self.forget_results();
         self.output.reset(permissions.max_output);
         self.files.reset();
@@ -167,6 +171,23 @@ impl Machine {
             self.results = FxHashMap::default();
         }
         self.results.clear();
+    }
+
+    /// Moves the warnings of the last run to `found`. `quote` gives the source text of a span.
+    pub fn take_warnings<'s>(
+        &mut self,
+        program: &Verified,
+        quote: impl Fn(Span) -> &'s str,
+        found: &mut Vec<Diagnostic>,
+    ) {
+        for (instruction, finding) in self.findings.drain() {
+            let span =
+                program.program().site(instruction).map(|site| site.span).unwrap_or_default();
+            // One place may have become several instructions.
+            if found.iter().all(|known| known.span() != Some(span)) {
+                found.push(finding.locate(span, quote(span)));
+            }
+        }
     }
 
     /// File number `index` of the last run, in the order of their creation.

@@ -18,6 +18,7 @@ use crate::heap::Heap;
 use crate::number::{self, NUMBER_BYTES};
 use crate::print::scalar_text;
 use crate::value::{Value, tag};
+use crate::watch::Watch;
 
 /// Runs from instruction number `start`, and gives the number of the first that it cannot run.
 #[inline(never)]
@@ -187,6 +188,7 @@ impl Stream<'_, '_> {
             Instr::JumpIf { src, test, expect, to } => {
                 return jump_if(quick_test(self.heap, self.get(src), test)? == expect, to);
             }
+            Instr::Watch { src, .. } => Watch::rules_out(self.get(src)).then_some(())?,
             Instr::JumpIfSlot { node, slot, expect, to } => {
                 return jump_if(self.heap.is_empty(self.slot(node, slot)) != expect, to);
             }

@@ -38,6 +38,7 @@ macro_rules! partly_streamed {
             | Instr::LoadKey { .. }
             | Instr::JumpIf { .. }
             | Instr::JumpIfCompare { .. }
+            | Instr::Watch { .. }
     };
 }
 

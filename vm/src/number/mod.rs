@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, write_float};
 pub(crate) use print::{shortest_decimal, write_int};
-pub(crate) use scan::{Decimal, EXACT_POWERS, json_number_end};
+pub(crate) use scan::{Decimal, EXACT_POWERS, is_integer, json_number_end};
 pub use scan::{IntError, Scanned, parse_numeral, scan};
 
 /// A number of either kind.

@@ -173,6 +173,19 @@ pub fn parse_numeral(text: &[u8]) -> Option<Number> {
     Some(Number::Int(if negative { -magnitude } else { magnitude }))
 }
 
+/// Whether `text` is an integer of any size, in any base that YAML and TOML have.
+pub(crate) fn is_integer(text: &[u8]) -> bool {
+    let (radix, digits) = match &text[sign(text).0..] {
+        [b'0', b'x', rest @ ..] => (16, rest),
+        [b'0', b'o', rest @ ..] => (8, rest),
+        [b'0', b'b', rest @ ..] => (2, rest),
+        decimal => (10, decimal),
+    };
+    let is_digit = |byte: &u8| char::from(*byte).is_digit(radix);
+    digits.first().is_some_and(is_digit)
+        && digits.iter().all(|byte| is_digit(byte) || *byte == b'_')
+}
+
 /// Where the number at `start` ends, if it is spelt as JSON allows.
 #[inline]
 pub(crate) fn json_number_end(input: &[u8], start: usize) -> Option<usize> {

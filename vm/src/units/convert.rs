@@ -42,14 +42,19 @@ impl Zero {
 impl Conversion {
     /// The conversion, if the units measure the same thing.
     pub fn between(from: Unit, to: Unit) -> Option<Self> {
+        if !from.is_compatible(&to) {
+            return None;
+        }
         let is_gap = from.is_difference() || to.is_difference();
-        let [from, to] = [from, to]
-            .map(|unit| if is_gap { Unit { zero: Zero::Absolute, ..unit } } else { unit });
-        from.is_compatible(&to).then_some(Self { from, to })
+        let [from, to] = [from.counting_turns_like(&to)?, to].map(|unit| match is_gap {
+            true => Unit { zero: Zero::Absolute, ..unit.bare() },
+            false => unit.bare(),
+        });
+        Some(Self { from, to })
     }
 
     /// Whether converting changes nothing.
-    pub(crate) fn is_identity(&self) -> bool {
+    pub fn is_identity(&self) -> bool {
         self.from == self.to
     }
 

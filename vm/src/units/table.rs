@@ -1,11 +1,22 @@
 //! The known units and prefixes.
 
+use super::turning::Turning;
 use super::{Unit, Zero};
 
+/// π × 10¹⁸, which is exact to well below a float's precision.
+const PI: u64 = 3_141_592_653_589_793_238;
+/// The digits of measured constants, from CODATA 2022.
+const DALTON: u64 = 166_053_906_892;
+const HARTREE: u64 = 43_597_447_222_060;
+const BOHR: u64 = 529_177_210_544;
+
 /// Every unit's factor is a product of powers of these. Two and five come first, as powers of ten
-/// are handled apart. The last is π × 10¹⁸, which is exact to well below a float's precision.
-pub(super) const FACTORS: [u64; 9] =
-    [2, 5, 3, 127, 4053, 45_359_237, 196_133, 801_088_317, 3_141_592_653_589_793_238];
+/// are handled apart. Later ones are divided out first, so they need not be prime.
+#[rustfmt::skip]
+pub(super) const FACTORS: [u64; 20] = [
+    2, 5, 3, 7, 11, 19, 463, 487, 523, 1163, 45_317, 127, 4053, 45_359_237, 196_133, 801_088_317,
+    DALTON, HARTREE, BOHR, PI,
+];
 
 /// The unit that is `numerator / denominator × 10^ten` base units.
 const fn unit(dimension: [i16; 7], mut numerator: u64, mut denominator: u64, ten: i16) -> Unit {
@@ -23,7 +34,7 @@ const fn unit(dimension: [i16; 7], mut numerator: u64, mut denominator: u64, ten
         }
     }
     assert!(numerator == 1 && denominator == 1, "add the missing factor to FACTORS");
-    scaled(Unit { dimension, factor, zero: Zero::Absolute }, ten)
+    scaled(Unit { dimension, factor, ..Unit::ONE }, ten)
 }
 
 const fn scaled(mut unit: Unit, ten: i16) -> Unit {
@@ -36,12 +47,41 @@ const fn si(dimension: [i16; 7]) -> Unit {
     unit(dimension, 1, 1, 0)
 }
 
+/// `unit`, times a whole number.
+const fn multiple(count: u64, mut of: Unit) -> Unit {
+    let count = unit(NONE, count, 1, 0);
+    let mut index = 0;
+    while index < FACTORS.len() {
+        of.factor[index] += count.factor[index];
+        index += 1;
+    }
+    of
+}
+
+const fn turning(unit: Unit, angles: i16, cycles: i16, revolutions: i16) -> Unit {
+    Unit { turning: Turning { angles, cycles, revolutions }, ..unit }
+}
+
+/// A pound of mass under standard gravity, over `denominator`.
+const fn pound_force(dimension: [i16; 7], denominator: u64, ten: i16) -> Unit {
+    unit(dimension, 45_359_237 * 980_665, denominator, ten - 13)
+}
+
+/// 2π.
+pub(super) const FULL_TURN: Unit = unit(NONE, 2 * PI, 1, -18);
+const DEGREE: Unit = turning(unit(NONE, PI, 180, -18), 1, 0, 0);
+const RANKINE: Unit = unit(TEMPERATURE, 5, 9, 0);
+
 const NONE: [i16; 7] = [0; 7];
 const MASS: [i16; 7] = [1, 0, 0, 0, 0, 0, 0];
 const LENGTH: [i16; 7] = [0, 1, 0, 0, 0, 0, 0];
 const TIME: [i16; 7] = [0, 0, 1, 0, 0, 0, 0];
-const TEMPERATURE: [i16; 7] = [0, 0, 0, 0, 1, 0, 0];
-const FREQUENCY: [i16; 7] = [0, 0, -1, 0, 0, 0, 0];
+pub(super) const TEMPERATURE: [i16; 7] = [0, 0, 0, 0, 1, 0, 0];
+pub(super) const FREQUENCY: [i16; 7] = [0, 0, -1, 0, 0, 0, 0];
+const VOLUME: [i16; 7] = [0, 3, 0, 0, 0, 0, 0];
+const SPEED: [i16; 7] = [0, 1, -1, 0, 0, 0, 0];
+const FORCE: [i16; 7] = [1, 1, -2, 0, 0, 0, 0];
+const POWER: [i16; 7] = [1, 2, -3, 0, 0, 0, 0];
 const PRESSURE: [i16; 7] = [1, -1, -2, 0, 0, 0, 0];
 const ENERGY: [i16; 7] = [1, 2, -2, 0, 0, 0, 0];
 const RESISTANCE: [i16; 7] = [1, 2, -3, -2, 0, 0, 0];
@@ -60,11 +100,11 @@ const PREFIXABLE: &[(&str, Unit)] = &[
     ("cd", si(LUMINOUS)),
     ("min", unit(TIME, 60, 1, 0)),
     ("h", unit(TIME, 3600, 1, 0)),
-    ("Hz", si(FREQUENCY)),
-    ("L", unit([0, 3, 0, 0, 0, 0, 0], 1, 1, -3)),
-    ("N", si([1, 1, -2, 0, 0, 0, 0])),
+    ("Hz", turning(si(FREQUENCY), 0, 1, 0)),
+    ("L", unit(VOLUME, 1, 1, -3)),
+    ("N", si(FORCE)),
     ("J", si(ENERGY)),
-    ("W", si([1, 2, -3, 0, 0, 0, 0])),
+    ("W", si(POWER)),
     ("C", si([0, 0, 1, 1, 0, 0, 0])),
     ("V", si([1, 2, -3, -1, 0, 0, 0])),
     ("F", si([-1, -2, 4, 2, 0, 0, 0])),
@@ -85,21 +125,65 @@ const PREFIXABLE: &[(&str, Unit)] = &[
     ("t", unit(MASS, 1, 1, 3)),
     ("bar", unit(PRESSURE, 1, 1, 5)),
     ("eV", unit(ENERGY, 1_602_176_634, 1, -28)),
-    ("rad", si(NONE)),
+    ("rad", turning(si(NONE), 1, 0, 0)),
+    ("l", unit(VOLUME, 1, 1, -3)),
+    ("Wh", unit(ENERGY, 3600, 1, 0)),
+    ("cal", unit(ENERGY, 4184, 1, -3)),
+    ("P", unit([1, -1, -1, 0, 0, 0, 0], 1, 1, -1)),
+    ("St", unit([0, 2, -1, 0, 0, 0, 0], 1, 1, -4)),
+    ("Da", unit(MASS, DALTON, 1, -38)),
+    ("Torr", unit(PRESSURE, 101_325, 760, 0)),
+    ("yr", unit(TIME, 31_557_600, 1, 0)),
 ];
 
 /// Units that take no prefix.
 const WHOLE: &[(&str, Unit)] = &[
     ("atm", unit(PRESSURE, 101_325, 1, 0)),
-    // A pound of mass under standard gravity, on a square inch.
-    ("psi", unit(PRESSURE, 45_359_237 * 980_665, 254 * 254, -5)),
+    ("psi", pound_force(PRESSURE, 254 * 254, 8)),
+    ("ksi", pound_force(PRESSURE, 254 * 254, 11)),
     ("in", unit(LENGTH, 254, 1, -4)),
     ("ft", unit(LENGTH, 3048, 1, -4)),
     ("lb", unit(MASS, 45_359_237, 1, -8)),
-    ("deg", unit(NONE, FACTORS[8], 180, -18)),
+    ("deg", DEGREE),
     ("day", unit(TIME, 86_400, 1, 0)),
     ("degC", Unit { zero: Zero::Celsius, ..si(TEMPERATURE) }),
-    ("degF", Unit { zero: Zero::Fahrenheit, ..unit(TEMPERATURE, 5, 9, 0) }),
+    ("degF", Unit { zero: Zero::Fahrenheit, ..RANKINE }),
+    ("degR", RANKINE),
+    ("delta_K", Unit { zero: Zero::Difference, ..si(TEMPERATURE) }),
+    ("delta_degC", Unit { zero: Zero::Difference, ..si(TEMPERATURE) }),
+    ("delta_degF", Unit { zero: Zero::Difference, ..RANKINE }),
+    ("mi", unit(LENGTH, 1_609_344, 1, -3)),
+    ("yd", unit(LENGTH, 9144, 1, -4)),
+    ("mil", unit(LENGTH, 254, 1, -7)),
+    ("nmi", unit(LENGTH, 1852, 1, 0)),
+    ("angstrom", unit(LENGTH, 1, 1, -10)),
+    ("bohr", unit(LENGTH, BOHR, 1, -22)),
+    ("oz", unit(MASS, 45_359_237, 16, -8)),
+    ("lbm", unit(MASS, 45_359_237, 1, -8)),
+    ("slug", pound_force(MASS, 3048, 4)),
+    ("amu", unit(MASS, DALTON, 1, -38)),
+    ("hr", unit(TIME, 3600, 1, 0)),
+    ("mph", unit(SPEED, 44_704, 1, -5)),
+    ("knot", unit(SPEED, 1852, 3600, 0)),
+    ("lbf", pound_force(FORCE, 1, 0)),
+    ("kip", pound_force(FORCE, 1, 3)),
+    ("kgf", unit(FORCE, 980_665, 1, -5)),
+    ("dyn", unit(FORCE, 1, 1, -5)),
+    // Mercury of 13,595.1 kg/m³, under standard gravity.
+    ("mmHg", unit(PRESSURE, 135_951 * 980_665, 1, -9)),
+    ("inHg", unit(PRESSURE, 135_951 * 980_665 * 254, 1, -10)),
+    // 4.1868 J for each gram and kelvin, for a pound and a degree Fahrenheit.
+    ("BTU", unit(ENERGY, 41_868 * 45_359_237 * 5, 9, -9)),
+    ("erg", unit(ENERGY, 1, 1, -7)),
+    ("hartree", unit(ENERGY, HARTREE, 1, -31)),
+    // 550 ft·lbf/s.
+    ("hp", multiple(550 * 3048, pound_force(POWER, 1, -4))),
+    // 231 in³.
+    ("gal", unit(VOLUME, 231 * 254 * 254 * 254, 1, -12)),
+    ("percent", unit(NONE, 1, 1, -2)),
+    ("ppm", unit(NONE, 1, 1, -6)),
+    ("rev", turning(FULL_TURN, 0, 0, 1)),
+    ("rpm", turning(unit(FREQUENCY, PI, 30, -18), 0, 0, 1)),
 ];
 
 #[rustfmt::skip]
@@ -128,40 +212,49 @@ pub(super) const COMMON_DIMENSIONS: &[(&str, &str)] = &[
     ("Pa", "a pressure"),
     ("J", "an energy"),
     ("W", "a power"),
+    ("Pa*s", "a dynamic viscosity"),
+    ("m^2/s", "a diffusivity or a kinematic viscosity"),
+    ("m^3/s", "a volume flow"),
+    ("kg/s", "a mass flow"),
+    ("W/(m*K)", "a thermal conductivity"),
 ];
 
-/// The unit called `name`. A whole name wins over a prefix and a unit.
-pub(super) fn lookup(name: &str) -> Option<Unit> {
-    let find = |table: &[(&str, Unit)], name: &str| {
-        table.iter().find(|(known, _)| *known == name).map(|&(_, unit)| unit)
-    };
-    find(PREFIXABLE, name).or_else(|| find(WHOLE, name)).or_else(|| {
-        PREFIXES.iter().find_map(|&(prefix, ten)| {
-            Some(scaled(find(PREFIXABLE, name.strip_prefix(prefix)?)?, ten))
-        })
-    })
+fn find(table: &[(&str, Unit)], symbol: &str) -> Option<Unit> {
+    table.iter().find(|(known, _)| *known == symbol).map(|&(_, unit)| unit)
 }
 
-/// How to write some names that engineers use and that are not units here. The nearest name would
-/// mislead.
-pub(super) const SPELT_OTHERWISE: &[(&str, &str)] = &[
-    ("Nm", "write `N*m`"),
-    ("Wh", "write `W*h`"),
-    ("kWh", "write `kW*h`"),
-    ("Pas", "write `Pa*s`"),
-    ("cP", "write `mPa*s`"),
-    ("cSt", "write `mm^2/s`"),
-    ("sec", "write `s`"),
-    ("hr", "write `h`"),
-    ("rpm", "as a frequency, write `1/min`; as an angular speed, multiply by 6 and write `deg/s`"),
-    ("ksi", "multiply by 1000 and write `psi`"),
-    ("barg", "`bar` is absolute; add the ambient pressure if the field is too"),
-    ("psig", "`psi` is absolute; add the ambient pressure if the field is too"),
-    ("lbf", "write `psi*in^2`"),
-];
+/// The unit with this `symbol`. A whole symbol wins over a prefix and a unit.
+pub(super) fn by_symbol(symbol: &str) -> Option<Unit> {
+    let prefixed = |&(prefix, ten): &(&str, i16)| with_prefix(ten, symbol.strip_prefix(prefix)?);
+    let whole = find(PREFIXABLE, symbol).or_else(|| find(WHOLE, symbol));
+    whole.or_else(|| PREFIXES.iter().find_map(prefixed))
+}
 
-/// The names worth suggesting in place of an unknown one.
+/// The unit with this `symbol`, times 10^`ten`, if it takes a prefix.
+pub(super) fn with_prefix(ten: i16, symbol: &str) -> Option<Unit> {
+    find(PREFIXABLE, symbol).map(|unit| scaled(unit, ten))
+}
+
+/// The symbols worth suggesting in place of an unknown one.
 pub(super) fn suggestions() -> impl Iterator<Item = &'static str> {
-    let prefixed = ["kg", "km", "cm", "mm", "ms", "kPa", "MPa", "kN", "kJ", "kW", "mL"];
-    PREFIXABLE.iter().chain(WHOLE).map(|&(name, _)| name).chain(prefixed)
+    let prefixed = "kg km cm mm ms kPa MPa GPa kN kJ kW kWh kHz mL cP cSt kcal mbar";
+    PREFIXABLE.iter().chain(WHOLE).map(|&(name, _)| name).chain(prefixed.split(' '))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A prefix and a unit, such as `f` and `t`, can spell another unit. Only these may.
+    #[test]
+    fn no_symbol_has_two_readings_by_accident() {
+        let mut readings: Vec<String> = Vec::new();
+        for (prefix, _) in PREFIXES {
+            readings.extend(PREFIXABLE.iter().map(|(symbol, _)| format!("{prefix}{symbol}")));
+        }
+        readings.extend(PREFIXABLE.iter().chain(WHOLE).map(|(symbol, _)| (*symbol).to_owned()));
+        readings.sort();
+        let twice = readings.chunk_by(|a, b| a == b).filter(|same| same.len() > 1);
+        assert_eq!(twice.map(|same| &same[0]).collect::<Vec<_>>(), ["ft"]);
+    }
 }

@@ -56,6 +56,7 @@ pub(in crate::codegen) fn assemble(lowered: Lowered) -> Result<Program, Diagnost
         tables,
         conversions: pools.conversions.into_iter().collect(),
         failures: pools.failures.into_iter().collect(),
+        watched_names: Vec::new(),
         sites,
     })
 }

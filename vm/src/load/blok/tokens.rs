@@ -2,6 +2,7 @@
 
 use super::Reader;
 use crate::diagnostic::{Diagnostic, Span, excerpt};
+use crate::load::violations::fortran_exponent;
 use crate::load::{Abort, Loaded, scan};
 use crate::names;
 use crate::number::{self, Scanned};
@@ -128,6 +129,9 @@ impl<'a> Reader<'_, '_, 'a> {
         let rest = &self.text[self.at..];
         if rest.starts_with(is_part) {
             let end = self.at + rest.find(|c| !is_part(c)).unwrap_or(rest.len());
+            if let Some(error) = fortran_exponent(&self.text[start..], Span::data(start..end)) {
+                return Err(self.builder.abort(error));
+            }
             let error =
                 Diagnostic::error(format!("`{}` is not a number", excerpt(&self.text[start..end])))
                     .at(Span::data(start..end), "here");

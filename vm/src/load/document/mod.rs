@@ -9,6 +9,7 @@ use std::rc::Rc;
 pub(super) use store::load;
 
 use crate::diagnostic::Span;
+use crate::number;
 
 /// A value and its place in the input. An alias shares the value that it refers to.
 #[derive(Debug)]
@@ -97,6 +98,23 @@ impl Document {
             .iter()
             .find(|(word, _)| text.eq_ignore_ascii_case(word))
             .map(|&(_, truth)| truth)
+    }
+
+    /// Whether the value is of the type that a YAML `tag` names, or `None` if that is unknown.
+    fn fits_tag(&self, tag: &str) -> Option<bool> {
+        let numeral = self.numeral().unwrap_or_default();
+        let magnitude = numeral.trim_start_matches(['+', '-']).to_ascii_lowercase();
+        Some(match tag {
+            "!!str" => self.text().is_some(),
+            "!!int" => number::is_integer(numeral.as_bytes()),
+            "!!float" if matches!(&*magnitude, ".inf" | ".nan") => true,
+            "!!float" => number::parse_numeral(numeral.as_bytes()).is_some(),
+            "!!bool" => self.truth(true).is_some(),
+            "!!null" => self.is_null(),
+            "!!seq" => matches!(self.content, Content::List(_)),
+            "!!map" => matches!(self.content, Content::Map(_)),
+            _ => return None,
+        })
     }
 
     fn describe(&self) -> &'static str {

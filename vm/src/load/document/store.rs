@@ -79,17 +79,16 @@ impl<'p> Builder<'p, '_> {
     }
 
     fn check_tag(&mut self, document: &Document) {
-        if let Some(tag) = document.tag.as_deref()
-            && !matches!(
-                tag,
-                "!!str" | "!!int" | "!!float" | "!!bool" | "!!null" | "!!seq" | "!!map"
-            )
-        {
-            self.refuse(|| {
-                Diagnostic::error(format!("the YAML tag `{tag}` has no meaning in data"))
-                    .at(document.span, "on this value")
-            });
-        }
+        let Some(tag) = document.tag.as_deref() else { return };
+        let problem = match document.fits_tag(tag) {
+            Some(true) => return,
+            Some(false) => "does not fit its value",
+            None => "has no meaning in data",
+        };
+        self.refuse(|| {
+            Diagnostic::error(format!("the YAML tag `{tag}` {problem}"))
+                .at(document.span, "on this value")
+        });
     }
 
     fn record_from(&mut self, plan: &'p RecordPlan, map: &Document) -> Loaded {
@@ -225,7 +224,7 @@ impl<'p> Builder<'p, '_> {
                 Ok(self.heap.number(number)?)
             };
         }
-        Ok(match document.truth(false) {
+        Ok(match document.truth(document.tag.as_deref() == Some("!!bool")) {
             _ if document.is_null() => Value::NULL,
             Some(truth) => Value::bool(truth),
             None => self

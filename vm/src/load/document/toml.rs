@@ -6,9 +6,9 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Content, Document};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::limits;
-use crate::load::violations::{pasted_character, too_deep};
+use crate::diagnostic::{Diagnostic, Span, excerpt};
+use crate::load::violations::{fortran_exponent, pasted_character, too_deep};
+use crate::{limits, number};
 
 pub(in crate::load) fn parse(text: &str) -> Result<Document, Diagnostic> {
     let table = DeTable::parse(text).map_err(|error| {
@@ -32,6 +32,14 @@ fn convert(text: &str, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Docu
         DeValue::String(string) => {
             Content::Text(with_line_feeds(written).unwrap_or_else(|| string.into()))
         }
+        // The parser leaves a number's digits for its caller to check.
+        DeValue::Integer(_) | DeValue::Float(_) if !is_numeral(written) => {
+            return Err(fortran_exponent(written, span).unwrap_or_else(|| {
+                Diagnostic::error(format!("invalid TOML: `{}` is not a number", excerpt(written)))
+                    .at(span, "here")
+                    .help(format!("as a string or a quantity, write `\"{}\"`", excerpt(written)))
+            }));
+        }
         DeValue::Integer(_) | DeValue::Float(_) => Content::Number(written.into()),
         DeValue::Boolean(truth) => Content::Bool(truth),
         DeValue::Datetime(_) => Content::Text(written.into()),
@@ -48,6 +56,12 @@ fn convert(text: &str, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Docu
         }
     };
     Ok(Document::new(span, content))
+}
+
+fn is_numeral(written: &str) -> bool {
+    matches!(written.trim_start_matches(['+', '-']), "inf" | "nan")
+        || number::parse_numeral(written.as_bytes()).is_some()
+        || number::is_integer(written.as_bytes())
 }
 
 /// The value of a string that is written with CRLFs, as if they were LFs. Reading it again spares

@@ -35,10 +35,13 @@ pub(super) fn with_steps<'s>(
 fn holds_list(rest: &str) -> bool {
     let mut depth = 0;
     let mut is_quoted = false;
-    for c in rest.chars() {
+    let mut in_comment = false;
+    for (at, c) in rest.char_indices() {
         match c {
+            _ if in_comment => in_comment = c != '\n',
             '"' => is_quoted = !is_quoted,
             _ if is_quoted => {}
+            '-' => in_comment = rest[at..].starts_with("--"),
             '[' | '(' | '{' => depth += 1,
             ']' | ')' | '}' if depth == 1 => break,
             ']' | ')' | '}' => depth -= 1,

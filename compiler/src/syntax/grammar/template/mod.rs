@@ -200,10 +200,7 @@ impl Reader<'_, '_> {
         } else if leading_name(rest) == "in" {
             let error = Diagnostic::error("a `for` section does not name its element")
                 .at(tag.span, "here")
-                .help(
-                    "write `{{for items}}`; inside it `{{.}}` is the element and `{{name}}` is \
-                     one of its fields",
-                );
+                .maybe_help(hints::jinja_statement(&format!("for {}", inside.trim_end())));
             self.errors.push(error);
             self.token(Kind::Invalid, name_start..end);
         } else {

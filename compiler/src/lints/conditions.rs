@@ -1,0 +1,60 @@
+//! A template's conditions that are true whatever their value.
+
+use torok_vm::diagnostic::{Diagnostic, excerpt};
+use torok_vm::functions::Function;
+use torok_vm::{Dialect, Warning};
+
+use super::{Subject, Warnings};
+use crate::tree::{Form, Node, Step};
+use crate::types::{Ty, Type, Types};
+
+/// The operands of `node` that are taken as conditions.
+pub(super) fn conditions_in(node: &Node) -> Vec<&Node> {
+    use Function as F;
+    match node.form() {
+        Form::If { arms, .. } => arms.iter().map(|[condition, _]| condition).collect(),
+        Form::Call(F::And | F::Or | F::Both | F::Either | F::Negate | F::Not, operands) => {
+            operands.iter().collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn is_number(types: &Types, ty: Ty) -> bool {
+    match *types.get(ty) {
+        Type::Int | Type::Float | Type::Quantity(_) => true,
+        Type::Maybe(inner) => is_number(types, inner),
+        _ => false,
+    }
+}
+
+/// `{{if flag}}` for an int, which is true for 0, or for a string that is always there.
+pub(super) fn value_as_condition(subject: &Subject<'_>, warnings: &mut Warnings) {
+    let templates = subject.nodes.iter().filter(|_| subject.dialect() == Dialect::Template);
+    for condition in templates.flat_map(|node| conditions_in(node)) {
+        let types = subject.tables().types_at(condition.span());
+        let written = excerpt(subject.quote(condition));
+        // An absent key, and a variant's tag, are what such conditions ask about.
+        let tests_tag = matches!(condition.form(), Form::Select(_, Step::Field(..)))
+            && subject.fields_of(condition).next().is_none();
+        let (value, test) = if tests_tag {
+            continue;
+        } else if types.iter().any(|&ty| is_number(subject.types(), ty)) {
+            let unit = subject.units_of(condition).first().map(|&unit| subject.spell(unit));
+            ("0", unit.map_or("!= 0".to_owned(), |unit| format!("!= 0 ({unit})")))
+        } else if types == [Ty::TEXT] {
+            ("\"\" or \"no\"", "!= \"\"".to_owned())
+        } else {
+            continue;
+        };
+        let message = format!("`{written}` counts as true even when it is {value}");
+        warnings.push(
+            Diagnostic::warning(Warning::ValueAsCondition, message)
+                .at(condition.span(), "this is not a bool")
+                .help(format!(
+                    "write `{written} {test}` to test its value, \
+                     or `{written}?` to test that it is there"
+                )),
+        );
+    }
+}

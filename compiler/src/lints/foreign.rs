@@ -1,0 +1,153 @@
+//! The syntax of Jinja, Mustache and Python, where it is valid here and means something else.
+
+use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
+use torok_vm::names::leading_name;
+use torok_vm::{Dialect, Warning};
+
+use super::{Subject, Warnings};
+use crate::syntax::{Kind, SyntaxNode, jinja_statement};
+use crate::tree::{Form, Step};
+
+fn warning(message: impl Into<String>, span: Span, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::warning(Warning::ForeignSyntax, message).at(span, "here").help(help)
+}
+
+/// The places of `open … close` in `text`, with what is between them.
+pub(super) fn enclosed<'t>(
+    text: &'t str,
+    [open, close]: [&'t str; 2],
+) -> impl Iterator<Item = (std::ops::Range<usize>, &'t str)> {
+    const LONGEST: usize = 2000;
+    text.match_indices(open).filter_map(move |(start, _)| {
+        let rest = &text[start + open.len()..];
+        let near = &rest.as_bytes()[..rest.len().min(LONGEST)];
+        let inside = &rest[..memchr::memmem::find(near, close.as_bytes())?];
+        Some((start..start + open.len() + inside.len() + close.len(), inside))
+    })
+}
+
+/// The text of a template that is not between `{{raw}}` and `{{endraw}}`.
+fn plain_text<'a>(subject: &Subject<'a>) -> Vec<SyntaxNode<'a>> {
+    let mut is_raw = false;
+    let mut texts = Vec::new();
+    for node in subject.trees.iter().flat_map(|tree| tree.root().descendants()) {
+        let is_of_template =
+            || node.ancestors().next().is_some_and(|parent| parent.kind() != Kind::BarString);
+        match node.kind() {
+            Kind::RawTag | Kind::EndRawTag => is_raw = node.kind() == Kind::RawTag,
+            Kind::Text if !is_raw && is_of_template() => texts.push(node),
+            _ => {}
+        }
+    }
+    texts
+}
+
+/// `{% if x %}` and `{# note #}`, which are copied to the output.
+pub(super) fn jinja_tags(subject: &Subject<'_>, warnings: &mut Warnings) {
+    const AS_TEXT: &str = "to keep it as text, put it between `{{raw}}` and `{{endraw}}`";
+    let texts =
+        if subject.dialect() == Dialect::Template { plain_text(subject) } else { Vec::new() };
+    for node in texts {
+        let start = node.range().start;
+        let span = |range: std::ops::Range<usize>| {
+            Span::new(node.span().source, start + range.start..start + range.end)
+        };
+        for (range, inside) in enclosed(node.text(), ["{%", "%}"]) {
+            if let Some(help) = jinja_statement(inside.trim_matches(['-', '+', ' ', '\n'])) {
+                let message = "`{% … %}` is not a tag here, and is copied to the output";
+                warnings.push(warning(message, span(range), format!("{help}; {AS_TEXT}")));
+            }
+        }
+        // In a shell script, `${#list}` is a length.
+        let comments = enclosed(node.text(), ["{#", "#}"]);
+        for (range, _) in comments.filter(|(range, _)| !node.text()[..range.start].ends_with('$')) {
+            let message = "`{# … #}` is not a comment here, and is copied to the output";
+            let help = format!("write `{{{{if false}}}}…{{{{end}}}}` to leave it out; {AS_TEXT}");
+            warnings.push(warning(message, span(range), help));
+        }
+    }
+}
+
+/// `{{- u }}`, which prints minus `u`, and `{{! note}}`, which prints a bool.
+pub(super) fn tag_marks(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for tag in subject.syntax(Kind::PrintTag) {
+        let Some(inside) = tag.text().strip_prefix("{{").and_then(|text| text.strip_suffix("}}"))
+        else {
+            continue;
+        };
+        let (mark, message, other) = match inside.get(..2) {
+            Some("- ") => {
+                ('-', "`{{-` negates its value, and trims no white space", "drop the `-`")
+            }
+            Some("! ") => ('!', "`{{!` negates its value, and starts no comment", "remove the tag"),
+            _ => continue,
+        };
+        let value = excerpt(inside[2..].trim());
+        let help = format!("{other}, or write `{{{{{mark}{value}}}}}` to negate");
+        warnings.push(warning(message, tag.span(), help));
+    }
+}
+
+/// `5--3`, in which `--3` is a comment.
+pub(super) fn touching_comment(subject: &Subject<'_>, warnings: &mut Warnings) {
+    let is_in_value = |c: char| c.is_alphanumeric() || "_()".contains(c);
+    for comment in subject.syntax(Kind::Comment) {
+        let before = &comment.tree().text()[..comment.range().start];
+        let after = &comment.text()[2..];
+        let is_number = after.trim_end().parse::<f64>().is_ok() && !after.starts_with(' ');
+        let follows_value = before.trim_end_matches(' ').ends_with(is_in_value);
+        if (before.ends_with(is_in_value) && after.starts_with(is_in_value))
+            || (follows_value && is_number)
+        {
+            let after = excerpt(after.trim_end());
+            let help = format!("write `- -{after}` to subtract, or `-- {after}` for a comment");
+            warnings.push(warning("`--` starts a comment", comment.span(), help));
+        }
+    }
+}
+
+/// What to write for a constant of another language, such as `True` or `None`.
+pub(crate) fn spelling_of_constant(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "True" | "TRUE" => "write `true`",
+        "False" | "FALSE" => "write `false`",
+        "None" | "null" | "NULL" | "nil" | "undefined" => {
+            "there is no null: write `x!?` to test that `x` is absent, and `x?` that it is there"
+        }
+        _ => return None,
+    })
+}
+
+/// `True`, `null` and `loop.index`, which without a schema are names that are never found.
+pub(super) fn foreign_names(subject: &Subject<'_>, warnings: &mut Warnings) {
+    if subject.dialect() != Dialect::Template || subject.module.schema.is_some() {
+        return;
+    }
+    for node in &subject.nodes {
+        let help = match node.form() {
+            Form::Name(name) => spelling_of_constant(name),
+            Form::Select(Some(from), Step::Field(fact, _))
+                if leading_name(subject.quote(from)) == "loop" =>
+            {
+                matches!(from.form(), Form::Name(_)).then(|| spelling_of_pass(fact)).flatten()
+            }
+            _ => None,
+        };
+        if let Some(help) = help {
+            let message = format!("`{}` is sought in the data, like any name", subject.quote(node));
+            warnings.push(warning(message, node.span(), help));
+        }
+    }
+}
+
+/// What to write for Jinja's `loop.fact`.
+pub(crate) fn spelling_of_pass(fact: &str) -> Option<&'static str> {
+    Some(match fact {
+        "index" => "write `loop.key + 1`; `loop.key` counts from 0",
+        "index0" => "write `loop.key`",
+        "length" | "revindex" | "revindex0" => {
+            "take `len(…)` of the list; `loop.key` counts from 0"
+        }
+        _ => return None,
+    })
+}

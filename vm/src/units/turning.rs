@@ -1,0 +1,94 @@
+//! Radians, cycles and revolutions: what a unit says about going round.
+
+use serde::{Deserialize, Serialize};
+
+use super::Unit;
+use super::table::{FREQUENCY, FULL_TURN};
+
+/// The powers in a unit of the names that measure going round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) struct Turning {
+    /// Of `rad` and `deg`.
+    pub angles: i16,
+    /// Of `Hz`, which counts turns and has no factor of 2π.
+    pub cycles: i16,
+    /// Of `rev`, which counts turns and is 2π radians.
+    pub revolutions: i16,
+}
+
+/// Why a conversion may be wrong by 2π.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TurnMismatch {
+    /// One side counts cycles and the other radians, as `Hz` and `rad/s` do.
+    CyclesAndAngles,
+    /// One side has an angle, and the other does not say what it counts, as `1/min` does not.
+    RateAndAngles,
+    /// One side counts revolutions, and the other does not say what it counts.
+    RateAndRevolutions,
+}
+
+impl Turning {
+    pub(super) const NONE: Self = Self { angles: 0, cycles: 0, revolutions: 0 };
+
+    pub(super) fn times(self, other: Self, power: i16) -> Option<Self> {
+        let sum = |own: i16, theirs: i16| own.checked_add(theirs.checked_mul(power)?);
+        Some(Self {
+            angles: sum(self.angles, other.angles)?,
+            cycles: sum(self.cycles, other.cycles)?,
+            revolutions: sum(self.revolutions, other.revolutions)?,
+        })
+    }
+
+    pub(super) fn halved(self) -> Self {
+        Self { angles: self.angles / 2, cycles: self.cycles / 2, revolutions: self.revolutions / 2 }
+    }
+}
+
+impl Unit {
+    /// Whether it has an angle in it, in any unit.
+    pub fn is_angular(&self) -> bool {
+        self.turning.angles != 0 || self.turning.revolutions != 0
+    }
+
+    /// Whether π is in its factor, as in that of `deg` and of `rpm`.
+    pub fn has_factor_of_pi(&self) -> bool {
+        self.factor.last() != Some(&0)
+    }
+
+    /// The unit of this one times a plain number. That may be 2π, so hertz then count nothing.
+    pub(crate) fn scaled_by_number(self) -> Self {
+        Self { turning: Turning { cycles: 0, ..self.turning }, ..self }
+    }
+
+    /// What is left of a unit whose dimensions have cancelled: radians, or a plain number.
+    pub(crate) fn cancelled(self) -> Self {
+        let angles = self.turning.angles.saturating_add(self.turning.revolutions);
+        Self { turning: Turning { angles, ..Turning::NONE }, ..Self::ONE }
+    }
+
+    /// The doubt in converting from this unit to `to`, if there is one.
+    pub fn turn_mismatch(&self, to: &Self) -> Option<TurnMismatch> {
+        let change = self.turning.times(to.turning, -1).filter(|_| self.is_compatible(to))?;
+        let radians = change.angles.saturating_add(change.revolutions);
+        if change.cycles != 0 && change.angles != 0 && change.revolutions == 0 {
+            return Some(TurnMismatch::CyclesAndAngles);
+        }
+        // In `torque * speed` or `radius * speed`, an angle drops out as radians.
+        if self.dimension != FREQUENCY || radians == 0 || change.cycles != 0 {
+            return None;
+        }
+        Some(match change.revolutions {
+            0 => TurnMismatch::RateAndAngles,
+            _ => TurnMismatch::RateAndRevolutions,
+        })
+    }
+
+    /// This unit as a conversion to `to` must read it: a revolution is one cycle.
+    pub(super) fn counting_turns_like(self, to: &Self) -> Option<Self> {
+        let change = self.turning.times(to.turning, -1)?;
+        if change.cycles == 0 || change.revolutions.checked_neg()? != change.cycles {
+            return Some(self);
+        }
+        self.times(&FULL_TURN, change.cycles)
+    }
+}
