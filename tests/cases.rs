@@ -21,6 +21,8 @@ struct Case {
     stdout: String,
     /// What standard error must hold, in this order. With none, it must be empty.
     stderr: Vec<String>,
+    /// The warnings that every command in the script is to allow.
+    allowed: String,
 }
 
 /// Decodes the `\n`, `\r`, `\t`, `\\` and `\xNN` of a one-line value.
@@ -66,6 +68,7 @@ impl Case {
             ("error", "") => {
                 (self.exit, self.stderr) = (1, text.lines().map(str::to_owned).collect())
             }
+            ("allow", "") => self.allowed = format!("--allow {text} "),
             ("exit", "") => self.exit = text.parse().unwrap(),
             _ => panic!("{}: unknown section `{heading}`", self.name),
         }
@@ -104,7 +107,10 @@ impl Case {
     fn check(&self, script: &str) -> Result<(), String> {
         let sandbox = Sandbox::new();
         self.files.iter().for_each(|(name, bytes)| sandbox.write(name, bytes));
-        let ran = sandbox.run_with_input(script, &self.stdin);
+        let ran = sandbox.run_with_input(
+            &script.replace("torok ", &format!("torok {}", self.allowed)),
+            &self.stdin,
+        );
         let outputs = sandbox.tree("out");
         let mut unread = Some(ran.stderr.as_str());
         let lacking = self.stderr.iter().find(|words| {
@@ -152,7 +158,7 @@ fn every_case_gives_what_it_expects() {
     let cases: Vec<Case> = cases.filter(|case| case.name.contains(&only)).collect();
     let error = |case: &Case| {
         case.scripts().iter().find_map(|script| {
-            Some(format!("{}\n${script}\n{}", case.name, case.check(script).err()?))
+            Some(format!("{}\n$ {script}\n{}", case.name, case.check(script).err()?))
         })
     };
     let errors: Vec<String> = cases.iter().filter_map(error).collect();

@@ -7,8 +7,8 @@ use torok_vm::diagnostic::{Diagnostic, Severity, Span};
 use torok_vm::functions::Function;
 use torok_vm::{Warning, limits};
 
-use crate::lints::{Subject, spelling_of_constant, spelling_of_pass, unchained};
-use crate::syntax::{python_call, python_format};
+use crate::lints::{Subject, as_format, spelling_of_constant, spelling_of_pass, unchained};
+use crate::syntax::python_call;
 use crate::tree::{Form, Literal, Node, Step};
 
 /// Replaces the help of those of `diagnostics` for which there is better.
@@ -35,6 +35,7 @@ fn help_for(subject: &Subject<'_>, node: &Node, span: Span, message: &str) -> Op
     let is_undefined = message.contains("is not defined");
     let is_own = node.span() == span;
     let rewritten = match node.form() {
+        Form::Name("pi") if is_undefined => "pi()".to_owned(),
         Form::Name(name) if is_undefined => return spelling_of_constant(name).map(str::to_owned),
         Form::Select(_, Step::Field(fact, _)) if is_undefined && args[0] == "loop" => {
             return spelling_of_pass(fact).map(str::to_owned);
@@ -44,13 +45,10 @@ fn help_for(subject: &Subject<'_>, node: &Node, span: Span, message: &str) -> Op
         Form::Call(Function::Add, operands) if operands.iter().any(is_text) => {
             format!("concat({})", args.join(", "))
         }
-        Form::Call(Function::Remainder, [pattern, _]) if is_text(pattern) => {
-            format!("format({})", args.join(", "))
+        Form::Malformed if matches!(args.first(), Some(&("math" | "np" | "numpy"))) => {
+            return python_call(node.function(), &args[1..]);
         }
-        Form::Call(Function::Format, [pattern, ..]) if is_text(pattern) => {
-            format!("format({}, {})", python_format(args[0])?, args[1..].join(", "))
-        }
-        _ => unchained(subject, node)?,
+        _ => as_format(subject, node).or_else(|| unchained(subject, node))?,
     };
     Some(format!("write `{rewritten}`"))
 }

@@ -168,7 +168,6 @@ fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
     let input = diagnostic.input.as_ref();
     json!({
         "severity": if diagnostic.severity == Severity::Warning { "warning" } else { "error" },
-        "name": diagnostic.name,
         "message": diagnostic.message,
         "file": first.map(|label| &label.file).or(input.map(|input| &input.file)),
         "line": first.map(|label| label.line).or(input.and_then(|input| input.line)),
@@ -176,5 +175,6 @@ fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
         "help": diagnostic.help,
         "input": input.map(ToString::to_string),
         "labels": labels.collect::<Vec<_>>(),
+        "name": diagnostic.name,
     })
 }

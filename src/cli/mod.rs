@@ -12,6 +12,7 @@ mod progress;
 mod render;
 mod repeats;
 mod signals;
+mod usage;
 mod values;
 mod writing;
 
@@ -76,7 +77,10 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Cli { command, messages } = Cli::parse();
+    let Cli { command, messages } = Cli::try_parse().unwrap_or_else(|error| {
+        let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        usage::with_tip(error, &arguments.collect::<Vec<_>>()).exit()
+    });
     let console = Console::new(&messages);
     match run(command, &console) {
         Ok(()) | Err(Failed::ClosedPipe) => ExitCode::SUCCESS,

@@ -116,6 +116,7 @@ impl<'p> Interpreter<'p, '_, '_> {
     ) -> Outcome<()> {
         let sequence = self.evaluate(sequence, scope)?.unwrap_variant();
         if self.job.module.schema.is_none()
+            && node.args()[0].is_path()
             && let Some((key, watch)) = node.key_taken_for_element()
         {
             self.watch(watch, key, [&sequence, &Value::Nothing]);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use torok_compiler::{Language, SourceProvider, Sources, is_template};
 use torok_vm::container;
+use torok_vm::container::SourceFile;
 use torok_vm::diagnostic::{self as raw, SourceId, Span};
 use walkdir::WalkDir;
 
@@ -179,9 +180,17 @@ impl Origin {
                 "the template folder `{}` has no `.tpl` file",
                 folder.display()
             ));
-            return Err(
-                error.help("the program comes first; `torok check SCHEMA DATA` checks data alone")
-            );
+            let has_tag = |file: &&SourceFile| {
+                let is_data = matches!(Format::of_path(Path::new(&file.name)), Some(Format::Blok));
+                !is_data && memchr::memmem::find(&file.bytes, b"{{").is_some()
+            };
+            return Err(error.help(match self.sources.files.iter().find(has_tag) {
+                Some(SourceFile { name, .. }) => {
+                    format!("only `.tpl` files are filled in: rename `{name}` to `{name}.tpl`")
+                }
+                None => "the program comes first; `torok check SCHEMA DATA` checks data alone"
+                    .to_owned(),
+            }));
         }
         Ok(())
     }

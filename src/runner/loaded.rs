@@ -213,7 +213,9 @@ impl<'r> Loaded<'r> {
             }
         };
         outcome.map_err(|error| {
-            failure(program, self.input, self.config, self.heap.input(), vec![error])
+            // A warning about the data may well be the cause.
+            let found = [&[error], self.data_warnings].concat();
+            failure(program, self.input, self.config, self.heap.input(), found)
         })?;
         self.results.warnings.clear();
         if self.config.is_some() || !warnings.is_empty() || !self.data_warnings.is_empty() {

@@ -165,6 +165,15 @@ impl Errors {
         }
     }
 
+    /// Forgets the errors from the byte `start` of the file on, and gives the place of the first.
+    pub(crate) fn take_from(&mut self, start: usize) -> Option<Span> {
+        let is_later =
+            |error: &Diagnostic| error.span().is_some_and(|span| span.range().start >= start);
+        let first = self.shown.iter().position(is_later)?;
+        self.hidden = 0;
+        self.shown.drain(first..).filter_map(|error| error.span()).next()
+    }
+
     /// Whether nothing was recorded.
     pub fn is_empty(&self) -> bool {
         self.shown.is_empty()

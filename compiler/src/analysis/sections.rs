@@ -20,7 +20,8 @@ pub(super) fn for_section<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope
         cx.tables.note_definition(span, Definition::Variable(span));
     }
     let sequence = values::value(cx, sequence, scope);
-    let doubt = node.key_taken_for_element().filter(|_| cx.types.schema.records.is_empty());
+    let is_schemaless_path = cx.types.schema.records.is_empty() && node.args()[0].is_path();
+    let doubt = node.key_taken_for_element().filter(|_| is_schemaless_path);
     cases(cx, &sequence, &mut |cx, case| {
         let case = payload_of(cx, case);
         if let Some((key, watch)) = doubt.filter(|_| case.ty == Ty::DATA) {

@@ -47,14 +47,15 @@ pub(super) fn value_as_condition(subject: &Subject<'_>, warnings: &mut Warnings)
         } else {
             continue;
         };
+        let or_present = match condition.is_path() {
+            true => format!(", or `{written}?` to test that it is there"),
+            false => String::new(),
+        };
         let message = format!("`{written}` counts as true even when it is {value}");
         warnings.push(
             Diagnostic::warning(Warning::ValueAsCondition, message)
                 .at(condition.span(), "this is not a bool")
-                .help(format!(
-                    "write `{written} {test}` to test its value, \
-                     or `{written}?` to test that it is there"
-                )),
+                .help(format!("write `{written} {test}` to test its value{or_present}")),
         );
     }
 }

@@ -1,12 +1,13 @@
 //! The syntax of Jinja, Mustache and Python, where it is valid here and means something else.
 
 use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
+use torok_vm::functions::Function;
 use torok_vm::names::leading_name;
 use torok_vm::{Dialect, Warning};
 
 use super::{Subject, Warnings};
-use crate::syntax::{Kind, SyntaxNode, jinja_statement};
-use crate::tree::{Form, Step};
+use crate::syntax::{Kind, SyntaxNode, jinja_statement, python_format};
+use crate::tree::{Form, Literal, Node, Step};
 
 fn warning(message: impl Into<String>, span: Span, help: impl Into<String>) -> Diagnostic {
     Diagnostic::warning(Warning::ForeignSyntax, message).at(span, "here").help(help)
@@ -150,4 +151,29 @@ pub(crate) fn spelling_of_pass(fact: &str) -> Option<&'static str> {
         }
         _ => return None,
     })
+}
+
+/// The call of `format` that `node` should be, if it is `"%d" % x` or `format("{}", x)`.
+pub(crate) fn as_format(subject: &Subject<'_>, node: &Node) -> Option<String> {
+    let Form::Call(function, [pattern, values @ ..]) = node.form() else { return None };
+    let Literal::Text(text) = pattern.literal()? else { return None };
+    let pattern = match function {
+        Function::Remainder => format!("\"{text}\""),
+        Function::Format if !text.contains('%') && !values.is_empty() => {
+            python_format(&format!("\"{text}\""))?
+        }
+        _ => return None,
+    };
+    let values: Vec<&str> = values.iter().map(|value| subject.quote(value)).collect();
+    Some(format!("format({pattern}, {})", values.join(", ")))
+}
+
+/// Python's ways to format, where no schema has shown them to fail.
+pub(super) fn python_formatting(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for node in subject.nodes.iter().filter(|_| !subject.has_errors) {
+        if let Some(call) = as_format(subject, node) {
+            let message = "this formats as Python does, and fails here";
+            warnings.push(warning(message, node.span(), format!("write `{call}`")));
+        }
+    }
 }

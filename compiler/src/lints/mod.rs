@@ -18,7 +18,7 @@ mod unclear_unit;
 mod units;
 
 pub(crate) use expressions::unchained;
-pub(crate) use foreign::{spelling_of_constant, spelling_of_pass};
+pub(crate) use foreign::{as_format, spelling_of_constant, spelling_of_pass};
 pub(crate) use names::watched_names;
 pub(crate) use subject::Subject;
 use torok_vm::diagnostic::Diagnostic;
@@ -53,6 +53,7 @@ const LINTS: &[fn(&Subject<'_>, &mut Warnings)] = &[
     foreign::tag_marks,
     foreign::touching_comment,
     foreign::foreign_names,
+    foreign::python_formatting,
     strings::not_an_escape,
     strings::tag_in_string,
     names::unmarked_template,

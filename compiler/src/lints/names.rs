@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use torok_vm::Dialect;
 use torok_vm::diagnostic::Span;
+use torok_vm::functions::Function;
 use torok_vm::names::leading_name;
 use torok_vm::watch::{self, Concern, WatchedName};
 
@@ -88,6 +89,9 @@ fn add_path<'a>(
         let concern = match step.and_then(name_in) {
             Some((owner, _)) if matches!(name, "length" | "size" | "count" | "len") => {
                 Concern::LengthOf(owner.to_owned())
+            }
+            Some((owner, _)) if Function::named(name).is_some_and(|function| function.takes(1)) => {
+                Concern::CallOn(owner.to_owned())
             }
             _ if is_printed || matches!(name, "root" | "value") => Concern::None,
             _ => Concern::Spelling,

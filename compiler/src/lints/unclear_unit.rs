@@ -12,6 +12,7 @@ use torok_vm::units::Unit;
 
 use super::{Subject, Warnings};
 use crate::tree::{Form, Node};
+use crate::types::Ty;
 
 pub(super) fn unclear_unit(subject: &Subject<'_>, warnings: &mut Warnings) {
     let mut pending = subject.printed();
@@ -92,7 +93,18 @@ fn doubt(subject: &Subject<'_>, node: &Node) -> Option<(&'static str, Unit)> {
         Form::Call(function, args)
             if matches!(function.info().units, UnitRule::Add | UnitRule::Alike) =>
         {
-            of_leading_literal(subject, args).or_else(|| of_mixed_type(subject, node))
+            let operands = match args {
+                [only] if matches!(only.form(), Form::List(_)) => only.args(),
+                _ => args,
+            };
+            // The first operand decides, unless it can be absent or has several units itself.
+            let is_decided = |&ty: &Ty| {
+                !subject.types().may_be_empty(ty) && subject.types().measures(ty).len() == 1
+            };
+            let first_types = subject.tables().types_at(operands.first()?.span());
+            let mixed =
+                || of_mixed_type(subject, node).filter(|_| !first_types.iter().all(is_decided));
+            of_leading_literal(subject, operands).or_else(mixed)
         }
         Form::Call(Function::Default, _) => of_mixed_type(subject, node),
         Form::Name(_) if subject.binding_of(node).is_none() => of_mixed_type(subject, node),
@@ -130,21 +142,19 @@ fn of_product(
     } else {
         return None;
     };
-    Some((reason, result))
+    Some((reason, if is_ratio(&result) { Unit::ONE } else { result }))
 }
 
 /// `max(2 (mm), gap)`, which has the unit of the literal and not that of the data.
-fn of_leading_literal(subject: &Subject<'_>, args: &[Node]) -> Option<(&'static str, Unit)> {
+fn of_leading_literal(subject: &Subject<'_>, operands: &[Node]) -> Option<(&'static str, Unit)> {
     let is_literal = |node: &Node| matches!(node.form(), Form::Quantity { .. });
-    let operands = match args {
-        [only] if matches!(only.form(), Form::List(_)) => only.args(),
-        _ => args,
-    };
     let (first, others) = operands.split_first().filter(|(first, _)| is_literal(first))?;
     let literal = *subject.units_of(first).first()?;
-    let mut units =
-        others.iter().filter(|other| !is_literal(other)).flat_map(|other| subject.units_of(other));
-    let unit = units.find(|unit| differ(unit, &literal))?;
+    let mut units = others
+        .iter()
+        .filter(|other| other.descendants().any(Node::is_path))
+        .flat_map(|other| subject.units_of(other));
+    let unit = units.find(|unit| differ(unit, &literal) && !unit.is_difference())?;
     Some(("this has the unit of its first operand, the literal", unit))
 }
 

@@ -131,12 +131,14 @@ fn factors<'a>(node: &'a Node) -> Vec<&'a Node> {
     factors
 }
 
+/// Whether `x` is π, or one of the factors with π in it that convert angles.
+fn is_like_pi(x: f64) -> bool {
+    let usual = [PI, 2.0 * PI, PI / 180.0, 180.0 / PI, PI / 30.0, 30.0 / PI, 0.5 / PI];
+    usual.iter().any(|usual| (x / usual - 1.0).abs() < 1e-3)
+}
+
 /// `angle * pi() / 180`, which converts an angle that is converted anyway.
 pub(super) fn angle_times_pi(subject: &Subject<'_>, warnings: &mut Warnings) {
-    let is_like_pi = |x: f64| {
-        let usual = [PI, 2.0 * PI, PI / 180.0, 180.0 / PI, PI / 30.0, 30.0 / PI];
-        usual.iter().any(|usual| (x / usual - 1.0).abs() < 1e-3)
-    };
     let is_angle = |unit: &Unit| unit.is_angular() && unit.has_factor_of_pi();
     let mut last_product = None;
     for node in subject.nodes.iter().filter(|node| matches!(node.function(), "*" | "/")) {
@@ -164,28 +166,51 @@ pub(super) fn angle_times_pi(subject: &Subject<'_>, warnings: &mut Warnings) {
     }
 }
 
+/// What `node`, which is in `unit`, counts, as far as its parts show. It is `None` if π is among
+/// them, since then its author has seen to the factor.
+fn as_counted<'a>(subject: &Subject<'a>, node: &'a Node, unit: Unit) -> Option<Unit> {
+    let parts = || node.descendants().flat_map(|part| subject.origin_of(part).descendants());
+    let is_pi = |part: &Node| {
+        number_of(subject, part)
+            .is_some_and(|x| is_like_pi(x) || subject.quote(part).contains("pi("))
+    };
+    if parts().any(is_pi) {
+        return None;
+    }
+    let origin = subject.origin_of(node);
+    let is_as_given =
+        origin.is_path() || matches!(origin.form(), Form::Quantity { .. } | Form::Convert { .. });
+    if is_as_given || unit.is_angular() || unit.counts_cycles() {
+        return Some(unit);
+    }
+    // Any other rate that was computed is in radians, but a multiple of hertz is still hertz.
+    let units: Vec<Unit> = parts().flat_map(|part| subject.units_of(part)).collect();
+    let hertz = units.iter().find(|part| part.counts_cycles() && part.is_compatible(&unit));
+    hertz.copied().filter(|_| !units.iter().any(Unit::is_angular))
+}
+
 /// `convert[rad/s](frequency)`, which applies no factor of 2π.
 pub(super) fn turns_as_radians(subject: &Subject<'_>, warnings: &mut Warnings) {
-    // A product may have its 2π already, and a rate that was computed is in radians.
-    let is_as_given = |node| {
-        let origin = subject.origin_of(node);
-        origin.is_path() || matches!(origin.form(), Form::Quantity { .. } | Form::Convert { .. })
-    };
     for Change { node, from, to, beside } in changes(subject) {
+        if from.turn_mismatch(&to).is_none() {
+            continue;
+        }
+        let to = beside.map_or(Some(to), |beside| as_counted(subject, beside, to));
+        let (Some(from), Some(to)) = (as_counted(subject, node, from), to) else { continue };
         let is_doubtful = match from.turn_mismatch(&to) {
             Some(TurnMismatch::CyclesAndAngles) => true,
             Some(TurnMismatch::RateAndAngles) => !(from.is_angular() && to.is_coherent()),
             _ => false,
         };
-        if !is_doubtful || !is_as_given(node) || !beside.is_none_or(is_as_given) {
+        if !is_doubtful {
             continue;
         }
         let written = excerpt(subject.quote(node));
         let help = match to.is_angular() {
             true => {
-                format!("write `{written} * 1 (rev)` if it counts turns, or `{written} * 1 (rad)`")
+                format!("write `({written}) * 1 (rev)` for turns, or `({written}) * 1 (rad)`")
             }
-            false => format!("write `{written} / 1 (rev)` for turns, or `{written} / 1 (rad)`"),
+            false => format!("write `({written}) / 1 (rev)` for turns, or `({written}) / 1 (rad)`"),
         };
         let [from, to] = [from, to].map(|unit| subject.spell(unit));
         let message = format!("`{from}` is converted to `{to}` with no factor of 2π");

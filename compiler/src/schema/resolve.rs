@@ -39,6 +39,7 @@ struct Resolver<'d, 't> {
     types: IndexMap<&'t str, (Kind, Option<Span>)>,
     field_count: usize,
     errors: Errors,
+    text: &'t str,
     resolved: Resolved,
 }
 
@@ -51,6 +52,7 @@ pub(crate) fn resolve(parse: &Parse) -> Resolved {
         types: BUILT_IN.into_iter().map(|(name, kind)| (name, (kind, None))).collect(),
         field_count: 0,
         errors: Errors::default(),
+        text: parse.tree.text(),
         resolved: Resolved::default(),
     };
     let mut root = None;
@@ -130,6 +132,9 @@ impl<'t> Resolver<'_, 't> {
         }
         let error =
             Diagnostic::error(format!("unknown type `{name}`")).at(span, "not defined above");
+        // A field's type has a `:` before it, and a variant's does not.
+        let before = self.text[..span.start as usize].trim_end();
+        let is_payload = !before.ends_with(':') && !before.ends_with("extends");
         if !self.broken.hold(&error) {
             // The hint takes a search, so it is made only for the errors that are shown.
             self.errors.add(|| {
@@ -137,7 +142,21 @@ impl<'t> Resolver<'_, 't> {
                     return error
                         .help("define a type before it is used; a type cannot contain itself");
                 }
-                error.maybe_help(names::suggest(name, "types", self.types.keys().copied()))
+                let known = self.types.keys().copied();
+                let help = match name {
+                    "str" | "text" | "String" => "write `string`".to_owned(),
+                    "double" | "real" | "number" | "f64" => "write `float`".to_owned(),
+                    "integer" | "long" | "i64" => "write `int`".to_owned(),
+                    "boolean" => "write `bool`".to_owned(),
+                    _ if is_payload && name.starts_with(char::is_uppercase) => {
+                        format!(
+                            "this is read as a payload; end each variant with `;`, as in `…; \
+                             {name};`"
+                        )
+                    }
+                    _ => return error.maybe_help(names::suggest(name, "types", known)),
+                };
+                error.help(help)
             });
         }
         None

@@ -50,6 +50,11 @@ impl Unit {
         self.turning.angles != 0 || self.turning.revolutions != 0
     }
 
+    /// Whether it has hertz in it.
+    pub fn counts_cycles(&self) -> bool {
+        self.turning.cycles != 0
+    }
+
     /// Whether π is in its factor, as in that of `deg` and of `rpm`.
     pub fn has_factor_of_pi(&self) -> bool {
         self.factor.last() != Some(&0)

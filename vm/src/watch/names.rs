@@ -37,6 +37,8 @@ pub enum Concern {
     Spelling,
     /// It is `.length` or the like, and the key before it may hold a list or a string.
     LengthOf(String),
+    /// It is a function, and the key before it may hold a scalar.
+    CallOn(String),
     /// It stands in a tag in a file that is only copied.
     InCopiedFile,
 }
@@ -60,7 +62,16 @@ pub fn check_names(
             Concern::LengthOf(owner) if is_absent() => {
                 let has_length = |value: Value| value.is_list() || value.is_text();
                 if find(&|key, value| key == owner.as_bytes() && has_length(value)).is_some() {
-                    found.push(length_as_field(owner, name, *span));
+                    found.push(call_as_field(owner, name, *span, "len"));
+                }
+            }
+            Concern::CallOn(owner) if is_absent() => {
+                let is_scalar = |&value: &Value| value.is_text() || heap.as_number(value).is_some();
+                let takes_call = |value: Value| {
+                    is_scalar(heap.items(value).and_then(<[_]>::first).unwrap_or(&value))
+                };
+                if find(&|key, value| key == owner.as_bytes() && takes_call(value)).is_some() {
+                    found.push(call_as_field(owner, name, *span, name));
                 }
             }
             Concern::InCopiedFile if find(&|key, _| key == name.as_bytes()).is_some() => {
@@ -125,10 +136,10 @@ fn misspelt(name: &str, span: Span, key: &str) -> Diagnostic {
         .help(format!("write `{key}`, or give the data a `{name}` that is null"))
 }
 
-fn length_as_field(owner: &str, name: &str, span: Span) -> Diagnostic {
+fn call_as_field(owner: &str, name: &str, span: Span, function: &str) -> Diagnostic {
     Diagnostic::warning(Warning::ForeignSyntax, format!("`{owner}` has no field `{name}`"))
         .at(span, "this selects nothing")
-        .help(format!("write `len({owner})`"))
+        .help(format!("write `{function}({owner})`"))
 }
 
 /// The warning of a tag at `span`, which names a field, in a file that is only copied.

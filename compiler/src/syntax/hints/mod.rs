@@ -15,13 +15,22 @@ pub(super) fn for_place(text: &str, at: usize, expected: &[&str]) -> Option<Stri
     // Only a schema's members end in `;`, and only a schema has types and definitions.
     let is_in_schema =
         expected.iter().any(|label| matches!(*label, ";" | "a type" | "block" | "{" | "union"));
+    let starts_declaration = expected.iter().any(|label| label.contains("<<"));
     let rewritten = if is_in_schema { line.in_schema() } else { None };
     rewritten
         .or_else(|| line.in_declaration(&text[..at]))
         .or_else(|| {
             line.as_python(&text[line_start..line_end]).filter(|_| !expected.contains(&";"))
         })
+        .or_else(|| on_line_before(text[..at].trim_end()).filter(|_| starts_declaration))
         .or_else(|| in_general(text[..at].trim_end(), &text[at..], expected).map(str::to_owned))
+}
+
+/// In `y = not x`, the `x` passes for the start of a declaration, so the error comes a line later.
+fn on_line_before(before: &str) -> Option<String> {
+    let line = before.rsplit('\n').next()?;
+    let (last, _) = line.char_indices().next_back()?;
+    Line { before: &line[..last], rest: &line[last..] }.as_python(line)
 }
 
 /// The line of an error, on either side of it.
@@ -127,7 +136,12 @@ fn in_general(before: &str, rest: &str, expected: &[&str]) -> Option<&'static st
         }
         ('?', _) if expected == [":"] => "`?` goes after the type: `name: int?;`",
         (_, "enum") => "a set of choices is a `union`: `union mode { Steady; Transient; }`",
+        ('=', _) if expected.contains(&",") => "arguments have no names; `==` compares",
         ('=', _) => "`==` compares",
+        (':', _) if expected == ["]"] => {
+            "there are no slices; loop over `range(…)` and index with it"
+        }
+        ('"', _) if before.ends_with('f') => "join text and values with `concat(…)` or `format(…)`",
         (';', _) if expected.contains(&"a declaration") => "a declaration needs no `;`",
         ('^', _) => "a power is written `pow(x, 2)`",
         (_, "and" | "or" | "not") => "the logical operators are `&&`, `||` and `!`",
@@ -192,6 +206,14 @@ pub(super) fn for_tag(inside: &str, error: Diagnostic) -> Diagnostic {
         return error.help(format!(
             "write `{{{{{untrimmed}}}}}`; a line with only a section's tag is dropped without `-`"
         ));
+    }
+    if let Some((value, spec)) = inside.split_once(':').filter(|_| error.help.is_none()) {
+        let is_spec = spec.contains(|c: char| c.is_ascii_digit()) && !spec.contains([' ', ',']);
+        if spec.is_empty() {
+            return error.help(format!("write `{value}`, with no `:`"));
+        } else if let Some(pattern) = python_format(&format!("{{:{spec}}}")).filter(|_| is_spec) {
+            return error.help(format!("write `format(\"{pattern}\", {value})`"));
+        }
     }
     if error.help.is_some() && !inside.starts_with('#') {
         return error;

@@ -48,6 +48,11 @@ impl<'a> Reader<'_, '_, 'a> {
         let error = |message: &str, help: &str| {
             Diagnostic::error(message).at(Span::data(self.at..self.at + 1), "here").help(help)
         };
+        let quoted = self.text[self.at..].strip_prefix('"').unwrap_or_default();
+        let quoted_name = Some(names::leading_name(quoted))
+            .filter(|name| quoted[name.len()..].starts_with("\":"));
+        let tag =
+            self.text[..self.at].rsplit(|c| !names::continues_name(c)).next().unwrap_or_default();
         let error = match self.input[self.at..] {
             [b'#', ..] | [b'/', b'/' | b'*', ..] => {
                 error("this is not how a comment starts", "a comment starts with `--`")
@@ -65,6 +70,20 @@ impl<'a> Reader<'_, '_, 'a> {
                 "a unit follows only a number whose field declares one, \
                  and a payload follows its tag with no parentheses",
             ),
+            [b'"', ..] if quoted_name.is_some() => error(
+                "a field's name has no quotes",
+                &format!(
+                    "write `{}:`; if this is JSON, pass `--format json`",
+                    quoted_name.unwrap_or_default()
+                ),
+            ),
+            [b':', ..] if tag.starts_with(char::is_uppercase) => error(
+                "no `:` follows a variant's tag",
+                &format!(
+                    "write `{tag}{}`",
+                    excerpt(self.text[self.at + 1..].lines().next().unwrap_or_default())
+                ),
+            ),
             _ => return self.builder.unexpected(self.at, expected),
         };
         self.builder.abort(error)
@@ -72,8 +91,14 @@ impl<'a> Reader<'_, '_, 'a> {
 
     #[cold]
     pub(super) fn unclosed(&mut self, opening: usize, closer: &str) -> Abort {
-        let error = Diagnostic::error(format!("the closing `{closer}` is missing"))
+        let mut error = Diagnostic::error(format!("the closing `{closer}` is missing"))
             .at(Span::data(opening..opening + 1), "opened here");
+        // What follows was read as part of the block, so its errors are no news.
+        if closer == "}"
+            && let Some(first) = self.builder.errors.take_from(opening)
+        {
+            error = error.at(first, "it may belong before this");
+        }
         self.builder.abort(error)
     }
 

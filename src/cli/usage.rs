@@ -1,0 +1,41 @@
+//! Tips for command lines that are wrong in a usual way.
+
+use std::path::Path;
+
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+
+use crate::input::has_suffix;
+
+/// Adds the command that was probably meant to `error`, if `arguments` show one.
+pub(super) fn with_tip(mut error: clap::Error, arguments: &[String]) -> clap::Error {
+    if let Some(tip) = tip(&error, arguments) {
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
+}
+
+fn tip(error: &clap::Error, arguments: &[String]) -> Option<String> {
+    let (command, rest) = arguments.split_first()?;
+    let has_flag = |short: &str, long: &str| {
+        rest.iter().any(|word| word.starts_with(short) || word.starts_with(long))
+    };
+    let is_wrong_count =
+        matches!(error.kind(), ErrorKind::UnknownArgument | ErrorKind::MissingRequiredArgument);
+    if !is_wrong_count || !matches!(command.as_str(), "build" | "batch") {
+        return None;
+    }
+    if !has_flag("-t", "--transformer") {
+        let is_program =
+            |word: &String| has_suffix(Path::new(word), &["oct", "tpl", "tfc", "conv"]);
+        let is_first_folder =
+            rest.first().is_some_and(|word| Path::new(word).is_dir()) && command == "build";
+        let program = rest.iter().position(is_program).or(is_first_folder.then_some(0))?;
+        let words = [&arguments[..=program], &["-t".to_owned()], &rest[program..]].concat();
+        return Some(format!("the program follows `-t`: torok {}", words.join(" ")));
+    }
+    let is_second_input = matches!(error.get(ContextKind::InvalidArg), Some(ContextValue::String(word)) if !word.starts_with('-'));
+    let output = if has_flag("-o", "--output") { "" } else { " -o out" };
+    (command == "build" && is_second_input).then(|| {
+        format!("`build` takes one input; for several: torok batch {}{output}", rest.join(" "))
+    })
+}
