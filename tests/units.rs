@@ -62,7 +62,8 @@ impl Writer {
         let si = 1. + 9. * self.shape.f64();
         let mut of = |kind| self.expression(kind, inner);
         match (choice, kind) {
-            (0..=2, Number) => format!("{si:?}"),
+            // Below π, which would show that the author had seen to the radians.
+            (0..=2, Number) => format!("{:?}", si / 4.),
             (0 | 1, _) => format!("given{field}"),
             (2, _) => kind.write(si, &mut self.units),
             (3, Number) => format!("sin({})", of(Angle)),

@@ -33,7 +33,10 @@ fn tip(error: &clap::Error, arguments: &[String]) -> Option<String> {
         let words = [&arguments[..=program], &["-t".to_owned()], &rest[program..]].concat();
         return Some(format!("the program follows `-t`: torok {}", words.join(" ")));
     }
-    let is_second_input = matches!(error.get(ContextKind::InvalidArg), Some(ContextValue::String(word)) if !word.starts_with('-'));
+    let Some(ContextValue::String(unexpected)) = error.get(ContextKind::InvalidArg) else {
+        return None;
+    };
+    let is_second_input = !unexpected.starts_with('-');
     let output = if has_flag("-o", "--output") { "" } else { " -o out" };
     (command == "build" && is_second_input).then(|| {
         format!("`build` takes one input; for several: torok batch {}{output}", rest.join(" "))

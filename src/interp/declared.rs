@@ -3,13 +3,14 @@
 //! In `gap ?? 5 (mm)` the default takes the unit of `gap`. Values here carry their own units, but
 //! an absent one has none to carry, so this follows the expression through the schema instead.
 
+use indexmap::IndexSet;
 use torok_compiler::tree::{BracketRole, Form, Node, Step, descend};
 use torok_vm::Dialect;
 use torok_vm::functions::{Function, Measure, UnitPlan, UnitRule};
-use torok_vm::schema::{Kind, Occurs, Record, Schema, Union, Variant};
+use torok_vm::schema::{Field, Kind, Occurs, Record, Schema, Union, Variant};
 use torok_vm::units::Unit;
 
-use super::scope::{Role, Scope};
+use super::scope::{Level, Role, Scope};
 use super::{Interpreter, Value};
 
 /// What a value would be.
@@ -78,8 +79,8 @@ impl<'p> Shape<'p> {
         }
     }
 
-    /// Adds the shapes of `::float` below it. `seen` has the blocks and unions that are done.
-    fn add_floats(self, schema: &'p Schema, seen: &mut Vec<Kind>, floats: &mut Shapes<'p>) {
+    /// Adds the shapes of `::name` below it. `seen` has the kinds that are done.
+    fn search(self, schema: &'p Schema, name: &str, seen: &mut Vec<Kind>, found: &mut Shapes<'p>) {
         let kinds: Vec<Kind> = match self {
             Self::Block(record) => record.fields.iter().map(|field| field.kind).collect(),
             Self::Union(union) => {
@@ -89,12 +90,24 @@ impl<'p> Shape<'p> {
             Self::Scalar(_) => Vec::new(),
         };
         for kind in kinds {
-            if matches!(kind, Kind::Float | Kind::Quantity(_)) {
-                floats.push(of_kind(schema, kind));
-            } else if !seen.contains(&kind) {
-                seen.push(kind);
-                of_kind(schema, kind).add_floats(schema, seen, floats);
+            if seen.contains(&kind) {
+                continue;
             }
+            seen.push(kind);
+            let shape = of_kind(schema, kind);
+            let is_float = matches!(kind, Kind::Quantity(_)) && name == "float";
+            if is_float || schema.type_name(kind) == name {
+                found.push(shape);
+            }
+            shape.search(schema, name, seen, found);
+        }
+    }
+
+    fn is_called(self, name: &str) -> bool {
+        match self {
+            Self::Block(record) => record.name == name,
+            Self::Union(union) => union.name == name,
+            Self::Variant(_) | Self::Scalar(_) => false,
         }
     }
 }
@@ -106,7 +119,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         Unit::common_to(self.shapes(node, scope).into_iter().map(|shape| shape.unit(schema)))
     }
 
-    /// Binds `name` to a `value` of `node`. An empty one is bound with what it would have been.
+    /// Binds `name` to a `value` of `node`. Nothing, or a sequence, is bound with all that it
+    /// could have been.
     pub(super) fn bind(
         &mut self,
         name: &'p str,
@@ -114,7 +128,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         node: &'p Node,
         scope: &mut Scope<'p>,
     ) {
-        let shapes = if value.is_empty() { self.shapes(node, scope) } else { Vec::new() };
+        let may_lack_parts = matches!(value, Value::Nothing | Value::Sequence(_));
+        let shapes = if may_lack_parts { self.shapes(node, scope) } else { Vec::new() };
         scope.bind_shaped(name, value, shapes);
     }
 
@@ -172,14 +187,16 @@ impl<'p> Interpreter<'p, '_, '_> {
             if matches!(level.role, Role::Loop { key_name, .. } if key_name == Some(name)) {
                 return [shapes, vec![PLAIN]].concat();
             }
-            let context = of_value(&level.element);
-            if let Some((shape, may_be_absent)) =
-                context.first().and_then(|one| one.member(self.schema, name))
-            {
-                shapes.push(shape);
-                if !may_be_absent || self.dialect == Dialect::Transformer {
-                    return shapes;
-                }
+            let contexts = self.contexts_at(level);
+            let members = contexts.iter().map(|context| context.member(self.schema, name));
+            shapes.extend(members.clone().flatten().map(|(shape, _)| shape));
+            let is_found = |member: Option<(Shape<'_>, bool)>| {
+                member.is_some_and(|(_, may_be_absent)| {
+                    !may_be_absent || self.dialect == Dialect::Transformer
+                })
+            };
+            if !contexts.is_empty() && members.clone().all(is_found) {
+                return shapes;
             }
         }
         match variable {
@@ -191,6 +208,21 @@ impl<'p> Interpreter<'p, '_, '_> {
         }
     }
 
+    /// What the context of `level` may be. A loop's body is one piece of code for all its elements.
+    fn contexts_at(&self, level: &Level<'p>) -> Shapes<'p> {
+        match &level.role {
+            Role::Loop { sequence: Value::Block(block), .. } => {
+                // A list has no names of its own.
+                let shape = |field: &Field| {
+                    if field.occurs.repeats() { PLAIN } else { of_kind(self.schema, field.kind) }
+                };
+                block.record.fields.iter().map(shape).collect()
+            }
+            Role::Loop { sequence, .. } => of_value(sequence),
+            Role::Record | Role::Filter => of_value(&level.element),
+        }
+    }
+
     fn after_step(&mut self, from: Shapes<'p>, step: Step<'p>, scope: &Scope<'p>) -> Shapes<'p> {
         let schema = self.schema;
         let members = |name: &str| {
@@ -198,15 +230,12 @@ impl<'p> Interpreter<'p, '_, '_> {
         };
         match step {
             Step::Field(name, _) => members(name),
-            Step::Descend("float", _) => {
-                let mut floats = Vec::new();
-                from.iter()
-                    .for_each(|shape| shape.add_floats(schema, &mut Vec::new(), &mut floats));
-                floats
-            }
             Step::Descend(name, _) => {
-                let named = schema.named.iter().find(|&&kind| schema.type_name(kind) == name);
-                vec![named.map_or(PLAIN, |&kind| of_kind(schema, kind))]
+                let mut found: Shapes<'p> =
+                    from.iter().copied().filter(|shape| shape.is_called(name)).collect();
+                from.iter()
+                    .for_each(|shape| shape.search(schema, name, &mut Vec::new(), &mut found));
+                found
             }
             Step::Bracket(inside) if inside.bracket_role() == BracketRole::Filter => from,
             Step::Bracket(inside) => match self.lenient(inside, scope) {
@@ -232,13 +261,23 @@ impl<'p> Interpreter<'p, '_, '_> {
 
     fn of_call(&mut self, function: Function, args: &'p [Node], scope: &Scope<'p>) -> Shapes<'p> {
         let schema = self.schema;
-        let mut first_measure = |arg| {
-            self.shapes(arg, scope)
-                .first()
-                .map_or(Measure::Any, |shape| Measure::In(shape.unit(schema)))
+        let mut measures_of = |arg| -> Vec<Measure> {
+            let units: IndexSet<Unit> =
+                self.shapes(arg, scope).iter().map(|shape| shape.unit(schema)).collect();
+            let measures: Vec<Measure> = units.into_iter().map(Measure::In).collect();
+            if measures.is_empty() { vec![Measure::Any] } else { measures }
         };
-        let measures: Vec<Measure> = args.iter().map(&mut first_measure).collect();
-        let plan = UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_int));
-        plan.ok().and_then(|plan| plan.result.unit()).map(Shape::Scalar).into_iter().collect()
+        // The first two operands decide the result's unit.
+        let mut choices = vec![Vec::new()];
+        for measures in args.iter().take(2).map(&mut measures_of) {
+            let extend = |chosen: &Vec<Measure>| -> Vec<Vec<Measure>> {
+                measures.iter().map(|&next| [chosen, &[next][..]].concat()).collect()
+            };
+            choices = choices.iter().flat_map(extend).collect();
+        }
+        let power = args.get(1).and_then(Node::as_int);
+        let plans =
+            choices.iter().filter_map(|measures| UnitPlan::new(function, measures, power).ok());
+        plans.filter_map(|plan| plan.result.unit()).map(Shape::Scalar).collect()
     }
 }

@@ -129,7 +129,9 @@ impl<'p> Interpreter<'p, '_, '_> {
         };
         let count = passes.len();
         for (index, (key, element)) in passes.into_iter().enumerate() {
-            let role = Role::Loop { key, key_name, first: index == 0, last: index + 1 == count };
+            let sequence = sequence.clone();
+            let role =
+                Role::Loop { sequence, key, key_name, first: index == 0, last: index + 1 == count };
             self.write(body, &scope.entering(element.clone(), role), sink)?;
         }
         Ok(())

@@ -19,7 +19,14 @@ pub(super) struct Level<'p> {
 pub(super) enum Role<'p> {
     Record,
     Filter,
-    Loop { key: Value<'p>, key_name: Option<&'p str>, first: bool, last: bool },
+    /// One pass over `sequence`.
+    Loop {
+        sequence: Value<'p>,
+        key: Value<'p>,
+        key_name: Option<&'p str>,
+        first: bool,
+        last: bool,
+    },
 }
 
 #[derive(Clone)]
@@ -29,7 +36,7 @@ pub(super) struct Variable<'p> {
     /// The level that it was bound in. It hides that level's fields, and later levels' fields hide
     /// it.
     pub level: usize,
-    /// If the value is empty, what it would have been.
+    /// If the value is nothing or a sequence, all that it could have been.
     pub shapes: Vec<Shape<'p>>,
 }
 

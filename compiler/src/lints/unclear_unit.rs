@@ -15,6 +15,11 @@ use crate::tree::{Form, Node};
 use crate::types::Ty;
 
 pub(super) fn unclear_unit(subject: &Subject<'_>, warnings: &mut Warnings) {
+    let has_literal =
+        |node: &&Node| matches!(node.form(), Form::Quantity { .. } | Form::Convert { .. });
+    if subject.types().schema.units.is_empty() && !subject.nodes.iter().any(has_literal) {
+        return;
+    }
     let mut pending = subject.printed();
     for node in &subject.nodes {
         let Form::Call(function, args) = node.form() else { continue };

@@ -22,12 +22,29 @@ struct Meeting<'a> {
 fn meetings<'a>(subject: &Subject<'a>) -> Vec<Meeting<'a>> {
     let mut meetings = Vec::new();
     for &whole in &subject.nodes {
-        let Form::Call(function, [first, others @ ..]) = whole.form() else { continue };
-        let rule = function.info().units;
-        if matches!(rule, UnitRule::Add | UnitRule::Alike | UnitRule::Compare)
-            || function == Function::Default
-        {
-            meetings.extend(others.iter().map(|second| Meeting { whole, function, first, second }));
+        let Form::Call(function, args) = whole.form() else { continue };
+        let operands = match (function.info().units, args) {
+            (UnitRule::Alike, [only]) if matches!(only.form(), Form::List(_)) => only.args(),
+            (UnitRule::Add | UnitRule::Alike | UnitRule::Compare, _) => args,
+            _ if function == Function::Default => args,
+            _ => continue,
+        };
+        // Any operand sets the unit if those before it are absent. One stands for all of a unit.
+        let mut leaders: Vec<(&Node, Vec<Unit>)> = Vec::new();
+        let mut may_lead = true;
+        for second in operands {
+            meetings.extend(leaders.iter().map(|&(first, _)| Meeting {
+                whole,
+                function,
+                first,
+                second,
+            }));
+            let units = subject.units_of(second);
+            if may_lead && leaders.iter().all(|(_, known)| *known != units) {
+                leaders.push((second, units));
+            }
+            let types = subject.tables().types_at(second.span());
+            may_lead &= types.iter().any(|&ty| subject.types().may_be_empty(ty));
         }
     }
     meetings
@@ -119,7 +136,7 @@ pub(super) fn number_as_angle(subject: &Subject<'_>, warnings: &mut Warnings) {
 }
 
 /// The factors and divisors of a product.
-fn factors<'a>(node: &'a Node) -> Vec<&'a Node> {
+fn factors(node: &Node) -> Vec<&Node> {
     let mut pending = vec![node];
     let mut factors = Vec::new();
     while let Some(node) = pending.pop() {
@@ -186,7 +203,7 @@ fn as_counted<'a>(subject: &Subject<'a>, node: &'a Node, unit: Unit) -> Option<U
     // Any other rate that was computed is in radians, but a multiple of hertz is still hertz.
     let units: Vec<Unit> = parts().flat_map(|part| subject.units_of(part)).collect();
     let hertz = units.iter().find(|part| part.counts_cycles() && part.is_compatible(&unit));
-    hertz.copied().filter(|_| !units.iter().any(Unit::is_angular))
+    hertz.copied()
 }
 
 /// `convert[rad/s](frequency)`, which applies no factor of 2π.

@@ -103,7 +103,7 @@ pub(super) fn quick_test(heap: &Heap<'_>, value: Value, test: Test) -> Option<bo
             tag::ATOM => value == Value::TRUE,
             tag::OBJECT => heap.slot(value, 0).index() > 0,
             tag::LIST => value.aux() > 0,
-            _ if Watch::is_plainly_true(value) => true,
+            _ if Watch::is_plainly_true(heap, value) => true,
             _ => return None,
         },
         Test::Filled => !heap.is_empty(value),

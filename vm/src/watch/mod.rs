@@ -64,11 +64,11 @@ impl Watch {
 
     /// Whether [`Self::Condition`] can find nothing in `value`, which is a number or a string.
     #[inline(always)]
-    pub(crate) fn is_plainly_true(value: Value) -> bool {
-        match value.as_small_int() {
-            Some(n) => n != 0,
-            None => value.is_text() && usize::from(value.aux()) > "false".len(),
+    pub(crate) fn is_plainly_true(heap: &Heap<'_>, value: Value) -> bool {
+        if value.is_text() && usize::from(value.aux()) > "false".len() {
+            return true;
         }
+        value.as_small_int().map_or_else(|| starts_as_true(heap, value), |n| n != 0)
     }
 
     /// What it finds in `value`, beside `other`.
@@ -89,6 +89,18 @@ impl Watch {
             Self::EmptyPathPart => heap.bytes(value).is_some_and(has_empty_part),
         };
         is_found.then(|| Finding { watch: self, shown: show(heap, subject) })
+    }
+}
+
+/// Whether the first characters of a number or a short string show that it is neither 0 nor "no".
+#[inline(never)]
+fn starts_as_true(heap: &Heap<'_>, value: Value) -> bool {
+    match heap.view(value) {
+        View::Numeral(spelling) => {
+            matches!(spelling.iter().find(|byte| !b"-0.".contains(byte)), Some(b'1'..=b'9'))
+        }
+        View::Text([first, ..]) => !b"0nof".contains(&first.to_ascii_lowercase()),
+        _ => false,
     }
 }
 
