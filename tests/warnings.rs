@@ -112,6 +112,8 @@ const HINTS: &[(Kind, &str, &str)] = &[
     (Schemaless, "{{1 not in speeds}}", "`!contains(speeds, 1)`"),
     (Schemaless, "{{if x is not defined or n > 1}}a{{end}}", "`x!? || n > 1`"),
     (Schemaless, "{{1 if n else 2}}", "`if n { 1 } else { 2 }`"),
+    (Schemaless, "{{for k, v in limits.items()}}{{end}}", "`{{for k: limits}}`"),
+    (Schemaless, "{{for i, u in enumerate(speeds)}}{{end}}", "`{{for i: speeds}}`"),
     (Schemaless, "{{speeds.0}}", "`speeds[0]`"),
     (Schemaless, "{{if n}}{{elif not x}}{{end}}", "`{{else if !x}}`"),
     (Schemaless, "{{set x = n ** 2}}", "write `pow(n, 2)` in place of `x`"),

@@ -58,8 +58,5 @@ fn patterns() {
             *if has_error { &mut mismatched } else { &mut matched } += 1;
         }
     }
-    assert!(
-        matched > mismatched / 10 && mismatched > matched / 10,
-        "the generator no longer tests both outcomes"
-    );
+    assert!(matched > mismatched / 10 && mismatched > matched / 10, "both outcomes must be tested");
 }

@@ -1,5 +1,7 @@
 //! The program that the lints look at, and the questions that several of them ask.
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use torok_vm::Dialect;
 use torok_vm::diagnostic::Span;
@@ -26,6 +28,8 @@ pub(crate) struct Subject<'a> {
     pub nodes: Vec<&'a Node>,
     /// For the name of each variable, the expression that its values come from.
     bindings: FxHashMap<Span, &'a Node>,
+    /// How the sources write each unit. Only a warning needs it.
+    spellings: OnceCell<FxHashMap<Unit, &'a str>>,
 }
 
 impl<'a> Subject<'a> {
@@ -48,7 +52,16 @@ impl<'a> Subject<'a> {
                 bindings.insert(node.args()[0].span(), sequence);
             }
         }
-        Self { module, sources, trees, semantics, has_errors, nodes, bindings }
+        Self {
+            module,
+            sources,
+            trees,
+            semantics,
+            has_errors,
+            nodes,
+            bindings,
+            spellings: OnceCell::new(),
+        }
     }
 
     pub(super) fn dialect(&self) -> Dialect {
@@ -95,15 +108,20 @@ impl<'a> Subject<'a> {
 
     /// How to write `unit`: as the program or the schema does, or else in base units.
     pub(super) fn spell(&self, unit: Unit) -> String {
+        let angle = (unit.is_angular() && unit.is_compatible(&Unit::ONE)).then_some("rad");
+        let found = self.spellings.get_or_init(|| self.find_spellings()).get(&unit).copied();
+        found.or(angle).map_or_else(|| unit.base_units(), str::to_owned)
+    }
+
+    fn find_spellings(&self) -> FxHashMap<Unit, &'a str> {
         let in_schema = self.types().schema.units.iter().map(|(text, _)| text.as_str());
         let in_program = self.nodes.iter().filter_map(|node| match node.form() {
             Form::Quantity { unit, .. } | Form::Convert { unit, .. } => Some(unit),
             _ => None,
         });
-        let is_it = |text: &&str| Unit::parse(text).is_ok_and(|known| known == unit);
-        let angle = (unit.is_angular() && unit.is_compatible(&Unit::ONE)).then_some("rad");
-        let found = in_schema.chain(in_program).find(is_it).or(angle);
-        found.map_or_else(|| unit.base_units(), |text| text.trim().to_owned())
+        // Backwards, so that the first spelling of a unit is the one that stays.
+        let texts = in_schema.chain(in_program).rev();
+        texts.filter_map(|text| Some((Unit::parse(text).ok()?, text.trim()))).collect()
     }
 
     /// The value of `node`, if it is a literal or a name for one.

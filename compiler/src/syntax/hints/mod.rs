@@ -60,7 +60,9 @@ impl Line<'_> {
             ('[', _) if word == "float" && Unit::parse(inside).is_ok() => {
                 format!("float ({inside})")
             }
-            ('[', _) if self.before.trim_end().ends_with(':') => format!("{inside}*"),
+            ('[', _) if self.before.trim_end().ends_with(':') && item.ends_with(']') => {
+                format!("{inside}*")
+            }
             ('[', _) if item == "[]" => format!("{word}*"),
             ('[' | '<', _) if matches!(word, "list" | "List" | "Vec") => format!("{inside}*"),
             ('[' | '<', _) if matches!(word, "Optional" | "Option") => format!("{inside}?"),
@@ -173,6 +175,15 @@ pub(crate) fn jinja_statement(inside: &str) -> Option<String> {
         "endif" | "endfor" => "end".to_owned(),
         "for" => {
             let (name, items) = argument.split_once(" in ")?;
+            if let Some((key, value)) = name.split_once(',') {
+                let pairs =
+                    items.strip_prefix("enumerate(").and_then(|rest| rest.strip_suffix(')'));
+                let items = pairs.unwrap_or(items).trim_end_matches(".items()");
+                let value = value.trim();
+                return Some(format!(
+                    "write `{{{{for {key}: {items}}}}}`; inside it, `.` is `{value}`"
+                ));
+            }
             let items = translated(items);
             return Some(format!(
                 "write `{{{{for {items}}}}}`; inside it, \

@@ -197,7 +197,7 @@ impl Reader<'_, '_> {
             self.token(Kind::Word, name_start..name_start + name.len());
             self.token(Kind::Symbol, rest_start..rest_start + 1);
             self.expression(rest_start + 1..end);
-        } else if leading_name(rest) == "in" {
+        } else if leading_name(rest) == "in" || (rest.starts_with(',') && rest.contains(" in ")) {
             let error = Diagnostic::error("a `for` section does not name its element")
                 .at(tag.span, "here")
                 .maybe_help(hints::jinja_statement(&format!("for {}", inside.trim_end())));
