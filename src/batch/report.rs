@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::depfile::Rule;
 use super::run::Run;
+use crate::diagnostic::Place;
 use crate::write::{Clash, Pending, Spelling, WriteError};
 use crate::{Diagnostic, Error, InputName};
 
@@ -83,7 +84,7 @@ impl<'d> Done<'d> {
 #[derive(PartialEq, Eq, Hash)]
 struct WarnedPlace {
     name: Option<&'static str>,
-    place: Option<(String, usize, usize)>,
+    place: Option<Place>,
     /// It stands in for the place of a warning that has none.
     message: Option<String>,
 }
@@ -92,7 +93,7 @@ impl WarnedPlace {
     /// `None` if the warning is about its input alone.
     fn of(warning: &Diagnostic) -> Option<Self> {
         let is_of_setting = warning.input.is_none();
-        let place = warning.place_in_program().map(|at| (at.file.clone(), at.line, at.column));
+        let place = warning.place_in_program();
         let message = place.is_none().then(|| warning.message.clone());
         (place.is_some() || is_of_setting).then_some(Self { name: warning.name, place, message })
     }

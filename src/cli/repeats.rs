@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use crate::diagnostic::Place;
 use crate::{Diagnostic, Error};
 
 /// How many inputs are shown with each error, and how many more are named.
@@ -10,7 +11,7 @@ const SHOWN: usize = 3;
 const MOST_KINDS: usize = 10_000;
 
 /// An error's message, and its place in the program.
-type Kind = (String, Option<(String, usize, usize)>);
+type Kind = (String, Option<Place>);
 
 #[derive(Default)]
 struct Seen {
@@ -25,8 +26,7 @@ struct Seen {
 pub(super) struct Repeats(IndexMap<Kind, Seen>);
 
 fn kind_of(diagnostic: &Diagnostic) -> Kind {
-    let place = diagnostic.place_in_program().map(|at| (at.file.clone(), at.line, at.column));
-    (diagnostic.message.clone(), place)
+    (diagnostic.message.clone(), diagnostic.place_in_program())
 }
 
 impl Repeats {

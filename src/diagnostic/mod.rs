@@ -38,6 +38,9 @@ pub struct Label {
     underline: Range<usize>,
 }
 
+/// A file, a line and a column.
+pub(crate) type Place = (String, usize, usize);
+
 /// An input: a file, or one line of a file. `Display` gives `FILE` or `FILE:LINE`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -92,10 +95,11 @@ impl Diagnostic {
     }
 
     /// The first of its places that is not in its input, such as the line of the program.
-    pub(crate) fn place_in_program(&self) -> Option<&Label> {
+    pub(crate) fn place_in_program(&self) -> Option<Place> {
         let is_in_input =
             |label: &&Label| self.input.as_ref().is_some_and(|input| input.file == label.file);
-        self.labels.iter().find(|label| !is_in_input(label))
+        let label = self.labels.iter().find(|label| !is_in_input(label))?;
+        Some((label.file.clone(), label.line, label.column))
     }
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {

@@ -41,7 +41,7 @@ impl Trap {
         Self::new("the compiled program is damaged").help("compile it again from its sources")
     }
 
-    /// Marks an error that depends only on the operands' types, so the compiler may predict it.
+    /// Marks an error that depends only on the operands' types.
     pub(crate) fn of_types(mut self) -> Self {
         self.0.is_type_mismatch = true;
         self

@@ -159,10 +159,10 @@ pub(super) fn call<'m>(
     returns: Ty,
     scope: Scope,
 ) -> Value {
-    let spans = spans(args);
     if operands.len() > 2 && function.info().units == UnitRule::Alike {
         return call_alike(cx, function, operands, args, returns, scope);
     }
+    let spans = spans(args);
     choose(cx, |cx, choice| {
         by_measures(cx, operands, &spans, scope, &mut Vec::new(), &mut |cx, measured| {
             let result = call_measured(cx, function, measured, args, returns);

@@ -152,6 +152,16 @@ impl Scanned<'_> {
     }
 }
 
+/// The base that a leading `0x`, `0o` or `0b` names, and what follows that.
+fn prefixed_radix(text: &[u8]) -> Option<(u32, &[u8])> {
+    match text {
+        [b'0', b'x', rest @ ..] => Some((16, rest)),
+        [b'0', b'o', rest @ ..] => Some((8, rest)),
+        [b'0', b'b', rest @ ..] => Some((2, rest)),
+        _ => None,
+    }
+}
+
 /// The value of a whole JSON, YAML or TOML number. An integer beyond 64 bits becomes a float.
 pub fn parse_numeral(text: &[u8]) -> Option<Number> {
     if let Some(scanned) = scan(text).filter(|scanned| scanned.text.len() == text.len()) {
@@ -159,12 +169,7 @@ pub fn parse_numeral(text: &[u8]) -> Option<Number> {
         return Some(int.map_or_else(|| Number::Float(scanned.to_float()), Number::Int));
     }
     let (sign_length, negative) = sign(text);
-    let (radix, rest) = match &text[sign_length..] {
-        [b'0', b'x', rest @ ..] => (16, rest),
-        [b'0', b'o', rest @ ..] => (8, rest),
-        [b'0', b'b', rest @ ..] => (2, rest),
-        _ => return None,
-    };
+    let (radix, rest) = prefixed_radix(&text[sign_length..])?;
     let mut digits = rest.iter().filter(|&&byte| byte != b'_').peekable();
     digits.peek()?;
     let magnitude = digits.try_fold(0i64, |sum, &byte| {
@@ -175,12 +180,8 @@ pub fn parse_numeral(text: &[u8]) -> Option<Number> {
 
 /// Whether `text` is an integer of any size, in any base that YAML and TOML have.
 pub(crate) fn is_integer(text: &[u8]) -> bool {
-    let (radix, digits) = match &text[sign(text).0..] {
-        [b'0', b'x', rest @ ..] => (16, rest),
-        [b'0', b'o', rest @ ..] => (8, rest),
-        [b'0', b'b', rest @ ..] => (2, rest),
-        decimal => (10, decimal),
-    };
+    let unsigned = &text[sign(text).0..];
+    let (radix, digits) = prefixed_radix(unsigned).unwrap_or((10, unsigned));
     let is_digit = |byte: &u8| char::from(*byte).is_digit(radix);
     digits.first().is_some_and(is_digit)
         && digits.iter().all(|byte| is_digit(byte) || *byte == b'_')
