@@ -41,6 +41,7 @@ mod host;
 mod input;
 mod interp;
 mod options;
+mod origin;
 mod output;
 mod program;
 mod runner;

@@ -1,10 +1,11 @@
 //! The second stage as a whole: a program with its diagnostics, and the answers that tools ask for.
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxHashMap, FxHashSet};
 use torok_vm::Dialect;
 use torok_vm::bytecode::Verified;
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span, has_errors};
+use torok_vm::expansion::Use;
 use torok_vm::functions::{Function, Measure};
 use torok_vm::units::Unit;
 use torok_vm::watch::WatchedName;
@@ -32,7 +33,8 @@ pub struct Analysis {
 impl Parsed {
     /// Analyses whatever could be read. `sources` lets messages quote what was written.
     pub fn analyze(self, sources: &Sources) -> Analysis {
-        let Self { module, trees, schema, errors, tree_errors } = self;
+        let Self { module, mut trees, schema_trees, schema, first_uses, errors, tree_errors } =
+            self;
         let needs_schema = module.dialect == Dialect::Transformer || schema.is_some();
         let schema = schema.unwrap_or_default();
         let (mut semantics, type_errors) = match module.schema {
@@ -63,17 +65,50 @@ impl Parsed {
         found.extend(errors);
         // The count of the errors that are not shown has no place, and comes last.
         found.sort_by_key(|diagnostic| (diagnostic.span().is_none(), diagnostic.span()));
-        let distinct: IndexSet<Diagnostic, FxBuildHasher> =
-            schema.errors.into_iter().chain(found).collect();
+        // Each use of a function or a file has the same fault, and the first stands for them all.
+        let mut seen = FxHashSet::default();
+        let mut diagnostics: Vec<Diagnostic> = schema.errors.into_iter().chain(found).collect();
+        diagnostics.retain(|found| seen.insert(without_uses(found)));
+        diagnostics.iter_mut().for_each(|found| show_uses(found, &module, &first_uses));
+        trees.extend(schema_trees);
         Analysis {
             module,
             trees,
             semantics,
             watched_names,
             schema_definitions: schema.definitions,
-            diagnostics: distinct.into_iter().collect(),
+            diagnostics,
         }
     }
+}
+
+fn without_uses(diagnostic: &Diagnostic) -> Diagnostic {
+    let mut plain = diagnostic.clone();
+    plain.labels.iter_mut().for_each(|(span, _)| *span = span.as_written());
+    plain
+}
+
+/// Adds the calls, imports and includes by which the place of `diagnostic` is reached.
+fn show_uses(
+    diagnostic: &mut Diagnostic,
+    module: &Module,
+    first_uses: &FxHashMap<SourceId, (Use, Span)>,
+) {
+    module.expansions.show_in(diagnostic);
+    // A fault in a file's own text is the same at every use.
+    let is_as_written = diagnostic.labels.iter().all(|(span, _)| span.expansion == 0);
+    let source = diagnostic.span().filter(|_| is_as_written).map(|span| span.source);
+    if let Some(&(how, span)) = source.and_then(|source| first_uses.get(&source)) {
+        diagnostic.labels.push((span, how.remark().to_owned()));
+    }
+}
+
+/// What `table` has for the text at `span`, in any use of it.
+fn in_every_use<T>(table: &FxHashMap<Span, T>, span: Span) -> Vec<&T> {
+    let mut entries: Vec<_> =
+        table.iter().filter(|(known, _)| known.as_written() == span).collect();
+    entries.sort_by_key(|(known, _)| known.expansion);
+    entries.into_iter().map(|(_, entry)| entry).collect()
 }
 
 impl Analysis {
@@ -103,10 +138,16 @@ impl Analysis {
 
     /// What the name at `span` refers to, or defines.
     pub fn definitions_at(&self, span: Span) -> Vec<Definition> {
-        match self.semantics.tables.definitions.get(&span) {
-            Some(definitions) => definitions.to_vec(),
-            None => self.function_at(span).map(Definition::Function).into_iter().collect(),
+        let as_written = |&definition: &Definition| match definition {
+            Definition::Variable(span) => Definition::Variable(span.as_written()),
+            other => other,
+        };
+        let known = in_every_use(&self.semantics.tables.definitions, span).into_iter().flatten();
+        let mut definitions: IndexSet<Definition> = known.map(as_written).collect();
+        if definitions.is_empty() {
+            definitions.extend(self.function_at(span).map(Definition::Function));
         }
+        definitions.into_iter().collect()
     }
 
     /// The built-in function that is called by the name at `span`. That takes no analysis to tell.
@@ -136,15 +177,16 @@ impl Analysis {
     /// The names of the types that the expression or the name at `span` has.
     pub fn types_at(&self, span: Span) -> Vec<String> {
         let Semantics { types, tables, .. } = &self.semantics;
-        let names: IndexSet<String> =
-            tables.types_at(span).iter().map(|&ty| types.name(ty)).collect();
+        let known = in_every_use(&tables.types, span).into_iter().flatten();
+        let names: IndexSet<String> = known.map(|&ty| types.name(ty)).collect();
         names.into_iter().collect()
     }
 
     /// The units that the expression or the name at `span` has.
     pub fn units_at(&self, span: Span) -> Vec<Unit> {
         let Semantics { types, tables, .. } = &self.semantics;
-        let measures = tables.types_at(span).iter().flat_map(|&ty| types.measures(ty));
+        let known = in_every_use(&tables.types, span).into_iter().flatten();
+        let measures = known.flat_map(|&ty| types.measures(ty));
         let units: IndexSet<Unit> = measures
             .filter(|&measure| measure != Measure::PLAIN)
             .filter_map(Measure::unit)
@@ -155,9 +197,16 @@ impl Analysis {
     /// The names that could stand in place of the name or the gap at `span`.
     pub fn names_at(&self, span: Span) -> Vec<&str> {
         let Semantics { types, tables, scopes, .. } = &self.semantics;
-        if let Some(step) = tables.steps.get(&span).filter(|used| !used.step.is_search) {
+        if let Some(step) = tables
+            .steps
+            .values()
+            .find(|used| used.step.span.as_written() == span && !used.step.is_search)
+        {
             return step.receivers.iter().flat_map(|&ty| types.member_names(ty)).collect();
         }
-        tables.scopes.get(&span).map(|&scope| scopes.names(types, scope)).unwrap_or_default()
+        in_every_use(&tables.scopes, span)
+            .first()
+            .map(|&&scope| scopes.names(types, scope))
+            .unwrap_or_default()
     }
 }

@@ -1,5 +1,7 @@
 //! Everything that a program is compiled from. An artifact embeds exactly this.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use torok_vm::container::{ReadError, SourceFile};
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span, excerpt};
 
@@ -8,7 +10,7 @@ use torok_vm::diagnostic::{Diagnostic, SourceId, Span, excerpt};
 pub enum Language {
     /// The first file is a transformer.
     Transformer,
-    /// Every file but the schema is a template or is copied.
+    /// Every file that is not the schema, and that no other names, is a template or is copied.
     Templates,
     /// The first file is a `.conv` file.
     PatternFile,
@@ -42,22 +44,52 @@ pub trait SourceProvider {
     /// The files so far.
     fn sources(&self) -> &Sources;
 
-    /// Adds the schema at `path`, which is relative to the file that names it at `named_at`.
-    fn open_schema(&mut self, path: &str, named_at: Span) -> Result<(), Diagnostic>;
+    /// The same, for the compiler to note what it finds out about them.
+    fn sources_mut(&mut self) -> &mut Sources;
+
+    /// The file at `path`, which is relative to the file that names it at `named_at`. It is added
+    /// unless it is there already.
+    fn open(&mut self, path: &str, named_at: Span, kind: FileKind) -> Result<SourceId, Diagnostic>;
 }
 
-/// A fixed set of sources.
+/// A fixed set of sources, in which a path is a file's name.
 impl SourceProvider for Sources {
     fn sources(&self) -> &Sources {
         self
     }
 
-    fn open_schema(&mut self, path: &str, named_at: Span) -> Result<(), Diagnostic> {
+    fn sources_mut(&mut self) -> &mut Sources {
+        self
+    }
+
+    fn open(&mut self, path: &str, named_at: Span, kind: FileKind) -> Result<SourceId, Diagnostic> {
         let position = self.files.iter().position(|file| file.name == path);
-        let missing =
-            || Diagnostic::error(format!("there is no schema `{path}`")).at(named_at, "named here");
-        self.schema = Some(SourceId(position.ok_or_else(missing)? as u32));
-        Ok(())
+        position.map(|position| SourceId(position as u32)).ok_or_else(|| {
+            Diagnostic::error(format!("there is no {} `{path}`", kind.noun()))
+                .at(named_at, "named here")
+        })
+    }
+}
+
+/// How a file that another one names is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FileKind {
+    /// As a schema.
+    Schema,
+    /// As a transformer's declarations.
+    Library,
+    /// As a template.
+    Template,
+}
+
+impl FileKind {
+    /// What messages call such a file.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Schema => "schema",
+            Self::Library => "library",
+            Self::Template => "template",
+        }
     }
 }
 
@@ -70,12 +102,15 @@ pub struct Sources {
     pub files: Vec<SourceFile>,
     /// Which of them is the schema.
     pub schema: Option<SourceId>,
+    /// For the place of each path in an `import`, an `include` or a `schema` tag, the file that it
+    /// names.
+    pub links: BTreeMap<Span, SourceId>,
 }
 
 impl Sources {
     /// No files yet.
     pub fn new(language: Language) -> Self {
-        Self { language, files: Vec::new(), schema: None }
+        Self { language, files: Vec::new(), schema: None, links: BTreeMap::new() }
     }
 
     /// Adds a file.
@@ -108,8 +143,10 @@ impl Sources {
         bytes.and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
     }
 
-    pub(crate) fn program_files(&self) -> impl Iterator<Item = SourceId> {
-        (0..self.files.len() as u32).map(SourceId).filter(|&source| Some(source) != self.schema)
+    /// The files that are there in their own right, and not because another names them.
+    pub(crate) fn program_files(&self) -> impl Iterator<Item = SourceId> + use<> {
+        let named: BTreeSet<SourceId> = self.links.values().copied().chain(self.schema).collect();
+        (0..self.files.len() as u32).map(SourceId).filter(move |source| !named.contains(source))
     }
 
     /// The files of a template folder that are copied as they are.
@@ -126,7 +163,10 @@ impl Sources {
             .filter(|(_, language)| *language == self.language)
             .map(|(name, _)| ("language", (*name).to_owned()));
         let schema = self.schema.map(|source| ("schema", source.0.to_string()));
-        language.chain(schema).map(|(name, value)| (name.to_owned(), value)).collect()
+        let links = self.links.iter().map(|(span, target)| {
+            ("link", format!("{} {} {} {}", span.source.0, span.start, span.end, target.0))
+        });
+        language.chain(schema).chain(links).map(|(name, value)| (name.to_owned(), value)).collect()
     }
 
     /// The sources that an artifact's options and files describe.
@@ -137,6 +177,7 @@ impl Sources {
         let damaged = |reason: &str| ReadError::Damaged(reason.to_owned());
         let mut language = None;
         let mut schema = None;
+        let mut links = BTreeMap::new();
         for (name, value) in options {
             let unknown = || ReadError::UnknownOption(excerpt(&format!("{name}={value}")));
             match name.as_str() {
@@ -151,6 +192,11 @@ impl Sources {
                     schema =
                         Some(SourceId(number.ok_or_else(|| damaged("its schema is missing"))?));
                 }
+                "link" => {
+                    let link =
+                        parse_link(value).filter(|(_, target)| (target.0 as usize) < files.len());
+                    links.extend([link.ok_or_else(|| damaged("a file that it names is missing"))?]);
+                }
                 _ => return Err(unknown()),
             }
         }
@@ -159,14 +205,21 @@ impl Sources {
         let language = language
             .filter(|_| is_complete)
             .ok_or_else(|| damaged("its compile options are incomplete"))?;
-        for (source, file) in (0..).map(SourceId).zip(&files) {
-            let is_parsed = language != Language::Templates
-                || Some(source) == schema
-                || is_template(&file.name);
-            if is_parsed && str::from_utf8(&file.bytes).is_err() {
+        let sources = Self { language, files, schema, links };
+        let copied: BTreeSet<SourceId> = sources.copied_files().collect();
+        for (source, file) in (0..).map(SourceId).zip(&sources.files) {
+            if !copied.contains(&source) && str::from_utf8(&file.bytes).is_err() {
                 return Err(damaged("a source is not UTF-8"));
             }
         }
-        Ok(Self { language, files, schema })
+        Ok(sources)
     }
+}
+
+/// Reads the value of a `link` option.
+fn parse_link(value: &str) -> Option<(Span, SourceId)> {
+    let numbers: Vec<u32> =
+        value.split(' ').map(|word| word.parse().ok()).collect::<Option<_>>()?;
+    let [source, start, end, target] = numbers[..] else { return None };
+    Some((Span::new(SourceId(source), start as usize..end as usize), SourceId(target)))
 }

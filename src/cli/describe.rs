@@ -65,7 +65,8 @@ pub(super) fn disasm(args: ProgramArg, console: &Console) -> Result<(), Failed> 
 
 /// Delivers the text that `describe` makes of the schema.
 pub(super) fn schema(args: SchemaArgs, describe: fn(&Schema) -> String) -> Result<(), Failed> {
-    deliver(describe(&Schema::open(&args.schema)?).into_bytes(), &[args.schema], args.output)
+    let schema = Schema::open(&args.schema)?;
+    deliver(describe(&schema).into_bytes(), &schema.origin.paths, args.output)
 }
 
 /// Writes what was made from `sources` to the file `output`, or else prints it.

@@ -44,6 +44,9 @@ pub(super) struct Reading {
     /// The encoding of data that is not UTF-8 and has no byte-order mark, such as windows-1252
     #[arg(long, value_name = "LABEL", value_parser = parsed::<Encoding>)]
     encoding: Option<Encoding>,
+    /// Take a number with no unit to be in its field's unit
+    #[arg(long)]
+    assume_units: bool,
     /// The most text that one input may produce, in bytes or with K, M or G [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     max_output: Option<usize>,
@@ -81,6 +84,7 @@ impl Reading {
         let usual = Options::default();
         Options {
             encoding: self.encoding,
+            assume_units: self.assume_units,
             max_output: self.max_output.unwrap_or(usual.max_output),
             ..usual
         }

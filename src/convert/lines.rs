@@ -72,6 +72,7 @@ impl Trees {
                 vec![
                     error
                         .locate(bytecode, |span| program.sources().quote(span))
+                        .error
                         .at(place, "on this tree"),
                 ]
             })?

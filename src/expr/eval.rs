@@ -1,19 +1,20 @@
 //! Evaluating expressions: as bytecode, or with a host's functions in the interpreter.
 
 use bumpalo::Bump;
+use torok_compiler::Parsed;
 use torok_compiler::tree::{self, Body, Module, Node};
-use torok_compiler::{Language, Parsed, Sources};
 use torok_vm::bytecode::Verified;
-use torok_vm::container::SourceFile;
 use torok_vm::diagnostic::{self as raw, SourceId};
 use torok_vm::heap::Heap;
 use torok_vm::machine::{Machine, Permissions};
 use torok_vm::trap::Trap;
+use torok_vm::units::DefinedUnits;
 use torok_vm::{Dialect, limits, value as vm};
 
 use super::{Expr, Functions, SOURCE, SOURCE_NAME, Scope};
 use crate::diagnostic::{Text, locate_all};
-use crate::{Error, Schema, Value, interp, schema};
+use crate::origin::Origin;
+use crate::{Error, Schema, Value, interp};
 
 pub(super) fn unplaced(trap: Trap) -> Error {
     Error::new(trap.into_message())
@@ -26,25 +27,15 @@ impl Scope {
     }
 }
 
-/// An expression's text and schema, for placing errors in.
-#[derive(Debug)]
-pub(super) struct Origin {
-    sources: Sources,
-    schema_name: String,
-}
-
-impl Origin {
-    pub(super) fn error<'t>(
-        &'t self,
-        found: Vec<raw::Diagnostic>,
-        data: impl Fn() -> Option<Text<'t>>,
-    ) -> Error {
-        Error::of(locate_all(found, |source| match source {
-            SourceId::DATA => data(),
-            schema::SOURCE => Some(Text::new(&self.schema_name, self.sources.text(source))),
-            _ => Some(Text::new(SOURCE_NAME, self.sources.text(source))),
-        }))
-    }
+/// Places errors in an expression's text, its schema or its `data`.
+pub(super) fn place<'t>(
+    origin: &'t Origin,
+    found: Vec<raw::Diagnostic>,
+    data: impl Fn() -> Option<Text<'t>>,
+) -> Error {
+    Error::of(locate_all(found, |source| {
+        if source == SourceId::DATA { data() } else { origin.text(source) }
+    }))
 }
 
 /// An expression compiled to bytecode, to be evaluated many times.
@@ -65,7 +56,7 @@ impl Compiled {
         let root = scope.to_heap(&mut heap)?;
         let result = self
             .run(&mut heap, root, Permissions::default(), &mut Vec::new())
-            .map_err(|found| self.origin.error(found, || None))?;
+            .map_err(|found| self.origin.error(found))?;
         Ok(Value::from_heap(&heap, result))
     }
 
@@ -80,7 +71,7 @@ impl Compiled {
         let mut machine = Machine::default();
         let result = machine.run(&self.bytecode, heap, root, permissions);
         machine.take_warnings(&self.bytecode, quote, warnings);
-        result.map_err(|error| vec![error.locate(&self.bytecode, quote)])
+        result.map_err(|error| vec![error.locate(&self.bytecode, quote).error])
     }
 }
 
@@ -100,22 +91,12 @@ impl Expr {
                 )
             }
         };
-        let texts = [text].into_iter().chain(schema.map(|schema| schema.text.clone()));
-        let files = texts
-            .map(|text| SourceFile {
-                name: String::new(),
-                bytes: text.into_bytes(),
-                executable: false,
-            })
-            .collect();
-        let sources = Sources { language: Language::Templates, files, schema: None };
-        (
-            node,
-            Origin {
-                sources,
-                schema_name: schema.map(|schema| schema.name.clone()).unwrap_or_default(),
-            },
-        )
+        // The expression takes the place of the transformer that a schema comes with.
+        let mut origin =
+            schema.map_or_else(Origin::validator, |schema| Origin::clone(&schema.origin));
+        origin.sources.files[SOURCE.index()].bytes = text.into_bytes();
+        origin.names[SOURCE.index()] = SOURCE_NAME.to_owned();
+        (node, origin)
     }
 
     pub(super) fn compile_with(
@@ -123,18 +104,14 @@ impl Expr {
         variables: Vec<(String, Node)>,
         schema: Option<&Schema>,
     ) -> Result<Compiled, Error> {
-        let (value, origin) = self.placed(schema);
-        let module = Module::new(
-            Dialect::Expression,
-            schema.map(|schema| schema.layout.clone()),
-            Body::Expression { variables, value },
-        );
-        let mut parsed = Parsed::of_module(module);
+        let (value, mut origin) = self.placed(schema);
+        let module = Module::new(Dialect::Expression, Body::Expression { variables, value });
+        let mut parsed = Parsed::of_module(module, &mut origin.sources);
         if let Some(text) = &self.text {
             parsed = parsed.written_as(text, SOURCE);
         }
         let analysis = parsed.analyze(&origin.sources);
-        let bytecode = analysis.generate().map_err(|found| origin.error(found, || None))?;
+        let bytecode = analysis.generate().map_err(|found| origin.error(found))?;
         Ok(Compiled { bytecode, origin, warnings: analysis.diagnostics().to_vec() })
     }
 
@@ -169,16 +146,19 @@ impl Expr {
     pub fn apply(&self, functions: &Functions, scope: &Scope) -> Result<Value, Error> {
         let (value, origin) = self.placed(None);
         let mut found = Vec::new();
-        tree::check(&value, Dialect::Expression, &|name| functions.has(name), &mut found);
+        tree::check(
+            &value,
+            Dialect::Expression,
+            DefinedUnits::NONE,
+            &|name| functions.has(name),
+            &mut found,
+        );
         if !found.is_empty() {
-            return Err(origin.error(found, || None));
+            return Err(origin.error(found));
         }
         let value = tree::mark_bare_calls(&value, &|name| functions.has(name));
-        let module = Module::new(
-            Dialect::Expression,
-            None,
-            Body::Expression { variables: Vec::new(), value },
-        );
+        let module =
+            Module::new(Dialect::Expression, Body::Expression { variables: Vec::new(), value });
         let arena = Bump::new();
         let mut heap = Heap::new(&arena, "", &[]);
         let root = scope.to_heap(&mut heap)?;
@@ -190,7 +170,7 @@ impl Expr {
             host: Some(functions),
         };
         let result =
-            job.evaluate(&mut heap, root).map_err(|error| origin.error(vec![*error], || None))?;
+            job.evaluate(&mut heap, root).map_err(|error| origin.error(vec![error.error]))?;
         Ok(Value::from_heap(&heap, result))
     }
 }

@@ -109,7 +109,7 @@ impl Expr {
     /// ```
     #[must_use]
     pub fn fold(&self) -> Self {
-        Self { node: tree::fold(&self.node, Dialect::Expression), text: self.text.clone() }
+        Self { node: tree::fold(&self.node, Dialect::Expression, false), text: self.text.clone() }
     }
 }
 

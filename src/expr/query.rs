@@ -2,14 +2,15 @@
 
 use bumpalo::Bump;
 use torok_vm::heap::Heap;
-use torok_vm::load::Loader;
+use torok_vm::load::{Loader, Written};
+use torok_vm::machine::Machine;
 use torok_vm::number::{FloatStyle, NUMBER_BYTES};
 use torok_vm::print::{Printer, scalar_text};
 use torok_vm::{Warning, diagnostic as raw, names, value as vm};
 
-use super::eval::unplaced;
+use super::eval::{self, unplaced};
 use super::{Expr, Scope};
-use crate::input::{decode, load_data};
+use crate::input::{decode, load_data, syntax_of};
 use crate::{Diagnostic, Error, Input, Options, Schema, Value};
 
 impl Expr {
@@ -38,7 +39,7 @@ impl Expr {
             decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text))
         })?;
         let place = |found| {
-            let error = compiled.origin.error(found, || data.map(|data| data.text(text)));
+            let error = eval::place(&compiled.origin, found, || data.map(|data| data.text(text)));
             match data {
                 Some(data) => error.for_input(data.name()),
                 None => error,
@@ -48,7 +49,16 @@ impl Expr {
         let mut loader = Loader::default();
         let root = match data {
             Some(data) => {
-                load_data(&mut loader, &compiled.bytecode, &mut heap, data.format).map_err(place)?
+                let bytecode = &compiled.bytecode;
+                let written = Written::Text(text, syntax_of(data.format, bytecode).map_err(place)?);
+                let mut machine = Machine::default();
+                let mut judge = |heap: &mut Heap<'_>, constraint, value| {
+                    machine.satisfies(bytecode, heap, constraint, value, |span| {
+                        compiled.origin.sources.quote(span)
+                    })
+                };
+                loader.assumes_units = options.assume_units;
+                load_data(&mut loader, bytecode, &mut heap, written, &mut judge).map_err(place)?
             }
             None => scope.to_heap(&mut heap)?,
         };
@@ -56,7 +66,7 @@ impl Expr {
             [compiled.warnings.clone(), loader.warnings, self.unused(scope)].concat();
         let result =
             compiled.run(&mut heap, root, options.permissions(), &mut warnings).map_err(place)?;
-        let warnings = compiled.origin.error(warnings, || data.map(|data| data.text(text)));
+        let warnings = eval::place(&compiled.origin, warnings, || data.map(|data| data.text(text)));
 
         let mut printed = Vec::new();
         match scalar_text(&heap, result, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {

@@ -1,35 +1,62 @@
-//! Choosing the loader for a format.
+//! Loading an input, and checking it against its schema's constraints.
 
 use torok_vm::bytecode::{InputShape, Verified};
 use torok_vm::diagnostic as raw;
 use torok_vm::heap::Heap;
-use torok_vm::load::{Loader, Syntax};
+use torok_vm::limits;
+use torok_vm::load::{Judge, Loader, Refused, Syntax, Written, check_constraints};
 use torok_vm::value::Value;
 
 use super::Format;
 
-/// Loads the heap's input, which is in `format`.
+/// The syntax of `format`, if `bytecode` can read it.
+#[inline]
+pub(crate) fn syntax_of(
+    format: Format,
+    bytecode: &Verified,
+) -> Result<Syntax, Vec<raw::Diagnostic>> {
+    let refusal = match format {
+        _ if matches!(bytecode.program().input, InputShape::Trees) => {
+            format!("a pattern reads trees, not {}", format.name())
+        }
+        Format::Blok => return Ok(Syntax::Blok),
+        Format::Json | Format::JsonLines => return Ok(Syntax::Json),
+        Format::Yaml => return Ok(Syntax::Yaml),
+        Format::Toml => return Ok(Syntax::Toml),
+        Format::Trees => "only a pattern reads trees".to_owned(),
+        Format::Config => "a config must be built before it is loaded".to_owned(),
+    };
+    Err(vec![raw::Diagnostic::error(refusal)])
+}
+
+/// Loads the heap's input, which is `written`. `judge` runs the constraints.
 #[inline]
 pub(crate) fn load_data(
     loader: &mut Loader,
     bytecode: &Verified,
     heap: &mut Heap<'_>,
-    format: Format,
+    written: Written<'_>,
+    judge: Judge<'_>,
 ) -> Result<Value, Vec<raw::Diagnostic>> {
-    let syntax = match format {
-        _ if matches!(bytecode.program().input, InputShape::Trees) => {
-            Err(format!("a pattern reads trees, not {}", format.name()))
-        }
-        Format::Blok => Ok(Syntax::Blok),
-        Format::Json | Format::JsonLines => Ok(Syntax::Json),
-        Format::Yaml => Ok(Syntax::Yaml),
-        Format::Toml => Ok(Syntax::Toml),
-        Format::Trees => Err("only a pattern reads trees".to_owned()),
-        Format::Config => Err("a config must be built before it is loaded".to_owned()),
+    let plan = bytecode.plan();
+    let loaded = match written {
+        Written::Text(_, syntax) => loader.load(plan, heap, syntax),
+        Written::Document(document) => loader.load_document(plan, heap, document),
     };
-    loader.load(
-        bytecode.plan(),
-        heap,
-        syntax.map_err(|message| vec![raw::Diagnostic::error(message)])?,
-    )
+    let (root, mut errors) = match loaded {
+        Ok(root) => (root, Vec::new()),
+        Err(Refused { errors, root: Some(root) }) if errors.len() <= limits::SHOWN_ERRORS => {
+            (root, errors)
+        }
+        Err(Refused { errors, .. }) => return Err(errors),
+    };
+    let (failures, hidden) = check_constraints(plan, heap, root, errors.is_empty(), judge);
+    if failures.is_empty() {
+        return if errors.is_empty() { Ok(root) } else { Err(errors) };
+    }
+    errors.extend(written.place(plan, failures));
+    errors.sort_by_key(raw::Diagnostic::span);
+    let mut shown = raw::Errors::from_iter(errors);
+    shown.count_hidden(hidden);
+    Err(shown.into_diagnostics())
 }

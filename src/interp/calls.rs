@@ -51,6 +51,21 @@ impl<'p> Interpreter<'p, '_, '_> {
         self.call_on(function, operands, node, scope)
     }
 
+    /// Evaluates the `arguments` of one of the program's functions, and gives the scope of its body.
+    pub(super) fn enter_function(
+        &mut self,
+        arguments: &'p [[Node; 2]],
+        scope: &Scope<'p>,
+    ) -> Outcome<Scope<'p>> {
+        let mut inside = scope.in_function();
+        for [parameter, argument] in arguments {
+            let value = self.evaluate(argument, scope)?;
+            let shapes = self.possible_shapes(&value, argument, scope);
+            inside.bind_shaped(parameter.as_symbol().unwrap_or_default(), value, shapes);
+        }
+        Ok(inside)
+    }
+
     /// `value.name`, which calls the function `name` if the value is a scalar.
     pub(super) fn field_or_call(
         &mut self,
@@ -141,8 +156,10 @@ impl<'p> Interpreter<'p, '_, '_> {
         function: Function,
         operands: &[Value<'p>],
     ) -> Result<Value<'p>, Trap> {
+        let floats = self.floats;
+        let max_output = self.job.permissions.max_output;
         let environment =
-            Environment { dialect: self.dialect, max_output: self.job.permissions.max_output };
+            &Environment { dialect: self.dialect, max_output, floats: floats.as_ref() };
         self.through_heap(operands, |heap, workspace, operands| {
             function.call(heap, workspace, environment, operands)
         })

@@ -1,10 +1,11 @@
 //! Declarations, from top to bottom.
 
 use torok_compiler::tree::{Declaration, Node, descend};
-use torok_vm::bytecode::Failure;
+use torok_vm::Dialect;
 use torok_vm::machine::Splice;
 use torok_vm::output_name::{made_twice, normalize_name};
 
+use torok_vm::printf::FloatFormat;
 use torok_vm::watch::Watch;
 
 use super::render::Sink;
@@ -22,16 +23,23 @@ impl<'p> Interpreter<'p, '_, '_> {
             .try_for_each(|declaration| descend(|| self.declaration(declaration, scope)))
     }
 
-    fn declaration(&mut self, declaration: &'p Declaration, scope: &mut Scope<'p>) -> Outcome<()> {
+    pub(super) fn declaration(
+        &mut self,
+        declaration: &'p Declaration,
+        scope: &mut Scope<'p>,
+    ) -> Outcome<()> {
         match declaration {
-            Declaration::Bind { name, span, .. } if scope.is_visible(name) => {
+            Declaration::Bind { name, span, .. }
+                if self.dialect == Dialect::Transformer && scope.is_visible(name) =>
+            {
                 return Err(self.error(
                     format!("`{name}` is already defined"),
                     &Node::name(name, *span),
                     scope,
                 ));
             }
-            Declaration::Bind { name, value: node, .. } => {
+            Declaration::Bind { name, value: node, .. }
+            | Declaration::Capture { alias: name, value: node } => {
                 let value = self.evaluate(node, scope)?;
                 self.bind(name, value, node, scope);
             }
@@ -63,15 +71,13 @@ impl<'p> Interpreter<'p, '_, '_> {
                     self.declarations(body, &mut scope.entering(element, Role::Record))?;
                 }
             }
-            Declaration::Require { condition, message } => {
-                if !self.holds(condition, scope)? {
-                    let failure =
-                        Failure { message: message.clone(), help: None, blames_data: true };
-                    return Err(Box::new(
-                        failure.locate(condition.span(), scope.context().position()),
-                    ));
-                }
+            Declaration::Require { condition, message, reads } => {
+                self.require([condition, message], reads, scope)?
             }
+            Declaration::Floats { pattern, .. } => {
+                self.floats = FloatFormat::parse(pattern.as_bytes()).ok()
+            }
+            Declaration::Def { .. } => {}
             Declaration::Template { name, body, executable, optional } => {
                 self.current_file = self.open_source(name, *executable, scope)?;
                 self.files[self.current_file].optional |= optional;
@@ -79,6 +85,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                     self.claim(self.current_file, name, scope)?;
                 }
                 self.write(body, scope, &mut Sink::CurrentFile)?;
+                self.floats = None;
             }
             Declaration::Copy { name, source, executable } => {
                 let number = self.open_source(name, *executable, scope)?;

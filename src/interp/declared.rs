@@ -4,13 +4,14 @@
 //! an absent one has none to carry, so this follows the expression through the schema instead.
 
 use indexmap::IndexSet;
-use torok_compiler::tree::{BracketRole, Form, Node, Step, descend};
+use torok_compiler::tree::{BracketRole, Form, Node, Step, descend, is_alias};
 use torok_vm::Dialect;
-use torok_vm::functions::{Function, Measure, UnitPlan, UnitRule};
+use torok_vm::functions::{Function, Measure, Returns, UnitPlan, UnitRule};
 use torok_vm::schema::{Field, Kind, Occurs, Record, Schema, Union, Variant};
 use torok_vm::units::Unit;
 
 use super::scope::{Level, Role, Scope};
+use super::value::ObjectKind;
 use super::{Interpreter, Value};
 
 /// What a value would be.
@@ -19,6 +20,10 @@ pub(super) enum Shape<'p> {
     Block(&'p Record),
     Union(&'p Union),
     Variant(&'p Variant),
+    /// A map of values of this kind.
+    Map(Kind),
+    /// A group. The shapes of its items stand beside it.
+    Group,
     /// Any scalar. One that is no quantity has the unit of a plain number.
     Scalar(Unit),
 }
@@ -36,17 +41,42 @@ fn of_kind(schema: &Schema, kind: Kind) -> Shape<'_> {
     }
 }
 
+fn of_field<'p>(schema: &'p Schema, field: &Field) -> Shape<'p> {
+    if field.occurs == Occurs::Keyed { Shape::Map(field.kind) } else { of_kind(schema, field.kind) }
+}
+
+/// The shapes of `.name` on any of `shapes`.
+fn members<'p>(schema: &'p Schema, shapes: &[Shape<'p>], name: &str) -> Shapes<'p> {
+    let is_group = |shape: &Shape<'_>| matches!(shape, Shape::Group);
+    if name == "items" && shapes.iter().any(is_group) {
+        return shapes.iter().copied().filter(|shape| !is_group(shape)).collect();
+    }
+    shapes.iter().filter_map(|shape| Some(shape.member(schema, name)?.0)).collect()
+}
+
+/// `shapes`, with each map's values in its place.
+fn through_maps<'p>(schema: &'p Schema, shapes: Shapes<'p>) -> Shapes<'p> {
+    let inner = |shape| if let Shape::Map(kind) = shape { of_kind(schema, kind) } else { shape };
+    shapes.into_iter().map(inner).collect()
+}
+
 fn of_value<'p>(value: &Value<'p>) -> Shapes<'p> {
     let of_leaf = |leaf: Value<'p>| match leaf {
-        Value::Block(block) => Some(Shape::Block(block.record)),
-        Value::Union(variant) => Some(Shape::Union(variant.union)),
+        Value::Block(block) => vec![Shape::Block(block.record)],
+        Value::Union(variant) => vec![Shape::Union(variant.union)],
         Value::Variant(variant) => {
-            Some(Shape::Variant(&variant.union.variants[variant.union.variant(variant.tag)?]))
+            let declared = variant.union.variants.iter().filter(|one| one.name == variant.tag);
+            declared.map(Shape::Variant).collect()
         }
-        Value::Quantity(quantity) => quantity.1.unit().map(Shape::Scalar),
-        _ => Some(PLAIN),
+        Value::Quantity(quantity) => Vec::from_iter(quantity.1.unit().map(Shape::Scalar)),
+        Value::Object(object) => match object.kind {
+            ObjectKind::Map(kind) => vec![Shape::Map(kind)],
+            ObjectKind::Group => [vec![Shape::Group], of_value(&object.entries["items"])].concat(),
+            ObjectKind::Schemaless => vec![PLAIN],
+        },
+        _ => vec![PLAIN],
     };
-    value.leaves().into_iter().filter_map(of_leaf).collect()
+    value.leaves().into_iter().flat_map(of_leaf).collect()
 }
 
 impl<'p> Shape<'p> {
@@ -64,7 +94,7 @@ impl<'p> Shape<'p> {
         match self {
             Self::Block(record) => {
                 let field = &record.fields[record.field(name)?];
-                Some((of_kind(schema, field.kind), field.occurs == Occurs::Optional))
+                Some((of_field(schema, field), field.occurs == Occurs::Optional))
             }
             Self::Union(union) => {
                 Some((Self::Variant(&union.variants[union.variant(name)?]), true))
@@ -75,7 +105,8 @@ impl<'p> Shape<'p> {
                 }
                 payload => payload.member(schema, name),
             },
-            Self::Scalar(_) => None,
+            Self::Map(kind) => Some((of_kind(schema, kind), true)),
+            Self::Group | Self::Scalar(_) => None,
         }
     }
 
@@ -87,7 +118,8 @@ impl<'p> Shape<'p> {
                 union.variants.iter().filter_map(|one| schema.payload_kind(one)).collect()
             }
             Self::Variant(variant) => schema.payload_kind(variant).into_iter().collect(),
-            Self::Scalar(_) => Vec::new(),
+            Self::Map(kind) => vec![kind],
+            Self::Group | Self::Scalar(_) => Vec::new(),
         };
         for kind in kinds {
             if seen.contains(&kind) {
@@ -107,7 +139,7 @@ impl<'p> Shape<'p> {
         match self {
             Self::Block(record) => record.name == name,
             Self::Union(union) => union.name == name,
-            Self::Variant(_) | Self::Scalar(_) => false,
+            _ => false,
         }
     }
 }
@@ -128,9 +160,30 @@ impl<'p> Interpreter<'p, '_, '_> {
         node: &'p Node,
         scope: &mut Scope<'p>,
     ) {
-        let may_lack_parts = matches!(value, Value::Nothing | Value::Sequence(_));
-        let shapes = if may_lack_parts { self.shapes(node, scope) } else { Vec::new() };
+        let shapes = self.possible_shapes(&value, node, scope);
         scope.bind_shaped(name, value, shapes);
+    }
+
+    /// All that a `value` of `node` could have been, if it may not show that itself.
+    pub(super) fn possible_shapes(
+        &mut self,
+        value: &Value<'p>,
+        node: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Shapes<'p> {
+        let may_lack_parts = matches!(value, Value::Nothing | Value::Sequence(_));
+        if may_lack_parts { self.shapes(node, scope) } else { Vec::new() }
+    }
+
+    /// Whether the schema gives the `owner` that is sought from `level` a field called `name`.
+    pub(super) fn declares_field(
+        &self,
+        owner: &str,
+        level: usize,
+        name: &str,
+        scope: &Scope<'p>,
+    ) -> bool {
+        !members(self.schema, &self.of_name(owner, level, scope), name).is_empty()
     }
 
     fn shapes(&mut self, node: &'p Node, scope: &Scope<'p>) -> Shapes<'p> {
@@ -160,8 +213,32 @@ impl<'p> Interpreter<'p, '_, '_> {
             Form::List(parts) => parts.iter().flat_map(|part| self.shapes(part, scope)).collect(),
             Form::For { variable, sequence, body } => {
                 let mut inner = scope.clone();
-                inner.bind_shaped(variable, Value::Nothing, self.shapes(sequence, scope));
+                let elements = through_maps(self.schema, self.shapes(sequence, scope));
+                inner.bind_shaped(variable, Value::Nothing, elements);
                 self.shapes(body, &inner)
+            }
+            Form::Expanded { body, arguments } => {
+                let mut inner = scope.in_function();
+                for [parameter, argument] in arguments {
+                    let shapes = self.shapes(argument, scope);
+                    inner.bind_shaped(
+                        parameter.as_symbol().unwrap_or_default(),
+                        Value::Nothing,
+                        shapes,
+                    );
+                }
+                self.shapes(body, &inner)
+            }
+            Form::Call(function, args) if function.info().returns == Returns::Elements => {
+                let sequences = if function == Function::Zip { args } else { &args[..1] };
+                let elements =
+                    sequences.iter().flat_map(|sequence| self.shapes(sequence, scope)).collect();
+                match function {
+                    Function::Keys => vec![PLAIN],
+                    Function::Values => through_maps(self.schema, elements),
+                    Function::GroupBy => [vec![Shape::Group], elements].concat(),
+                    _ => elements,
+                }
             }
             Form::Quantity { unit, .. } | Form::Convert { unit, .. } => {
                 vec![Shape::Scalar(self.unit(unit))]
@@ -178,16 +255,19 @@ impl<'p> Interpreter<'p, '_, '_> {
     fn of_name(&self, name: &str, from: usize, scope: &Scope<'p>) -> Shapes<'p> {
         let variable = scope.variable(name);
         let mut shapes = Vec::new();
-        let outermost = if self.dialect == Dialect::Transformer { from } else { 0 };
-        for level in (outermost..=from).rev() {
+        for level in scope.searched(from, self.dialect).filter(|_| !is_alias(name)) {
             if variable.is_some_and(|variable| variable.level >= level) {
                 break;
             }
             let level = &scope.levels[level];
-            if matches!(level.role, Role::Loop { key_name, .. } if key_name == Some(name)) {
-                return [shapes, vec![PLAIN]].concat();
+            if let Some(element) = level.named(name) {
+                return [shapes, of_value(element)].concat();
             }
-            let contexts = self.contexts_at(level);
+            let mut contexts = if level.is_open() { self.contexts_at(level) } else { Vec::new() };
+            if name == "items" && contexts.iter().any(|context| matches!(context, Shape::Group)) {
+                return [shapes, members(self.schema, &contexts, name)].concat();
+            }
+            contexts.retain(|context| !matches!(context, Shape::Map(_)));
             let members = contexts.iter().map(|context| context.member(self.schema, name));
             shapes.extend(members.clone().flatten().map(|(shape, _)| shape));
             let is_found = |member: Option<(Shape<'_>, bool)>| {
@@ -214,20 +294,18 @@ impl<'p> Interpreter<'p, '_, '_> {
             Role::Loop { sequence: Value::Block(block), .. } => {
                 // A list has no names of its own.
                 let shape = |field: &Field| {
-                    if field.occurs.repeats() { PLAIN } else { of_kind(self.schema, field.kind) }
+                    if field.occurs.repeats() { PLAIN } else { of_field(self.schema, field) }
                 };
                 block.record.fields.iter().map(shape).collect()
             }
-            Role::Loop { sequence, .. } => of_value(sequence),
-            Role::Record | Role::Filter => of_value(&level.element),
+            Role::Loop { sequence, .. } if sequence.as_map().is_none() => of_value(sequence),
+            _ => of_value(&level.element),
         }
     }
 
     fn after_step(&mut self, from: Shapes<'p>, step: Step<'p>, scope: &Scope<'p>) -> Shapes<'p> {
         let schema = self.schema;
-        let members = |name: &str| {
-            from.iter().filter_map(|shape| Some(shape.member(schema, name)?.0)).collect()
-        };
+        let members = |name: &str| members(schema, &from, name);
         match step {
             Step::Field(name, _) => members(name),
             Step::Descend(name, _) => {
@@ -240,7 +318,7 @@ impl<'p> Interpreter<'p, '_, '_> {
             Step::Bracket(inside) if inside.bracket_role() == BracketRole::Filter => from,
             Step::Bracket(inside) => match self.lenient(inside, scope) {
                 Ok(Value::Text(key)) => members(&key),
-                _ => from,
+                _ => through_maps(schema, from),
             },
         }
     }
@@ -267,15 +345,16 @@ impl<'p> Interpreter<'p, '_, '_> {
             let measures: Vec<Measure> = units.into_iter().map(Measure::In).collect();
             if measures.is_empty() { vec![Measure::Any] } else { measures }
         };
-        // The first two operands decide the result's unit.
+        // The first two operands decide the result's unit, but a span's count is checked too.
+        let deciding = if function.info().units == UnitRule::Span { 3 } else { 2 };
         let mut choices = vec![Vec::new()];
-        for measures in args.iter().take(2).map(&mut measures_of) {
+        for measures in args.iter().take(deciding).map(&mut measures_of) {
             let extend = |chosen: &Vec<Measure>| -> Vec<Vec<Measure>> {
                 measures.iter().map(|&next| [chosen, &[next][..]].concat()).collect()
             };
             choices = choices.iter().flat_map(extend).collect();
         }
-        let power = args.get(1).and_then(Node::as_int);
+        let power = args.get(1).and_then(Node::as_number);
         let plans =
             choices.iter().filter_map(|measures| UnitPlan::new(function, measures, power).ok());
         plans.filter_map(|plan| plan.result.unit()).map(Shape::Scalar).collect()

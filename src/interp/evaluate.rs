@@ -4,13 +4,14 @@ use std::rc::Rc;
 
 use torok_compiler::tree::{Form, Head, Literal, Node, descend};
 use torok_vm::bytecode::{Pass, Test};
-use torok_vm::functions::{Function, Measure};
+use torok_vm::functions::{Function, Measure, Returns};
 use torok_vm::heap::push_element;
 use torok_vm::watch::Watch;
 use torok_vm::{Dialect, machine, value as vm};
 
 use super::render::Sink;
 use super::scope::{Role, Scope};
+use super::select::field;
 use super::{Interpreter, Outcome, Value};
 
 impl<'p> Interpreter<'p, '_, '_> {
@@ -43,7 +44,12 @@ impl<'p> Interpreter<'p, '_, '_> {
             },
             Form::For { variable, sequence, body } => {
                 let mut results = Vec::new();
-                for element in self.evaluate(sequence, scope)?.elements() {
+                let whole = self.evaluate(sequence, scope)?;
+                let elements: Vec<&Value<'p>> = match whole.as_map() {
+                    Some(map) => map.entries.values().collect(),
+                    None => whole.elements().iter().collect(),
+                };
+                for element in elements {
                     let mut inner = scope.clone();
                     self.bind(variable, element.clone(), sequence, &mut inner);
                     let result = self.evaluate(body, &inner)?;
@@ -68,19 +74,10 @@ impl<'p> Interpreter<'p, '_, '_> {
             Form::Element { loops } => {
                 scope.levels[self.loop_level(loops, node, scope)?].element.clone()
             }
-            Form::Pass { loops, fact } => {
-                match (&scope.levels[self.loop_level(loops, node, scope)?].role, fact) {
-                    (Role::Loop { key, .. }, Pass::Index) => key.clone(),
-                    (Role::Loop { first, .. }, Pass::First) => Value::Bool(*first),
-                    (Role::Loop { last, .. }, Pass::Last) => Value::Bool(*last),
-                    _ => {
-                        return Err(self.error(
-                            "this is not inside a `for` section".to_owned(),
-                            node,
-                            scope,
-                        ));
-                    }
-                }
+            Form::Pass { loops, fact } => self.pass(loops, fact, node, scope)?,
+            Form::Expanded { body, arguments } => {
+                let inside = self.enter_function(arguments, scope)?;
+                self.evaluate(body, &inside)?
             }
             Form::Text(_)
             | Form::Loop { .. }
@@ -95,15 +92,15 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             Form::Call(Function::Default, [first, second]) => {
                 match self.possibly_missing(first, scope)? {
-                    value if value.is_empty() => self.default(first, second, scope)?,
+                    value if !value.is_filled() => self.default(first, second, scope)?,
                     value => value,
                 }
             }
             Form::Call(Function::Filled, [operand]) => {
-                Value::Bool(!self.possibly_missing(operand, scope)?.is_empty())
+                Value::Bool(self.possibly_missing(operand, scope)?.is_filled())
             }
             Form::Call(Function::Empty, [operand]) => {
-                Value::Bool(self.possibly_missing(operand, scope)?.is_empty())
+                Value::Bool(!self.possibly_missing(operand, scope)?.is_filled())
             }
             Form::Call(Function::Negate | Function::Not, [operand]) => {
                 Value::Bool(!self.holds(operand, scope)?)
@@ -115,8 +112,11 @@ impl<'p> Interpreter<'p, '_, '_> {
                 Value::Bool(self.any_is(true, operands, scope)?)
             }
             Form::FieldOrCall { name, .. } => self.field_or_call(node, name, scope)?,
+            Form::Call(function, _) if function.info().returns == Returns::Elements => {
+                self.call_on_elements(function, node, scope)?
+            }
             Form::Call(function, args) => self.call(function, node, args, scope)?,
-            Form::HostCall(..) | Form::Malformed | Form::Missing => {
+            Form::HostCall(..) | Form::Malformed | Form::Missing | Form::Declare(_) => {
                 return Err(self.error(
                     format!("`{}` cannot be evaluated", node.function()),
                     node,
@@ -150,6 +150,29 @@ impl<'p> Interpreter<'p, '_, '_> {
         } else {
             self.evaluate(node, scope)
         }
+    }
+
+    /// `loop.fact`. Data with a field called `loop` keeps its own `index` and `length`.
+    fn pass(&self, loops: usize, fact: Pass, node: &Node, scope: &Scope<'p>) -> Outcome<Value<'p>> {
+        let level = self.loop_level(loops, node, scope)?;
+        let Role::Loop { ref key, index, length, .. } = scope.levels[level].role else {
+            return Err(self.error("this is not inside a `for` section".to_owned(), node, scope));
+        };
+        let (name, count) = match fact {
+            Pass::Index => return Ok(key.clone()),
+            Pass::First => return Ok(Value::Bool(index == 0)),
+            Pass::Last => return Ok(Value::Bool(index + 1 == length)),
+            Pass::Number => ("index", index + 1),
+            Pass::Length => ("length", length),
+        };
+        let of_data = scope.seek("loop", level, self.dialect).map(|found| field(&found, name));
+        Ok(match of_data {
+            Some(Value::Nothing) if self.declares_field("loop", level, name, scope) => {
+                Value::Nothing
+            }
+            None | Some(Value::Nothing) => Value::Int(count as i64),
+            Some(value) => value,
+        })
     }
 
     fn loop_level(&self, loops: usize, node: &Node, scope: &Scope<'p>) -> Outcome<usize> {
@@ -201,7 +224,9 @@ impl<'p> Interpreter<'p, '_, '_> {
     ) -> Outcome<bool> {
         match value.unwrap_variant() {
             Value::Bool(truth) => Ok(truth),
-            Value::Object(object) if self.dialect == Dialect::Template => Ok(!object.is_empty()),
+            Value::Object(object) if self.dialect == Dialect::Template => {
+                Ok(!object.entries.is_empty())
+            }
             value if self.dialect == Dialect::Template => {
                 if self.job.module.schema.is_none() && condition.literal().is_none() {
                     self.watch(Watch::Condition, condition, [&value, &Value::Nothing]);

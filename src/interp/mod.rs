@@ -6,11 +6,13 @@
 //! purpose.
 
 mod calls;
+mod collections;
 mod declarations;
 mod declared;
 mod evaluate;
 mod pattern;
 mod render;
+mod require;
 mod rules;
 mod scope;
 mod select;
@@ -25,24 +27,26 @@ pub(crate) use pattern::convert;
 use rustc_hash::FxHashMap;
 use scope::Scope;
 use torok_compiler::Sources;
-use torok_compiler::tree::{Body, Module, Node};
+use torok_compiler::tree::{Body, Constraint, Module, Node};
 use torok_vm::diagnostic::{Diagnostic, Span};
 use torok_vm::functions::Workspace;
 use torok_vm::heap::Heap;
-use torok_vm::machine::{Permissions, Splice};
-use torok_vm::schema::Schema;
+use torok_vm::machine::{Permissions, Splice, Stopped};
+use torok_vm::printf::FloatFormat;
+use torok_vm::schema::{ConstraintId, Schema};
 use torok_vm::trap::Trap;
 use torok_vm::units::Unit;
 use torok_vm::watch::Findings;
 use torok_vm::{Dialect, value as vm};
 pub(crate) use value::Value;
 
+use crate::Options;
 use crate::host::Functions;
 use crate::output::OwnedFile;
 
 static NO_SCHEMA: LazyLock<Schema> = LazyLock::new(Schema::default);
 
-type Outcome<T> = Result<T, Box<Diagnostic>>;
+type Outcome<T> = Result<T, Box<Stopped>>;
 
 /// A program to interpret, and how.
 #[derive(Clone, Copy)]
@@ -80,10 +84,17 @@ struct Interpreter<'p, 'h, 'a> {
     produced: usize,
     /// How many rules are being rendered inside one another.
     depth: usize,
+    /// The format that `floats` has set.
+    floats: Option<FloatFormat<'p>>,
     findings: Findings<Span>,
 }
 
 impl<'p> Job<'p> {
+    /// A job with no host.
+    pub(crate) fn new(module: &'p Module, sources: &'p Sources, options: &Options) -> Self {
+        Self { module, sources, permissions: options.permissions(), host: None }
+    }
+
     fn start<'h, 'a>(self, heap: &'h mut Heap<'a>) -> Interpreter<'p, 'h, 'a> {
         Interpreter {
             job: self,
@@ -96,6 +107,7 @@ impl<'p> Job<'p> {
             current_file: 0,
             produced: 0,
             depth: 0,
+            floats: None,
             findings: Findings::default(),
         }
     }
@@ -112,7 +124,13 @@ impl<'p> Job<'p> {
             interpreter.declarations(declarations, &mut Scope::at_root(root))?;
         }
         for (span, finding) in interpreter.findings.drain() {
-            warnings.push(finding.locate(span, self.sources.quote(span)));
+            // Each use of a function has a place of its own.
+            if warnings
+                .iter()
+                .all(|known| known.span().map(Span::as_written) != Some(span.as_written()))
+            {
+                warnings.push(finding.locate(span, self.sources.quote(span)));
+            }
         }
         let is_blank = |file: &OpenFile| file.copy.is_none() && file.bytes.trim_ascii().is_empty();
         let kept =
@@ -124,6 +142,25 @@ impl<'p> Job<'p> {
             executable,
         };
         Ok(kept.map(owned).collect())
+    }
+
+    /// Whether `value`, which lies in the heap, satisfies one of the schema's constraints.
+    pub(crate) fn satisfies(
+        self,
+        heap: &mut Heap<'_>,
+        constraint: ConstraintId,
+        value: vm::Value,
+    ) -> Result<bool, Diagnostic> {
+        let Constraint { subject, is_of_field, condition } =
+            &self.module.constraints[constraint.0 as usize];
+        let mut interpreter = Self { permissions: Permissions::default(), ..self }.start(heap);
+        interpreter.dialect = Dialect::Expression;
+        let subject = Value::load_one(interpreter.heap, value, interpreter.schema, *subject);
+        let mut scope = Scope::at_root(if *is_of_field { Value::Nothing } else { subject.clone() });
+        if *is_of_field {
+            scope.bind("value", subject);
+        }
+        interpreter.holds(condition, &scope).map_err(|stopped| stopped.error)
     }
 
     /// Evaluates a lone expression, and leaves its value in the heap.
@@ -144,23 +181,20 @@ impl<'p> Job<'p> {
 
 impl<'p> Interpreter<'p, '_, '_> {
     /// Places an error of the operation `node`, whose operands are `operands`.
-    fn trap(
-        &self,
-        trap: Trap,
-        node: &Node,
-        operands: &[Node],
-        scope: &Scope<'p>,
-    ) -> Box<Diagnostic> {
+    fn trap(&self, trap: Trap, node: &Node, operands: &[Node], scope: &Scope<'p>) -> Box<Stopped> {
         let operands: Vec<Span> = operands.iter().map(Node::span).collect();
         let error = trap.locate(node.span(), &operands, |span| self.job.sources.quote(span));
-        Box::new(error.while_rendering(scope.position()))
+        Box::new(error.while_rendering(scope.position()).into())
     }
 
-    fn error(&self, message: String, node: &Node, scope: &Scope<'p>) -> Box<Diagnostic> {
+    fn error(&self, message: String, node: &Node, scope: &Scope<'p>) -> Box<Stopped> {
         self.trap(Trap::new(message), node, &[], scope)
     }
 
     fn unit(&mut self, text: &'p str) -> Unit {
-        *self.units.entry(text).or_insert_with(|| Unit::parse(text).unwrap_or(Unit::ONE))
+        *self
+            .units
+            .entry(text)
+            .or_insert_with(|| self.schema.defined_units.parse(text).unwrap_or(Unit::ONE))
     }
 }

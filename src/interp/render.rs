@@ -1,5 +1,6 @@
 //! Values and expressions as text.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use torok_compiler::tree::{Form, Literal, Node, descend};
@@ -9,7 +10,8 @@ use torok_vm::functions::Function;
 use torok_vm::heap::View;
 use torok_vm::machine::endless_rule;
 use torok_vm::number::{NUMBER_BYTES, write_float};
-use torok_vm::print::{too_much_text, unprintable};
+use torok_vm::print::{Printer, too_much_text, unprintable};
+use torok_vm::printf::FloatFormat;
 use torok_vm::trap::Trap;
 
 use super::scope::{Role, Scope};
@@ -56,7 +58,15 @@ impl<'p> Interpreter<'p, '_, '_> {
             Form::Literal(Literal::Text(text)) => {
                 self.put(text, sink).map_err(|trap| self.trap(trap, node, &[], scope))
             }
-            Form::Text(parts) => parts.iter().try_for_each(|part| self.write(part, scope, sink)),
+            Form::Text(parts) => {
+                let mut scope = Cow::Borrowed(scope);
+                parts.iter().try_for_each(|part| match part.form() {
+                    Form::Declare(tag) => {
+                        self.declaration(&self.job.module.tags[tag], scope.to_mut())
+                    }
+                    _ => self.write(part, &scope, sink),
+                })
+            }
             Form::If { arms, otherwise: otherwise @ Some(_) } => self
                 .choose(arms, otherwise, scope)?
                 .map_or(Ok(()), |result| self.write(result, scope, sink)),
@@ -65,9 +75,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                 self.join(&separator, items, scope, sink)
             }
             Form::Call(Function::Vjoin, [items]) => self.join("\n", items, scope, sink),
-            Form::Loop { sequence, body, key } => {
-                self.section_loop(node, sequence, body, key, scope, sink)
-            }
+            Form::Loop { .. } => self.section_loop(node, scope, sink),
             Form::File { name, body } => {
                 let file = self.open_numbered(name, false, node, scope)?.0;
                 let before = std::mem::replace(&mut self.current_file, file);
@@ -108,12 +116,13 @@ impl<'p> Interpreter<'p, '_, '_> {
     fn section_loop(
         &mut self,
         node: &'p Node,
-        sequence: &'p Node,
-        body: &'p Node,
-        key_name: Option<&'p str>,
         scope: &Scope<'p>,
         sink: &mut Sink<'_>,
     ) -> Outcome<()> {
+        let Form::Loop { sequence, body, key: key_name, element: element_name } = node.form()
+        else {
+            return Ok(());
+        };
         let sequence = self.evaluate(sequence, scope)?.unwrap_variant();
         if self.job.module.schema.is_none()
             && node.args()[0].is_path()
@@ -127,11 +136,10 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             None => (0..).map(Value::Int).zip(sequence.elements()).collect(),
         };
-        let count = passes.len();
+        let length = passes.len();
         for (index, (key, element)) in passes.into_iter().enumerate() {
             let sequence = sequence.clone();
-            let role =
-                Role::Loop { sequence, key, key_name, first: index == 0, last: index + 1 == count };
+            let role = Role::Loop { sequence, key, key_name, element_name, index, length };
             self.write(body, &scope.entering(element.clone(), role), sink)?;
         }
         Ok(())
@@ -147,6 +155,17 @@ impl<'p> Interpreter<'p, '_, '_> {
     ) -> Outcome<()> {
         let is_template = self.dialect == Dialect::Template;
         let has_rules = self.dialect == Dialect::Transformer;
+        if let Some(format) = self.floats
+            && let Some(x) = self.float_in(value)
+        {
+            let mut bytes = Vec::new();
+            let printed = format.print(
+                x,
+                &mut Printer { bytes: &mut bytes, limit: self.job.permissions.max_output },
+            );
+            let written = printed.and_then(|()| self.put(&String::from_utf8_lossy(&bytes), sink));
+            return written.map_err(|trap| self.trap(trap, node, &[], scope));
+        }
         let written = match value {
             Value::Text(text) | Value::File(_, text) => self.put(text, sink),
             Value::Bool(truth) => self.put(if *truth { "true" } else { "false" }, sink),
@@ -193,6 +212,15 @@ impl<'p> Interpreter<'p, '_, '_> {
         written.map_err(|trap| self.trap(trap, node, &[], scope))
     }
 
+    /// The float that `value` is, if `floats` applies to it.
+    fn float_in(&self, value: &Value<'p>) -> Option<f64> {
+        match *value {
+            Value::Float(x) => Some(x),
+            Value::Numeral(numeral) => FloatFormat::subject(self.heap, numeral),
+            _ => None,
+        }
+    }
+
     /// A rule's body sees the value's fields, and the variables of the place where it is rendered.
     fn apply_rule(
         &mut self,
@@ -207,18 +235,16 @@ impl<'p> Interpreter<'p, '_, '_> {
                 Value::Variant(variant) => format!("{}.{}", variant.union.name, variant.tag),
                 _ => type_name(&value).unwrap_or_default().to_owned(),
             };
-            let failure = Failure {
-                message: format!("`{name}` has no rule to render it"),
-                help: None,
-                blames_data: false,
-            };
-            return Err(Box::new(failure.locate(node.span(), value.position())));
+            let failure =
+                Failure { message: format!("`{name}` has no rule to render it"), help: None };
+            return Err(Box::new(failure.locate(node.span(), value.position()).into()));
         };
         if self.depth == self.job.permissions.max_depth {
             return Err(self.trap(endless_rule(), node, &[], scope));
         }
         self.depth += 1;
-        self.write(rule.body, &scope.entering(value, Role::Record), sink)?;
+        let inside = Scope { hidden: 0, ..scope.entering(value, Role::Record) };
+        self.write(rule.body, &inside, sink)?;
         self.depth -= 1;
         Ok(())
     }

@@ -9,7 +9,7 @@ use torok_compiler::tree::{Form, Node, Step, descend};
 
 use super::scope::{Role, Scope, in_context};
 use super::select::type_name;
-use super::value::{Block, Rule};
+use super::value::{Block, ObjectKind, Rule};
 use super::{Interpreter, Outcome, Value};
 
 /// A rule on its way to its targets.
@@ -150,6 +150,10 @@ impl<'p> Interpreter<'p, '_, '_> {
                         .fields
                         .values_mut()
                         .try_for_each(|field| self.attach_here(field, attachment, true)),
+                    Value::Object(object) if object.kind != ObjectKind::Schemaless => {
+                        let mut values = Rc::make_mut(object).entries.values_mut();
+                        values.try_for_each(|value| self.attach_here(value, attachment, true))
+                    }
                     Value::Union(variant) | Value::Variant(variant) => {
                         self.attach_here(&mut Rc::make_mut(variant).payload, attachment, true)
                     }
@@ -170,6 +174,10 @@ impl<'p> Interpreter<'p, '_, '_> {
                 .fields
                 .get_mut(name)
                 .map_or(Ok(()), |field| self.attach(field, onward)),
+            Value::Object(group) if group.kind == ObjectKind::Group => {
+                let member = Rc::make_mut(group).entries.get_mut(name);
+                member.map_or(Ok(()), |member| self.attach(member, onward))
+            }
             Value::Union(variant) if variant.tag == name => {
                 let mut selected = Value::Variant(variant.clone());
                 self.attach(&mut selected, onward)?;

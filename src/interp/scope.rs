@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use torok_compiler::tree::is_alias;
 use torok_vm::Dialect;
 use torok_vm::diagnostic::Span;
 
@@ -19,14 +20,44 @@ pub(super) struct Level<'p> {
 pub(super) enum Role<'p> {
     Record,
     Filter,
-    /// One pass over `sequence`.
+    /// The element whose key is being read.
+    Key,
+    /// The body of a function. Its element is the root, whose fields are no names there.
+    Function,
+    /// Pass number `index` of `length` over `sequence`.
     Loop {
         sequence: Value<'p>,
         key: Value<'p>,
         key_name: Option<&'p str>,
-        first: bool,
-        last: bool,
+        element_name: Option<&'p str>,
+        index: usize,
+        length: usize,
     },
+}
+
+impl<'p> Level<'p> {
+    fn names_element(&self) -> bool {
+        matches!(self.role, Role::Loop { element_name: Some(_), .. })
+    }
+
+    /// Whether its element's fields are names.
+    pub(super) fn is_open(&self) -> bool {
+        !matches!(self.role, Role::Function) && !self.names_element()
+    }
+
+    /// The value of the field `name` here, if there is such a field.
+    pub(super) fn field(&self, name: &str) -> Option<Value<'p>> {
+        self.is_open().then(|| in_context(&self.element, name)).flatten()
+    }
+
+    /// Its loop's key or element, if that is called `name`.
+    pub(super) fn named(&self, name: &str) -> Option<&Value<'p>> {
+        match &self.role {
+            Role::Loop { key, key_name: Some(own), .. } if *own == name => Some(key),
+            Role::Loop { element_name: Some(own), .. } if *own == name => Some(&self.element),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -46,13 +77,15 @@ pub(super) struct Scope<'p> {
     pub levels: Vec<Level<'p>>,
     /// Later ones hide earlier ones.
     pub variables: Rc<Vec<Variable<'p>>>,
+    /// How many of the variables are those of a function's caller, and are hidden.
+    pub hidden: usize,
 }
 
 /// The value of `name` in the context that `element` opens, if that has such a name.
 pub(super) fn in_context<'p>(element: &Value<'p>, name: &str) -> Option<Value<'p>> {
     match element {
         Value::Block(block) => block.fields.get(name).cloned(),
-        Value::Object(object) => object.get(name).cloned(),
+        Value::Object(object) if element.as_map().is_none() => object.entries.get(name).cloned(),
         Value::Union(variant) if variant.tag == name => Some(Value::Variant(variant.clone())),
         Value::Union(variant) => variant.union.variant(name).map(|_| Value::Nothing),
         Value::Variant(variant) => match &variant.payload {
@@ -66,7 +99,11 @@ pub(super) fn in_context<'p>(element: &Value<'p>, name: &str) -> Option<Value<'p
 
 impl<'p> Scope<'p> {
     pub(super) fn at_root(root: Value<'p>) -> Self {
-        Self { levels: vec![Level { element: root, role: Role::Record }], variables: Rc::default() }
+        Self {
+            levels: vec![Level { element: root, role: Role::Record }],
+            variables: Rc::default(),
+            hidden: 0,
+        }
     }
 
     pub(super) fn innermost(&self) -> usize {
@@ -74,14 +111,33 @@ impl<'p> Scope<'p> {
     }
 
     pub(super) fn context(&self) -> &Value<'p> {
-        &self.levels[self.innermost()].element
+        &self.levels.iter().rfind(|level| !level.names_element()).unwrap_or(&self.levels[0]).element
     }
 
     pub(super) fn entering(&self, element: Value<'p>, role: Role<'p>) -> Self {
         let mut levels = Vec::with_capacity(self.levels.len() + 1);
         levels.extend_from_slice(&self.levels);
         levels.push(Level { element, role });
-        Self { levels, variables: self.variables.clone() }
+        Self { levels, variables: self.variables.clone(), hidden: self.hidden }
+    }
+
+    /// The scope of the body of a function that is called here, before its parameters.
+    pub(super) fn in_function(&self) -> Self {
+        let inside = self.entering(self.levels[0].element.clone(), Role::Function);
+        Self { hidden: self.variables.len(), ..inside }
+    }
+
+    /// The levels in which a name is sought, from `from` outward.
+    pub(super) fn searched(&self, from: usize, dialect: Dialect) -> impl Iterator<Item = usize> {
+        // In a transformer the context hides outer fields. Elsewhere even an absent field does not.
+        let outermost =
+            if dialect == Dialect::Transformer { from } else { self.start_of_function() };
+        (outermost..=from).rev()
+    }
+
+    /// The level of the function that this is in, or else the root's.
+    fn start_of_function(&self) -> usize {
+        self.levels.iter().rposition(|level| matches!(level.role, Role::Function)).unwrap_or(0)
     }
 
     pub(super) fn bind(&mut self, name: &'p str, value: Value<'p>) {
@@ -94,33 +150,33 @@ impl<'p> Scope<'p> {
     }
 
     pub(super) fn variable(&self, name: &str) -> Option<&Variable<'p>> {
-        self.variables.iter().rev().find(|variable| variable.name == name)
+        let first = if is_alias(name) { 0 } else { self.hidden };
+        self.variables[first..].iter().rev().find(|variable| variable.name == name)
     }
 
     /// Whether a transformer's `name` is a variable or a field of the context.
     pub(super) fn is_visible(&self, name: &str) -> bool {
-        self.variable(name).is_some() || in_context(self.context(), name).is_some()
+        self.variable(name).is_some() || self.levels[self.innermost()].field(name).is_some()
     }
 
     /// The value of `name`, sought from the level `from` outward.
     pub(super) fn seek(&self, name: &str, from: usize, dialect: Dialect) -> Option<Value<'p>> {
         let variable = self.variable(name);
         let mut absent = None;
-        // In a transformer the context hides outer fields. Elsewhere even an absent field does not.
-        let outermost = if dialect == Dialect::Transformer { from } else { 0 };
-        for level in (outermost..=from).rev() {
+        for level in self.searched(from, dialect).filter(|_| !is_alias(name)) {
             if variable.is_some_and(|variable| variable.level >= level) {
                 break;
             }
-            match (&self.levels[level].role, in_context(&self.levels[level].element, name)) {
-                (Role::Loop { key, key_name, .. }, _) if *key_name == Some(name) => {
-                    return Some(key.clone());
-                }
-                (_, Some(Value::Nothing)) if dialect != Dialect::Transformer => {
+            let level = &self.levels[level];
+            if let Some(value) = level.named(name) {
+                return Some(value.clone());
+            }
+            match level.field(name) {
+                Some(Value::Nothing) if dialect != Dialect::Transformer => {
                     absent = Some(Value::Nothing)
                 }
-                (_, Some(value)) => return Some(value),
-                (_, None) => {}
+                Some(value) => return Some(value),
+                None => {}
             }
         }
         variable.map(|variable| variable.value.clone()).or_else(|| self.built_in(name)).or(absent)
@@ -137,13 +193,16 @@ impl<'p> Scope<'p> {
             "value" if is_plain && matches!(self.levels[self.innermost()].role, Role::Filter) => {
                 Some(self.context().clone())
             }
+            "value" if matches!(self.levels[self.innermost()].role, Role::Key) => {
+                Some(self.context().clone())
+            }
             _ => None,
         }
     }
 
     /// The level that is `loops` template loops out from here. The root lies outside the outermost.
     pub(super) fn loops_out(&self, loops: usize) -> Option<usize> {
-        (0..self.levels.len())
+        (self.start_of_function()..self.levels.len())
             .rev()
             .filter(|&level| level == 0 || matches!(self.levels[level].role, Role::Loop { .. }))
             .nth(loops)
@@ -151,6 +210,7 @@ impl<'p> Scope<'p> {
 
     /// Where in the data the record being rendered starts.
     pub(super) fn position(&self) -> Option<Span> {
-        self.levels[1..].iter().rev().find_map(|level| level.element.position())
+        let entered = self.levels[1..].iter().filter(|level| !matches!(level.role, Role::Function));
+        entered.rev().find_map(|level| level.element.position())
     }
 }

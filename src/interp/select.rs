@@ -2,14 +2,17 @@
 
 use torok_compiler::tree::{BracketRole, Form, Node, Step, descend};
 use torok_vm::Dialect;
+use torok_vm::diagnostic::Span;
 use torok_vm::functions::single;
 use torok_vm::trap::Trap;
+use torok_vm::watch::Watch;
 
 use super::scope::{Role, Scope, in_context};
+use super::value::ObjectKind;
 use super::{Interpreter, Outcome, Value};
 
 /// `.name`
-fn field<'p>(from: &Value<'p>, name: &str) -> Value<'p> {
+pub(super) fn field<'p>(from: &Value<'p>, name: &str) -> Value<'p> {
     match from {
         Value::Sequence(_) => {
             let mut found = Vec::new();
@@ -19,6 +22,7 @@ fn field<'p>(from: &Value<'p>, name: &str) -> Value<'p> {
         Value::Variant(variant) => {
             in_context(from, name).unwrap_or_else(|| field(&variant.payload, name))
         }
+        Value::Object(object) => object.entries.get(name).cloned().unwrap_or_default(),
         _ => in_context(from, name).unwrap_or_default(),
     }
 }
@@ -49,6 +53,9 @@ fn search<'p>(from: &Value<'p>, name: &str, is_inside: bool, found: &mut Vec<Val
         Value::Block(block) => {
             block.fields.values().for_each(|value| search(value, name, true, found))
         }
+        Value::Object(object) if object.kind != ObjectKind::Schemaless => {
+            object.entries.values().for_each(|value| search(value, name, true, found))
+        }
         Value::Union(variant) | Value::Variant(variant) => {
             search(&variant.payload, name, true, found)
         }
@@ -57,7 +64,7 @@ fn search<'p>(from: &Value<'p>, name: &str, is_inside: bool, found: &mut Vec<Val
 }
 
 /// `[position]`, from the end if it is negative.
-fn index<'p>(from: &Value<'p>, position: i64) -> Value<'p> {
+pub(super) fn index<'p>(from: &Value<'p>, position: i64) -> Value<'p> {
     if let Value::Object(_) = from {
         return field(from, &position.to_string());
     }
@@ -74,7 +81,7 @@ impl<'p> Interpreter<'p, '_, '_> {
         scope: &Scope<'p>,
     ) -> Outcome<Value<'p>> {
         match step {
-            Step::Field(name, _) => Ok(field(from, name)),
+            Step::Field(name, span) => Ok(self.watched_field(from, name, span)),
             Step::Descend(name, _) => {
                 let mut found = Vec::new();
                 search(from, name, false, &mut found);
@@ -82,6 +89,17 @@ impl<'p> Interpreter<'p, '_, '_> {
             }
             Step::Bracket(inside) => self.bracket(from, inside, scope),
         }
+    }
+
+    /// `.name`, with a warning for the step at `span` if a map lacks that key.
+    fn watched_field(&mut self, from: &Value<'p>, name: &str, span: Span) -> Value<'p> {
+        let lacks_key =
+            |leaf: &Value<'p>| leaf.as_map().is_some_and(|map| !map.entries.contains_key(name));
+        if !self.job.module.is_tested(span) && from.leaves().iter().any(lacks_key) {
+            let key = Value::text(name);
+            self.watch(Watch::MissingKey, &Node::name(name, span), [&key, &key]);
+        }
+        field(from, name)
     }
 
     fn bracket(
@@ -118,7 +136,7 @@ impl<'p> Interpreter<'p, '_, '_> {
         match key {
             Value::Nothing => Ok(Value::Nothing),
             Value::Int(position) => Ok(index(from, position)),
-            Value::Text(name) => Ok(field(from, &name)),
+            Value::Text(name) => Ok(self.watched_field(from, &name, inside.span())),
             _ => Err(self.trap(Trap::new("an index is an int or a string"), inside, &[], scope)),
         }
     }

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use torok_compiler::tree::descend;
 use torok_vm::functions::Measure;
 use torok_vm::heap::{Heap, View};
-use torok_vm::schema::{self, Kind, Record, RecordId, Schema};
+use torok_vm::schema::{self, Kind, Occurs, Record, RecordId, Schema};
 use torok_vm::trap::Trap;
 use torok_vm::value as vm;
 
-use super::value::{Block, Value, Variant};
+use super::value::{Block, Object, ObjectKind, Value, Variant};
 
 impl<'p> Value<'p> {
     /// Copies what a loader built.
@@ -32,6 +32,10 @@ impl<'p> Value<'p> {
                         .collect(),
                 ),
                 None if held == vm::Value::NOTHING => Self::Nothing,
+                None if field.occurs == Occurs::Keyed => {
+                    let load = |value| Self::load_one(heap, value, schema, field.kind);
+                    Self::load_object(heap, held, ObjectKind::Map(field.kind), load)
+                }
                 None => Self::load_one(heap, held, schema, field.kind),
             };
             (field.name.as_str(), value)
@@ -43,10 +47,31 @@ impl<'p> Value<'p> {
             fields,
             rule: None,
             position: heap.position(node).unwrap_or(0),
+            handle: node,
         }))
     }
 
-    fn load_one(heap: &Heap<'_>, value: vm::Value, schema: &'p Schema, kind: Kind) -> Self {
+    fn load_object(
+        heap: &Heap<'_>,
+        handle: vm::Value,
+        kind: ObjectKind,
+        load: impl Fn(vm::Value) -> Self,
+    ) -> Self {
+        let View::Object(object) = heap.view(handle) else { return Self::Nothing };
+        let keys = object
+            .keys
+            .iter()
+            .map(|&key| String::from_utf8_lossy(heap.bytes(key).unwrap_or_default()).into());
+        let entries = keys.zip(object.values.iter().copied().map(load)).collect();
+        Self::Object(Rc::new(Object { entries, kind, handle }))
+    }
+
+    pub(super) fn load_one(
+        heap: &Heap<'_>,
+        value: vm::Value,
+        schema: &'p Schema,
+        kind: Kind,
+    ) -> Self {
         match kind {
             Kind::Block(record) => descend(|| Self::load_block(heap, value, schema, record)),
             Kind::Quantity(unit) => Self::Quantity(Rc::new((
@@ -65,6 +90,7 @@ impl<'p> Value<'p> {
                     payload,
                     rule: None,
                     position: heap.position(value).unwrap_or(0),
+                    handle: value,
                 }))
             }
             _ => Self::from_heap(heap, value),
@@ -83,9 +109,8 @@ impl<'p> Value<'p> {
             View::Numeral(_) => Self::Numeral(value),
             View::Text(bytes) => Self::Text(text(bytes)),
             View::List(items) => Self::sequence(items.iter().map(copy).collect()),
-            View::Object(object) => {
-                let keys = object.keys.iter().map(|&key| text(heap.bytes(key).unwrap_or_default()));
-                Self::Object(Rc::new(keys.zip(object.values.iter().map(copy)).collect()))
+            View::Object(_) => {
+                Self::load_object(heap, value, ObjectKind::Schemaless, |inner| copy(&inner))
             }
             View::Nothing | View::Node | View::Boxed(..) | View::Pair(..) => Self::Nothing,
         }

@@ -12,7 +12,7 @@ use super::scope::Scope;
 use super::{Interpreter, Outcome, Value};
 
 /// The measure of a value that is not a sequence. A variant has its payload's.
-fn measure_of(leaf: &Value<'_>) -> Measure {
+pub(super) fn measure_of(leaf: &Value<'_>) -> Measure {
     match leaf {
         Value::Quantity(quantity) => quantity.1,
         Value::Variant(variant) => measure_of(&variant.payload),
@@ -39,7 +39,7 @@ fn measured<'p>(value: Value<'p>, measure: Measure) -> Value<'p> {
 }
 
 impl<'p> Interpreter<'p, '_, '_> {
-    fn converted(
+    pub(super) fn converted(
         &mut self,
         value: Value<'p>,
         conversion: Option<Conversion>,
@@ -94,7 +94,7 @@ impl<'p> Interpreter<'p, '_, '_> {
             .enumerate()
             .map(|(index, operand)| self.in_one_unit(operand, index));
         let (operands, measures): (Vec<_>, Vec<_>) = in_one_unit.collect::<Result<_, _>>()?;
-        let plan = UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_int))?;
+        let plan = UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_number))?;
         let mut call_after = |conversions: Vec<Option<Conversion>>| {
             let converted = |(operand, conversion)| self.converted(operand, conversion);
             let operands = operands.iter().cloned().zip(conversions).map(converted);

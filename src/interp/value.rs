@@ -23,7 +23,7 @@ pub(crate) enum Value<'p> {
     Text(Rc<str>),
     Quantity(Rc<(Value<'p>, Measure)>),
     Sequence(Rc<Vec<Value<'p>>>),
-    Object(Rc<IndexMap<Rc<str>, Value<'p>>>),
+    Object(Rc<Object<'p>>),
     Block(Rc<Block<'p>>),
     /// A union's value, before a selector has named its tag.
     Union(Rc<Variant<'p>>),
@@ -41,12 +41,30 @@ pub(crate) struct Rule<'p> {
 }
 
 #[derive(Clone)]
+pub(crate) struct Object<'p> {
+    pub entries: IndexMap<Rc<str>, Value<'p>>,
+    pub kind: ObjectKind,
+    /// Itself in the heap, if it is there.
+    pub handle: vm::Value,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ObjectKind {
+    Schemaless,
+    /// A field that is a map of values of this kind.
+    Map(schema::Kind),
+    /// One of the results of `group_by`.
+    Group,
+}
+
+#[derive(Clone)]
 pub(crate) struct Block<'p> {
     pub schema: &'p Schema,
     pub record: &'p Record,
     pub fields: BTreeMap<&'p str, Value<'p>>,
     pub rule: Option<Rule<'p>>,
     pub position: usize,
+    pub handle: vm::Value,
 }
 
 #[derive(Clone)]
@@ -57,6 +75,7 @@ pub(crate) struct Variant<'p> {
     pub payload: Value<'p>,
     pub rule: Option<Rule<'p>>,
     pub position: usize,
+    pub handle: vm::Value,
 }
 
 impl<'p> Value<'p> {
@@ -71,6 +90,19 @@ impl<'p> Value<'p> {
     /// Whether it has no element.
     pub(crate) fn is_empty(&self) -> bool {
         self.elements().is_empty()
+    }
+
+    /// Itself, if it is a map.
+    pub(crate) fn as_map(&self) -> Option<&Object<'p>> {
+        match self {
+            Self::Object(object) if matches!(object.kind, ObjectKind::Map(_)) => Some(object),
+            _ => None,
+        }
+    }
+
+    /// Whether `?` holds for it. A map is empty if it was absent.
+    pub(crate) fn is_filled(&self) -> bool {
+        self.as_map().map_or(!self.is_empty(), |map| !map.entries.is_empty())
     }
 
     /// Its top-level elements. A value that is not a sequence is a sequence of one.
@@ -122,7 +154,7 @@ impl<'p> Value<'p> {
     pub(crate) fn entries(&self) -> Option<Vec<(&str, &Self)>> {
         match self {
             Self::Object(object) => {
-                Some(object.iter().map(|(key, value)| (&**key, value)).collect())
+                Some(object.entries.iter().map(|(key, value)| (&**key, value)).collect())
             }
             Self::Block(block) => {
                 let fields = block

@@ -35,6 +35,9 @@ pub struct Options {
     pub engine: Engine,
     /// The encoding of data that has no byte-order mark. The default is UTF-8.
     pub encoding: Option<Encoding>,
+    /// Whether a number with no unit is taken to be in the unit of its field. It is for data that
+    /// programs write; the default is to refuse such a number.
+    pub assume_units: bool,
     /// The most bytes of text that one input may produce. The default is 1 GiB.
     pub max_output: usize,
     /// Whether an output's name may lead outside its output folder.
@@ -50,6 +53,7 @@ impl Default for Options {
         Self {
             engine: Engine::Vm,
             encoding: None,
+            assume_units: false,
             max_output: limits::DEFAULT_OUTPUT_BYTES,
             allow_outside: false,
             #[cfg(feature = "config")]

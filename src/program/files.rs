@@ -3,15 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use torok_compiler::{Language, SourceProvider, Sources, is_template};
+use torok_compiler::{Language, is_template};
 use torok_vm::container;
 use torok_vm::container::SourceFile;
-use torok_vm::diagnostic::{self as raw, SourceId, Span};
+use torok_vm::diagnostic::SourceId;
 use walkdir::WalkDir;
 
-use super::origin::{Origin, file_name};
-use crate::diagnostic::describe_io;
-use crate::input::{FileReader, has_suffix, read_file};
+use crate::input::{has_suffix, read_file};
+use crate::origin::{Origin, file_name};
 use crate::output::DiskFile;
 use crate::write::is_executable;
 use crate::{Error, Format};
@@ -84,7 +83,7 @@ pub(super) fn from_path(
         }
     }
     if let Some(schema) = schema {
-        origin.add_schema_file(schema, &read_file(schema)?)?;
+        origin.add_schema_file(schema)?;
     }
     Ok(Found::Sources(origin))
 }
@@ -100,7 +99,7 @@ impl Origin {
         };
         file.executable =
             makes_a_file && path.metadata().is_ok_and(|metadata| is_executable(&metadata));
-        self.paths.push(path.to_owned());
+        self.note_path(path);
         Ok(())
     }
 
@@ -116,11 +115,6 @@ impl Origin {
         Err(self
             .error(errors)
             .help("it is read as a transformer; a template's name ends in `.tpl`"))
-    }
-
-    fn add_schema_file(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
-        self.paths.push(path.to_owned());
-        self.add_schema(path, bytes)
     }
 
     fn add_folder(&mut self, folder: &Path, budget: MemoryBudget) -> Result<(), Error> {
@@ -199,40 +193,5 @@ impl Origin {
         let file = DiskFile::new(path).map_err(|cause| Error::io("read", path, &cause))?;
         self.on_disk.insert(SourceId(self.names.len() as u32), Arc::new(file));
         self.add_file(path, name, &[])
-    }
-}
-
-/// Reads the files that a program names from the disk.
-pub(super) struct Disk<'o> {
-    origin: &'o mut Origin,
-    /// Why a file that was read is of no use. This has a place of its own in that file.
-    pub unusable: Option<Error>,
-}
-
-impl<'o> Disk<'o> {
-    pub(super) fn new(origin: &'o mut Origin) -> Self {
-        Self { origin, unusable: None }
-    }
-}
-
-impl SourceProvider for Disk<'_> {
-    fn sources(&self) -> &Sources {
-        &self.origin.sources
-    }
-
-    fn open_schema(&mut self, path: &str, named_at: Span) -> Result<(), raw::Diagnostic> {
-        let namer = self.origin.paths.get(named_at.source.index());
-        let path = namer.and_then(|namer| namer.parent()).unwrap_or(Path::new("")).join(path);
-        let unreadable = |reason: &str| {
-            raw::Diagnostic::error(format!("cannot read the schema `{}`: {reason}", path.display()))
-                .at(named_at, "named here")
-        };
-        let bytes = FileReader::read_once(&path).map_err(|cause| {
-            unreadable(&describe_io(&cause))
-                .help("the path is relative to the transformer's folder")
-        })?;
-        self.origin
-            .add_schema_file(&path, &bytes)
-            .map_err(|error| unreadable(self.unusable.insert(error).message()))
     }
 }

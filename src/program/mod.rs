@@ -1,7 +1,6 @@
 //! A compiled program, and the ways to get one.
 
 mod files;
-mod origin;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -9,15 +8,16 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use files::{Disk, EMBEDDED_BYTES, MemoryBudget};
-use origin::Origin;
+use files::{EMBEDDED_BYTES, MemoryBudget};
 use torok_compiler::tree::Module;
 use torok_compiler::{Language, Sources};
+use torok_vm::Warning;
 use torok_vm::bytecode::{self, InputShape, Verified};
 use torok_vm::container::{self, ReadError};
 use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
 
 use crate::diagnostic::{locate_all, locate_with};
+use crate::origin::Origin;
 use crate::output::{Copies, OnDisk};
 use crate::write::write_file;
 use crate::{Diagnostic, Error, Format, Label, Schema};
@@ -38,12 +38,7 @@ struct Compiled {
 
 impl Compiled {
     fn new(mut origin: Origin) -> Result<Self, Error> {
-        let mut disk = Disk::new(&mut origin);
-        let parsed = torok_compiler::parse(&mut disk);
-        if let Some(error) = disk.unusable {
-            return Err(error);
-        }
-        let analysis = parsed.analyze(&origin.sources);
+        let analysis = origin.analyze()?;
         let bytecode = analysis.generate().map_err(|found| origin.error(found))?;
         let warnings = locate_all(analysis.diagnostics().to_vec(), |source| origin.text(source));
         Ok(Self { bytecode, origin, warnings, module: OnceLock::from(Ok(analysis.into_module())) })
@@ -100,8 +95,9 @@ impl Program {
 
     /// A program that only checks its inputs against `schema`. It makes no outputs.
     pub fn from_schema(schema: &Schema) -> Result<Self, Error> {
-        let compiled = Compiled::new(Origin::validator(schema)?)?;
-        Ok(Self(Arc::new(Compiled { warnings: Vec::new(), ..compiled })))
+        let mut compiled = Compiled::new(Origin::clone(&schema.origin))?;
+        compiled.warnings.retain(|warning| warning.name != Some(Warning::NoOutput.name()));
+        Ok(Self(Arc::new(compiled)))
     }
 
     /// Compiles a tree pattern with its `atoms`, each a name and a pattern. The last definition of
@@ -224,8 +220,15 @@ impl Program {
         let sources = Sources::from_options(&contents.options, contents.sources).map_err(refuse)?;
         let names = sources.files.iter().map(|file| file.name.clone()).collect();
         let paths = path.map(Path::to_owned).into_iter().collect();
-        let origin =
-            Origin { sources, names, paths, folders: Vec::new(), on_disk: OnDisk::default() };
+        let places = vec![None; sources.files.len()];
+        let origin = Origin {
+            sources,
+            names,
+            places,
+            paths,
+            folders: Vec::new(),
+            on_disk: OnDisk::default(),
+        };
         Ok(Self(Arc::new(match contents.program {
             Some(bytecode) => {
                 Compiled { bytecode, origin, warnings: Vec::new(), module: OnceLock::new() }
@@ -294,9 +297,10 @@ impl Program {
     /// Places errors in the program's sources, and those in the data with `in_data`.
     pub(crate) fn locate(
         &self,
-        found: Vec<raw::Diagnostic>,
+        mut found: Vec<raw::Diagnostic>,
         in_data: impl Fn(Range<usize>, String) -> Label,
     ) -> Error {
+        found.iter_mut().for_each(|found| self.bytecode().program().expansions.show_in(found));
         Error::of(locate_with(found, |span, remark| match span.source {
             SourceId::DATA => Some(in_data(span.range(), remark)),
             source => Some(self.0.origin.text(source)?.label(span.range(), remark)),

@@ -4,19 +4,21 @@ use std::fmt;
 use std::path::Path;
 
 use torok_vm::heap::{Checkpoint, Heap};
-use torok_vm::machine::Machine;
+use torok_vm::load::{Document, Written};
+use torok_vm::machine::{Machine, Stopped};
 use torok_vm::value::Value;
 use torok_vm::{diagnostic as raw, limits};
 
 use crate::config::Config;
 use crate::convert::{Job, Style, Trees};
+use crate::input::syntax_of;
 use crate::output::{Contents, Files, OwnedFile};
 use crate::{Diagnostic, Error, Input, Options, Outputs, Program, interp};
 
 /// Where each engine leaves its outputs.
 #[derive(Default)]
 pub(super) struct Results {
-    machine: Machine,
+    pub machine: Machine,
     owned: Vec<OwnedFile>,
     /// Whether the latest outputs are in `machine`, and not in `owned`.
     is_in_machine: bool,
@@ -31,6 +33,8 @@ pub struct Loaded<'r> {
     pub(super) program: &'r Program,
     pub(super) input: Input<'r>,
     pub(super) config: Option<&'r Config>,
+    /// The config's data.
+    pub(super) document: Option<Document>,
     pub(super) heap: Heap<'r>,
     /// The heap as loading left it.
     pub(super) loaded: Checkpoint,
@@ -44,7 +48,8 @@ pub struct Loaded<'r> {
 /// The loaded data, as each engine wants it.
 pub(super) enum Data<'r> {
     Arena(Value),
-    Tree(interp::Value<'r>),
+    /// The interpreter's copy of the value in the arena.
+    Tree(Value, interp::Value<'r>),
     /// A pattern's trees are loaded one by one, as they are converted.
     Lines,
 }
@@ -62,6 +67,20 @@ pub(super) fn failure(
         None => input.text(text).label(range, remark),
     };
     program.locate(found, in_data).for_input(input.name())
+}
+
+/// What `input` is loaded from: a config's `document`, or else its own `text`.
+#[inline]
+pub(super) fn written<'w>(
+    program: &Program,
+    input: Input<'_>,
+    text: &'w str,
+    document: Option<&'w Document>,
+) -> Result<Written<'w>, Vec<raw::Diagnostic>> {
+    match document {
+        Some(document) => Ok(Written::Document(document)),
+        None => Ok(Written::Text(text, syntax_of(input.format, program.bytecode())?)),
+    }
 }
 
 impl Results {
@@ -186,6 +205,20 @@ impl<'r> Loaded<'r> {
         self.results.warnings = [of_config, placed.diagnostics()].concat();
     }
 
+    /// The error of a run over the data at `root`.
+    #[cold]
+    fn failure(&self, stopped: Stopped, root: Value) -> Error {
+        let Self { program, input, config, heap, .. } = self;
+        let blame = stopped.blame(program.bytecode(), heap, root);
+        let mut found = match written(program, *input, heap.input(), self.document.as_ref()) {
+            Ok(written) => written.place(program.bytecode().plan(), vec![blame]),
+            Err(_) => vec![blame.error],
+        };
+        // A warning about the data may well be the cause.
+        found.extend_from_slice(self.data_warnings);
+        failure(program, *input, *config, heap.input(), found)
+    }
+
     fn run(&mut self) -> Result<(), Error> {
         let program = self.program;
         let bytecode = self.program.bytecode();
@@ -193,30 +226,20 @@ impl<'r> Loaded<'r> {
         self.results.is_in_machine = matches!(self.data, Data::Arena(_));
         let mut warnings = Vec::new();
         let quote = |span| program.sources().quote(span);
-        let outcome = match &self.data {
+        let (root, outcome) = match &self.data {
             Data::Lines => return self.convert(),
-            Data::Arena(root) => {
-                let result = self.results.machine.run(bytecode, &mut self.heap, *root, permissions);
+            &Data::Arena(root) => {
+                let result = self.results.machine.run(bytecode, &mut self.heap, root, permissions);
                 self.results.machine.take_warnings(bytecode, quote, &mut warnings);
-                result.map(drop).map_err(|error| error.locate(bytecode, quote))
+                (root, result.map(drop).map_err(|error| error.locate(bytecode, quote)))
             }
-            Data::Tree(root) => {
-                let job = interp::Job {
-                    module: program.module()?,
-                    sources: program.sources(),
-                    permissions,
-                    host: None,
-                };
-                job.render(&mut self.heap, root.clone(), &mut warnings)
-                    .map(|files| self.results.owned = files)
-                    .map_err(|error| *error)
+            Data::Tree(root, copy) => {
+                let job = interp::Job::new(program.module()?, program.sources(), self.options);
+                let files = job.render(&mut self.heap, copy.clone(), &mut warnings);
+                (*root, files.map(|files| self.results.owned = files).map_err(|error| *error))
             }
         };
-        outcome.map_err(|error| {
-            // A warning about the data may well be the cause.
-            let found = [&[error], self.data_warnings].concat();
-            failure(program, self.input, self.config, self.heap.input(), found)
-        })?;
+        outcome.map_err(|stopped| self.failure(stopped, root))?;
         self.results.warnings.clear();
         if self.config.is_some() || !warnings.is_empty() || !self.data_warnings.is_empty() {
             self.gather_warnings(warnings);

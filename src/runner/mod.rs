@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use bumpalo::Bump;
 pub use loaded::Loaded;
-use loaded::{Data, Results, failure};
+use loaded::{Data, Results, failure, written};
 use torok_vm::heap::Heap;
 use torok_vm::load::Loader;
 use torok_vm::watch::check_names;
@@ -86,23 +86,31 @@ impl Runner {
         };
         let bytecode = program.bytecode();
         let mut heap = Heap::new(arena, text, &bytecode.program().pool);
+        let document =
+            config.map(|config| config.to_document(bytecode.program().schema().is_some()));
+        let document = document.transpose().map_err(named)?;
         let data = if program.reads_trees() && input.format == Format::Trees {
             Data::Lines
         } else {
-            let root = match config
-                .map(|config| config.to_document(bytecode.program().schema().is_some()))
-            {
-                Some(document) => {
-                    loader.load_document(bytecode.plan(), &mut heap, &document.map_err(named)?)
-                }
-                None => load_data(loader, bytecode, &mut heap, input.format),
+            let refuse = |found| failure(program, input, config, text, found);
+            let written = written(program, input, text, document.as_ref()).map_err(refuse)?;
+            let module =
+                (options.engine == Engine::Interpreter).then(|| program.module()).transpose()?;
+            let mut judge = |heap: &mut Heap<'_>, constraint, value| match module {
+                Some(module) => interp::Job::new(module, program.sources(), options)
+                    .satisfies(heap, constraint, value),
+                None => results.machine.satisfies(bytecode, heap, constraint, value, |span| {
+                    program.sources().quote(span)
+                }),
             };
-            let root = root.map_err(|found| failure(program, input, config, text, found))?;
+            loader.assumes_units = options.assume_units;
+            let root =
+                load_data(loader, bytecode, &mut heap, written, &mut judge).map_err(refuse)?;
             check_names(&bytecode.program().watched_names, &heap, root, &mut loader.warnings);
-            match options.engine {
-                Engine::Vm => Data::Arena(root),
-                Engine::Interpreter => {
-                    Data::Tree(interp::Value::load(&heap, root, bytecode.program().schema()))
+            match module {
+                None => Data::Arena(root),
+                Some(module) => {
+                    Data::Tree(root, interp::Value::load(&heap, root, module.schema.as_ref()))
                 }
             }
         };
@@ -110,6 +118,7 @@ impl Runner {
             program,
             input,
             config,
+            document,
             loaded: heap.checkpoint(),
             heap,
             data,

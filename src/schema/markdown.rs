@@ -1,6 +1,6 @@
 //! A schema's documentation.
 
-use torok_vm::schema::{Kind, Payload, Record, Schema, Union};
+use torok_vm::schema::{ConstraintId, Field, Kind, Occurs, Payload, Record, Schema, Union};
 
 pub(super) fn document(schema: &Schema, title: &str) -> String {
     let mut lines = vec![
@@ -24,6 +24,11 @@ pub(super) fn document(schema: &Schema, title: &str) -> String {
             Kind::Union(id) => variants(schema, schema.union(id), &mut lines),
             _ => {}
         }
+    }
+    let units: Vec<String> = schema.defined_units.names().map(code).collect();
+    if !units.is_empty() {
+        let sentence = format!("Besides the built-in units, data may use {}.", units.join(", "));
+        lines.extend([String::new(), "## Units".to_owned(), String::new(), sentence]);
     }
     lines.join("\n") + "\n"
 }
@@ -52,14 +57,42 @@ fn fields(schema: &Schema, record: &Record, lines: &mut Vec<String>) {
         );
     }
     for field in &record.fields {
+        let map_of = if field.occurs == Occurs::Keyed { "map of " } else { "" };
         lines.push(format!(
-            "| `{}` | {} | {} | {} |",
+            "| `{}` | {map_of}{} | {} | {} |",
             field.name,
             type_link(schema, field.kind),
-            super::occurrence(field.occurs),
-            cell(&field.doc)
+            super::occurrence(field),
+            cell(&description(schema, field))
         ));
     }
+    for &constraint in &record.constraints {
+        lines.extend([String::new(), requirement(schema, constraint)]);
+    }
+}
+
+fn description(schema: &Schema, field: &Field) -> String {
+    let default = super::default_of(field).map(|text| format!("Default: {}.", code(&text)));
+    let requirements = field.constraints.iter().map(|&constraint| requirement(schema, constraint));
+    let parts: Vec<String> =
+        [field.doc.clone()].into_iter().chain(default).chain(requirements).collect();
+    parts.join(" ")
+}
+
+fn requirement(schema: &Schema, constraint: ConstraintId) -> String {
+    let constraint = schema.constraint(constraint);
+    match &*constraint.message {
+        "" => format!("Requires {}.", code(&constraint.condition)),
+        message => format!("Requires {}: {message}.", code(&constraint.condition)),
+    }
+}
+
+/// `text` as a code span, between more backticks than it holds.
+fn code(text: &str) -> String {
+    let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(longest_run + 1);
+    let padding = if longest_run > 0 { " " } else { "" };
+    format!("{fence}{padding}{text}{padding}{fence}")
 }
 
 fn variants(schema: &Schema, union: &Union, lines: &mut Vec<String>) {

@@ -4,12 +4,13 @@ mod blank;
 mod markdown;
 
 use std::path::Path;
+use std::sync::Arc;
 
-use torok_vm::diagnostic::SourceId;
-use torok_vm::schema::Occurs;
+use torok_vm::diagnostic::Severity;
+use torok_vm::schema::{Field, Occurs};
 
-use crate::diagnostic::{Text, locate_all};
-use crate::input::{decode_source, has_suffix, read_file};
+use crate::input::has_suffix;
+use crate::origin::Origin;
 use crate::{Error, Format};
 
 /// A checked schema (`.ocs`).
@@ -23,15 +24,12 @@ use crate::{Error, Format};
 #[derive(Clone, Debug)]
 pub struct Schema {
     pub(crate) layout: torok_vm::schema::Schema,
-    pub(crate) name: String,
-    pub(crate) text: String,
+    /// A transformer that does nothing, then the schema, then what that imports.
+    pub(crate) origin: Arc<Origin>,
 }
 
-/// The [`SourceId`] that a lone schema's spans have.
-pub(crate) const SOURCE: SourceId = SourceId(1);
-
 impl Schema {
-    /// Reads the schema at `path`.
+    /// Reads the schema at `path`, and those that it imports.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         if has_suffix(path, &["oct", "tpl", "conv", "tfc"]) || Format::of_path(path).is_some() {
@@ -40,39 +38,55 @@ impl Schema {
                 path.display()
             )));
         }
-        Self::from_bytes(&read_file(path)?, path.display().to_string())
+        let mut origin = Origin::validator();
+        origin.add_schema_file(path)?;
+        Self::of(origin)
     }
 
-    /// Reads a schema from its text.
+    /// Reads a schema from its text. It cannot import another, since it lies in no folder.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::from_bytes(text.as_bytes(), "schema.ocs".to_owned())
+        let mut origin = Origin::validator();
+        origin.add_schema(Path::new("schema.ocs"), text.as_bytes())?;
+        Self::of(origin)
     }
 
-    fn from_bytes(bytes: &[u8], name: String) -> Result<Self, Error> {
-        let text = decode_source(bytes, &name, false)?.into_owned();
-        let layout = torok_compiler::schema::compile(&text, SOURCE)
-            .map_err(|found| Error::of(locate_all(found, |_| Some(Text::new(&name, &text)))))?;
-        Ok(Self { layout, name, text })
+    fn of(mut origin: Origin) -> Result<Self, Error> {
+        let analysis = origin.analyze()?;
+        let mut errors = analysis.diagnostics().to_vec();
+        errors.retain(|found| found.severity == Severity::Error);
+        match analysis.into_module().schema.filter(|_| errors.is_empty()) {
+            Some(layout) => Ok(Self { layout, origin: Arc::new(origin) }),
+            None => Err(origin.error(errors)),
+        }
     }
 
     /// Documentation in Markdown: the root, then each block and union in the schema's order.
     pub fn to_markdown(&self) -> String {
-        let title = Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy();
-        markdown::document(&self.layout, &title)
+        markdown::document(&self.layout, &self.origin.sources.files[1].name)
     }
 
-    /// A commented `.blok` file to fill in. It is valid as it stands.
+    /// A commented `.blok` file to fill in. It is valid as it stands, unless a placeholder fails one
+    /// of the schema's `where` conditions.
     pub fn to_blank_data(&self) -> String {
         blank::data_file(&self.layout)
     }
 }
 
 /// How often a field occurs, in words.
-fn occurrence(occurs: Occurs) -> &'static str {
-    match occurs {
-        Occurs::Once => "once",
-        Occurs::Optional => "optional",
-        Occurs::Any => "any number",
-        Occurs::AtLeastOnce => "one or more",
+fn occurrence(field: &Field) -> String {
+    match (field.occurs, field.length) {
+        (Occurs::Any, Some(length)) => format!("exactly {length}, or none"),
+        (_, Some(length)) => format!("exactly {length}"),
+        (Occurs::Once, None) => "once".to_owned(),
+        (Occurs::Optional, None) => "optional".to_owned(),
+        (Occurs::Any, None) => "any number".to_owned(),
+        (Occurs::AtLeastOnce, None) => "one or more".to_owned(),
+        (Occurs::Keyed, None) => "once for each key".to_owned(),
     }
+}
+
+/// A field's default on one line, if it has one.
+fn default_of(field: &Field) -> Option<String> {
+    let (text, _) = field.default.as_ref()?;
+    Some(text.lines().map(str::trim).collect::<Vec<_>>().join(" "))
 }

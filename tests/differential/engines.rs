@@ -18,14 +18,37 @@ pub(crate) struct Source {
     pub is_template: bool,
     pub text: String,
     pub schema: Option<String>,
+    /// The names and the texts of the files that it imports or includes.
+    pub files: Vec<(String, String)>,
 }
 
 impl Source {
     pub(crate) fn compile(&self) -> Result<Program, Error> {
+        if !self.files.is_empty() {
+            return self.compile_in_folder();
+        }
         match &self.schema {
             Some(schema) if !self.is_template => Program::from_transformer(&self.text, schema),
             schema => Program::from_template("out", &self.text, schema.as_deref()),
         }
+    }
+
+    fn compile_in_folder(&self) -> Result<Program, Error> {
+        let folder = tempfile::tempdir().unwrap();
+        let save = |name: &str, text: &str| {
+            std::fs::write(folder.path().join(name), text).unwrap();
+            folder.path().join(name)
+        };
+        self.files.iter().for_each(|(name, text)| _ = save(name, text));
+        let program = save(self.name(), &self.text);
+        match self.schema.as_ref().map(|schema| save("schema.ocs", schema)) {
+            Some(schema) if self.is_template => Program::open_with_schema(program, schema),
+            _ => Program::open(program),
+        }
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        if self.is_template { "out.tpl" } else { "transformer.oct" }
     }
 
     /// A program that only the interpreter can run, whatever the compiler thinks of the source.
@@ -38,16 +61,16 @@ impl Source {
             None => Program::from_template("out", "", None),
         };
         let bytecode = container::read(&empty.unwrap().to_bytes()).unwrap().program.unwrap();
-        let (language, name) = match self.is_template {
-            true => (Language::Templates, "out.tpl"),
-            false => (Language::Transformer, "transformer.oct"),
-        };
+        let language = if self.is_template { Language::Templates } else { Language::Transformer };
         let mut sources = Sources::new(language);
-        sources.add(name, self.text.as_str());
+        sources.add(self.name(), self.text.as_str());
         if let Some(schema) = &self.schema {
             sources.add("schema.ocs", schema.as_str());
             sources.schema = Some(SourceId(1));
         }
+        self.files.iter().for_each(|(name, text)| _ = sources.add(name, text.as_str()));
+        // This notes which file names which.
+        torok_compiler::parse(&mut sources);
         let artifact = container::write(&sources.options(), &sources.files, bytecode.program());
         Program::from_bytes(&artifact).unwrap()
     }
@@ -67,7 +90,7 @@ pub(crate) fn render(program: &Program, engine: Engine, input: Input<'_>) -> Out
 pub(crate) fn compare(source: &Source, inputs: &[(String, String)], seed: u64) -> Tally {
     let describe = |blok: &str| {
         let schema = source.schema.as_deref().unwrap_or_default();
-        format!("seed {seed}\n{schema}\n{}\n{blok}\n", source.text)
+        format!("seed {seed}\n{schema}\n{}\n{:?}\n{blok}\n", source.text, source.files)
     };
     let compiled = source.compile().map(|program| {
         let reloaded = Program::from_bytes(&program.to_bytes()).unwrap();

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::schema::{Field, Kind, LENGTHS, Schema, WORDS, pick, spell};
+use crate::functions::Function;
+use crate::schema::{Field, KEYS, Kind, LENGTHS, Schema, WORDS, pick, spell};
 
 /// What names mean where an expression stands.
 #[derive(Clone)]
@@ -10,6 +11,8 @@ pub(crate) struct Scope {
     /// The contexts whose fields are visible, innermost last.
     pub contexts: Vec<Kind>,
     pub variables: Vec<(String, Kind)>,
+    pub functions: Vec<Function>,
+    pub is_in_function: bool,
 }
 
 pub(crate) struct Generator<'g> {
@@ -18,6 +21,8 @@ pub(crate) struct Generator<'g> {
     pub is_template: bool,
     /// Whether `::type` can be used.
     pub is_typed: bool,
+    /// The names and the texts of the files to import or include.
+    pub files: Vec<(String, String)>,
 }
 
 impl Generator<'_> {
@@ -27,7 +32,7 @@ impl Generator<'_> {
 
     pub(crate) fn entering(&self, scope: &Scope, kind: Kind) -> Scope {
         let outer = if self.is_template { &scope.contexts[..] } else { &[] };
-        Scope { contexts: [outer, &[kind]].concat(), variables: scope.variables.clone() }
+        Scope { contexts: [outer, &[kind]].concat(), ..scope.clone() }
     }
 
     fn start(&mut self, scope: &Scope) -> (String, Kind) {
@@ -40,7 +45,17 @@ impl Generator<'_> {
             return ("root".to_owned(), self.schema.root());
         }
         let field = pick(self.rng, &fields);
-        (field.name.to_owned(), field.kind)
+        (self.member(&field), field.kind)
+    }
+
+    /// The name of `field`, and usually a key if it is a map.
+    fn member(&mut self, field: &Field) -> String {
+        let key = pick(self.rng, &KEYS);
+        match self.rng.u8(..if field.occurs == "map" { 12 } else { 1 }) {
+            0 => field.name.to_owned(),
+            1..6 => format!("{}.a", field.name),
+            _ => format!("{}[\"{key}\"]", field.name),
+        }
     }
 
     /// `::type`, and what it finds.
@@ -81,7 +96,7 @@ impl Generator<'_> {
                 }
                 _ if !members.is_empty() => {
                     let member = pick(self.rng, &members);
-                    text = format!("{text}.{}", member.name);
+                    text = format!("{text}.{}", self.member(&member));
                     kind = member.kind;
                 }
                 _ => {}
@@ -149,11 +164,14 @@ impl Generator<'_> {
                 self.number(scope, inner)
             ),
             7 => format!("({} / 2 (cm))", self.length(scope, inner)),
+            8 if self.one_in(3) => {
+                format!("atan2({}, {})", self.length(scope, inner), self.length(scope, inner))
+            }
             _ => self.single(scope, inner, is_number, literal),
         }
     }
 
-    fn length(&mut self, scope: &Scope, depth: u32) -> String {
+    pub(crate) fn length(&mut self, scope: &Scope, depth: u32) -> String {
         let is_length = |kind| matches!(kind, Kind::Length(_));
         let literal = format!("{} ({})", self.rng.u8(..3), pick(self.rng, &LENGTHS));
         let inner = depth.saturating_sub(1);
@@ -180,6 +198,14 @@ impl Generator<'_> {
                 self.length(scope, inner)
             ),
             7 => format!("sqrt(pow({}, 2))", self.length(scope, inner)),
+            8 if self.one_in(2) => {
+                let call = pick(
+                    self.rng,
+                    &["hypot(A, B)", "linspace(A, B, 3)[1]", "pow(pow(abs(A), 3), 1 / 3)"],
+                );
+                let (start, end) = call.split_once('A').unwrap();
+                format!("{start}{}{}", self.length(scope, inner), end.replace('B', &literal))
+            }
             _ => self.single(scope, inner, is_length, literal),
         }
     }
@@ -200,7 +226,7 @@ impl Generator<'_> {
             4 => format!("json({})", self.any(scope, inner).0),
             5 => format!(
                 "{}({})",
-                pick(self.rng, &["upper", "quote_shell", "trim"]),
+                pick(self.rng, &["upper", "quote_shell", "trim", "reversed", "quote_sheet"]),
                 self.text(scope, inner)
             ),
             6 => format!("concat({literal}, {})", self.printable(scope, inner)),
@@ -210,6 +236,7 @@ impl Generator<'_> {
                 self.number(scope, inner),
                 self.text(scope, inner)
             ),
+            10 if self.one_in(2) => format!("fit(9, {})", self.number(scope, inner)),
             9 => format!(
                 "(|<${{{}}}>\n)",
                 if self.is_template { self.number(scope, inner) } else { self.any(scope, inner).0 }
@@ -251,7 +278,7 @@ impl Generator<'_> {
     /// Any expression, and the kind of some of its values.
     pub(crate) fn any(&mut self, scope: &Scope, depth: u32) -> (String, Kind) {
         let inner = depth.saturating_sub(1);
-        match if depth == 0 { 0 } else { self.rng.u8(..16) } {
+        match if depth == 0 { 0 } else { self.rng.u8(..19) } {
             1 | 2 => {
                 let (first, kind) = self.any(scope, inner);
                 let (second, _) = self.any(scope, inner);
@@ -292,6 +319,8 @@ impl Generator<'_> {
                 let (text, kind) = self.any(scope, inner);
                 self.steps((format!("({text})"), kind), scope, inner, true)
             }
+            13 | 14 => self.collection(scope, inner),
+            15 if !scope.functions.is_empty() => self.call(scope, inner),
             _ => self.selector(scope, inner, true),
         }
     }

@@ -4,8 +4,10 @@
 //!
 //! `TOROK_CASES=100000 cargo test --release --test differential` runs more than the usual 400.
 
+mod collections;
 mod engines;
 mod expressions;
+mod functions;
 mod patterns;
 mod programs;
 mod recursion;
@@ -31,9 +33,11 @@ fn check(language: Language, seed: u64) -> Tally {
     let schema = Schema::random(&mut rng);
     let is_typed = language != Language::SchemalessTemplate;
     let is_template = language != Language::Transformer;
-    let mut generator = Generator { rng: &mut rng, schema: &schema, is_template, is_typed };
+    let mut generator =
+        Generator { rng: &mut rng, schema: &schema, is_template, is_typed, files: Vec::new() };
     let text = if is_template { generator.template() } else { generator.transformer() };
-    let source = Source { is_template, text, schema: is_typed.then(|| schema.text.clone()) };
+    let files = generator.files;
+    let source = Source { is_template, text, schema: is_typed.then(|| schema.text.clone()), files };
     let inputs: Vec<_> = (0..INPUTS_PER_PROGRAM).map(|_| schema.data(&mut rng)).collect();
     compare(&source, &inputs, seed)
 }

@@ -9,7 +9,12 @@ fn is_record(kind: Kind) -> bool {
 
 impl Generator<'_> {
     fn root_scope(&self) -> Scope {
-        Scope { contexts: vec![self.schema.root()], variables: Vec::new() }
+        Scope {
+            contexts: vec![self.schema.root()],
+            variables: Vec::new(),
+            functions: Vec::new(),
+            is_in_function: false,
+        }
     }
 
     pub(crate) fn transformer(&mut self) -> String {
@@ -51,12 +56,7 @@ impl Generator<'_> {
         let mut text = String::new();
         for _ in 0..self.rng.usize(2..4 + 3 * depth as usize) {
             text += &match self.rng.u8(..14) {
-                0 | 1 => {
-                    let name = format!("v{}", scope.variables.len());
-                    let (value, kind) = self.any(scope, 2);
-                    scope.variables.push((name.clone(), kind));
-                    format!("{name} = {value}\n")
-                }
+                0 | 1 | 8 => self.shared_declaration(scope) + "\n",
                 2..=5 => {
                     let (mut selector, mut kind) = if self.rng.bool() {
                         let start = self.descent();
@@ -82,9 +82,6 @@ impl Generator<'_> {
                     ),
                     _ => continue,
                 },
-                8 if self.one_in(8) => {
-                    format!("require {} \"required\"\n", self.condition(scope, 2))
-                }
                 9 if self.one_in(3) => {
                     format!(
                         "file(concat(\"f\", {})) << {}\n",
@@ -108,10 +105,11 @@ impl Generator<'_> {
 
     fn sections(&mut self, scope: &Scope, depth: u32, loops: usize) -> String {
         let mut text = String::new();
+        let scope = &mut scope.clone();
         for _ in 0..self.rng.usize(1..3 + depth as usize) {
             let dots = ".".repeat(self.rng.usize(..loops.max(1)));
             let inner = depth.saturating_sub(1);
-            text += &match self.rng.u8(..12) {
+            text += &match self.rng.u8(..17) {
                 0 | 1 if depth > 0 => {
                     let condition = self.condition(scope, 2);
                     let yes = self.sections(scope, inner, loops);
@@ -124,20 +122,29 @@ impl Generator<'_> {
                     } else {
                         self.selector(scope, 1, true)
                     };
-                    let mut body_scope = self.entering(scope, kind);
-                    body_scope.variables.push(("key".to_owned(), Kind::Int));
+                    let (name, mut body_scope) = match self.one_in(3) {
+                        true => (("item in", kind), scope.clone()),
+                        false => (("key:", Kind::Int), self.entering(scope, kind)),
+                    };
+                    let (header, variable) =
+                        (name.0, name.0.trim_end_matches(" in").trim_end_matches(':'));
+                    body_scope.variables.retain(|(known, _)| known != variable);
+                    body_scope.variables.push((variable.to_owned(), name.1));
                     format!(
-                        "\n{{{{for key: {sequence}}}}}\n{}{{{{end}}}}",
+                        "\n{{{{for {header} ({sequence})}}}}\n{}{{{{end}}}}",
                         self.sections(&body_scope, inner, loops + 1)
                     )
                 }
-                5 if depth > 0 => format!(
+                5 if depth > 0 && !scope.is_in_function => format!(
                     "{{{{file concat(\"f\", {})}}}}{}{{{{end}}}}",
                     self.number(scope, 0),
                     self.sections(scope, inner, loops)
                 ),
                 6 if loops > 0 => {
-                    format!("{{{{{dots}loop.{}}}}}", pick(self.rng, &["key", "first", "last"]))
+                    format!(
+                        "{{{{{dots}loop.{}}}}}",
+                        pick(self.rng, &["key", "first", "last", "index", "length"])
+                    )
                 }
                 7 if loops > 0 => format!("{{{{json({dots}.)}}}}"),
                 8 => {
@@ -145,6 +152,21 @@ impl Generator<'_> {
                 }
                 9 => format!("{{{{{}}}}}", self.number(scope, 2)),
                 10 if self.one_in(4) => format!("{{{{{}}}}}", self.selector(scope, 1, true).0),
+                11 | 12 => format!("{{{{{} }}}}", self.shared_declaration(scope)),
+                13 if depth > 0 => {
+                    let (head, takes, inside) = self.function_head(scope);
+                    let body = self.sections(&inside, inner, 0);
+                    Self::add_function(scope, &head, takes, Kind::Text);
+                    format!("{{{{def {head}}}}}{body}{{{{end}}}}")
+                }
+                14 if depth > 0 && self.one_in(3) => {
+                    let included = self.sections(scope, inner, loops);
+                    format!(
+                        "{{{{include \"{}\"}}}}{{{{-- a note}}}}",
+                        self.add_file("tpl", included)
+                    )
+                }
+                15 => format!("{{{{json({})}}}}", self.any(scope, 2).0),
                 _ => format!("<{{{{ {} }}}}>", self.text(scope, 2)),
             };
         }

@@ -23,7 +23,7 @@ fn ring(rng: &mut Rng, links: usize, leaves: usize) -> Source {
     }
     schema += &format!("root {{ top: b{}; rounds: int }}\n", links + leaves - 1);
     text += "round = 1\nfile(\"out\") << top\n";
-    Source { is_template: false, text, schema: Some(schema) }
+    Source { is_template: false, text, schema: Some(schema), files: Vec::new() }
 }
 
 fn data(blocks: usize, rounds: usize) -> (String, String) {

@@ -5,7 +5,8 @@ use fastrand::Rng;
 const FIELD_NAMES: [&str; 8] =
     ["alpha", "beta", "gamma", "delta", "kappa", "omega", "value", "zeta"];
 const TAGS: [&str; 3] = ["A", "B", "C"];
-pub(crate) const LENGTHS: [&str; 3] = ["m", "cm", "in"];
+pub(crate) const LENGTHS: [&str; 4] = ["m", "cm", "in", "span"];
+pub(crate) const KEYS: [&str; 3] = ["a", "alpha", "x y"];
 pub(crate) const WORDS: [&str; 6] = ["", "a", "alpha", "A", "x y", "é"];
 
 /// The type of a value, as far as the generator tracks it.
@@ -25,6 +26,7 @@ pub(crate) enum Kind {
 pub(crate) struct Field {
     pub name: &'static str,
     pub kind: Kind,
+    /// Its suffix, or `map`, or `=` if it has a default.
     pub occurs: &'static str,
 }
 
@@ -55,7 +57,11 @@ pub(crate) fn spell(kind: Kind) -> String {
 
 impl Schema {
     pub(crate) fn random(rng: &mut Rng) -> Self {
-        let mut schema = Self { blocks: Vec::new(), unions: Vec::new(), text: String::new() };
+        let mut schema = Self {
+            blocks: Vec::new(),
+            unions: Vec::new(),
+            text: "unit span = 23.1 (cm);\n".to_owned(),
+        };
         for _ in 0..rng.usize(2..6) {
             if rng.u8(..3) == 0 { schema.add_union(rng) } else { schema.add_block(rng, false) }
         }
@@ -95,14 +101,36 @@ impl Schema {
                 let field = Field {
                     name,
                     kind: self.random_kind(rng, if is_root { 7 } else { 4 }),
-                    occurs: pick(rng, &["", "", "?", "*", "+"]),
+                    occurs: pick(
+                        rng,
+                        &["", "", "", "?", "?", "*", "*", "+", "+", "[2]", "=", "map"],
+                    ),
                 };
-                self.text += &format!(" {name}: {}{};", spell(field.kind), field.occurs);
+                self.text += &format!(" {name}: {};", self.field_type(rng, &field));
                 fields.push(field);
             }
         }
-        self.text += " }\n";
+        self.text += " }";
+        if rng.u8(..8) == 0 {
+            self.text += &format!(" where len({}) < 3 \"too many\"", pick(rng, &fields).name);
+        }
+        self.text += "\n";
         self.blocks.push(fields);
+    }
+
+    fn field_type(&self, rng: &mut Rng, field: &Field) -> String {
+        let kind = spell(field.kind);
+        let constraint = match field.kind {
+            _ if rng.u8(..12) > 0 => "",
+            Kind::Int | Kind::Float => " where value > -1",
+            Kind::Length(_) => " where value < 2 (m)",
+            _ => " where json(value) != \"true\"",
+        };
+        match field.occurs {
+            "map" => format!("map of {kind}{constraint}"),
+            "=" => format!("{kind} = {}{constraint}", self.value(rng, field.kind).0),
+            suffix => format!("{kind}{suffix}{constraint}"),
+        }
     }
 
     fn add_union(&mut self, rng: &mut Rng) {
@@ -165,14 +193,32 @@ impl Schema {
         }
     }
 
+    fn map(&self, rng: &mut Rng, kind: Kind) -> (String, String) {
+        let count = rng.usize(..=KEYS.len());
+        let entry = |key: &&str| {
+            let (blok, json) = self.value(rng, kind);
+            (format!("\"{key}\": {blok}"), format!("\"{key}\": {json}"))
+        };
+        let (blok, json): (Vec<String>, Vec<String>) =
+            KEYS[..count].iter().rev().map(entry).unzip();
+        (format!("{{{}}}", blok.join(" ")), format!("{{{}}}", json.join(", ")))
+    }
+
     fn block(&self, rng: &mut Rng, fields: &[Field]) -> (String, String) {
         // Each field's entries, in order, to be shuffled among the other fields'.
         let mut queues: Vec<Vec<String>> = Vec::new();
         let mut json = Vec::new();
         for field in fields {
+            if field.occurs == "map" {
+                let (in_blok, in_json) = self.map(rng, field.kind);
+                queues.push(vec![format!("{}: {in_blok}", field.name)]);
+                json.push(format!("\"{}\": {in_json}", field.name));
+                continue;
+            }
             let count = match field.occurs {
                 "" => 1,
-                "?" => rng.usize(..2),
+                "[2]" => 2,
+                "?" | "=" => rng.usize(..2),
                 "*" => rng.usize(..3),
                 _ => rng.usize(1..4),
             };
@@ -184,9 +230,11 @@ impl Schema {
             };
             queues.push(values.chunks(rng.usize(1..3)).rev().map(entry).collect());
             match (field.occurs, &in_json[..]) {
-                ("" | "?", [only]) => json.push(format!("\"{}\": {only}", field.name)),
+                ("" | "?" | "=", [only]) => json.push(format!("\"{}\": {only}", field.name)),
                 (_, []) if rng.bool() => json.push(format!("\"{}\": null", field.name)),
-                ("*" | "+", all) => json.push(format!("\"{}\": [{}]", field.name, all.join(","))),
+                ("*" | "+" | "[2]", all) => {
+                    json.push(format!("\"{}\": [{}]", field.name, all.join(",")))
+                }
                 _ => {}
             }
         }

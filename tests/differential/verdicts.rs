@@ -37,8 +37,10 @@ fn reason(error: &Diagnostic) -> &str {
 
 /// The interpreter blames a whole list, where the VM can tell which of its parts is to blame.
 fn lies_within(source: &Source, inner: &Diagnostic, outer: &Diagnostic) -> bool {
-    let (Some(inner), Some(outer)) = (offset(source, inner), offset(source, outer)) else {
-        return false;
+    let (inner, outer) = match (offset(source, inner), offset(source, outer)) {
+        (Some(inner), Some(outer)) => (inner, outer),
+        // Both are violations of the schema.
+        (inner, outer) => return inner == outer,
     };
     let parse = match source.is_template {
         true => syntax::template(&source.text, SourceId(0)),
@@ -51,7 +53,7 @@ fn lies_within(source: &Source, inner: &Diagnostic, outer: &Diagnostic) -> bool 
 
 /// The byte in the program that a diagnostic points at.
 fn offset(source: &Source, error: &Diagnostic) -> Option<usize> {
-    let is_in_program = |label: &&Label| matches!(&*label.file, "transformer.oct" | "out.tpl");
+    let is_in_program = |label: &&Label| label.file.ends_with(source.name());
     let label = error.labels.iter().find(is_in_program)?;
     let line_start = source.text.split_inclusive('\n').take(label.line - 1).map(str::len).sum();
     let (in_line, _) = source.text[line_start..].char_indices().nth(label.column - 1)?;
@@ -72,6 +74,12 @@ pub(crate) fn is_justified(source: &Source, error: &Error, input: Input<'_>) -> 
     }
     let Ok(files) = interpret(source) else { return true };
     errors.any(|error| {
+        // A function may not hold an undefined name at all, and nor may an included template.
+        let is_in_other_file = !error.labels[0].file.ends_with(source.name());
+        let is_in_function = error.labels.iter().any(|label| label.remark == "called here");
+        if error.message.ends_with("not defined here") && (is_in_function || is_in_other_file) {
+            return true;
+        }
         let is_undefined_name = source.is_template && error.message.ends_with("not defined here");
         let Some(start) = offset(source, error).filter(|_| is_undefined_name) else { return false };
         let mut renamed = source.clone();

@@ -44,12 +44,19 @@ pub struct Span {
     pub start: u32,
     /// One past the last byte.
     pub end: u32,
+    /// Which use of the text this is: a number in [`Expansions`](crate::expansion::Expansions), or 0 for the text as written.
+    pub expansion: u32,
 }
 
 impl Span {
     /// The bytes `range` of `source`.
     pub fn new(source: SourceId, range: Range<usize>) -> Self {
-        Self { source, start: range.start as u32, end: range.end as u32 }
+        Self { source, start: range.start as u32, end: range.end as u32, expansion: 0 }
+    }
+
+    /// The same bytes, whichever use of them this was.
+    pub fn as_written(self) -> Self {
+        Self { expansion: 0, ..self }
     }
 
     /// The bytes `range` of the data file.
@@ -163,6 +170,11 @@ impl Errors {
         } else {
             self.hidden += 1;
         }
+    }
+
+    /// Counts `more` errors that were never described.
+    pub fn count_hidden(&mut self, more: usize) {
+        self.hidden += more;
     }
 
     /// Forgets the errors from the byte `start` of the file on, and gives the place of the first.

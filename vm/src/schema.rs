@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::Span;
 use crate::limits;
-use crate::units::Unit;
+use crate::units::{DefinedUnits, Unit};
 
 /// An index into [`Schema::records`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -20,6 +20,10 @@ pub struct UnionId(pub u32);
 /// An index into [`Schema::units`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct UnitId(pub u32);
+
+/// An index into [`Schema::constraints`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ConstraintId(pub u32);
 
 /// The type of a field's values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -58,6 +62,8 @@ pub enum Occurs {
     Any,
     /// `+`: at least once.
     AtLeastOnce,
+    /// `map of`: once for each key. The field's slot holds an object.
+    Keyed,
 }
 
 impl Occurs {
@@ -66,7 +72,7 @@ impl Occurs {
         matches!(self, Self::Any | Self::AtLeastOnce)
     }
 
-    /// Whether leaving the field out is an error.
+    /// Whether the field always has a value.
     pub fn is_required(self) -> bool {
         matches!(self, Self::Once | Self::AtLeastOnce)
     }
@@ -81,10 +87,50 @@ pub struct Field {
     pub kind: Kind,
     /// How often it occurs.
     pub occurs: Occurs,
+    /// How many values it has if it has any, as `[3]` says.
+    pub length: Option<u32>,
+    /// What stands in for it when it is absent, in the syntax of `.blok`, and where that is.
+    pub default: Option<(String, Span)>,
+    /// What each of its values must satisfy.
+    pub constraints: Vec<ConstraintId>,
     /// Its documentation, or empty.
     pub doc: String,
     /// Its declaration.
     pub span: Span,
+}
+
+impl Field {
+    /// A field that occurs once, with nothing more to it.
+    pub fn new(name: &str, kind: Kind, span: Span) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+            occurs: Occurs::Once,
+            length: None,
+            default: None,
+            constraints: Vec::new(),
+            doc: String::new(),
+            span,
+        }
+    }
+
+    /// Whether data must give it.
+    pub fn is_required(&self) -> bool {
+        self.occurs.is_required() && self.default.is_none()
+    }
+}
+
+/// A `where` condition.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Constraint {
+    /// The condition, as it is written.
+    pub condition: String,
+    /// Where that is.
+    pub span: Span,
+    /// What to say when it fails, or empty.
+    pub message: String,
+    /// For a record's condition, the numbers of the fields that it names.
+    pub reads: Vec<usize>,
 }
 
 /// A block, the root, or the payload of a variant.
@@ -96,6 +142,8 @@ pub struct Record {
     pub base: Option<RecordId>,
     /// The fields, in the schema's order.
     pub fields: Vec<Field>,
+    /// What its fields must satisfy together.
+    pub constraints: Vec<ConstraintId>,
     /// How many cells of rule marks follow the fields.
     pub mark_cells: u16,
 }
@@ -174,6 +222,10 @@ pub struct Schema {
     pub units: Vec<(String, Unit)>,
     /// The named blocks and unions, in the schema's order.
     pub named: Vec<Kind>,
+    /// The units that it defines. Its data and its programs know them too.
+    pub defined_units: DefinedUnits,
+    /// The `where` conditions of its fields and records.
+    pub constraints: Vec<Constraint>,
 }
 
 impl Schema {
@@ -201,6 +253,11 @@ impl Schema {
     #[inline]
     pub fn unit(&self, id: UnitId) -> &(String, Unit) {
         &self.units[id.0 as usize]
+    }
+
+    /// A constraint by number.
+    pub fn constraint(&self, id: ConstraintId) -> &Constraint {
+        &self.constraints[id.0 as usize]
     }
 
     /// The type of what `variant` carries, unless it is bare.
@@ -282,9 +339,21 @@ impl Schema {
                 }
             })
         };
+        let sound_record = |record: &Record| {
+            let of_fields = record.fields.iter().flat_map(|field| &field.constraints);
+            record.fields.len() <= Self::MAX_MEMBERS
+                && of_fields
+                    .chain(&record.constraints)
+                    .all(|id| (id.0 as usize) < self.constraints.len())
+                && record
+                    .fields
+                    .iter()
+                    .all(|field| field.length.is_none() || field.occurs.repeats())
+        };
         shallow
+            && self.defined_units.is_sound()
             && !self.records.is_empty()
-            && self.records.iter().all(|record| record.fields.len() <= Self::MAX_MEMBERS)
+            && self.records.iter().all(sound_record)
             && self.unions.iter().all(|u| {
                 u.variants.len() <= Self::MAX_MEMBERS && u.variants.iter().all(sound_variant)
             })

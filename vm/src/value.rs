@@ -56,6 +56,8 @@ impl Value {
     pub const TRUE: Self = Self::pack(tag::ATOM, 0, 2);
     /// A list with no elements.
     pub(crate) const EMPTY_LIST: Self = Self::pack(tag::LIST, 0, 0);
+    /// An object with no entries. Its cells lie beyond any heap, and so read as a length of 0.
+    pub(crate) const EMPTY_OBJECT: Self = Self::pack(tag::OBJECT, 0, 1 << 30);
     /// How many rule marks fit in one cell.
     pub const MARKS_PER_CELL: u8 = 48;
 

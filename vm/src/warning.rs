@@ -52,6 +52,10 @@ warnings! {
     EmptyPathPart = "empty-path-part";
     /// The data lacks a name, and has one much like it.
     MisspeltName = "misspelt-name";
+    /// A map lacks a key, and nothing tests for that.
+    MissingKey = "missing-key";
+    /// A tag that starts like a comment prints a value.
+    ValueAfterComment = "value-after-comment";
     /// Nothing reads a `--set`.
     UnusedSetting = "unused-setting";
     /// Some inputs will fail.

@@ -12,8 +12,8 @@ use super::context::Context;
 use super::members::member;
 use super::scope::{Role, Scope, Visible};
 use super::sequences::{collect, each_leaf};
-use super::{calls, conditions, names, selectors, values};
-use crate::tree::{BracketRole, Form, Node, Step};
+use super::{calls, conditions, maps, names, selectors, values};
+use crate::tree::{BracketRole, Form, Literal, Node, Step};
 use crate::typed::{Condition, Expression, Value};
 use crate::types::{Ty, Type};
 
@@ -89,6 +89,15 @@ pub(super) fn lenient_value<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Sco
     value
 }
 
+/// The type of the element at `index`, if that is a constant and `ty` is a tuple that has one.
+fn place_in_tuple(cx: &Context<'_>, ty: Ty, index: &Value) -> Option<Ty> {
+    let Type::List { element, is_tuple: true, .. } = *cx.types.get(ty) else { return None };
+    let &Literal::Int(index) = index.constant()? else { return None };
+    let mixed = cx.types.get(element);
+    let from_start = if index < 0 { index + mixed.children().len() as i64 } else { index };
+    mixed.children().get(usize::try_from(from_start).ok()?).copied()
+}
+
 /// The left side of `sequence[key]`, and the places of both.
 struct Lookup {
     sequence: Value,
@@ -123,7 +132,15 @@ impl Lookup {
 
     fn by_index(&self, cx: &mut Context<'_>, index: &Value) -> Value {
         map_cases(cx, &self.sequence, &mut |cx, sequence| {
-            let element = cx.types.element_of(sequence.ty).unwrap_or(sequence.ty);
+            if let Some(ty) = place_in_tuple(cx, sequence.ty, index) {
+                let labelled = self.load(cx, sequence, index, Ty::DATA);
+                return cx.builder.compute(ty, Expression::Unlabel(labelled));
+            }
+            let element = match *cx.types.get(sequence.ty) {
+                Type::Group(_) => return Value::NOTHING,
+                Type::List { element, .. } | Type::Map(element) => element,
+                _ => sequence.ty,
+            };
             let ty = cx.types.unify([element, Ty::NOTHING]);
             self.load(cx, sequence, index, ty)
         })
@@ -133,6 +150,12 @@ impl Lookup {
     fn by_key(&self, cx: &mut Context<'_>, value: &Value, key: &Value) -> Value {
         map_cases(cx, value, &mut |cx, case| match *cx.types.get(case.ty) {
             Type::Data => self.load(cx, case, key, Ty::DATA),
+            Type::Map(ty) => {
+                let ty = cx.types.unify([ty, Ty::NOTHING]);
+                let found = self.load(cx, case, key, ty);
+                maps::watch_key(cx, key, &found, self.spans[1]);
+                found
+            }
             Type::List { .. } => collect(cx, false, |cx, add| {
                 each_leaf(cx, &case, &mut |cx, leaf| {
                     let found = self.by_key(cx, &leaf, key);

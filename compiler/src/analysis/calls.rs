@@ -10,7 +10,7 @@ use super::context::Context;
 use super::members::payload_of;
 use super::scope::Scope;
 use super::sequences::{collect, each_element};
-use super::{text, units, values};
+use super::{maps, text, units, values};
 use crate::tree::Node;
 use crate::typed::{Expression, Value};
 use crate::types::{Ty, Type};
@@ -28,6 +28,12 @@ pub(super) fn call<'m>(
     // An empty sum suits any unit, so even a plain one has a unit to settle.
     if function.info().units != UnitRule::Ignore && (has_units || function == Function::Sum) {
         return units::call(cx, function, operands, args, returns, scope);
+    }
+    // Only its keys matter, so the map need not be copied.
+    if let (Function::Contains, [map, key]) = (function, operands)
+        && let Type::Map(_) = *cx.types.get(map.ty)
+    {
+        return call(cx, function, &[map.with_type(Ty::DATA), key.clone()], args, scope);
     }
     let param = function.info().param;
     let prepare =
@@ -87,6 +93,10 @@ pub(super) fn plain(cx: &mut Context<'_>, value: &Value, param: Param, scope: Sc
                 add(cx, element);
             });
         }),
+        Type::Map(ty) if cx.types.is_plain(ty) => value.with_type(Ty::DATA),
+        Type::Map(_) | Type::Group(_) => {
+            maps::rebuilt(cx, value, &mut |cx, inner| unitless(cx, &inner, Param::Data, scope))
+        }
         Type::File(_) => cx.builder.compute(Ty::TEXT, Expression::FileName(value.clone())),
         _ if renders(cx, param) => text::capture(cx, |cx| text::render(cx, value, scope)),
         Type::Block { .. } | Type::Union { .. } => {
@@ -108,7 +118,7 @@ fn operand_type(cx: &Context<'_>, ty: Ty, param: Param) -> Option<OperandType<'s
         Type::Float | Type::Quantity(Measure::In(_)) => Scalar::Float,
         Type::Text | Type::File(_) => Scalar::Text,
         Type::Block { .. } if renders(cx, param) => Scalar::Text,
-        Type::Block { .. } => Scalar::Object,
+        Type::Block { .. } | Type::Map(_) | Type::Group(_) => Scalar::Object,
         Type::Maybe(inner) => return operand_type(cx, inner, param),
         Type::List { element, .. } => {
             return Some(OperandType { is_list: true, ..operand_type(cx, element, param)? });
@@ -158,7 +168,8 @@ pub(super) fn result_type(
         (Returns::Float, _) | (_, Some(Scalar::Float)) => Ty::FLOAT,
         (Returns::Text, _) | (_, Some(Scalar::Text)) => Ty::TEXT,
         (Returns::Ints, _) => cx.types.list(Ty::INT, false),
+        (Returns::Floats, _) => cx.types.list(Ty::FLOAT, false),
         (Returns::Texts, _) => cx.types.list(Ty::TEXT, false),
-        (Returns::ByTypes | Returns::ByValues, _) => Ty::DATA,
+        (Returns::ByTypes | Returns::ByValues | Returns::Elements, _) => Ty::DATA,
     })
 }

@@ -126,6 +126,9 @@ pub(super) fn or_else<'m>(
             Type::Data | Type::List { filled: false, .. } => {
                 when(cx, Condition::Test(case.clone(), test), |cx| choice.give(cx, case));
             }
+            Type::Map(_) if test == Test::Filled => {
+                when(cx, Condition::Test(case.clone(), Test::Set), |cx| choice.give(cx, case));
+            }
             _ => choice.give(cx, case),
         });
         let fallback = second(cx);

@@ -129,7 +129,9 @@ fn answer_by(cx: &mut Context<'_>, value: &Value) {
             (Some(&Literal::Bool(truth)), _) => Condition::Known(truth),
             (_, Type::Nothing) => Condition::Known(false),
             (_, Type::Bool) => Condition::Test(case, Test::True),
-            (_, Type::Data | Type::List { .. }) if is_template => Condition::Test(case, Test::Set),
+            (_, Type::Data | Type::List { .. } | Type::Map(_)) if is_template => {
+                Condition::Test(case, Test::Set)
+            }
             _ if is_template => Condition::Known(true),
             (_, Type::Data | Type::List { .. }) => {
                 let nowhere = cx.scopes.at_root(Value::NEVER);
@@ -161,6 +163,11 @@ fn is_filled<'m>(cx: &mut Context<'m>, operand: &'m Node, scope: Scope) -> Condi
         if selection.steps.is_empty() || selection.start.ty == Ty::NEVER {
             return answer_if_filled(cx, &selection.start);
         }
+        // An empty map counts as absent, which streaming would not see.
+        if cx.module.has_maps() {
+            let whole = selectors::select(cx, selection.start, &selection.steps, scope);
+            return answer_if_filled(cx, &whole);
+        }
         // A filter may fail on a later element, so the first match cannot end the search.
         if selection.steps.iter().any(|step| matches!(step, Step::Bracket(_))) {
             let found = cx.builder.local_of(&Value::bool(false));
@@ -179,12 +186,14 @@ fn is_filled<'m>(cx: &mut Context<'m>, operand: &'m Node, scope: Scope) -> Condi
 fn answer_if_filled(cx: &mut Context<'_>, value: &Value) {
     if let Type::Maybe(inner) = *cx.types.get(value.ty)
         && !cx.types.get(inner).is_container()
+        && !matches!(*cx.types.get(inner), Type::Map(_))
     {
         return answer(cx, Condition::Test(value.clone(), Test::Filled));
     }
     cases(cx, value, &mut |cx, case| {
         let holds = match *cx.types.get(case.ty) {
             Type::Data | Type::List { filled: false, .. } => Condition::Test(case, Test::Filled),
+            Type::Map(_) => Condition::Test(case, Test::Set),
             _ => Condition::Known(case.ty != Ty::NOTHING),
         };
         answer(cx, holds);

@@ -24,6 +24,8 @@ const BUDGET: usize = 2_000_000;
 pub(super) type Then<'k, 'm> = &'k mut dyn FnMut(&mut Context<'m>, Value);
 
 pub(super) struct Context<'m> {
+    pub module: &'m Module,
+    /// The language of the code being analysed.
     pub dialect: Dialect,
     pub sources: &'m Sources,
     pub types: Types,
@@ -35,6 +37,8 @@ pub(super) struct Context<'m> {
     /// The failures that are the program's doing. `flow` tells which of them are errors.
     pub mistakes: Vec<FailureId>,
     pub names: Lookups,
+    /// The errors that are errors wherever they stand.
+    pub errors: Vec<Diagnostic>,
 }
 
 impl<'m> Context<'m> {
@@ -44,7 +48,9 @@ impl<'m> Context<'m> {
         partly_defined: FxHashSet<Span>,
     ) -> Self {
         Self {
+            module,
             dialect: module.dialect,
+            errors: Vec::new(),
             sources,
             types: Types::new(module.schema.clone().unwrap_or_default()),
             scopes: Scopes::new(module.dialect),
@@ -58,8 +64,8 @@ impl<'m> Context<'m> {
     }
 
     pub(super) fn finish(self) -> (Semantics, Vec<Diagnostic>) {
-        let Self { types, scopes, mut tables, builder, mistakes, names, .. } = self;
-        let mut errors = names.into_errors();
+        let Self { types, scopes, mut tables, builder, mistakes, names, mut errors, .. } = self;
+        errors.extend(names.into_errors());
         let failures = flow::classify(&builder.program, &mistakes);
         errors.extend(failures.certain);
         tables.possible_failures = failures.possible;
@@ -144,7 +150,7 @@ impl<'m> Context<'m> {
 
     /// Fails the input here. That is the data's doing, so nothing is reported now.
     pub(super) fn fail(&mut self, message: String, help: Option<String>) -> FailureId {
-        self.builder.fail(Failure { message, help, blames_data: false })
+        self.builder.fail(Failure { message, help })
     }
 
     /// Fails the input here, for a mistake in the program. It is an error if every input gets here.

@@ -1,47 +1,71 @@
 //! Declarations, from top to bottom.
 
-use torok_vm::bytecode::Failure;
-use torok_vm::diagnostic::Span;
+use torok_vm::Dialect;
+use torok_vm::diagnostic::{Diagnostic, Span};
 use torok_vm::watch::Watch;
 
-use super::cases::{cases, when};
+use super::cases::cases;
 use super::context::Context;
-use super::members::member;
 use super::scope::{Role, Scope, Visible};
-use super::{conditions, rules, selectors, text, values};
-use crate::tree::{Declaration, Form, Node, Step};
-use crate::typed::{Condition, Local, Statement, Value};
+use super::{functions, require, rules, selectors, text, values};
+use crate::tree::{Declaration, Node};
+use crate::typed::{Local, Statement, Value};
 use crate::types::Type;
 
 pub(super) fn declarations<'m>(cx: &mut Context<'m>, all: &'m [Declaration], mut scope: Scope) {
-    for declaration in all {
-        cx.at(declaration.span(), |cx| match declaration {
-            Declaration::Bind { name, span, value } => scope = bind(cx, name, *span, value, scope),
-            Declaration::Render { selector, body } => {
-                scope = rules::declare(cx, selector, body, scope)
-            }
-            Declaration::Write { file, value } => cx.scoped(|cx| write(cx, file, value, scope)),
-            Declaration::In { selector, body } => cx.scoped(|cx| enter(cx, selector, body, scope)),
-            Declaration::Require { condition, message } => require(cx, condition, message, scope),
-            Declaration::Template { name, body, executable, optional } => {
-                output(cx, name, *executable, scope, |cx, file| {
-                    if !*optional && all.len() > 1 {
-                        cx.builder.add(Statement::Claim { file });
-                    }
-                    text::print(cx, body, scope, scope);
-                    if *optional {
-                        cx.builder.add(Statement::DropIfBlank { file });
-                    }
-                });
-            }
-            Declaration::Copy { name, source, executable } => {
-                output(cx, name, *executable, scope, |cx, file| {
-                    cx.builder.add(Statement::Claim { file });
-                    cx.builder.add(Statement::Copy { file, source: *source });
-                });
-            }
-        });
+    for each in all {
+        declaration(cx, each, all.len() > 1, &mut scope);
     }
+}
+
+/// Analyses `declaration`, and makes `scope` that of what follows it. If it `has_others` beside it,
+/// they may make the same output.
+pub(super) fn declaration<'m>(
+    cx: &mut Context<'m>,
+    declaration: &'m Declaration,
+    has_others: bool,
+    after: &mut Scope,
+) {
+    let scope = *after;
+    cx.at(declaration.span(), |cx| match declaration {
+        Declaration::Bind { name, span, value } => *after = bind(cx, name, *span, value, scope),
+        Declaration::Capture { alias, value } => {
+            let kept = values::value(cx, value, scope);
+            *after = cx.scopes.bind(scope, alias, value.span(), kept);
+        }
+        Declaration::Def { trial } => functions::try_out(cx, trial, scope),
+        Declaration::Render { selector, body } => {
+            *after = rules::declare(cx, selector, body, scope)
+        }
+        Declaration::Write { file, value } => cx.scoped(|cx| write(cx, file, value, scope)),
+        Declaration::In { selector, body } => cx.scoped(|cx| enter(cx, selector, body, scope)),
+        Declaration::Require { condition, message, reads } => {
+            require::require(cx, [condition, message], reads, scope)
+        }
+        Declaration::Floats { pattern, .. } => {
+            cx.builder.add(Statement::Floats(Some(pattern[..].into())))
+        }
+        Declaration::Template { name, body, executable, optional } => {
+            output(cx, name, *executable, scope, |cx, file| {
+                if !*optional && has_others {
+                    cx.builder.add(Statement::Claim { file });
+                }
+                text::print(cx, body, scope, scope);
+                if *optional {
+                    cx.builder.add(Statement::DropIfBlank { file });
+                }
+                if cx.module.sets_floats && has_others {
+                    cx.builder.add(Statement::Floats(None));
+                }
+            });
+        }
+        Declaration::Copy { name, source, executable } => {
+            output(cx, name, *executable, scope, |cx, file| {
+                cx.builder.add(Statement::Claim { file });
+                cx.builder.add(Statement::Copy { file, source: *source });
+            });
+        }
+    });
 }
 
 /// The output of one file of a template folder.
@@ -65,10 +89,18 @@ fn output<'m>(
 
 fn bind<'m>(cx: &mut Context<'m>, name: &str, span: Span, node: &'m Node, scope: Scope) -> Scope {
     if cx.scopes.visible(&cx.types, scope, name) == Visible::Yes {
-        let what =
-            if cx.scopes.variable(scope, name).is_some() { "a variable" } else { "a field here" };
-        let help = "a name cannot be bound again; choose another".to_owned();
-        cx.mistake(format!("`{name}` is already {what}"), Some(help));
+        let is_variable = cx.scopes.named_value(scope, name).is_some();
+        let what = if is_variable { "a variable" } else { "a field here" };
+        let help = match is_variable && node.names().any(|used| used == name) {
+            true => "a variable never changes; for a total, write `sum(for x in items { … })`",
+            false => "a name cannot be bound again; choose another",
+        };
+        let help = help.to_owned();
+        let message = format!("`{name}` is already {what}");
+        match cx.dialect {
+            Dialect::Transformer => _ = cx.mistake(message, Some(help)),
+            _ => cx.errors.push(Diagnostic::error(message).at(span, "here").help(help)),
+        }
     }
     let value = values::value(cx, node, scope);
     values::bind(cx, name, span, value, scope)
@@ -104,36 +136,4 @@ fn enter<'m>(cx: &mut Context<'m>, selector: &'m Node, body: &'m [Declaration], 
         let inside = cx.scopes.enter(scope, Value::local(record, element.ty), Role::Record);
         cx.rendering(record, |cx| declarations(cx, body, inside));
     });
-}
-
-fn require<'m>(cx: &mut Context<'m>, condition: &'m Node, message: &str, scope: Scope) {
-    let holds = conditions::condition(cx, condition, scope);
-    when(cx, Condition::Not(Box::new(holds)), |cx| {
-        let subject = subject(cx, condition, scope);
-        let record = cx.builder.local_of(&subject);
-        let failure = Failure { message: message.to_owned(), help: None, blames_data: true };
-        cx.rendering(record, |cx| cx.builder.fail(failure));
-    });
-}
-
-/// The record that a failed condition is about: the deepest single block on its first path.
-fn subject(cx: &mut Context<'_>, condition: &Node, scope: Scope) -> Value {
-    let mut path = condition;
-    while let Form::Call(_, [first, ..]) = path.form() {
-        path = first;
-    }
-    let (start, steps) = path.selector(|_| true);
-    let mut subject = cx.scopes.context(scope);
-    let Some(Form::Name(first)) = start.map(Node::form) else { return subject };
-    let fields = steps
-        .iter()
-        .map_while(|step| if let Step::Field(name, _) = step { Some(*name) } else { None });
-    for name in [first].into_iter().chain(fields) {
-        let inner = member(cx, subject.clone(), name);
-        if !matches!(*cx.types.get(inner.ty), Type::Block { .. } | Type::Union { .. }) {
-            break;
-        }
-        subject = inner;
-    }
-    subject
 }

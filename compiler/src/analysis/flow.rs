@@ -186,6 +186,7 @@ impl<'p> Walk<'p> {
                 self.met.insert(*failure);
                 !(self.is_fatal)(*failure)
             }
+            Statement::Reject { .. } => !(self.is_fatal)(FailureId::REJECTION),
             _ => true,
         }
     }

@@ -34,6 +34,20 @@ pub(super) fn member(cx: &mut Context<'_>, value: Value, name: &str) -> Value {
             let entry = Expression::Key { object: value, key: name.into(), through_lists: true };
             cx.builder.compute(Ty::DATA, entry)
         }
+        Type::Map(ty) => {
+            let ty = cx.types.unify([ty, Ty::NOTHING]);
+            cx.builder.compute(
+                ty,
+                Expression::Key { object: value, key: name.into(), through_lists: false },
+            )
+        }
+        Type::Group(members) => {
+            cx.types.group_member(value.ty, name).map_or(Value::NOTHING, |position| {
+                let entry =
+                    Expression::Key { object: value, key: name.into(), through_lists: false };
+                cx.builder.compute(members[position], entry)
+            })
+        }
         _ => Value::NOTHING,
     }
 }

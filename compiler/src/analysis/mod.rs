@@ -15,18 +15,24 @@
 //! | a condition | `conditions::condition` |
 //! | the elements of a loop | `selectors::each` |
 //!
-//! `cases`, `sequences`, `members` and `search` work on values alone, and know nothing of the code
+//! `cases`, `sequences`, `members`, `maps` and `search` work on values alone, and know nothing of the code
 //! tree. The other modules read it, and call on those.
 
+mod arrange;
 mod brackets;
 mod calls;
 mod cases;
 mod conditions;
+mod constraints;
 mod context;
 mod declarations;
 mod flow;
+mod functions;
+mod maps;
 mod members;
 mod names;
+mod require;
+mod reshape;
 mod rules;
 pub(crate) mod scope;
 mod search;
@@ -92,6 +98,7 @@ pub(crate) fn analyze(module: &Module, sources: &Sources) -> (Semantics, Vec<Dia
         let mut context = Context::new(module, sources, partly_defined);
         main_routine(&mut context, module);
         rules::check_unused(&mut context);
+        constraints::routines(&mut context);
         if context.is_exhausted() {
             return (Semantics::none(module), vec![too_complex()]);
         }

@@ -14,7 +14,7 @@ use super::members::member;
 use super::scope::{LevelId, Role, Scope, Visible};
 use super::sections;
 use crate::definition::Definition;
-use crate::tree::Literal;
+use crate::tree::{Literal, is_alias};
 use crate::typed::{Condition, Expression, Value};
 use crate::types::{Ty, Type};
 
@@ -66,7 +66,7 @@ fn undefined(cx: &mut Context<'_>, name: &str, scope: Scope) -> Value {
     let help = cx.scopes.help_for(&cx.types, scope, name);
     let message = format!("`{name}` is not defined here");
     // Only transformers have a legacy of broken rules to put up with.
-    if cx.dialect == Dialect::Transformer {
+    if cx.dialect == Dialect::Transformer && !scope.is_in_function() {
         return cx.mistake(message, help);
     }
     cx.names.errors.push(Diagnostic::error(message).at(cx.span(), "here").maybe_help(help));
@@ -81,6 +81,12 @@ pub(super) fn find(
     scope: Scope,
     from: LevelId,
 ) -> Option<Value> {
+    if is_alias(name) {
+        // An unused rule is analysed with no variables to be had.
+        return Some(
+            cx.scopes.variable(scope, name).map_or(Value::NEVER, |kept| kept.value.clone()),
+        );
+    }
     cx.tables.note_scope(span, scope);
     let found = Name { name, span, scope }.seek(cx, Some(from))?;
     cx.tables.note_constant(span, &found);
@@ -109,13 +115,17 @@ impl Name<'_> {
             return Some(variable.value.clone());
         }
         let Some(level) = level else { return self.built_in(cx) };
-        if let Some(key) = cx.scopes.level(level).key_called(self.name) {
-            cx.tables.note_definition(self.span, Definition::Variable(key));
-            return sections::pass(cx, level, Pass::Index);
-        }
         let element = cx.scopes.level(level).element.clone();
+        if let Some(own) = cx.scopes.level(level).loop_name(self.name).cloned() {
+            cx.tables.note_definition(self.span, Definition::Variable(own.span));
+            return if own.is_element {
+                Some(element)
+            } else {
+                sections::pass(cx, level, Pass::Index)
+            };
+        }
         let outer = cx.scopes.searched(level).nth(1);
-        if cx.scopes.context_has(&cx.types, element.ty, self.name) == Visible::No {
+        if cx.scopes.level_has(&cx.types, level, self.name) == Visible::No {
             return self.seek(cx, outer);
         }
         let found = map_cases(cx, &element, &mut |cx, case| self.in_context(cx, case));
@@ -170,7 +180,9 @@ impl Name<'_> {
         match self.name {
             "root" => Some(cx.scopes.root(self.scope)),
             "true" | "false" => Some(Value::literal(Literal::Bool(self.name == "true"))),
-            "value" if filters_a_scalar => Some(innermost.element.clone()),
+            "value" if filters_a_scalar || matches!(innermost.role, Role::Key) => {
+                Some(innermost.element.clone())
+            }
             _ => None,
         }
     }

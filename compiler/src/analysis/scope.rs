@@ -9,6 +9,7 @@ use std::rc::Rc;
 use torok_vm::diagnostic::Span;
 use torok_vm::{Dialect, names};
 
+use crate::tree::is_alias;
 use crate::typed::{Local, Value};
 use crate::types::{Ty, Type, Types};
 
@@ -27,6 +28,19 @@ pub(crate) struct Scope {
     /// Whether it is a guess at where an unused rule might have been rendered. What that rule would
     /// render in turn is unknown.
     pub is_guess: bool,
+    /// Within a function, the variables before this one are the caller's, and are hidden.
+    first_own: Option<VariableId>,
+}
+
+impl Scope {
+    pub(super) fn is_in_function(self) -> bool {
+        self.first_own.is_some()
+    }
+
+    /// The same scope as a rule sees it, with the variables of any callers.
+    pub(super) fn for_rule(self) -> Self {
+        Self { first_own: None, ..self }
+    }
 }
 
 /// A context: the root, or a value that a rule, `in`, a filter or a template's loop has entered.
@@ -45,17 +59,39 @@ pub(super) enum Role {
     Record,
     /// The element that a filter is testing.
     Filter,
+    /// The element whose key is being read.
+    Key,
+    /// The body of a function. Its element is the root, whose fields are no names there.
+    Function,
     /// A template's loop. `keys` is nothing unless it visits an object.
-    Loop { element: Local, keys: Value, key: Option<(Rc<str>, Span)> },
+    Loop { element: Local, keys: Value, name: Option<LoopName> },
+}
+
+/// The name in a `for` section's tag.
+#[derive(Clone, Debug)]
+pub(super) struct LoopName {
+    pub name: Rc<str>,
+    pub span: Span,
+    /// Whether it names the element, and not the key.
+    pub is_element: bool,
 }
 
 impl Level {
-    /// Where the key of its loop is named, if it is called `name`.
-    pub(super) fn key_called(&self, name: &str) -> Option<Span> {
+    /// The name of its loop's key or element, if that is `name`.
+    pub(super) fn loop_name(&self, name: &str) -> Option<&LoopName> {
         match &self.role {
-            Role::Loop { key: Some((key, span)), .. } if **key == *name => Some(*span),
+            Role::Loop { name: Some(own), .. } if *own.name == *name => Some(own),
             _ => None,
         }
+    }
+
+    fn names_element(&self) -> bool {
+        matches!(self.role, Role::Loop { name: Some(LoopName { is_element: true, .. }), .. })
+    }
+
+    /// Whether its element's fields are names.
+    fn is_open(&self) -> bool {
+        !matches!(self.role, Role::Function) && !self.names_element()
     }
 }
 
@@ -81,7 +117,7 @@ pub(crate) enum Visible {
 
 /// The links of every scope.
 pub(crate) struct Scopes {
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
     levels: Vec<Level>,
     variables: Vec<Variable>,
 }
@@ -104,7 +140,7 @@ impl Scopes {
     pub(super) fn at_root(&mut self, root: Value) -> Scope {
         let level =
             self.add_level(Level { element: root, role: Role::Record, outer: None, depth: 0 });
-        Scope { level, variable: None, is_guess: false }
+        Scope { level, variable: None, is_guess: false, first_own: None }
     }
 
     pub(super) fn enter(&mut self, scope: Scope, element: Value, role: Role) -> Scope {
@@ -113,6 +149,20 @@ impl Scopes {
             level: self.add_level(Level { element, role, outer: Some(scope.level), depth }),
             ..scope
         }
+    }
+
+    /// The scope of the body of a function that is called in `scope`, before its parameters.
+    pub(super) fn enter_function(&mut self, scope: Scope) -> Scope {
+        // A library's function may be meant for other data, so a trial knows nothing of the root.
+        let root = if scope.is_guess { Value::NEVER } else { self.root(scope) };
+        let level = Level {
+            element: root,
+            role: Role::Function,
+            outer: None,
+            depth: self.depth(scope) + 1,
+        };
+        let first_own = Some(VariableId(self.variables.len() as u32));
+        Scope { level: self.add_level(level), first_own, ..scope }
     }
 
     /// `scope` with one more variable, whose name stands at `span`.
@@ -145,9 +195,12 @@ impl Scopes {
         self.outward(from).take(if self.dialect == Dialect::Transformer { 1 } else { usize::MAX })
     }
 
-    /// The value whose fields are names.
+    /// The value whose fields are names. In a function, it is the root.
     pub(super) fn context(&self, scope: Scope) -> Value {
-        self.level(scope.level).element.clone()
+        let mut levels = self.outward(scope.level).map(|level| self.level(level));
+        levels
+            .find(|level| !level.names_element())
+            .map_or(Value::NEVER, |level| level.element.clone())
     }
 
     pub(super) fn root_level(&self, scope: Scope) -> LevelId {
@@ -173,7 +226,16 @@ impl Scopes {
     }
 
     pub(super) fn variable(&self, scope: Scope, name: &str) -> Option<&Variable> {
-        self.variables(scope).map(|(_, variable)| variable).find(|variable| *variable.name == *name)
+        let (id, variable) = self.variables(scope).find(|(_, variable)| *variable.name == *name)?;
+        (scope.first_own.is_none_or(|first| id.0 >= first.0) || is_alias(name)).then_some(variable)
+    }
+
+    /// The element of the loop, or else the variable, that is called `name`.
+    pub(super) fn named_value(&self, scope: Scope, name: &str) -> Option<Value> {
+        let mut levels = self.outward(scope.level).map(|level| self.level(level));
+        let of_loop = levels.find(|level| level.loop_name(name).is_some_and(|own| own.is_element));
+        let variable = self.variable(scope, name).map(|variable| &variable.value);
+        of_loop.map(|level| &level.element).or(variable).cloned()
     }
 
     /// `scope` with a new type for the element of the level at `depth`.
@@ -208,6 +270,12 @@ impl Scopes {
         Scope { variable: previous, ..scope }
     }
 
+    /// Whether `name` is a field at `level`.
+    pub(super) fn level_has(&self, types: &Types, level: LevelId, name: &str) -> Visible {
+        let level = self.level(level);
+        if level.is_open() { self.context_has(types, level.element.ty, name) } else { Visible::No }
+    }
+
     /// Whether the context that a value of type `ty` opens has `name`.
     pub(super) fn context_has(&self, types: &Types, ty: Ty, name: &str) -> Visible {
         let yes_if = |found: bool| if found { Visible::Yes } else { Visible::No };
@@ -220,6 +288,7 @@ impl Scopes {
                 self.context_has(types, *payload, name)
             }
             Type::Variant { payload, .. } => yes_if(*payload != Ty::NOTHING && name == "value"),
+            Type::Group(_) => yes_if(types.group_member(ty, name).is_some()),
             // Objects come only from schemaless data, and from the variables of a lone expression.
             Type::Data
                 if types.schema.records.is_empty() || self.dialect == Dialect::Expression =>
@@ -237,11 +306,11 @@ impl Scopes {
 
     /// Whether `name` is a variable, a loop's key or a field in `scope`.
     pub(crate) fn visible(&self, types: &Types, scope: Scope, name: &str) -> Visible {
-        let in_level = |level: &Level| match level.key_called(name) {
+        let in_level = |level: LevelId| match self.level(level).loop_name(name) {
             Some(_) => Visible::Yes,
-            None => self.context_has(types, level.element.ty, name),
+            None => self.level_has(types, level, name),
         };
-        let in_levels = self.searched(scope.level).map(|level| in_level(self.level(level)));
+        let in_levels = self.searched(scope.level).map(in_level);
         let as_variable = self.variable(scope, name).map(|_| Visible::Yes);
         in_levels.chain(as_variable).max().unwrap_or(Visible::No)
     }
@@ -255,10 +324,19 @@ impl Scopes {
             Type::List { .. } => Vec::new(),
             _ => types.member_names(ty),
         };
-        let fields =
-            self.searched(scope.level).flat_map(|level| in_context(self.level(level).element.ty));
-        let mut variables: Vec<&str> =
-            self.variables(scope).map(|(_, variable)| &*variable.name).collect();
+        let in_level = |level: &'a Level| {
+            let mut names = if level.is_open() { in_context(level.element.ty) } else { Vec::new() };
+            if let Role::Loop { name: Some(own), .. } = &level.role {
+                names.push(&own.name);
+            }
+            names
+        };
+        let fields = self.searched(scope.level).flat_map(|level| in_level(self.level(level)));
+        let own = self
+            .variables(scope)
+            .take_while(|(id, _)| scope.first_own.is_none_or(|first| id.0 >= first.0));
+        let mut variables: Vec<&str> = own.map(|(_, variable)| &*variable.name).collect();
+        variables.retain(|name| !is_alias(name));
         variables.reverse();
         fields.chain(variables).collect()
     }
@@ -270,6 +348,17 @@ impl Scopes {
         }
         let candidates = self.names(types, scope);
         let is_a_field = types.schema.records.iter().any(|record| record.field(name).is_some());
+        if is_a_field && scope.is_in_function() {
+            return Some(format!(
+                "a function sees no fields: pass `{name}` as an argument, or start from `root`"
+            ));
+        }
+        let mut levels = self.searched(scope.level).map(|level| self.level(level));
+        if let Some(Level { role: Role::Loop { name: Some(own), .. }, .. }) = levels.find(|level| {
+            level.names_element() && self.context_has(types, level.element.ty, name) == Visible::Yes
+        }) {
+            return Some(format!("write `{}.{name}`", own.name));
+        }
         let hides_outer_fields = self.dialect == Dialect::Transformer && self.depth(scope) > 0;
         if is_a_field
             && hides_outer_fields
@@ -280,6 +369,10 @@ impl Scopes {
                 "only the fields of `{context}` are in scope here; `root.…` reaches the others"
             ));
         }
-        names::suggest(name, "names here", candidates)
+        let from_root = || format!("a function sees no fields: pass it, or write `root.{name}`");
+        let typo = names::did_you_mean(name, candidates.iter().copied());
+        let in_function =
+            (scope.is_in_function() && types.schema.records.is_empty()).then(from_root);
+        typo.or(in_function).or_else(|| names::listing("names here", candidates))
     }
 }

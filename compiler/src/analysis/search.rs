@@ -6,10 +6,12 @@
 
 use rustc_hash::FxHashMap;
 use torok_vm::bytecode::RoutineId;
+use torok_vm::functions::Arrangement;
 
 use super::cases::each_variant;
 use super::context::{Context, Then};
-use super::members::payload_of;
+use super::maps;
+use super::members::{member, payload_of};
 use super::sequences::each_leaf;
 use crate::typed::{Expression, ListId, Place, Purpose, Statement, Value};
 use crate::types::{Search, Ty, Type};
@@ -88,6 +90,16 @@ pub(super) fn each_child<'m>(
         Type::Variant { .. } => {
             let payload = payload_of(cx, value.clone());
             then(cx, payload);
+        }
+        Type::Map(ty) => {
+            let (values, _) = maps::columns(cx, value.clone(), ty);
+            each_leaf(cx, &values, then);
+        }
+        Type::Group(_) => {
+            for position in promising {
+                let member = member(cx, value.clone(), Arrangement::GROUP[position]);
+                each_leaf(cx, &member, then);
+            }
         }
         _ => {}
     }

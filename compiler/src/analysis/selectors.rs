@@ -6,12 +6,12 @@
 
 use torok_vm::bytecode::Test;
 
-use super::cases::{choose, either, map_cases, when};
+use super::cases::{cases, choose, either, map_cases, when};
 use super::context::{Context, Then};
 use super::members::{IfPresent, is_variant, member, with_member};
 use super::scope::{Role, Scope};
 use super::sequences::{Separator, collect, each_element, each_leaf, separated};
-use super::{brackets, conditions, search, values};
+use super::{brackets, conditions, maps, search, values};
 use crate::definition::Definition;
 use crate::tree::{Form, Node, Step};
 use crate::typed::{Condition, Value};
@@ -67,7 +67,9 @@ fn follow_fields(cx: &mut Context<'_>, mut value: Value, steps: &[Step<'_>]) -> 
         && !is_variant(cx, value.ty, name)
     {
         note_field(cx, step, value.ty);
+        let owner = value.ty;
         value = member(cx, value, name);
+        watch_map(cx, owner, step, &value);
         cx.tables.note_type(span, value.ty);
         followed += 1;
     }
@@ -81,9 +83,18 @@ fn note_field(cx: &mut Context<'_>, step: Step<'_>, ty: Ty) {
         return;
     }
     let definition = cx.types.member_definition(ty, name);
-    cx.tables.note_step(step, ty, ty == Ty::DATA || definition.is_some());
+    let may_have_it = matches!(*cx.types.get(ty), Type::Data | Type::Map(_));
+    let is_of_group = cx.types.group_member(ty, name).is_some();
+    cx.tables.note_step(step, ty, may_have_it || is_of_group || definition.is_some());
     if let Some(definition) = definition {
         cx.tables.note_definition(span, definition);
+    }
+}
+
+/// Watches what the `.name` of `step` has `found`, if its `owner` is a map.
+fn watch_map(cx: &mut Context<'_>, owner: Ty, step: Step<'_>, found: &Value) {
+    if let (Step::Field(name, span), Type::Map(_)) = (step, &*cx.types.get(owner)) {
+        maps::watch_key(cx, &Value::text(name), found, span);
     }
 }
 
@@ -137,8 +148,10 @@ fn select_present<'m>(
         });
     }
     note_field(cx, step, value.ty);
+    let owner = value.ty;
     with_member(cx, value, name, &mut |cx, member| match member {
         Some(member) => {
+            watch_map(cx, owner, step, &member);
             cx.tables.note_type(span, member.ty);
             torok_vm::descend(|| select_present(cx, member, rest, scope, then));
         }
@@ -160,7 +173,7 @@ pub(super) fn with_present<'m>(
     });
 }
 
-/// Calls `then` on each top-level element of any expression.
+/// Calls `then` on each top-level element of any expression, or on each value of a map.
 pub(super) fn each<'m>(
     cx: &mut Context<'m>,
     node: &'m Node,
@@ -170,7 +183,21 @@ pub(super) fn each<'m>(
 ) {
     cx.scoped(|cx| {
         let selection = follow(cx, node, scope);
-        each_selected(cx, node, &selection, scope, separator, then);
+        let may_be_map = cx.module.has_maps()
+            && only_fields(&selection.steps)
+            && cx.types.element_of(selection.start.ty).is_none();
+        if !may_be_map {
+            return each_selected(cx, node, &selection, scope, separator, then);
+        }
+        let whole = select(cx, selection.start, &selection.steps, scope);
+        cx.tables.note_type(node.span(), whole.ty);
+        cases(cx, &whole, &mut |cx, case| {
+            let elements = match *cx.types.get(case.ty) {
+                Type::Map(ty) => maps::columns(cx, case, ty).0,
+                _ => case,
+            };
+            each_element(cx, &elements, separator, then);
+        });
     });
 }
 
@@ -255,11 +282,16 @@ impl Stream {
         let is_for_values = self.usage == Use::Values;
         match step {
             Step::Field(name, span) => {
+                let owner = leaf.ty;
                 if is_for_values {
-                    note_field(cx, step, leaf.ty);
+                    note_field(cx, step, owner);
+                } else if let Type::Map(_) = *cx.types.get(owner) {
+                    // A rule is put on types, and all of a map's values have the same.
+                    return;
                 }
                 with_member(cx, leaf, name, &mut |cx, member| {
                     let Some(member) = member else { return };
+                    watch_map(cx, owner, step, &member);
                     cx.tables.note_type(span, member.ty);
                     self.run(cx, &member, rest, path, arrive);
                 });

@@ -17,7 +17,7 @@ pub(super) fn repeat<'m>(
 ) {
     let (element_type, is_filled) = match *cx.types.get(sequence.ty) {
         Type::List { element: Ty::NEVER, .. } | Type::Nothing => return,
-        Type::List { element, filled } => (element, filled),
+        Type::List { element, filled, .. } => (element, filled),
         _ => (sequence.ty, sequence.ty != Ty::DATA),
     };
     let element = cx.builder.new_local();

@@ -10,10 +10,11 @@ use torok_vm::print::unprintable;
 
 use super::cases::{cases, each_variant};
 use super::context::Context;
+use super::declarations::declaration;
 use super::members::payload_of;
 use super::scope::Scope;
 use super::sequences::each_element;
-use super::{conditions, rules, sections, selectors, values};
+use super::{conditions, functions, rules, sections, selectors, values};
 use crate::tree::{Form, Literal, Node};
 use crate::typed::{Expression, Place, Statement, Step, Value};
 use crate::types::{Ty, Type};
@@ -29,7 +30,21 @@ fn by_form<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope, outer: Scope)
     // A template refuses to print a sequence, so it has to see the sequence whole.
     let prints_sequences = cx.dialect != Dialect::Template;
     match node.form() {
-        Form::Text(parts) => parts.iter().for_each(|part| print(cx, part, scope, scope)),
+        Form::Text(parts) => {
+            let mut scope = scope;
+            for part in parts {
+                match part.form() {
+                    Form::Declare(tag) if tag < cx.module.tags.len() => {
+                        declaration(cx, &cx.module.tags[tag], false, &mut scope)
+                    }
+                    _ => print(cx, part, scope, scope),
+                }
+            }
+        }
+        Form::Expanded { body, arguments } => {
+            let inside = functions::enter(cx, arguments, scope);
+            print(cx, body, inside, outer);
+        }
         Form::If { arms, otherwise } => {
             conditions::conditional(cx, arms, otherwise, scope, &mut |cx, result| match result {
                 Some(result) => print(cx, result, scope, outer),
@@ -141,6 +156,7 @@ pub(super) fn render(cx: &mut Context<'_>, value: &Value, scope: Scope) {
             let name = cx.builder.compute(Ty::TEXT, Expression::FileName(value.clone()));
             print_plain(cx, &name);
         }
+        Type::Map(_) | Type::Group(_) => refuse(cx, "an object"),
         Type::Union { .. } if has_rules => {
             each_variant(cx, value, &mut |cx, variant| rules::apply(cx, &variant, scope))
         }
@@ -168,7 +184,7 @@ fn refuse(cx: &mut Context<'_>, what: &str) {
 pub(super) fn capture<'m>(cx: &mut Context<'m>, printing: impl FnOnce(&mut Context<'m>)) -> Value {
     let block = cx.block(printing);
     let constant_text = |step: &Step| match &step.statement {
-        Statement::Print(value) => value.printed(cx.dialect),
+        Statement::Print(value) => value.printed(cx.module.float_style(cx.dialect)),
         _ => None,
     };
     match cx.builder.program.block(block).iter().map(constant_text).collect() {

@@ -10,7 +10,7 @@ use std::slice;
 use indexmap::IndexSet;
 use torok_vm::bytecode::Test;
 use torok_vm::diagnostic::Span;
-use torok_vm::functions::{Function, Measure, Param, UnitPlan, UnitRule};
+use torok_vm::functions::{Function, Measure, Param, Returns, UnitPlan, UnitRule};
 use torok_vm::units::{Conversion, Unit};
 
 use super::calls::{plain, spans};
@@ -135,7 +135,7 @@ fn all_in(cx: &mut Context<'_>, sequence: &Value, unit: Unit, span: Span, scope:
     })
 }
 
-fn converted(
+pub(super) fn converted(
     cx: &mut Context<'_>,
     value: Value,
     conversion: Option<Conversion>,
@@ -269,7 +269,7 @@ fn call_measured(
 ) -> Value {
     let spans = spans(args);
     let measures: Vec<Measure> = measured.iter().map(|operand| operand.measure).collect();
-    let plan = match UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_int)) {
+    let plan = match UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_number)) {
         Ok(plan) => plan,
         Err(trap) => return cx.mistake_from(trap, &spans),
     };
@@ -292,14 +292,19 @@ fn call_measured(
         });
     }
     let result = converted(cx, result, plan.after, cx.span());
+    let gives_floats = function.info().returns == Returns::Floats;
     let ty = match plan.result {
         // Converting turns ints into floats, so the signature's type holds only for bools.
-        Measure::PLAIN if returns == Ty::BOOL => returns,
+        Measure::PLAIN if returns == Ty::BOOL || gives_floats => returns,
         Measure::PLAIN if returns == Ty::FLOAT || plan.after.is_some() => Ty::FLOAT,
         Measure::PLAIN => Ty::DATA,
         measure => {
             let quantity = cx.types.intern(Type::Quantity(measure));
-            if function == Function::Sorted { cx.types.list(quantity, false) } else { quantity }
+            if function == Function::Sorted || gives_floats {
+                cx.types.list(quantity, false)
+            } else {
+                quantity
+            }
         }
     };
     result.with_type(ty)

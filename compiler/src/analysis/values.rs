@@ -3,15 +3,17 @@
 use torok_vm::Dialect;
 use torok_vm::bytecode::Test;
 use torok_vm::diagnostic::Span;
-use torok_vm::functions::{Function, Measure, Param};
-use torok_vm::units::Unit;
+use torok_vm::functions::{Arrangement, Function, Measure, Param, Returns};
 
 use super::cases::{choose, either, map_cases, or_else};
 use super::context::Context;
 use super::scope::{LevelId, Scope};
 use super::selectors::Selection;
 use super::sequences::collect;
-use super::{brackets, calls, conditions, names, sections, selectors, text, units};
+use super::{
+    arrange, brackets, calls, conditions, functions, names, reshape, sections, selectors, text,
+    units,
+};
 use crate::definition::Definition;
 use crate::tree::{Form, Literal, Node, Step};
 use crate::typed::{Condition, Expression, Local, Statement, Value};
@@ -59,7 +61,7 @@ fn by_form<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope) -> Value {
             }
         }),
         Form::Object(entries) => object(cx, entries, scope),
-        Form::Quantity { number, unit } => match Unit::parse(unit) {
+        Form::Quantity { number, unit } => match cx.module.units().parse(unit) {
             Ok(unit) => {
                 let ty = cx.types.intern(Type::Quantity(Measure::In(unit)));
                 Value::literal(Literal::Float(number)).with_type(ty)
@@ -68,7 +70,7 @@ fn by_form<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope) -> Value {
         },
         Form::Convert { value: operand, unit } => {
             let quantity = value(cx, operand, scope);
-            Unit::parse(unit).map_or(Value::NEVER, |unit| {
+            cx.module.units().parse(unit).map_or(Value::NEVER, |unit| {
                 units::convert(cx, &quantity, operand.span(), unit, scope)
             })
         }
@@ -79,15 +81,19 @@ fn by_form<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope) -> Value {
             in_loop(cx, scope, loops, |cx, level| Some(cx.scopes.level(level).element.clone()))
         }
         Form::Pass { loops, fact } => {
-            in_loop(cx, scope, loops, |cx, level| sections::pass(cx, level, fact))
+            in_loop(cx, scope, loops, |cx, level| sections::fact(cx, level, fact, scope))
         }
         Form::Text(_) | Form::Loop { .. } | Form::File { .. } => {
             text::capture(cx, |cx| text::print(cx, node, scope, scope))
         }
+        Form::Expanded { body, arguments } => {
+            let inside = functions::enter(cx, arguments, scope);
+            value(cx, body, inside)
+        }
         Form::FieldOrCall { name, .. } => field_or_call(cx, node, name, scope),
         Form::Call(function, args) => call(cx, node, function, args, scope),
         // These have been reported, but their parts may hold further errors.
-        Form::HostCall(..) | Form::Malformed | Form::Missing => {
+        Form::HostCall(..) | Form::Malformed | Form::Missing | Form::Declare(_) => {
             cx.tables.note_scope(node.span(), scope);
             node.args().iter().for_each(|arg| _ = value(cx, arg, scope));
             Value::NEVER
@@ -103,7 +109,13 @@ fn call<'m>(
     args: &'m [Node],
     scope: Scope,
 ) -> Value {
+    if let Some(how) = Arrangement::of(function) {
+        return arrange::call(cx, function, how, args, scope);
+    }
     match (function, args) {
+        _ if function.info().returns == Returns::Elements => {
+            reshape::call(cx, function, args, scope)
+        }
         (Function::Join | Function::Vjoin, _) => {
             text::capture(cx, |cx| text::print(cx, node, scope, scope))
         }

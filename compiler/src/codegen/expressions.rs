@@ -6,7 +6,7 @@ use torok_vm::output_name::is_normal_name;
 
 use super::Generator;
 use crate::tree::Literal;
-use crate::typed::{Condition, Expression, Local};
+use crate::typed::{Condition, Expression, Local, Value};
 use crate::types::{Ty, Type};
 
 impl Generator<'_> {
@@ -45,14 +45,16 @@ impl Generator<'_> {
                 Instr::CaptureEnd { dst, mark: result }
             }
             Expression::Call { function, operands, spans } => {
-                let first = self.code.registers(operands.len()).0;
-                for (operand, register) in operands.iter().zip(first..) {
-                    self.load_into(Dst(register), operand);
-                }
-                let args = Args { first, count: operands.len() as u16 };
-                return self
-                    .code
-                    .add_with_operands(Instr::Apply { dst, function: *function, args }, spans);
+                let instr =
+                    Instr::Apply { dst, function: *function, args: self.load_all(operands) };
+                return self.code.add_with_operands(instr, spans);
+            }
+            Expression::Arrange { how, operands, spans } => {
+                let instr = Instr::Arrange { dst, how: *how, args: self.load_all(operands) };
+                return self.code.add_with_operands(instr, spans);
+            }
+            Expression::Unlabel(value) => {
+                Instr::LoadSlot { dst, node: self.load(value), slot: Slot(0) }
             }
             Expression::Convert { value, conversion, span } => {
                 let conversion = self.code.pools.conversion(*conversion);
@@ -101,6 +103,15 @@ impl Generator<'_> {
             }
         };
         self.code.add(instr);
+    }
+
+    /// Puts `operands` in consecutive registers.
+    fn load_all(&mut self, operands: &[Value]) -> Args {
+        let first = self.code.registers(operands.len()).0;
+        for (operand, register) in operands.iter().zip(first..) {
+            self.load_into(Dst(register), operand);
+        }
+        Args { first, count: operands.len() as u16 }
     }
 
     fn truth(&mut self, dst: Dst, condition: &Condition) {

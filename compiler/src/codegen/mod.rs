@@ -19,6 +19,7 @@ use rustc_hash::FxHashMap;
 use torok_vm::Dialect;
 use torok_vm::bytecode::{self, InputShape, Reg, RoutineId, Verified};
 use torok_vm::diagnostic::Diagnostic;
+use torok_vm::number::FloatStyle;
 use torok_vm::watch::WatchedName;
 
 use crate::analysis::{Semantics, too_complex};
@@ -43,9 +44,17 @@ pub(crate) fn generate(
     if code.is_overfull() {
         return Err(too_complex());
     }
-    let lowered =
-        Lowered { dialect: module.dialect, input, routines: code.routines, pools: code.pools };
-    let program = bytecode::Program { watched_names, ..ir::assemble(lowered)? };
+    let routines = (0..).map(RoutineId).zip(&semantics.program.routines);
+    let constraints = routines.filter(|(_, routine)| routine.purpose == Purpose::Constraint);
+    let lowered = Lowered {
+        dialect: module.dialect,
+        input,
+        routines: code.routines,
+        constraints: constraints.map(|(id, _)| id).collect(),
+        pools: code.pools,
+    };
+    let expansions = module.expansions.clone();
+    let program = bytecode::Program { watched_names, expansions, ..ir::assemble(lowered)? };
     Verified::new(program).map_err(|invalid| {
         Diagnostic::error(format!("torok made invalid bytecode ({invalid})"))
             .help("this is a bug in torok; please report it")
@@ -62,7 +71,8 @@ struct Exits {
 }
 
 struct Generator<'p> {
-    dialect: Dialect,
+    /// How the floats of the current routine print, if that is known.
+    float_style: Option<FloatStyle>,
     program: &'p Program,
     types: &'p Types,
     code: Code,
@@ -80,7 +90,7 @@ impl<'p> Generator<'p> {
     fn run(module: &Module, semantics: &'p Semantics) -> Code {
         let program = &semantics.program;
         let mut generator = Self {
-            dialect: module.dialect,
+            float_style: None,
             program,
             types: &semantics.types,
             code: Code::default(),
@@ -94,6 +104,12 @@ impl<'p> Generator<'p> {
             if routine.purpose == Purpose::Unused {
                 continue;
             }
+            let is_constraint = routine.purpose == Purpose::Constraint;
+            generator.float_style = module.float_style(if is_constraint {
+                Dialect::Expression
+            } else {
+                module.dialect
+            });
             generator.code.begin(routine.name.clone(), matches!(routine.purpose, Purpose::Rule(_)));
             routine.parameters.iter().for_each(|&parameter| _ = generator.define(parameter));
             generator.block(routine.body);

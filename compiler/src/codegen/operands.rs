@@ -76,7 +76,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn print(&mut self, value: &Value) {
-        if let Some(text) = value.printed(self.dialect) {
+        if let Some(text) = value.printed(self.float_style) {
             self.code.text(text);
         } else if let Some(FieldOperand { node, slot, note }) = self.as_field(value) {
             self.code.add_noted(Instr::EmitSlot { before: EMPTY, node, slot, after: EMPTY }, note);

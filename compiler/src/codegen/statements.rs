@@ -1,6 +1,6 @@
 //! Statements as instructions.
 
-use torok_vm::bytecode::{Instr, Loop, Reg, Slot, SnippetId, TableId, Test};
+use torok_vm::bytecode::{Constant, Instr, Loop, Reg, Slot, SnippetId, TableId, Test};
 
 use super::Generator;
 use super::ir::{Label, Op};
@@ -75,6 +75,18 @@ impl Generator<'_> {
             Statement::Fail(failure) => {
                 let failure = self.code.pools.failure(self.program.failure(*failure).1.clone());
                 self.code.add(Instr::Fail { failure });
+            }
+            Statement::Reject { message, reads } => self.scoped(|generator| {
+                let message = generator.load(message);
+                let reads = generator.load(reads);
+                generator.code.add(Instr::Reject { message, reads });
+            }),
+            Statement::Floats(pattern) => {
+                let pattern = match pattern {
+                    Some(pattern) => self.code.pools.text_constant(pattern.as_bytes()),
+                    None => self.code.pools.constant(Constant::Nothing),
+                };
+                self.code.add(Instr::Floats { pattern });
             }
             Statement::Watch { watch, value, other } => self.scoped(|generator| {
                 let src = generator.load(value);

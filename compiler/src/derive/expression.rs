@@ -4,31 +4,23 @@ use torok_vm::diagnostic::Span;
 use torok_vm::functions::Function;
 use torok_vm::{Dialect, descend, limits, number};
 
-use super::{inside, word};
+use super::deriver::Deriver;
+use super::word;
+use crate::files::Files;
 use crate::syntax::{Kind, LoopReference, SyntaxNode, binary_function};
-use crate::tree::{Head, Literal, Node, Special};
+use crate::tree::{Form, Head, Literal, Node, Special, Step};
 
 /// Syntax deeper than this gives too deep a code tree, even if parentheses make up some of it.
 const DEEPEST: usize = Node::MAX_DEPTH + 4 * limits::NESTING;
 
-/// The first expression in `parent`.
-pub(crate) fn expression(parent: SyntaxNode<'_>, dialect: Dialect) -> Node {
-    Deriver { dialect, depth: 0 }.operand(parent, 0)
+/// The first expression in `parent`, which is a lone one.
+pub(crate) fn expression(parent: SyntaxNode<'_>) -> Node {
+    Deriver::new(&Files::default(), Dialect::Expression).operand(parent, 0)
 }
 
-/// The expression that is node number `position` of `parent`.
-pub(super) fn expression_at(parent: SyntaxNode<'_>, position: usize, dialect: Dialect) -> Node {
-    Deriver { dialect, depth: 0 }.operand(parent, position)
-}
-
-#[derive(Clone, Copy)]
-struct Deriver {
-    dialect: Dialect,
-    depth: usize,
-}
-
-impl Deriver {
-    fn operand(self, parent: SyntaxNode<'_>, position: usize) -> Node {
+impl<'f> Deriver<'f> {
+    /// The expression that is node number `position` of `parent`.
+    pub(super) fn operand(&mut self, parent: SyntaxNode<'f>, position: usize) -> Node {
         let span = parent.span();
         match parent.nodes().nth(position) {
             Some(node) => self.derive(node),
@@ -36,12 +28,12 @@ impl Deriver {
         }
     }
 
-    fn operands(self, parent: SyntaxNode<'_>) -> Vec<Node> {
+    fn operands(&mut self, parent: SyntaxNode<'f>) -> Vec<Node> {
         parent.nodes().map(|node| self.derive(node)).collect()
     }
 
     /// The arguments or the elements in `parent`. A missing closer is none of them.
-    fn listed(self, parent: SyntaxNode<'_>, closer: &str) -> Vec<Node> {
+    fn listed(&mut self, parent: SyntaxNode<'f>, closer: &str) -> Vec<Node> {
         let mut items = self.operands(parent);
         let is_closed = parent.children().last().is_some_and(|last| last.text() == closer);
         if !is_closed {
@@ -50,28 +42,39 @@ impl Deriver {
         items
     }
 
-    fn derive(self, syntax: SyntaxNode<'_>) -> Node {
-        if self.depth > DEEPEST {
+    fn derive(&mut self, syntax: SyntaxNode<'f>) -> Node {
+        if self.place.depth > DEEPEST {
             return Node::too_deep(syntax.span());
         }
-        descend(|| Self { depth: self.depth + 1, ..self }.by_kind(syntax))
+        self.place.depth += 1;
+        let node = descend(|| self.by_kind(syntax));
+        self.place.depth -= 1;
+        node
     }
 
-    fn by_kind(self, syntax: SyntaxNode<'_>) -> Node {
+    fn by_kind(&mut self, syntax: SyntaxNode<'f>) -> Node {
         let span = syntax.span();
         let symbol = || syntax.child(Kind::Symbol).map_or("", SyntaxNode::text);
         match syntax.kind() {
             Kind::NumberLiteral => number(syntax),
-            Kind::StringLiteral => Node::text(inside(syntax).0, span),
+            Kind::StringLiteral => Node::text(syntax.inside().0, span),
             Kind::BarString => self.bar_string(syntax),
             Kind::Name => self.name(syntax),
             Kind::LoopReference => loop_reference(syntax),
-            Kind::Field => self.named_step(Special::Field, syntax),
+            Kind::Field => {
+                let field = self.named_step(Special::Field, syntax);
+                self.as_count_of_passes(&field).unwrap_or(field)
+            }
             Kind::Descend => self.named_step(Special::Descend, syntax),
             Kind::Bracket => suffixed(Special::Bracket, self.listed(syntax, "]"), span),
-            Kind::Call => Node::new(Head::named(word(syntax).0), self.listed(syntax, ")"), span),
+            Kind::Call => {
+                let arguments = self.listed(syntax, ")");
+                self.call(word(syntax).0, arguments, span)
+            }
             Kind::MethodCall => {
-                suffixed(Head::named(word(syntax).0), self.listed(syntax, ")"), span)
+                let arguments = self.listed(syntax, ")");
+                let span = arguments.first().map_or(span, |first| first.span().to(span));
+                self.call(word(syntax).0, arguments, span)
             }
             Kind::Presence => {
                 let function = if symbol() == "?" { Function::Filled } else { Function::Empty };
@@ -111,18 +114,34 @@ impl Deriver {
         }
     }
 
-    fn name(self, syntax: SyntaxNode<'_>) -> Node {
+    fn name(&mut self, syntax: SyntaxNode<'f>) -> Node {
         match syntax.text() {
             // In a transformer a field may have these names, so they are looked up like any other.
-            name @ ("true" | "false") if self.dialect != Dialect::Transformer => {
+            name @ ("true" | "false") if self.place.dialect != Dialect::Transformer => {
                 Node::leaf(Literal::Bool(name == "true"), syntax.span())
             }
             name => Node::name(name, syntax.span()),
         }
     }
 
+    /// `loop.index` or `loop.length` within a `for` section, if `field` is one of those.
+    fn as_count_of_passes(&self, field: &Node) -> Option<Node> {
+        let Form::Select(Some(from), Step::Field(fact @ ("index" | "length"), _)) = field.form()
+        else {
+            return None;
+        };
+        let loops = match from.form() {
+            Form::Name("loop") => 0,
+            Form::Outer { loops, name: "loop" } => loops,
+            _ => return None,
+        };
+        let span = field.span();
+        let args = vec![Node::leaf(Literal::Int(loops as i64), span), Node::symbol(fact, span)];
+        (loops < self.place.loops).then(|| Node::new(Special::Pass, args, span))
+    }
+
     /// `value.field`, `value::type` or `::type`.
-    fn named_step(self, special: Special, syntax: SyntaxNode<'_>) -> Node {
+    fn named_step(&mut self, special: Special, syntax: SyntaxNode<'f>) -> Node {
         let start = syntax.children().next().filter(|first| !first.kind().is_token());
         let (name, name_span) = word(syntax);
         let name = Node::symbol(name, name_span);
@@ -132,7 +151,7 @@ impl Deriver {
         }
     }
 
-    fn bar_string(self, syntax: SyntaxNode<'_>) -> Node {
+    fn bar_string(&mut self, syntax: SyntaxNode<'f>) -> Node {
         let mut parts = Vec::new();
         // The literal text since the last hole, and its place.
         let mut literal: Option<(String, Span)> = None;
@@ -173,7 +192,7 @@ fn unescape(written: &str, text: &mut String) {
 }
 
 fn unit(parent: SyntaxNode<'_>) -> Option<Node> {
-    parent.child(Kind::Unit).map(inside).map(|(text, span)| Node::text(text, span))
+    parent.child(Kind::Unit).map(SyntaxNode::inside).map(|(text, span)| Node::text(text, span))
 }
 
 fn number(syntax: SyntaxNode<'_>) -> Node {

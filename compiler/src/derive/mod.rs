@@ -3,19 +3,25 @@
 //! The code tree keeps only meaning: no comments, parentheses or spelling. It is derived from
 //! broken text too, with a `Missing` node wherever a value is lacking, so that analysis can go on.
 //!
+//! It has no imports, includes or calls of the program's own functions either: each is replaced by a
+//! copy of what it uses, so that both engines and all the lints see plain code.
+//!
 //! Patterns and printed trees have no syntax tree, since no tool edits them. Their grammars give
 //! the code tree directly.
 
+mod declarations;
+mod deriver;
 mod expression;
+mod functions;
+mod names;
 pub(crate) mod pattern;
 pub(crate) mod printed;
+mod reads;
 mod template;
-mod transformer;
 
+pub(crate) use deriver::Deriver;
 pub(crate) use expression::expression;
-pub(crate) use template::template;
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span};
-pub(crate) use transformer::{declarations, schema_path};
 
 use crate::syntax::parser::{Grammar, run};
 use crate::syntax::{Kind, SyntaxNode};
@@ -28,13 +34,6 @@ pub(crate) fn word(node: SyntaxNode<'_>) -> Word<'_> {
     let span = node.span();
     node.child(Kind::Word)
         .map_or(("", Span { start: span.end, ..span }), |word| (word.text(), word.span()))
-}
-
-/// What stands between the quotes or the brackets of `token`.
-pub(crate) fn inside(token: SyntaxNode<'_>) -> Word<'_> {
-    let text = token.text();
-    let span = token.span();
-    (&text[1..text.len() - 1], Span { start: span.start + 1, end: span.end - 1, ..span })
 }
 
 /// The nodes directly in `parent`, with those that were salvaged from an `Error` in its place.

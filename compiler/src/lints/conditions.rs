@@ -1,24 +1,11 @@
 //! A template's conditions that are true whatever their value.
 
 use torok_vm::diagnostic::{Diagnostic, excerpt};
-use torok_vm::functions::Function;
 use torok_vm::{Dialect, Warning};
 
 use super::{Subject, Warnings};
-use crate::tree::{Form, Node, Step};
+use crate::tree::{Form, Step};
 use crate::types::{Ty, Type, Types};
-
-/// The operands of `node` that are taken as conditions.
-pub(super) fn conditions_in(node: &Node) -> Vec<&Node> {
-    use Function as F;
-    match node.form() {
-        Form::If { arms, .. } => arms.iter().map(|[condition, _]| condition).collect(),
-        Form::Call(F::And | F::Or | F::Both | F::Either | F::Negate | F::Not, operands) => {
-            operands.iter().collect()
-        }
-        _ => Vec::new(),
-    }
-}
 
 fn is_number(types: &Types, ty: Ty) -> bool {
     match *types.get(ty) {
@@ -31,7 +18,7 @@ fn is_number(types: &Types, ty: Ty) -> bool {
 /// `{{if flag}}` for an int, which is true for 0, or for a string that is always there.
 pub(super) fn value_as_condition(subject: &Subject<'_>, warnings: &mut Warnings) {
     let templates = subject.nodes.iter().filter(|_| subject.dialect() == Dialect::Template);
-    for condition in templates.flat_map(|node| conditions_in(node)) {
+    for condition in templates.flat_map(|node| node.conditions()) {
         let types = subject.tables().types_at(condition.span());
         let written = excerpt(subject.quote(condition));
         // An absent key, and a variant's tag, are what such conditions ask about.

@@ -63,7 +63,7 @@ pub(super) fn jinja_tags(subject: &Subject<'_>, warnings: &mut Warnings) {
         let comments = enclosed(node.text(), ["{#", "#}"]);
         for (range, _) in comments.filter(|(range, _)| !node.text()[..range.start].ends_with('$')) {
             let message = "`{# … #}` is not a comment here, and is copied to the output";
-            let help = format!("write `{{{{if false}}}}…{{{{end}}}}` to leave it out; {AS_TEXT}");
+            let help = format!("write `{{{{-- …}}}}` for a comment; {AS_TEXT}");
             warnings.push(warning(message, span(range), help));
         }
     }
@@ -80,12 +80,33 @@ pub(super) fn tag_marks(subject: &Subject<'_>, warnings: &mut Warnings) {
             Some("- ") => {
                 ('-', "`{{-` negates its value, and trims no white space", "drop the `-`")
             }
-            Some("! ") => ('!', "`{{!` negates its value, and starts no comment", "remove the tag"),
+            Some("! ") => (
+                '!',
+                "`{{!` negates its value, and starts no comment",
+                "a comment is `{{-- note}}`",
+            ),
             _ => continue,
         };
         let value = excerpt(inside[2..].trim());
         let help = format!("{other}, or write `{{{{{mark}{value}}}}}` to negate");
         warnings.push(warning(message, tag.span(), help));
+    }
+}
+
+/// A tag that starts with `--`, and yet prints the expression on its last line.
+pub(super) fn value_after_comment(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for tag in subject.syntax(Kind::PrintTag) {
+        let first = tag.children().skip(1).find(|child| child.kind() != Kind::Whitespace);
+        if first.is_some_and(|first| first.kind() == Kind::Comment)
+            && let Some(value) = tag.nodes().next()
+        {
+            let message = format!("this tag is no comment, and prints `{}`", excerpt(value.text()));
+            warnings.push(
+                Diagnostic::warning(Warning::ValueAfterComment, message)
+                    .at(value.span(), "this reads as an expression")
+                    .help("for a comment, start this line with `--` too; for a value, give it a tag of its own"),
+            );
+        }
     }
 }
 
@@ -119,7 +140,7 @@ pub(crate) fn spelling_of_constant(name: &str) -> Option<&'static str> {
     })
 }
 
-/// `True`, `null` and `loop.index`, which without a schema are names that are never found.
+/// `True`, `null` and `loop.index0`, which without a schema are names that are never found.
 pub(super) fn foreign_names(subject: &Subject<'_>, warnings: &mut Warnings) {
     if subject.dialect() != Dialect::Template || subject.module.schema.is_some() {
         return;
@@ -130,7 +151,11 @@ pub(super) fn foreign_names(subject: &Subject<'_>, warnings: &mut Warnings) {
             Form::Select(Some(from), Step::Field(fact, _))
                 if leading_name(subject.quote(from)) == "loop" =>
             {
-                matches!(from.form(), Form::Name(_)).then(|| spelling_of_pass(fact)).flatten()
+                // Outside a loop, the data may well have these.
+                let is_foreign = !matches!(fact, "index" | "length");
+                (is_foreign && matches!(from.form(), Form::Name(_)))
+                    .then(|| spelling_of_pass(fact))
+                    .flatten()
             }
             _ => None,
         };
@@ -144,11 +169,10 @@ pub(super) fn foreign_names(subject: &Subject<'_>, warnings: &mut Warnings) {
 /// What to write for Jinja's `loop.fact`.
 pub(crate) fn spelling_of_pass(fact: &str) -> Option<&'static str> {
     Some(match fact {
-        "index" => "write `loop.key + 1`; `loop.key` counts from 0",
-        "index0" => "write `loop.key`",
-        "length" | "revindex" | "revindex0" => {
-            "take `len(…)` of the list; `loop.key` counts from 0"
-        }
+        "index" | "length" => "only a `for` section has a `loop`",
+        "index0" => "write `loop.key`, or `loop.index - 1`",
+        "revindex" => "write `loop.length - loop.index + 1`",
+        "revindex0" => "write `loop.length - loop.index`",
         _ => return None,
     })
 }

@@ -51,6 +51,7 @@ const LINTS: &[fn(&Subject<'_>, &mut Warnings)] = &[
     printing::len_of_one,
     foreign::jinja_tags,
     foreign::tag_marks,
+    foreign::value_after_comment,
     foreign::touching_comment,
     foreign::foreign_names,
     foreign::python_formatting,

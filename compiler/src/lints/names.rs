@@ -9,7 +9,7 @@ use torok_vm::watch::{self, Concern, WatchedName};
 
 use super::foreign::enclosed;
 use super::{Subject, Warnings};
-use crate::tree::{Form, Node, Step};
+use crate::tree::{Declaration, Form, Node, Step};
 
 /// The most tags that are looked at in one copied file.
 const MOST_TAGS: usize = 20;
@@ -54,6 +54,13 @@ pub(crate) fn watched_names(subject: &Subject<'_>) -> Vec<WatchedName> {
     }
     // A name that is printed and absent is an error already, so only the others are watched.
     let mut names: IndexMap<&str, (Span, Concern)> = IndexMap::new();
+    let of_tags = subject.module.tags.iter().filter_map(|tag| match tag {
+        Declaration::Bind { value: node, .. } | Declaration::Require { condition: node, .. } => {
+            Some(node)
+        }
+        _ => None,
+    });
+    of_tags.for_each(|path| add_path(subject, path, false, &mut names));
     for parent in subject.nodes.iter().filter(|node| !matches!(node.form(), Form::Select(..))) {
         let is_printed = matches!(parent.form(), Form::Text(_));
         for path in parent.args() {
@@ -90,7 +97,9 @@ fn add_path<'a>(
             Some((owner, _)) if matches!(name, "length" | "size" | "count" | "len") => {
                 Concern::LengthOf(owner.to_owned())
             }
-            Some((owner, _)) if Function::named(name).is_some_and(|function| function.takes(1)) => {
+            Some((owner, _))
+                if Function::named(name).is_some_and(Function::may_omit_parentheses) =>
+            {
                 Concern::CallOn(owner.to_owned())
             }
             _ if is_printed || matches!(name, "root" | "value") => Concern::None,

@@ -2,11 +2,10 @@
 
 use rustc_hash::FxHashSet;
 use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
-use torok_vm::functions::Function;
+use torok_vm::functions::{Function, Returns};
 use torok_vm::schema::{Field, Occurs};
 use torok_vm::{Dialect, Warning};
 
-use super::conditions::conditions_in;
 use super::{Subject, Warnings};
 use crate::tree::{Declaration, Form, Node, Step};
 use crate::types::{Ty, Type};
@@ -46,7 +45,7 @@ fn tested_fields(subject: &Subject<'_>) -> FxHashSet<Span> {
             Form::Call(Function::Default | Function::Filled | Function::Empty, [operand, ..])
             | Form::For { sequence: operand, .. }
             | Form::Select(_, Step::Bracket(operand)) => tests.push(operand),
-            _ => tests.extend(conditions_in(node)),
+            _ => tests.extend(node.conditions()),
         }
     }
     let parts = tests.into_iter().flat_map(Node::descendants).map(|part| subject.origin_of(part));
@@ -84,7 +83,13 @@ pub(super) fn unseparated_numbers(subject: &Subject<'_>, warnings: &mut Warnings
     let repeats = |node: &Node| match node.form() {
         Form::For { body, .. } => is_numeric(subject, body),
         Form::List(items) => items.len() > 1 && items.iter().all(|item| is_numeric(subject, item)),
-        Form::Call(Function::Range | Function::Sorted, _) => is_numeric(subject, node),
+        Form::Call(function, _) => {
+            let gives_list = matches!(
+                function.info().returns,
+                Returns::Ints | Returns::Floats | Returns::Elements
+            );
+            (gives_list || function == Function::Sorted) && is_numeric(subject, node)
+        }
         _ => {
             let path = if let Form::Convert { value, .. } = node.form() { value } else { node };
             let fields = fields_along(subject, path).unwrap_or_default();

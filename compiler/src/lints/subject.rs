@@ -48,8 +48,18 @@ impl<'a> Subject<'a> {
             }
         }
         for node in &nodes {
-            if let Form::For { sequence, .. } = node.form() {
-                bindings.insert(node.args()[0].span(), sequence);
+            match node.form() {
+                Form::For { sequence, .. } => _ = bindings.insert(node.args()[0].span(), sequence),
+                Form::Loop { sequence, element: Some(_), .. } => {
+                    bindings.insert(node.args()[2].span(), sequence);
+                }
+                Form::Expanded { arguments, .. } => {
+                    // A variable that a function uses keeps its own binding.
+                    let given =
+                        arguments.iter().filter(|[name, argument]| name.span() != argument.span());
+                    bindings.extend(given.map(|[name, argument]| (name.span(), argument)));
+                }
+                _ => {}
             }
         }
         Self {
@@ -83,8 +93,10 @@ impl<'a> Subject<'a> {
 
     /// The parts of this `kind` in the syntax trees of everything but the schema.
     pub(super) fn syntax(&self, kind: Kind) -> impl Iterator<Item = SyntaxNode<'a>> {
-        let trees = self.trees.iter().filter(|tree| Some(tree.source()) != self.sources.schema);
-        trees.flat_map(|tree| tree.root().descendants()).filter(move |node| node.kind() == kind)
+        self.trees
+            .iter()
+            .flat_map(|tree| tree.root().descendants())
+            .filter(move |node| node.kind() == kind)
     }
 
     /// The types that `node` has anywhere, through any lists and absences.
@@ -121,7 +133,9 @@ impl<'a> Subject<'a> {
         });
         // Backwards, so that the first spelling of a unit is the one that stays.
         let texts = in_schema.chain(in_program).rev();
-        texts.filter_map(|text| Some((Unit::parse(text).ok()?, text.trim()))).collect()
+        texts
+            .filter_map(|text| Some((self.module.units().parse(text).ok()?, text.trim())))
+            .collect()
     }
 
     /// The value of `node`, if it is a literal or a name for one.
@@ -200,7 +214,7 @@ impl<'a> Subject<'a> {
                     roots.extend(arms.iter().map(|[_, result]| result).chain(otherwise));
                 }
                 Form::List(items) => roots.extend(items),
-                Form::For { body, .. } => roots.push(body),
+                Form::For { body, .. } | Form::Expanded { body, .. } => roots.push(body),
                 _ => {}
             }
         }

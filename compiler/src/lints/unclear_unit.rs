@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 use torok_vm::Warning;
 use torok_vm::diagnostic::{Diagnostic, excerpt};
-use torok_vm::functions::{Function, Measure, UnitRule};
+use torok_vm::functions::{Function, Measure, Returns, UnitRule};
 use torok_vm::units::Unit;
 
 use super::{Subject, Warnings};
@@ -26,6 +26,7 @@ pub(super) fn unclear_unit(subject: &Subject<'_>, warnings: &mut Warnings) {
         let sees_numbers = match function {
             Function::Default | Function::Len | Function::Filled | Function::Empty => false,
             Function::Round | Function::Floor | Function::Ceil => true,
+            _ if function.info().returns == Returns::Elements => false,
             _ => function.info().units == UnitRule::Ignore,
         };
         pending.extend(args.iter().filter(|_| sees_numbers));
@@ -55,7 +56,7 @@ fn deciding_parts<'a>(subject: &Subject<'a>, node: &'a Node) -> Vec<&'a Node> {
         Form::If { arms, otherwise } => {
             arms.iter().map(|[_, result]| result).chain(otherwise).collect()
         }
-        Form::For { body, .. } => vec![body],
+        Form::For { body, .. } | Form::Expanded { body, .. } => vec![body],
         Form::List(items) => items.iter().collect(),
         Form::Name(_) => subject.binding_of(node).into_iter().collect(),
         Form::Select(Some(from), _) => vec![from],
@@ -96,7 +97,10 @@ fn doubt(subject: &Subject<'_>, node: &Node) -> Option<(&'static str, Unit)> {
             of_product(subject, node, function, [left, right])
         }
         Form::Call(function, args)
-            if matches!(function.info().units, UnitRule::Add | UnitRule::Alike) =>
+            if matches!(
+                function.info().units,
+                UnitRule::Add | UnitRule::Alike | UnitRule::Span
+            ) =>
         {
             let operands = match args {
                 [only] if matches!(only.form(), Form::List(_)) => only.args(),

@@ -25,7 +25,8 @@ fn meetings<'a>(subject: &Subject<'a>) -> Vec<Meeting<'a>> {
         let Form::Call(function, args) = whole.form() else { continue };
         let operands = match (function.info().units, args) {
             (UnitRule::Alike, [only]) if matches!(only.form(), Form::List(_)) => only.args(),
-            (UnitRule::Add | UnitRule::Alike | UnitRule::Compare, _) => args,
+            (UnitRule::Add | UnitRule::Alike | UnitRule::Compare | UnitRule::Ratio, _) => args,
+            (UnitRule::Span, _) => &args[..2],
             _ if function == Function::Default => args,
             _ => continue,
         };
@@ -67,7 +68,7 @@ fn changes<'a>(subject: &Subject<'a>) -> Vec<Change<'a>> {
     };
     for node in &subject.nodes {
         if let Form::Convert { value, unit } = node.form() {
-            Unit::parse(unit).into_iter().for_each(|to| add(value, to, None));
+            subject.module.units().parse(unit).into_iter().for_each(|to| add(value, to, None));
         }
     }
     for Meeting { first, second, .. } in meetings(subject) {

@@ -1,18 +1,22 @@
 //! From a schema as written to its layout: names become numbers, and `extends` is expanded.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use torok_vm::diagnostic::{Diagnostic, Errors, Span};
+use torok_vm::load::Plan;
 use torok_vm::schema::{
-    Field, Kind, Occurs, Payload, Record, RecordId, Schema, Union, UnionId, UnitId, Variant,
+    self, ConstraintId, Field, Kind, Payload, Record, RecordId, Schema, Union, UnionId, UnitId,
+    Variant,
 };
-use torok_vm::units::Unit;
 use torok_vm::{limits, names};
 
-use super::written::{self, Item, TypeName};
+use super::fields;
+use super::written::{self, Body, Item, TypeName};
 use crate::definition::Definition;
 use crate::derive::Word;
-use crate::syntax::{BrokenParts, Parse};
+use crate::files::Files;
+use crate::syntax::BrokenParts;
+use crate::tree::{Constraint, Form};
 
 const BUILT_IN: [(&str, Kind); 4] =
     [("int", Kind::Int), ("float", Kind::Float), ("string", Kind::Text), ("bool", Kind::Bool)];
@@ -24,6 +28,8 @@ const MOST_FIELDS_IN_ALL: usize = 1_000_000;
 pub(crate) struct Resolved {
     /// It may be there in spite of errors, with stand-ins for what is wrong.
     pub layout: Option<Schema>,
+    /// The conditions of its constraints, by their numbers in the layout.
+    pub constraints: Vec<Constraint>,
     /// The names that it defines.
     pub definitions: Vec<(Span, Definition)>,
     /// The names that refer to those.
@@ -39,51 +45,68 @@ struct Resolver<'d, 't> {
     types: IndexMap<&'t str, (Kind, Option<Span>)>,
     field_count: usize,
     errors: Errors,
-    text: &'t str,
+    files: &'t Files,
     resolved: Resolved,
 }
 
-pub(crate) fn resolve(parse: &Parse) -> Resolved {
-    let items = written::definitions(parse.tree.root());
+/// Resolves the schema that is the first of `files`.
+pub(crate) fn resolve(files: &Files) -> Resolved {
+    let items = written::definitions(files);
+    let has_broken_files = !files.errors.is_empty();
     let mut resolver = Resolver {
         items: &items,
-        broken: BrokenParts::of((!parse.errors.is_empty()).then_some(&parse.tree)),
+        broken: BrokenParts::of(files.trees.iter().filter(|_| has_broken_files)),
         schema: Schema::default(),
         types: BUILT_IN.into_iter().map(|(name, kind)| (name, (kind, None))).collect(),
         field_count: 0,
         errors: Errors::default(),
-        text: parse.tree.text(),
+        files,
         resolved: Resolved::default(),
     };
+    // A name must mean one unit in the whole schema, so these come first.
+    let mut units = FxHashMap::default();
+    for item in &items {
+        if let &Item::Unit { name, amount, base } = item {
+            match units.insert(name.0, name.1) {
+                Some(first) => resolver.repeated("unit", name, Some(first)),
+                None => resolver.unit(name, amount, base),
+            }
+        }
+    }
     let mut root = None;
     for (number, item) in items.iter().enumerate() {
         match item {
-            Item::Block { name, base, fields } => resolver.block(*name, *base, fields),
+            Item::Unit { .. } => {}
+            Item::Block { name, base, body } => resolver.block(*name, *base, body),
             Item::Union { name, variants } => resolver.union(*name, variants),
-            Item::Root { span, fields } => {
+            Item::Root { span, body } => {
                 if number + 1 < items.len() {
                     resolver.report(
                         Diagnostic::error("`root` must come last")
                             .at(*span, "more definitions follow this"),
                     );
                 }
-                resolver.record(("root", *span), None, fields);
+                resolver.record(("root", *span), None, body);
                 root = Some(*span);
             }
         }
     }
     match root {
         // A syntax error may have swallowed it.
-        None if !parse.errors.is_empty() => {}
+        None if has_broken_files => {}
         None => resolver.report(
             Diagnostic::error("the schema has no `root`")
-                .at(Span::new(parse.tree.source(), 0..0), "in this file")
+                .at(Span::new(files.trees[0].source(), 0..0), "in this file")
                 .help("end it with `root { … }`, which lists the fields of a data file"),
         ),
         Some(span) => resolver.check_depth(span),
     }
     let Resolver { schema, errors, mut resolved, .. } = resolver;
-    resolved.errors = parse.errors.iter().cloned().chain(errors.into_diagnostics()).collect();
+    resolved.errors = files.errors.iter().cloned().chain(errors.into_diagnostics()).collect();
+    let mut fields = schema.records.iter().flat_map(|record| &record.fields);
+    if resolved.errors.is_empty() && fields.any(|field| field.default.is_some()) {
+        resolved.errors.extend(Plan::new(Some(&schema)).err().into_iter().flatten());
+    }
     let ends_in_root = matches!(items.last(), Some(Item::Root { .. }));
     resolved.layout =
         (resolved.errors.is_empty() || (ends_in_root && schema.is_sound())).then_some(schema);
@@ -133,8 +156,9 @@ impl<'t> Resolver<'_, 't> {
         let error =
             Diagnostic::error(format!("unknown type `{name}`")).at(span, "not defined above");
         // A field's type has a `:` before it, and a variant's does not.
-        let before = self.text[..span.start as usize].trim_end();
-        let is_payload = !before.ends_with(':') && !before.ends_with("extends");
+        let tree = self.files.trees.iter().find(|tree| tree.source() == span.source);
+        let before = tree.map_or("", |tree| tree.text()[..span.start as usize].trim_end());
+        let is_payload = ![":", "extends", " of"].iter().any(|word| before.ends_with(word));
         if !self.broken.hold(&error) {
             // The hint takes a search, so it is made only for the errors that are shown.
             self.errors.add(|| {
@@ -148,6 +172,7 @@ impl<'t> Resolver<'_, 't> {
                     "double" | "real" | "number" | "f64" => "write `float`".to_owned(),
                     "integer" | "long" | "i64" => "write `int`".to_owned(),
                     "boolean" => "write `bool`".to_owned(),
+                    "map" | "dict" => "a field may be `map of T`, where `T` is one type".to_owned(),
                     _ if is_payload && name.starts_with(char::is_uppercase) => {
                         format!(
                             "this is read as a payload; end each variant with `;`, as in `…; \
@@ -169,7 +194,7 @@ impl<'t> Resolver<'_, 't> {
             TypeName::Missing => return Kind::Int,
             TypeName::Quantity(unit) => unit,
         };
-        match Unit::parse(text) {
+        match self.schema.defined_units.parse(text) {
             Ok(unit) => {
                 self.schema.units.push((text.trim().to_owned(), unit));
                 Kind::Quantity(UnitId(self.schema.units.len() as u32 - 1))
@@ -179,6 +204,71 @@ impl<'t> Resolver<'_, 't> {
                 Kind::Float
             }
         }
+    }
+
+    fn unit(&mut self, (name, span): Word<'_>, amount: Word<'_>, base: Word<'_>) {
+        let units = &mut self.schema.defined_units;
+        let defined = match units.parse(base.0) {
+            _ if name.contains(char::is_numeric) => {
+                let error = Diagnostic::error("a unit's name cannot hold a digit").at(span, "here");
+                Err(error.help("a digit after a unit is a power, as in `m3`"))
+            }
+            Ok(base) => {
+                let defined = units.define(name, amount.0, base);
+                defined.map_err(|message| Diagnostic::error(message).at(amount.1, "here"))
+            }
+            Err(error) => Err(error.locate(base.1)),
+        };
+        defined.unwrap_or_else(|error| self.report(error));
+    }
+
+    /// Adds the `written` constraints on a `subject`. Those on a record may read its `fields`.
+    fn constraints(
+        &mut self,
+        written: &[written::Constraint<'_>],
+        subject: Kind,
+        fields: Option<&[Field]>,
+    ) -> Vec<ConstraintId> {
+        let first = self.schema.constraints.len() as u32;
+        for written::Constraint { condition, text, message } in written {
+            let position = |name| fields?.iter().position(|field| field.name == name);
+            let mut reads: IndexSet<usize> = condition.names().filter_map(position).collect();
+            if condition.names().any(|name| name == "root" && position(name).is_none()) {
+                self.report(
+                    Diagnostic::error("a `where` cannot use `root`")
+                        .at(condition.span(), "here")
+                        .help(
+                            "put the condition after the block or the root that has all its fields",
+                        ),
+                );
+            }
+            // A search with `::` may read any field.
+            if condition.descendants().any(|node| matches!(node.form(), Form::Select(None, _))) {
+                reads.extend(0..fields.map_or(0, <[_]>::len));
+            }
+            self.schema.constraints.push(schema::Constraint {
+                condition: text.split_whitespace().collect::<Vec<_>>().join(" "),
+                span: condition.span(),
+                message: (*message).to_owned(),
+                reads: reads.into_iter().collect(),
+            });
+            let condition = condition.clone();
+            self.resolved.constraints.push(Constraint {
+                subject,
+                is_of_field: fields.is_none(),
+                condition,
+            });
+        }
+        (first..self.schema.constraints.len() as u32).map(ConstraintId).collect()
+    }
+
+    fn field(&mut self, written: &written::Field<'_>) -> Field {
+        let kind = self.kind(&written.type_name);
+        let field = fields::layout(written, kind).unwrap_or_else(|error| {
+            self.report(error);
+            Field::new(written.name.0, kind, written.name.1)
+        });
+        Field { constraints: self.constraints(&written.constraints, kind, None), ..field }
     }
 
     fn check_size(&mut self, (name, span): Word<'_>, members: usize) {
@@ -193,30 +283,18 @@ impl<'t> Resolver<'_, 't> {
         self.schema.root()
     }
 
-    fn record(
-        &mut self,
-        name: Word<'_>,
-        base: Option<RecordId>,
-        own: &[written::Field<'_>],
-    ) -> RecordId {
+    fn record(&mut self, name: Word<'_>, base: Option<RecordId>, own: &Body<'_>) -> RecordId {
         let id = RecordId(self.schema.records.len() as u32);
         let mut fields = base.map_or_else(Vec::new, |base| self.schema.record(base).fields.clone());
         let inherited = fields.len();
         let mut seen: FxHashMap<String, Span> =
             fields.iter().map(|field| (field.name.clone(), field.span)).collect();
-        for field in own {
+        for field in &own.fields {
             let (field_name, span) = field.name;
             if let Some(first) = seen.insert(field_name.to_owned(), span) {
                 self.repeated("field", field.name, Some(first));
             }
-            let kind = self.kind(&field.type_name);
-            fields.push(Field {
-                name: field_name.to_owned(),
-                kind,
-                occurs: field.occurs,
-                doc: field.doc.to_owned(),
-                span,
-            });
+            fields.push(self.field(field));
         }
         self.check_size(name, fields.len());
         self.field_count += fields.len();
@@ -228,10 +306,19 @@ impl<'t> Resolver<'_, 't> {
         for (position, field) in fields.iter().enumerate().skip(inherited) {
             self.resolved.definitions.push((field.span, Definition::Field(id, position)));
         }
-        self.add_record(Record { name: name.0.to_owned(), base, fields, mark_cells: 0 })
+        let mut constraints =
+            base.map_or_else(Vec::new, |base| self.schema.record(base).constraints.clone());
+        constraints.extend(self.constraints(&own.constraints, Kind::Block(id), Some(&fields)));
+        self.add_record(Record {
+            name: name.0.to_owned(),
+            base,
+            fields,
+            constraints,
+            mark_cells: 0,
+        })
     }
 
-    fn block(&mut self, name: Word<'t>, base: Option<Word<'t>>, fields: &[written::Field<'_>]) {
+    fn block(&mut self, name: Word<'t>, base: Option<Word<'t>>, body: &Body<'_>) {
         let base = base.and_then(|(base, span)| match self.lookup((base, span))? {
             Kind::Block(record) => Some(record),
             _ => {
@@ -240,7 +327,7 @@ impl<'t> Resolver<'_, 't> {
                 None
             }
         });
-        let record = self.record(name, base, fields);
+        let record = self.record(name, base, body);
         self.define(name, Kind::Block(record));
     }
 
@@ -281,22 +368,16 @@ impl<'t> Resolver<'_, 't> {
         written: Option<&written::Payload<'_>>,
     ) -> (Payload, RecordId) {
         let kind = match written {
-            None => return (Payload::Bare, self.record(name, None, &[])),
-            Some(written::Payload::Inline(fields)) => {
-                return (Payload::Block, self.record(name, None, fields));
+            None => return (Payload::Bare, self.record(name, None, &Body::default())),
+            Some(written::Payload::Inline(body)) => {
+                return (Payload::Block, self.record(name, None, body));
             }
             Some(written::Payload::Type(type_name)) => self.kind(type_name),
         };
         if let Kind::Block(record) = kind {
             return (Payload::Block, record);
         }
-        let value = Field {
-            name: "value".to_owned(),
-            kind,
-            occurs: Occurs::Once,
-            doc: String::new(),
-            span: name.1,
-        };
+        let value = Field::new("value", kind, name.1);
         let record = Record { name: name.0.to_owned(), fields: vec![value], ..Record::default() };
         (Payload::Value, self.add_record(record))
     }

@@ -14,7 +14,7 @@ impl BrokenParts {
             let mut declaration: Option<SyntaxNode<'_>> = None;
             for node in tree.root().descendants() {
                 match node.kind() {
-                    Kind::Bind | Kind::Write | Kind::Render | Kind::Require => {
+                    Kind::Bind | Kind::Write | Kind::Render | Kind::Require | Kind::Def => {
                         declaration = Some(node)
                     }
                     // In `out << not x`, `out << not` parses and only `x` does not.

@@ -5,7 +5,7 @@
 pub enum Kind {
     /// Spaces and line ends.
     Whitespace,
-    /// `-- note`, without its line end.
+    /// `-- note`, without its line end, or all that a comment tag holds.
     Comment,
     /// `[-- text --]` in a schema.
     Doc,
@@ -86,6 +86,16 @@ pub enum Kind {
     In,
     /// `require condition "message"`
     Require,
+    /// `def name(a, b) = value`. In the tag that opens a section it has no value.
+    Def,
+    /// The `(a, b)` of a `def`.
+    Parameters,
+    /// `import "path"`
+    Import,
+    /// `include "path"`
+    Include,
+    /// `floats "%.6e"`
+    Floats,
 
     /// An opening tag, its body, and its `{{end}}`.
     Section,
@@ -99,6 +109,14 @@ pub enum Kind {
     ElseTag,
     /// `{{for items}}` or `{{for key: items}}`
     ForTag,
+    /// `{{for name in items}}`
+    ForInTag,
+    /// `{{def name(a, b)}}`
+    DefTag,
+    /// A declaration between braces, such as `{{name = value}}`.
+    DeclarationTag,
+    /// `{{-- note}}`
+    CommentTag,
     /// `{{contains path.WORD}}`
     ContainsTag,
     /// `{{file name}}`
@@ -116,6 +134,8 @@ pub enum Kind {
     UnionDefinition,
     /// `root { fields }`
     RootDefinition,
+    /// `unit name = 2.5 (m);`
+    UnitDefinition,
     /// `extends base`
     Extends,
     /// The fields or variants between braces.
@@ -129,6 +149,14 @@ pub enum Kind {
     /// `float (unit)`
     QuantityType,
 
+    /// The `map of` before a type.
+    MapOf,
+    /// `[3]`
+    Length,
+    /// `= value` after a field's type.
+    Default,
+    /// `where condition "message"`
+    Where,
     /// `name: value` in a data file.
     DataField,
     /// `{ fields }` in a data file.
@@ -141,6 +169,12 @@ impl Kind {
     /// Whether it is a leaf, with text of its own.
     pub fn is_token(self) -> bool {
         (self as u8) < Self::File as u8
+    }
+
+    /// Whether it is a tag that opens a section.
+    pub fn opens_section(self) -> bool {
+        use Kind::*;
+        matches!(self, IfTag | ContainsTag | ForTag | ForInTag | FileTag | DefTag)
     }
 
     /// Whether it is white space or a comment, which means nothing to a program.

@@ -38,7 +38,7 @@ pub(crate) use error::NOTHING_MORE;
 pub(crate) use grammar::expression::{LoopReference, binary_function};
 pub(crate) use grammar::header;
 pub(crate) use grammar::template::TemplateParser;
-pub use grammar::{data, expression, schema, template, transformer};
+pub use grammar::{data, expression, library, schema, template, transformer};
 pub(crate) use hints::{jinja_statement, python_call, python_format};
 pub use kind::Kind;
 use torok_vm::diagnostic::Diagnostic;

@@ -289,5 +289,15 @@ pub(super) fn starts_declaration(rest: &str) -> bool {
     let after = after_name(rest);
     let binds = after.starts_with('=') && !after.starts_with("==");
     matches!(word, "render" | "in" | "require")
+        || starts_def(rest)
+        || (matches!(word, "import" | "floats") && after.starts_with('"'))
         || (!word.is_empty() && (binds || after.starts_with("<<")))
+}
+
+/// Whether `rest` starts with `def name(`.
+pub(super) fn starts_def(rest: &str) -> bool {
+    let name = after_name(rest);
+    names::leading_name(rest) == "def"
+        && name_length(name).is_some()
+        && after_name(name).starts_with('(')
 }

@@ -30,7 +30,7 @@ pub struct SyntaxTree {
 impl SyntaxTree {
     /// The node that holds everything.
     pub fn root(&self) -> SyntaxNode<'_> {
-        SyntaxNode { tree: self, position: 0 }
+        SyntaxNode { tree: self, position: 0, expansion: 0 }
     }
 
     /// The text that was parsed.
@@ -59,6 +59,8 @@ impl fmt::Debug for SyntaxTree {
 pub struct SyntaxNode<'t> {
     tree: &'t SyntaxTree,
     position: u32,
+    /// What its spans carry, and those of every node that is reached from it.
+    expansion: u32,
 }
 
 impl<'t> SyntaxNode<'t> {
@@ -82,7 +84,25 @@ impl<'t> SyntaxNode<'t> {
 
     /// Its place.
     pub fn span(self) -> Span {
-        Span { source: self.tree.source, start: self.part().start, end: self.part().end }
+        let Part { start, end, .. } = *self.part();
+        Span { source: self.tree.source, start, end, expansion: self.expansion }
+    }
+
+    /// The same node, as part of one use of a function or a file.
+    pub(crate) fn in_expansion(self, expansion: u32) -> Self {
+        Self { expansion, ..self }
+    }
+
+    /// How many nodes and tokens it has, itself included.
+    pub(crate) fn size(self) -> usize {
+        (self.part().after - self.position) as usize
+    }
+
+    /// What stands between the quotes or the brackets of this token, and its place.
+    pub(crate) fn inside(self) -> (&'t str, Span) {
+        let text = self.text();
+        let span = self.span();
+        (&text[1..text.len() - 1], Span { start: span.start + 1, end: span.end - 1, ..span })
     }
 
     /// Its text.

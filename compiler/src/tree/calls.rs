@@ -7,8 +7,7 @@ use super::{Form, Head, Node, Special, Step, descend};
 /// Marks each `value.name` whose name is a function of one argument, or one of the host's.
 pub fn mark_bare_calls(node: &Node, is_host_function: &dyn Fn(&str) -> bool) -> Node {
     let is_function = |name: &str| {
-        Function::named(name).is_some_and(|function| function.runs_with(1))
-            || is_host_function(name)
+        Function::named(name).is_some_and(Function::may_omit_parentheses) || is_host_function(name)
     };
     mark(node, &is_function, false)
 }

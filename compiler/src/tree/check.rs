@@ -2,7 +2,7 @@
 
 use torok_vm::diagnostic::Diagnostic;
 use torok_vm::functions::Function;
-use torok_vm::units::Unit;
+use torok_vm::units::DefinedUnits;
 use torok_vm::{Dialect, names};
 
 use super::{Form, Head, Node, Special, descend};
@@ -12,6 +12,7 @@ use super::{Form, Head, Node, Special, descend};
 pub fn check(
     node: &Node,
     dialect: Dialect,
+    units: &DefinedUnits,
     is_host_function: &dyn Fn(&str) -> bool,
     errors: &mut Vec<Diagnostic>,
 ) {
@@ -23,7 +24,7 @@ pub fn check(
             let help = match name {
                 "convert" => Some("it is written `convert[unit](x)`".to_owned()),
                 _ => {
-                    // `log10` and `atan2` are not typos, but other functions.
+                    // `log2` and `atanh` are not typos, but other functions.
                     let is_variant =
                         |known: &&str| name.starts_with(known) || known.ends_with(name);
                     let known = Function::ALL.iter().map(|function| function.name());
@@ -48,7 +49,7 @@ pub fn check(
             _ => here(format!("these arguments do not fit `{name}`")),
         }),
         Form::Quantity { unit, .. } | Form::Convert { unit, .. } => {
-            errors.extend(Unit::parse(unit).err().map(|error| error.locate(node.args()[1].span())));
+            errors.extend(units.parse(unit).err().map(|error| error.locate(node.args()[1].span())));
         }
         Form::Call(Function::File | Function::Script, _) if dialect != Dialect::Transformer => {
             errors.push(
@@ -58,6 +59,7 @@ pub fn check(
         }
         Form::Loop { .. }
         | Form::File { .. }
+        | Form::Declare(_)
         | Form::Outer { .. }
         | Form::Element { .. }
         | Form::Pass { .. }
@@ -65,7 +67,12 @@ pub fn check(
         {
             errors.push(here(format!("only a template can use `{name}`")));
         }
+        Form::Expanded { .. } if dialect == Dialect::Expression => {
+            errors.push(here(format!("only a template or a transformer can use `{name}`")));
+        }
         _ => {}
     }
-    node.args().iter().for_each(|arg| descend(|| check(arg, dialect, is_host_function, errors)));
+    node.args()
+        .iter()
+        .for_each(|arg| descend(|| check(arg, dialect, units, is_host_function, errors)));
 }

@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use torok_vm::Dialect;
-use torok_vm::functions::{Environment, Function, Workspace};
+use torok_vm::functions::{Environment, Function, Param, Returns, Workspace};
 use torok_vm::heap::{Full, Heap, View};
 use torok_vm::value::Value;
 
@@ -12,10 +12,17 @@ use super::{Form, Literal, Node, rewrite};
 const LONGEST_RESULT: usize = 4096;
 
 /// Replaces each call on literals by its result. A call that fails is kept, to fail where it runs.
-pub fn fold(node: &Node, dialect: Dialect) -> Node {
+/// If the program `sets_floats`, the text of a float is not known yet.
+pub fn fold(node: &Node, dialect: Dialect, sets_floats: bool) -> Node {
+    let is_known = |function: Function, arg: &Node| match arg.literal() {
+        Some(Literal::Float(_)) => !sets_floats || function.info().param != Param::Text,
+        literal => literal.is_some(),
+    };
+    let makes_list =
+        |function: Function| matches!(function.info().returns, Returns::Ints | Returns::Floats);
     rewrite(node, &mut |node| match node.form() {
         Form::Call(function, args)
-            if function != Function::Range && args.iter().all(|arg| arg.literal().is_some()) =>
+            if !makes_list(function) && args.iter().all(|arg| is_known(function, arg)) =>
         {
             evaluate(function, args, dialect)
                 .map_or_else(|| node.clone(), |result| Node::leaf(result, node.span()))
@@ -31,7 +38,7 @@ fn evaluate(function: Function, args: &[Node], dialect: Dialect) -> Option<Liter
         .iter()
         .map(|arg| arg.literal()?.to_value(&mut heap).ok())
         .collect::<Option<Vec<_>>>()?;
-    let environment = Environment { dialect, max_output: LONGEST_RESULT };
+    let environment = &Environment::new(dialect, LONGEST_RESULT);
     let result = function.call(&mut heap, &mut Workspace::default(), environment, &values).ok()?;
     match heap.view(result) {
         View::Bool(truth) => Some(Literal::Bool(truth)),

@@ -39,6 +39,12 @@ pub enum Form<'t> {
         sequence: &'t Node,
         body: &'t Node,
         key: Option<&'t str>,
+        element: Option<&'t str>,
+    },
+    Declare(usize),
+    Expanded {
+        body: &'t Node,
+        arguments: &'t [[Node; 2]],
     },
     Outer {
         loops: usize,
@@ -107,6 +113,14 @@ impl Node {
         }
     }
 
+    /// Its value, if it is an int or a float leaf.
+    pub fn as_number(&self) -> Option<f64> {
+        match *self.literal()? {
+            Literal::Float(x) => Some(x),
+            _ => self.as_int().map(|n| n as f64),
+        }
+    }
+
     fn as_count(&self) -> Option<usize> {
         usize::try_from(self.as_int()?).ok()
     }
@@ -156,16 +170,21 @@ impl Node {
             }
             (Special::Text, parts) => Form::Text(parts),
             (Special::Quantity, [number, unit]) => {
-                let number = match *number.literal()? {
-                    Literal::Float(x) => x,
-                    _ => number.as_int()? as f64,
-                };
-                Form::Quantity { number, unit: unit.as_symbol()? }
+                Form::Quantity { number: number.as_number()?, unit: unit.as_symbol()? }
             }
             (Special::Convert, [value, unit]) => Form::Convert { value, unit: unit.as_symbol()? },
-            (Special::Loop, [sequence, body]) => Form::Loop { sequence, body, key: None },
+            (Special::Loop, [sequence, body]) => {
+                Form::Loop { sequence, body, key: None, element: None }
+            }
             (Special::Loop, [sequence, body, key]) => {
-                Form::Loop { sequence, body, key: Some(key.as_symbol()?) }
+                Form::Loop { sequence, body, key: Some(key.as_symbol()?), element: None }
+            }
+            (Special::LoopIn, [sequence, body, name]) => {
+                Form::Loop { sequence, body, key: None, element: Some(name.as_symbol()?) }
+            }
+            (Special::Declare, [number]) => Form::Declare(number.as_count()?),
+            (Special::Expanded, [body, arguments @ ..]) => {
+                Form::Expanded { body, arguments: arguments.as_chunks().0 }
             }
             (Special::Outer, [loops, name]) => {
                 Form::Outer { loops: loops.as_count()?, name: name.as_symbol()? }
@@ -176,6 +195,8 @@ impl Node {
                     "key" => Pass::Index,
                     "first" => Pass::First,
                     "last" => Pass::Last,
+                    "index" => Pass::Number,
+                    "length" => Pass::Length,
                     _ => return None,
                 };
                 Form::Pass { loops: loops.as_count()?, fact }
@@ -225,6 +246,7 @@ impl Node {
             Form::Select(Some(from), _) => from.bracket_role(),
             Form::Select(None, _) => BracketRole::Filter,
             Form::If { arms: [[_, result], ..], .. }
+            | Form::Expanded { body: result, .. }
             | Form::Call(Function::Default, [_, result]) => match result.bracket_role() {
                 BracketRole::Filter => BracketRole::Filter,
                 _ => BracketRole::Index,

@@ -72,11 +72,18 @@ specials! {
     Convert = "#convert",
     /// `(#loop sequence, body[, :key])`: a template's `for` section.
     Loop = "#loop",
+    /// `(#loop-in sequence, body, :name)`: one that names its element.
+    LoopIn = "#loop-in",
+    /// `(#declare number)`: a part of a `#text` that is one of [`Module::tags`](super::Module::tags).
+    Declare = "#declare",
+    /// `(#expanded body, :parameter, argument, …)`: a call of one of the program's own functions,
+    /// with a copy of its body.
+    Expanded = "#expanded",
     /// `(#outer loops, :name)`: a name, sought from that many loops out.
     Outer = "#outer",
     /// `(#element loops)`: the element of the loop that many out.
     Element = "#element",
-    /// `(#pass loops, :fact)`: `loop.key`, `loop.first` or `loop.last`.
+    /// `(#pass loops, :fact)`: `loop.key`, `loop.first` and their kin.
     Pass = "#pass",
     /// `(#file name, body)`: a template's `file` section.
     File = "#file",

@@ -16,7 +16,7 @@ impl Node {
     /// If this is a `for` section that names its key and seems to take it for the element, the
     /// place of that name, and the lists for which that is so.
     pub fn key_taken_for_element(&self) -> Option<(&Self, Watch)> {
-        let Form::Loop { sequence, body, key: Some(key) } = self.form() else { return None };
+        let Form::Loop { sequence, body, key: Some(key), .. } = self.form() else { return None };
         let mut uses = Uses::default();
         uses.add(body, key, 0);
         // The elements of `range(n)` are their own indexes.
@@ -35,6 +35,8 @@ impl Uses {
         match node.form() {
             Form::Name(name) if name == key => self.key = true,
             Form::Name(_) | Form::Outer { .. } => self.other_names = true,
+            // What a declaration uses cannot be seen from here.
+            Form::Declare(_) => self.element = true,
             Form::Element { loops } => self.element |= loops == depth,
             Form::Select(_, Step::Bracket(inside)) if inside.descendants().any(is_key) => {
                 self.element = true;

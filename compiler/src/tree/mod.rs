@@ -10,6 +10,7 @@ mod module;
 pub mod pattern;
 mod print;
 mod rewrite;
+mod tested;
 
 use std::sync::Arc;
 
@@ -18,7 +19,7 @@ pub use check::check;
 pub use fold::fold;
 pub use form::{BracketRole, Form, Step};
 pub use head::{Head, Literal, Special};
-pub use module::{Body, Declaration, Module};
+pub use module::{Body, Constraint, Declaration, Module, Read, ReadStart, is_alias};
 pub(crate) use print::is_bare;
 pub use rewrite::rewrite;
 pub use torok_vm::descend;

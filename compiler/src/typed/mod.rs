@@ -24,7 +24,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use torok_vm::bytecode::{Failure, Pass, RoutineId, Test};
 use torok_vm::diagnostic::{SourceId, Span};
-use torok_vm::functions::Function;
+use torok_vm::functions::{Arrangement, Function};
 use torok_vm::schema::UnionId;
 use torok_vm::units::Conversion;
 use torok_vm::watch::Watch;
@@ -43,6 +43,11 @@ pub(crate) struct ListId(u32);
 /// A position in [`Program::failures`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FailureId(u32);
+
+impl FailureId {
+    /// Stands for any failed `require`, whose message is not among the failures.
+    pub(crate) const REJECTION: Self = Self(u32::MAX);
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Program {
@@ -87,7 +92,9 @@ pub(crate) enum Purpose {
     Rule(Span),
     /// The matches of a `::type` below one type.
     Search,
-    /// The body of a rule that nothing uses. It is checked, and never run.
+    /// Whether its argument satisfies one of the schema's constraints.
+    Constraint,
+    /// The body of a rule that nothing uses, or a function's trial. It is checked, and never run.
     Unused,
 }
 
@@ -164,6 +171,13 @@ pub(crate) enum Statement {
     },
     Return(Value),
     Fail(FailureId),
+    /// Fails a `require`. `reads` lists the owner and the name of each value to blame.
+    Reject {
+        message: Value,
+        reads: Value,
+    },
+    /// Prints floats by this pattern from now on, or else in the usual way.
+    Floats(Option<Rc<str>>),
     /// Notes a warning if `watch` finds something in `value`, beside `other`.
     Watch {
         watch: Watch,
@@ -233,7 +247,15 @@ pub(crate) enum Expression {
         conversion: Conversion,
         span: Span,
     },
-    /// An entry of a schemaless object, or of each one in a list.
+    /// The operands are a list, the keys to compare, and the keys for groups.
+    Arrange {
+        how: Arrangement,
+        operands: [Value; 3],
+        spans: Vec<Span>,
+    },
+    /// A mixed value whose type is known, without its label.
+    Unlabel(Value),
+    /// An entry of an object, or of each one in a list.
     Key {
         object: Value,
         key: Rc<str>,

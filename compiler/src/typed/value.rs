@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use torok_vm::Dialect;
-use torok_vm::number::float_to_string;
+use torok_vm::number::{FloatStyle, float_to_string};
 use torok_vm::schema::RecordId;
 
 use crate::tree::Literal;
@@ -70,13 +69,14 @@ impl Value {
         if let Literal::Text(text) = self.constant()? { Some(text) } else { None }
     }
 
-    /// What it prints as, if it is a constant that can be printed.
-    pub(crate) fn printed(&self, dialect: Dialect) -> Option<String> {
+    /// What it prints as, if it is a constant that can be printed. Floats have no `style` if the
+    /// program may set one while it runs.
+    pub(crate) fn printed(&self, style: Option<FloatStyle>) -> Option<String> {
         Some(match self.constant()? {
             Literal::Text(text) | Literal::Symbol(text) => text.clone(),
             Literal::Bool(truth) => truth.to_string(),
             Literal::Int(n) => n.to_string(),
-            Literal::Float(x) => float_to_string(*x, dialect.float_style()),
+            Literal::Float(x) => float_to_string(*x, style?),
             Literal::Null => return None,
         })
     }

@@ -190,6 +190,7 @@ impl<'t> Attachment<'t> {
                         (Some(0), index + 1)
                     }
                     Type::Variant { .. } => (Some(0), index),
+                    Type::Group(_) => (types.group_member(ty, name), index + 1),
                     _ => (None, index),
                 };
                 self.walk_children(types, ty, path, |child| {

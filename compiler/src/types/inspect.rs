@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use torok_vm::functions::Measure;
+use torok_vm::functions::{Arrangement, Measure};
 use torok_vm::schema::RecordId;
 
 use super::{Ty, Type, Types};
@@ -86,6 +86,12 @@ impl Types {
         }
     }
 
+    /// The position of `name` among the members of a `ty`, if that is a group.
+    pub(crate) fn group_member(&self, ty: Ty, name: &str) -> Option<usize> {
+        let is_group = matches!(*self.get(ty), Type::Group(_));
+        Arrangement::GROUP.iter().position(|&member| is_group && member == name)
+    }
+
     /// The names that `.name` can select on this type.
     pub(crate) fn member_names(&self, ty: Ty) -> Vec<&str> {
         let names = |leaf: Ty| match *self.get(leaf) {
@@ -95,6 +101,7 @@ impl Types {
                 let has_value = payload != Ty::NOTHING && !self.is_block(payload);
                 has_value.then_some("value").into_iter().chain(self.member_names(payload)).collect()
             }
+            Type::Group(_) => Arrangement::GROUP.to_vec(),
             _ => Vec::new(),
         };
         self.leaves(ty)
@@ -124,6 +131,8 @@ impl Types {
             Type::Int => "int".to_owned(),
             Type::Float | Type::Quantity(_) => "float".to_owned(),
             Type::Text => "string".to_owned(),
+            Type::Map(value) => format!("map of {}", self.name(value)),
+            Type::Group(_) => "group".to_owned(),
             Type::File(_) => "file".to_owned(),
             Type::Data | Type::Mixed(_) => "value".to_owned(),
         }

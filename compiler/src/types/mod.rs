@@ -99,6 +99,8 @@ impl Types {
                     | Type::Union { .. }
                     | Type::Variant { .. }
                     | Type::File(_)
+                    | Type::Map(_)
+                    | Type::Group(_)
                     | Type::Mixed(_)
             ),
             quantities: matches!(new, Type::Quantity(_)),
@@ -113,7 +115,7 @@ impl Types {
     }
 
     pub(crate) fn list(&mut self, element: Ty, filled: bool) -> Ty {
-        self.intern(Type::List { element, filled })
+        self.intern(Type::List { element, filled, is_tuple: false })
     }
 
     /// The type of the schema's values of `kind`, with no rules.
@@ -152,6 +154,7 @@ impl Types {
         match occurs {
             Occurs::Once => element,
             Occurs::Optional => self.intern(Type::Maybe(element)),
+            Occurs::Keyed => self.intern(Type::Map(element)),
             Occurs::Any | Occurs::AtLeastOnce => self.list(element, occurs.is_required()),
         }
     }

@@ -71,11 +71,17 @@ pub(crate) enum Type {
     },
     /// Nothing, or a value that is never nothing.
     Maybe(Ty),
-    /// A list, which has at least one element if it is `filled`.
+    /// A list, which has at least one element if it is `filled`. In a tuple, `element` is mixed,
+    /// and has one type for each position.
     List {
         element: Ty,
         filled: bool,
+        is_tuple: bool,
     },
+    /// An object whose keys only the data knows, and whose values have this type.
+    Map(Ty),
+    /// One of the objects that `group_by` gives, with the types of its `key` and its `items`.
+    Group([Ty; 2]),
     /// One of these, labelled at run time with its position here.
     Mixed(Vec<Ty>),
 }
@@ -99,7 +105,9 @@ impl Type {
             | Self::Mixed(children) => children,
             Self::Variant { payload: child, .. }
             | Self::Maybe(child)
+            | Self::Map(child)
             | Self::List { element: child, .. } => std::slice::from_ref(child),
+            Self::Group(members) => members,
             _ => &[],
         }
     }
@@ -111,7 +119,9 @@ impl Type {
             | Self::Mixed(children) => children,
             Self::Variant { payload: child, .. }
             | Self::Maybe(child)
+            | Self::Map(child)
             | Self::List { element: child, .. } => std::slice::from_mut(child),
+            Self::Group(members) => members,
             _ => &mut [],
         }
     }

@@ -20,7 +20,7 @@ fn apply(function: Function, numbers: &[Number]) -> Result<Number, CallError> {
     let mut run = || {
         let args =
             numbers.iter().map(|&number| heap.number(number)).collect::<Result<Vec<_>, _>>()?;
-        let environment = Environment { dialect: Dialect::Expression, max_output: DOCUMENT_BYTES };
+        let environment = &Environment::new(Dialect::Expression, DOCUMENT_BYTES);
         let result = function.call(&mut heap, &mut Workspace::default(), environment, &args)?;
         heap.as_number(result).ok_or_else(Trap::damaged)
     };

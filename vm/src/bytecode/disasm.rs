@@ -101,6 +101,7 @@ fn spell(program: &Program, operand: Operand<'_>) -> Option<String> {
         Operand::Union(id) => program.schema()?.union(*id).name.clone(),
         Operand::Source(id) => format!("source {}", id.0),
         Operand::Function(function) => function.name().to_owned(),
+        Operand::Arrangement(how) => format!("{how:?}"),
         Operand::Test(test) => format!("{test:?}"),
         Operand::Pass(pass) => format!("{pass:?}"),
         Operand::Watch(watch) => format!("{watch:?}"),

@@ -14,6 +14,7 @@ pub use verify::{Verified, VerifyError};
 
 use crate::Dialect;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::expansion::Expansions;
 use crate::schema::{RecordId, Schema};
 use crate::units::Conversion;
 use crate::value::{Value, tag};
@@ -62,7 +63,7 @@ impl Constant {
     }
 }
 
-/// The main program, a rule's body, or a search.
+/// The main program, a rule's body, a search or a constraint.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Routine {
     /// What it is, for the disassembler.
@@ -91,20 +92,13 @@ pub struct Failure {
     pub message: String,
     /// The next step.
     pub help: Option<String>,
-    /// Whether the data is what must be edited, as after a `require`.
-    pub blames_data: bool,
 }
 
 impl Failure {
     /// The diagnostic for this error at `span`, met while rendering the record at `data`.
     pub fn locate(&self, span: Span, data: Option<Span>) -> Diagnostic {
         let error = Diagnostic::error(&self.message).maybe_help(self.help.clone());
-        match data {
-            Some(data) if self.blames_data => {
-                error.at(data, "in this data").at(span, "required here")
-            }
-            _ => error.at(span, "here").while_rendering(data),
-        }
+        error.at(span, "here").while_rendering(data)
     }
 }
 
@@ -157,6 +151,10 @@ pub struct Program {
     pub failures: Vec<Failure>,
     /// The names to check in a schemaless input.
     pub watched_names: Vec<WatchedName>,
+    /// For each of the schema's constraints, the routine that says whether a value satisfies it.
+    pub constraints: Vec<RoutineId>,
+    /// The uses of functions, imports and includes that spans refer to.
+    pub expansions: Expansions,
     /// The source map: one entry, by instruction number, wherever the site changes.
     pub sites: Vec<(u32, Site)>,
 }

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::SourceId;
-use crate::functions::Function;
+use crate::functions::{Arrangement, Function};
 use crate::schema::{RecordId, UnionId};
 use crate::watch::Watch;
 
@@ -145,6 +145,10 @@ pub enum Pass {
     First,
     /// Whether it is the last.
     Last,
+    /// Its number, from 1.
+    Number,
+    /// How many passes there are.
+    Length,
 }
 
 macro_rules! operand_kinds {
@@ -183,6 +187,7 @@ operand_kinds! {
     Union(UnionId),
     Source(SourceId),
     Function(Function),
+    Arrangement(Arrangement),
     Test(Test),
     Pass(Pass),
     Watch(Watch),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::operands::*;
 use crate::diagnostic::SourceId;
-use crate::functions::Function;
+use crate::functions::{Arrangement, Function};
 use crate::schema::{RecordId, UnionId};
 use crate::watch::Watch;
 
@@ -73,6 +73,8 @@ instructions! {
     }
     /// Appends `separator` if `started` is true, then makes it true.
     Separate { started: Dst, separator: SnippetId }
+    /// Prints floats by the text `pattern` from now on; any other constant ends that.
+    Floats { pattern: ConstantId }
     /// Notes where the text that `CaptureEnd` will take starts.
     CaptureStart { mark: Dst }
     /// Takes back the text appended since `mark`, as a string.
@@ -130,6 +132,9 @@ instructions! {
     ObjectEnd { dst: Dst, mark: Reg }
     /// Calls a function of the function table.
     Apply { dst: Dst, function: Function, args: Args }
+    /// Sorts, groups or thins out a list. The operands are the list, the keys to compare, and the
+    /// keys for groups.
+    Arrange { dst: Dst, how: Arrangement, args: Args }
     /// Converts a number, or each number in a sequence, to another unit.
     Convert { dst: Dst, src: Reg, conversion: ConversionId }
     /// Sets or clears the mark of a filtered rule on a record.
@@ -174,6 +179,9 @@ instructions! {
     Watch { watch: Watch, src: Reg, other: Reg }
     /// Fails the input.
     Fail { failure: FailureId }
+    /// Fails the input for a `require`. `reads` lists the data to blame: a record or an object,
+    /// then the name of a member, and so on.
+    Reject { message: Reg, reads: Reg }
 }
 
 impl Instr {
@@ -197,6 +205,7 @@ impl Instr {
                 | Self::SwitchKind { .. }
                 | Self::Return { .. }
                 | Self::Fail { .. }
+                | Self::Reject { .. }
         )
     }
 }

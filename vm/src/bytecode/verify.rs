@@ -53,7 +53,8 @@ pub struct Verified {
 impl Verified {
     /// Checks a program.
     pub fn new(program: Program) -> Result<Self, VerifyError> {
-        tables(&program).map_err(|reason| VerifyError { instruction: None, reason })?;
+        let invalid = |reason| VerifyError { instruction: None, reason };
+        tables(&program).map_err(invalid)?;
         for routine in 0..program.routines.len() {
             RoutineCheck::new(&program, routine).run()?;
         }
@@ -65,7 +66,8 @@ impl Verified {
         Ok(Self {
             snippets: program.snippets.iter().map(pad).collect(),
             immediates: program.constants.iter().map(|constant| constant.immediate()).collect(),
-            plan: Plan::new(program.schema()),
+            plan: Plan::new(program.schema())
+                .map_err(|_| invalid("a default does not fit its field"))?,
             program,
         })
     }
@@ -96,6 +98,12 @@ fn tables(program: &Program) -> Result<(), &'static str> {
         program.routines.iter().map(|routine| routine.entry as usize).chain([program.code.len()])
     };
     ensure(program.schema().is_none_or(|schema| schema.is_sound()), "the schema is inconsistent")?;
+    let constraints = program.schema().map_or(0, |schema| schema.constraints.len());
+    let is_routine = |routine: &super::RoutineId| routine.index() < program.routines.len();
+    ensure(
+        program.constraints.len() == constraints && program.constraints.iter().all(is_routine),
+        "a constraint has no routine",
+    )?;
     ensure(program.constants.iter().all(in_pool), "a text constant is outside the pool")?;
     ensure(program.snippets.first().is_some_and(Vec::is_empty), "snippet 0 is not empty")?;
     ensure(
@@ -178,6 +186,7 @@ impl<'p> RoutineCheck<'p> {
             Instr::Apply { function, args, .. } => {
                 ensure(function.runs_with(args.count.into()), "wrong number of arguments")
             }
+            Instr::Arrange { args, .. } => ensure(args.count == 3, "wrong number of arguments"),
             Instr::OpenKnown { name, .. } => ensure(
                 self.program.text(name).is_some_and(is_normal_name),
                 "an output's name is not plain",
@@ -239,6 +248,7 @@ impl<'p> RoutineCheck<'p> {
             Operand::Source(_) => Ok(()),
             Operand::Slot(_)
             | Operand::Function(_)
+            | Operand::Arrangement(_)
             | Operand::Orders(_)
             | Operand::Test(_)
             | Operand::Pass(_)
@@ -272,6 +282,8 @@ mod tests {
             conversions: Vec::new(),
             failures: Vec::new(),
             watched_names: Vec::new(),
+            constraints: Vec::new(),
+            expansions: Default::default(),
             sites: Vec::new(),
         };
         Verified::new(program).map(drop).map_err(|invalid| invalid.to_string())

@@ -218,6 +218,35 @@ pub(super) fn atan(call: &mut Call<'_, '_>) -> Outcome {
     of_float(call, f64::atan)
 }
 
+pub(super) fn sinh(call: &mut Call<'_, '_>) -> Outcome {
+    of_float(call, f64::sinh)
+}
+
+pub(super) fn cosh(call: &mut Call<'_, '_>) -> Outcome {
+    of_float(call, f64::cosh)
+}
+
+pub(super) fn tanh(call: &mut Call<'_, '_>) -> Outcome {
+    of_float(call, f64::tanh)
+}
+
+pub(super) fn log10(call: &mut Call<'_, '_>) -> Outcome {
+    of_float(call, |x| if x > 0.0 { x.log10() } else { f64::NAN })
+}
+
+pub(super) fn atan2(call: &mut Call<'_, '_>) -> Outcome {
+    call.number(Number::Float(call.args().float(0)?.atan2(call.args().float(1)?)))
+}
+
+pub(super) fn hypot(call: &mut Call<'_, '_>) -> Outcome {
+    let args = call.args();
+    let mut length = 0f64;
+    for index in 0..args.values.len() {
+        length = length.hypot(args.float(index)?);
+    }
+    call.number(Number::Float(length))
+}
+
 pub(super) fn pi(call: &mut Call<'_, '_>) -> Outcome {
     call.number(Number::Float(std::f64::consts::PI))
 }

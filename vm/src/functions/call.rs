@@ -1,27 +1,41 @@
 //! A function's view of its arguments, and where it builds its result.
 
+use std::cell::Cell;
+
 use super::Function;
 use crate::heap::{self, Heap, View};
 use crate::number::{NUMBER_BYTES, Number};
 use crate::print::{self, Printer};
+use crate::printf::FloatFormat;
 use crate::trap::Trap;
 use crate::value::Value;
 use crate::{Dialect, limits};
 
 /// The settings that functions depend on.
 #[derive(Clone, Copy, Debug)]
-pub struct Environment {
+pub struct Environment<'e> {
     /// The calling language.
     pub dialect: Dialect,
     /// The most bytes of text that the run may produce.
     pub max_output: usize,
+    /// The format that `floats` has set.
+    pub floats: Option<&'e FloatFormat<'e>>,
+}
+
+impl Environment<'_> {
+    /// One in which floats print their shortest digits.
+    pub fn new(dialect: Dialect, max_output: usize) -> Self {
+        Self { dialect, max_output, floats: None }
+    }
 }
 
 /// Buffers that functions reuse.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Workspace {
     text: Vec<u8>,
     values: Vec<Value>,
+    /// A float in the format of `floats`.
+    formatted: Cell<Vec<u8>>,
 }
 
 /// The one value in `value`, which is operand number `index`, or nothing if it has none at any
@@ -54,8 +68,9 @@ fn only_leaf(heap: &Heap<'_>, items: &[Value], index: usize, room: usize) -> Res
 pub(super) struct Operands<'c> {
     pub function: Function,
     pub heap: &'c Heap<'c>,
-    pub dialect: Dialect,
+    pub environment: &'c Environment<'c>,
     pub values: &'c [Value],
+    formatted: &'c Cell<Vec<u8>>,
 }
 
 impl<'c> Operands<'c> {
@@ -102,6 +117,15 @@ impl<'c> Operands<'c> {
         }
     }
 
+    /// An int that counts something, and is at least `least`.
+    pub(super) fn count(&self, index: usize, least: usize) -> Result<usize, Trap> {
+        let n = self.int(index)?;
+        usize::try_from(n).ok().filter(|&count| count >= least).ok_or_else(|| {
+            let name = self.function.name();
+            Trap::operand(index, format!("is {n}, but `{name}` needs at least {least}"))
+        })
+    }
+
     pub(super) fn string(&self, index: usize) -> Result<&'c str, Trap> {
         let value = self.single(index)?;
         let bytes =
@@ -109,18 +133,37 @@ impl<'c> Operands<'c> {
         str::from_utf8(bytes).map_err(|_| Trap::damaged())
     }
 
-    /// The text of any single scalar.
-    pub(super) fn printed<'d>(
+    /// Lends the text of operand `index`, which may be any single scalar, to `read`.
+    pub(super) fn with_text(
         &self,
         index: usize,
-        digits: &'d mut [u8; NUMBER_BYTES],
-    ) -> Result<&'d [u8], Trap>
-    where
-        'c: 'd,
-    {
-        let value = self.single(index)?;
-        print::scalar_text(self.heap, value, self.dialect.float_style(), digits)
-            .ok_or_else(|| self.mismatch(index, value, "text"))
+        read: impl FnOnce(&[u8]) -> Result<(), Trap>,
+    ) -> Result<(), Trap> {
+        self.with_text_of(index, self.single(index)?, read)
+    }
+
+    /// [`Self::with_text`] for one `value` of that operand.
+    #[inline]
+    pub(super) fn with_text_of(
+        &self,
+        index: usize,
+        value: Value,
+        read: impl FnOnce(&[u8]) -> Result<(), Trap>,
+    ) -> Result<(), Trap> {
+        let Environment { dialect, max_output, floats } = *self.environment;
+        if let Some(format) = floats
+            && let Some(x) = FloatFormat::subject(self.heap, value)
+        {
+            let mut text = self.formatted.take();
+            text.clear();
+            format.print(x, &mut Printer { bytes: &mut text, limit: max_output })?;
+            let result = read(&text);
+            self.formatted.set(text);
+            return result;
+        }
+        let mut digits = [0; NUMBER_BYTES];
+        let text = print::scalar_text(self.heap, value, dialect.float_style(), &mut digits);
+        read(text.ok_or_else(|| self.mismatch(index, value, "text"))?)
     }
 }
 
@@ -128,7 +171,7 @@ pub(super) struct Call<'c, 'a> {
     function: Function,
     pub heap: &'c mut Heap<'a>,
     workspace: &'c mut Workspace,
-    environment: Environment,
+    environment: &'c Environment<'c>,
     values: &'c [Value],
 }
 
@@ -137,7 +180,7 @@ impl<'c, 'a> Call<'c, 'a> {
         function: Function,
         heap: &'c mut Heap<'a>,
         workspace: &'c mut Workspace,
-        environment: Environment,
+        environment: &'c Environment<'c>,
         values: &'c [Value],
     ) -> Self {
         Self { function, heap, workspace, environment, values }
@@ -148,21 +191,23 @@ impl<'c, 'a> Call<'c, 'a> {
         Operands {
             function: self.function,
             heap: self.heap,
-            dialect: self.environment.dialect,
+            environment: self.environment,
             values: self.values,
+            formatted: &self.workspace.formatted,
         }
     }
 
     /// The arguments, with an empty printer and an empty list to work in.
     pub(super) fn parts(&mut self) -> (Operands<'_>, Printer<'_>, &mut Vec<Value>) {
-        let Workspace { text, values } = &mut *self.workspace;
+        let Workspace { text, values, formatted } = &mut *self.workspace;
         text.clear();
         values.clear();
         let args = Operands {
             function: self.function,
             heap: self.heap,
-            dialect: self.environment.dialect,
+            environment: self.environment,
             values: self.values,
+            formatted,
         };
         (args, Printer { bytes: text, limit: self.environment.max_output }, values)
     }
@@ -190,9 +235,22 @@ impl<'c, 'a> Call<'c, 'a> {
         Ok(self.heap.list(&self.workspace.values)?)
     }
 
-    /// The heap, with what was printed and listed since [`Self::parts`].
-    pub(crate) fn heap_and_work(&mut self) -> (&mut Heap<'a>, &[u8], &mut Vec<Value>) {
-        (self.heap, &self.workspace.text, &mut self.workspace.values)
+    /// The strings that were printed back to back since [`Self::parts`], with their ends listed.
+    /// They cannot be made one by one, as that changes the heap that the arguments are read from.
+    pub(crate) fn listed_strings(&mut self) -> Result<Value, Trap> {
+        let mut start = 0;
+        for end in &mut self.workspace.values {
+            let part = &self.workspace.text[start..end.index()];
+            start = end.index();
+            *end = self.heap.text(part)?;
+        }
+        self.listed()
+    }
+
+    /// The heap, with an empty list to work in.
+    pub(crate) fn heap_and_list(&mut self) -> (&mut Heap<'a>, &mut Vec<Value>) {
+        self.workspace.values.clear();
+        (self.heap, &mut self.workspace.values)
     }
 
     /// A number as a result. One that is not finite is an error.

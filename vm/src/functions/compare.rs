@@ -98,7 +98,7 @@ fn incomparable(args: Operands<'_>, left: Value, right: Value) -> Trap {
 }
 
 fn are_equal(args: Operands<'_>) -> Result<bool, Trap> {
-    let strict = args.dialect == Dialect::Transformer;
+    let strict = args.environment.dialect == Dialect::Transformer;
     // Taking the one value out of `[1, null]` would make it equal to `[1]`.
     if let (Some(left), Some(right)) =
         (args.heap.items(args.values[0]), args.heap.items(args.values[1]))

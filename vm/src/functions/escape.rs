@@ -2,7 +2,8 @@
 
 use super::Outcome;
 use super::call::Call;
-use crate::number::NUMBER_BYTES;
+use crate::print::Printer;
+use crate::trap::Trap;
 
 pub(super) fn json(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| out.json(args.heap, args.values[0]))
@@ -16,13 +17,21 @@ fn escape(
     replacement: fn(u8) -> Option<&'static [u8]>,
 ) -> Outcome {
     call.string(|args, out| {
-        let mut digits = [0; NUMBER_BYTES];
-        let text = args.printed(0, &mut digits)?;
-        let quote = if needs_quotes(text) { quote } else { b"" };
-        out.put(quote)?;
-        text.iter().try_for_each(|&byte| out.put(replacement(byte).unwrap_or(&[byte])))?;
-        out.put(quote)
+        args.with_text(0, |text| {
+            let quote = if needs_quotes(text) { quote } else { b"" };
+            out.put(quote)?;
+            put_replacing(text, replacement, out)?;
+            out.put(quote)
+        })
     })
+}
+
+fn put_replacing(
+    text: &[u8],
+    replacement: fn(u8) -> Option<&'static [u8]>,
+    out: &mut Printer<'_>,
+) -> Result<(), Trap> {
+    text.iter().try_for_each(|&byte| out.put(replacement(byte).unwrap_or(&[byte])))
 }
 
 pub(super) fn shell(call: &mut Call<'_, '_>) -> Outcome {
@@ -36,12 +45,31 @@ pub(super) fn shell(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub(super) fn csv(call: &mut Call<'_, '_>) -> Outcome {
-    escape(
-        call,
-        b"\"",
-        |text| text.iter().any(|byte| b",\"\r\n".contains(byte)),
-        |byte| (byte == b'"').then_some(b"\"\""),
-    )
+    call.string(|args, out| args.with_text(0, |text| put_field(b"", text, out)))
+}
+
+pub(super) fn sheet(call: &mut Call<'_, '_>) -> Outcome {
+    call.string(|args, out| match args.heap.bytes(args.single(0)?) {
+        Some(text) if is_formula(text) => put_field(b"'", text, out),
+        _ => args.with_text(0, |text| put_field(b"", text, out)),
+    })
+}
+
+/// Whether a spreadsheet would take `text` for a formula. It may already start with `'`, so that
+/// the mark can always be taken off again.
+fn is_formula(text: &[u8]) -> bool {
+    let first = text.iter().find(|byte| !b"' ".contains(byte));
+    first.is_some_and(|byte| b"=+-@\t\r".contains(byte))
+}
+
+/// Prints `mark` and `text` as one CSV field.
+fn put_field(mark: &[u8], text: &[u8], out: &mut Printer<'_>) -> Result<(), Trap> {
+    let needs_quotes = text.iter().any(|byte| b",\"\r\n".contains(byte));
+    let quote: &[u8] = if needs_quotes { b"\"" } else { b"" };
+    out.put(quote)?;
+    out.put(mark)?;
+    put_replacing(text, |byte| (byte == b'"').then_some(b"\"\""), out)?;
+    out.put(quote)
 }
 
 pub(super) fn html(call: &mut Call<'_, '_>) -> Outcome {

@@ -30,6 +30,10 @@ pub enum UnitRule {
     Add,
     /// As `Alike`, but its result has no unit.
     Compare,
+    /// As `Compare`, for a function of the ratio of its operands.
+    Ratio,
+    /// As `Alike` for its first two operands. The third is a plain number.
+    Span,
     /// Its result has the product of the units.
     Multiply,
     /// Its result has the quotient of the units.
@@ -100,8 +104,8 @@ impl Measure {
 
 impl UnitPlan {
     /// Plans a call on operands of the given measures. `power` is the second operand, if it is a
-    /// literal int.
-    pub fn new(function: Function, measures: &[Measure], power: Option<i64>) -> Result<Self, Trap> {
+    /// literal number.
+    pub fn new(function: Function, measures: &[Measure], power: Option<f64>) -> Result<Self, Trap> {
         let mut plan = Self {
             operands: vec![None; measures.len()],
             mirror: None,
@@ -110,6 +114,7 @@ impl UnitPlan {
         };
         let first = measures.first().copied().unwrap_or(Measure::Any);
         let rule = function.info().units;
+        let has_offset = |measure: &Measure| measure.unit().is_some_and(|unit| unit.has_offset());
         match (rule, measures) {
             (UnitRule::Ignore, _) => {}
             (UnitRule::Keep, _) => plan.result = first,
@@ -134,7 +139,21 @@ impl UnitPlan {
                 }
                 plan.result = Measure::In(left.difference());
             }
-            (UnitRule::Alike | UnitRule::Add | UnitRule::Compare, _) => {
+            (UnitRule::Ratio, _) if measures.iter().any(has_offset) => {
+                return Err(offset_error(function));
+            }
+            (UnitRule::Span, [ends @ .., count]) => {
+                plan.result =
+                    ends.iter().copied().find(|end| end.unit().is_some()).unwrap_or(first);
+                if let Measure::In(unit) = plan.result {
+                    plan.convert_all(ends, unit)?;
+                }
+                if function == Function::Geomspace && has_offset(&plan.result) {
+                    return Err(offset_error(function));
+                }
+                plan.operands[ends.len()] = count.conversion_to(Unit::ONE, ends.len())?;
+            }
+            (UnitRule::Alike | UnitRule::Add | UnitRule::Compare | UnitRule::Ratio, _) => {
                 let common = measures
                     .iter()
                     .copied()
@@ -148,7 +167,8 @@ impl UnitPlan {
                 {
                     plan.mirror = Some(vec![left.conversion_to(right, 0)?, None]);
                 }
-                plan.result = if rule == UnitRule::Compare { Measure::PLAIN } else { common };
+                let is_plain = matches!(rule, UnitRule::Compare | UnitRule::Ratio);
+                plan.result = if is_plain { Measure::PLAIN } else { common };
             }
             (UnitRule::Multiply | UnitRule::Divide, &[Measure::In(left), Measure::In(right)]) => {
                 let sign = if rule == UnitRule::Divide { -1 } else { 1 };
@@ -175,20 +195,28 @@ impl UnitPlan {
                 let no_root = || {
                     Trap::operand(0, format!("is {}, which has no square root", unit.describe()))
                 };
-                let (root, square) = unit.square_root().ok_or_else(no_root)?;
+                let (root, square) = unit.root(2).ok_or_else(no_root)?;
                 plan.convert_all(measures, square)?;
                 plan.result = Measure::In(root);
             }
             (UnitRule::Power, &[Measure::In(unit), _]) if !unit.is_compatible(&Unit::ONE) => {
-                let power = power.and_then(|power| i16::try_from(power).ok());
-                let power = power.ok_or_else(|| {
-                    Trap::operand(1, "must be a small literal int, because the base has a unit")
+                let (numerator, degree) = power.and_then(as_fraction).ok_or_else(|| {
+                    let wanted = "a small literal int or fraction";
+                    Trap::operand(1, format!("must be {wanted}, because the base has a unit"))
                 })?;
-                plan.result = Measure::In(
-                    Unit::ONE.times(&unit, power).ok_or_else(|| offset_error(function))?,
-                );
+                if unit.has_offset() {
+                    return Err(offset_error(function));
+                }
+                let (root, whole) = unit.root(degree).ok_or_else(|| {
+                    let base = unit.describe();
+                    Trap::operand(0, format!("is {base}, so this power of it has no unit"))
+                        .help("divide it by a quantity in the same unit first")
+                })?;
+                plan.convert_all(&measures[..1], whole)?;
+                let unit = Unit::ONE.times(&root, numerator);
+                plan.result = Measure::In(unit.ok_or_else(|| offset_error(function))?);
             }
-            (UnitRule::Plain, _) | (UnitRule::Power, &[Measure::In(_), _]) => {
+            (UnitRule::Plain | UnitRule::Span, _) | (UnitRule::Power, &[Measure::In(_), _]) => {
                 plan.convert_all(measures, Unit::ONE)?
             }
             (UnitRule::Multiply | UnitRule::Divide | UnitRule::Root | UnitRule::Power, _) => {
@@ -204,6 +232,15 @@ impl UnitPlan {
         }
         Ok(())
     }
+}
+
+/// The numerator and the denominator of `x`, if they are small.
+fn as_fraction(x: f64) -> Option<(i16, i16)> {
+    const LARGEST_DENOMINATOR: i16 = 12;
+    (1..=LARGEST_DENOMINATOR).find_map(|denominator| {
+        let numerator = (x * f64::from(denominator)).round() as i16;
+        (f64::from(numerator) / f64::from(denominator) == x).then_some((numerator, denominator))
+    })
 }
 
 fn offset_error(function: Function) -> Trap {

@@ -5,16 +5,20 @@
 //! and converted units, as each function's [`Param`]s and [`UnitRule`] say.
 
 mod arithmetic;
+mod arrange;
 mod call;
 mod compare;
 mod escape;
+mod fit;
 mod format;
 mod measure;
+mod reshape;
 mod sequence;
 mod signature;
 mod table;
 mod text;
 
+pub use arrange::Arrangement;
 use call::Call;
 pub use call::{Environment, Workspace, single};
 pub(crate) use compare::ordering;
@@ -54,8 +58,12 @@ pub enum Returns {
     Text,
     /// A list of ints.
     Ints,
+    /// A list of floats.
+    Floats,
     /// A list of strings.
     Texts,
+    /// The elements of its operands, which keep their types, units and rules.
+    Elements,
     /// The operands' values decide it.
     ByValues,
 }
@@ -105,12 +113,18 @@ impl Function {
         self.info().run.is_some() && self.takes(count)
     }
 
+    /// Whether a lone expression may call it as `x.name`. That is closed to later functions, whose
+    /// names already mean fields there.
+    pub fn may_omit_parentheses(self) -> bool {
+        self as usize <= Self::Atan as usize && self.runs_with(1)
+    }
+
     /// Runs it.
     pub fn call(
         self,
         heap: &mut Heap<'_>,
         workspace: &mut Workspace,
-        environment: Environment,
+        environment: &Environment<'_>,
         args: &[Value],
     ) -> Result<Value, Trap> {
         let run = self.info().run.filter(|_| self.takes(args.len())).ok_or_else(Trap::damaged)?;

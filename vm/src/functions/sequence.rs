@@ -8,7 +8,7 @@ use super::compare::ordering;
 use super::signature::ORDERABLE;
 use crate::heap::{self, Full, View};
 use crate::limits;
-use crate::number::Number;
+use crate::number::{self, Number};
 use crate::trap::Trap;
 use crate::value::Value;
 
@@ -124,4 +124,36 @@ pub(super) fn range(call: &mut Call<'_, '_>) -> Outcome {
         call.heap.cells.push(element);
     }
     Ok(call.heap.list_of_cells(first..first + count as usize)?)
+}
+
+/// The ends and the count of a `linspace` or a `geomspace`.
+fn span(args: Operands<'_>) -> Result<(f64, f64, usize), Trap> {
+    let ends = (args.float(0)?, args.float(1)?);
+    let count = args.count(2, 0)?;
+    if count > limits::SEQUENCE_LENGTH {
+        return Err(heap::sequence_too_long());
+    }
+    match [ends.0, ends.1].iter().position(|end| !end.is_finite()) {
+        Some(index) => Err(Trap::operand(index, "is out of range for a float")),
+        None => Ok((ends.0, ends.1, count)),
+    }
+}
+
+fn list_of_floats(call: &mut Call<'_, '_>, floats: impl ExactSizeIterator<Item = f64>) -> Outcome {
+    let first = call.heap.reserve(floats.len())?;
+    call.heap.cells.extend(floats.map(Value::float));
+    Ok(call.heap.list_of_cells(first..call.heap.cells.len())?)
+}
+
+pub(super) fn linspace(call: &mut Call<'_, '_>) -> Outcome {
+    let (first, last, count) = span(call.args())?;
+    list_of_floats(call, number::linspace(first, last, count))
+}
+
+pub(super) fn geomspace(call: &mut Call<'_, '_>) -> Outcome {
+    let (first, last, count) = span(call.args())?;
+    let values = number::geomspace(first, last, count).ok_or_else(|| {
+        Trap::new("`geomspace` needs two ends of the same sign, and neither may be zero")
+    })?;
+    list_of_floats(call, values)
 }

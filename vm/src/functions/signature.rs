@@ -3,7 +3,7 @@
 //! A mismatch is worded as the function itself would word it at run time. A test runs every
 //! function on every combination of types, to keep the two in step.
 
-use super::{Function, Returns, UnitRule, format};
+use super::{Function, Returns, UnitRule, fit, format};
 use crate::Dialect;
 use crate::trap::Trap;
 
@@ -40,6 +40,7 @@ pub(super) enum Needs {
     Text,
     /// A number, or a bool or a string that stands for one.
     Numeric,
+    Object,
 }
 
 /// What all the operands of a function must be.
@@ -63,6 +64,8 @@ pub(super) enum Signature {
     Ordered,
     /// A pattern, and what its `%` places take.
     Format,
+    /// A width, anything that can be printed, and the name of a style.
+    Fit,
 }
 
 impl Scalar {
@@ -95,6 +98,7 @@ impl Needs {
             Self::String => (scalar == Scalar::Text, "a string"),
             Self::Text => (scalar != Scalar::Object, "text"),
             Self::Numeric => (scalar != Scalar::Object, "a number"),
+            Self::Object => (scalar == Scalar::Object, "a map or an object"),
         };
         (!accepts).then_some(wanted)
     }
@@ -140,6 +144,11 @@ impl Function {
                 }),
                 None => takes(&[Needs::String, Needs::Anything]),
             },
+            (Signature::Fit, _) => {
+                takes(&[Needs::Int, Needs::Text, Needs::String])?;
+                let style = operands.get(2).and_then(|style| style.text);
+                style.map_or(Ok(()), |name| fit::Style::named(name).map(drop))
+            }
             (
                 Signature::Equality
                 | Signature::Order
@@ -154,9 +163,9 @@ impl Function {
     /// Whether it may accept an operand that has no value, whatever that operand's type.
     pub fn accepts_empty(self) -> bool {
         let info = self.info();
-        info.returns == Returns::Bool
-            || info.units == UnitRule::Alike
-            || matches!(self, Self::Concat | Self::ToS)
+        let needs_values = matches!(self, Self::Hypot | Self::StartsWith | Self::EndsWith);
+        (!needs_values && (info.returns == Returns::Bool || info.units == UnitRule::Alike))
+            || matches!(self, Self::Concat | Self::ToS | Self::Keys | Self::Values)
     }
 
     fn result_for(self, scalars: &[Scalar]) -> Scalar {
@@ -275,7 +284,7 @@ mod tests {
         let mut heap = Heap::new(&arena, "", &[]);
         let values: Vec<Value> =
             operands.iter().map(|&operand| sample(&mut heap, operand)).collect();
-        let environment = Environment { dialect, max_output: 1000 };
+        let environment = &Environment::new(dialect, 1000);
         let spans = [0, 1, 2].map(|at| Span::data(at..at));
         let describe = |trap: Trap| trap.locate(Span::default(), &spans, |_| "x");
         let expected =

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::signature::{Needs, Signature};
 use super::{
-    FunctionInfo, Param, Returns, UnitRule, arithmetic, compare, escape, format, sequence, text,
+    FunctionInfo, Param, Returns, UnitRule, arithmetic, compare, escape, fit, format, reshape,
+    sequence, text,
 };
 
 const ANY: usize = 255;
@@ -142,7 +143,8 @@ functions! {
     Mentions "mentions" "mentions(value, word)" (2, 2) [Anything, String] Data Ignore -> Bool
         = compare::mentions;
     /// C's `printf`: `d i x X o f F e E g G s`, the flags `-+ #0`, a width and a precision. `x` and
-    /// `o` keep a minus sign.
+    /// `o` keep a minus sign. `D` is `E` with Fortran's letter, and the flag `!` fails the input if
+    /// the text is wider than the width.
     Format "format" "format(pattern, value, …)" (1, ANY) Format Text Ignore -> Text
         = format::format;
     /// With `width` spaces before every line but the first.
@@ -173,7 +175,7 @@ functions! {
     /// The square root.
     Sqrt "sqrt" "sqrt(x)" (1, 1) [Number] Data Root -> Float = arithmetic::sqrt;
     /// `x` to the power `y`: an int if both are and `y` is not negative. A quantity needs a literal
-    /// int `y`.
+    /// `y` that leaves its unit with whole powers.
     Pow "pow" "pow(x, y)" (2, 2) [Number] Data Power -> ByValues = arithmetic::pow;
     /// The logarithm, natural unless a base is given.
     Log "log" "log(x[, base])" (1, 2) [Number] Data Plain -> Float = arithmetic::log;
@@ -207,4 +209,58 @@ functions! {
     Acos "acos" "acos(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::acos;
     /// The arctangent, in radians.
     Atan "atan" "atan(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::atan;
+    /// The angle of the point (`x`, `y`) in radians, from −π to π.
+    Atan2 "atan2" "atan2(y, x)" (2, 2) [Number] Data Ratio -> Float = arithmetic::atan2;
+    /// The length of a vector, in the unit of its first component.
+    Hypot "hypot" "hypot(x, y, …)" (2, ANY) [Number] Data Alike -> Float = arithmetic::hypot;
+    /// The hyperbolic sine.
+    Sinh "sinh" "sinh(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::sinh;
+    /// The hyperbolic cosine.
+    Cosh "cosh" "cosh(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::cosh;
+    /// The hyperbolic tangent.
+    Tanh "tanh" "tanh(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::tanh;
+    /// The logarithm to base 10.
+    Log10 "log10" "log10(x)" (1, 1) [Number] Data Plain -> Float = arithmetic::log10;
+    /// `n` evenly spaced floats from `a` to `b`, both included, in the unit of `a`. Each is the
+    /// float nearest to its exact value.
+    Linspace "linspace" "linspace(a, b, n)" (3, 3) [Number, Number, Int] Data Span -> Floats
+        = sequence::linspace;
+    /// As `linspace`, with a constant ratio between neighbours.
+    Geomspace "geomspace" "geomspace(a, b, n)" (3, 3) [Number, Number, Int] Data Span -> Floats
+        = sequence::geomspace;
+    /// Whether `text` starts with `prefix`.
+    StartsWith "starts_with" "starts_with(text, prefix)" (2, 2) [String] Text Ignore -> Bool
+        = text::starts_with;
+    /// Whether `text` ends with `suffix`.
+    EndsWith "ends_with" "ends_with(text, suffix)" (2, 2) [String] Text Ignore -> Bool
+        = text::ends_with;
+    /// `quote_csv`, with a `'` before text that a spreadsheet would take for a formula.
+    QuoteSheet "quote_sheet" "quote_sheet(text)" (1, 1) [Text] Text Ignore -> Text = escape::sheet;
+    /// Exactly `width` bytes, or the input fails. A float keeps as many digits as fit. The one
+    /// `style` is `"nastran"`.
+    Fit "fit" "fit(width, value[, style])" (2, 3) Fit Text Ignore -> Text = fit::fit;
+    /// The elements in the order of `key`, which is read with each as the context. Equal ones keep
+    /// their order, and a list as the key sorts by each of its elements in turn.
+    SortBy "sort_by" "sort_by(items, key)" (2, 2) [Anything] Opaque Ignore -> Elements;
+    /// For each value of `key`, in order of first appearance, a group with that `key` and its
+    /// `items`.
+    GroupBy "group_by" "group_by(items, key)" (2, 2) [Anything] Opaque Ignore -> Elements;
+    /// The first of each set of equal elements, or of those with an equal `key`.
+    Unique "unique" "unique(items[, key])" (1, 2) [Anything] Opaque Ignore -> Elements;
+    /// The elements, or a string's characters, from the last to the first.
+    Reversed "reversed" "reversed(items)" (1, 1) [Anything] Opaque Ignore -> Elements
+        = reshape::reversed;
+    /// The elements or characters from `start` up to but not including `end`. Both count from 0,
+    /// or from the end if they are negative.
+    Slice "slice" "slice(items, start[, end])" (2, 3) [Anything, Int] Opaque Ignore -> Elements
+        = reshape::slice;
+    /// Lists of `n` elements, or strings of `n` characters. The last may be shorter.
+    Chunks "chunks" "chunks(items, n)" (2, 2) [Anything, Int] Opaque Ignore -> Elements
+        = reshape::chunks;
+    /// The list of the first elements, then that of the second ones, until the shortest ends.
+    Zip "zip" "zip(a, b, …)" (2, ANY) [Anything] Opaque Ignore -> Elements = reshape::zip;
+    /// The keys of a map or an object, or the names of a block's fields that have a value.
+    Keys "keys" "keys(map)" (1, 1) [Object] Opaque Ignore -> Elements = reshape::keys;
+    /// The values that go with its `keys`.
+    Values "values" "values(map)" (1, 1) [Object] Opaque Ignore -> Elements = reshape::values;
 }

@@ -4,25 +4,22 @@ use super::Outcome;
 use super::call::Call;
 use crate::Dialect;
 use crate::heap::push_element;
-use crate::number::NUMBER_BYTES;
-use crate::print::{self, Printer};
+use crate::print::Printer;
 use crate::trap::Trap;
 use crate::value::Value;
 
 pub(super) fn concat(call: &mut Call<'_, '_>) -> Outcome {
     let (args, mut out, leaves) = call.parts();
     for (index, &value) in args.values.iter().enumerate() {
+        let is_missing = value == Value::NOTHING || value == Value::NULL;
         // Only a transformer prints a missing value as no text.
-        if args.dialect != Dialect::Transformer && (value == Value::NOTHING || value == Value::NULL)
-        {
+        if args.environment.dialect != Dialect::Transformer && is_missing {
             return Err(args.mismatch(index, Value::NOTHING, "text"));
         }
         leaves.clear();
         args.heap.flatten(value, leaves)?;
         for &leaf in &*leaves {
-            let mut digits = [0; NUMBER_BYTES];
-            let text = print::scalar_text(args.heap, leaf, args.dialect.float_style(), &mut digits);
-            out.put(text.ok_or_else(|| args.mismatch(index, leaf, "text"))?)?;
+            args.with_text_of(index, leaf, |text| out.put(text))?;
         }
     }
     call.printed_string()
@@ -78,8 +75,6 @@ pub(super) fn replace(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub(super) fn split(call: &mut Call<'_, '_>) -> Outcome {
-    // The parts are first printed back to back, with their ends listed, because making a string
-    // changes the heap that the argument is read from.
     let (args, mut out, ends) = call.parts();
     let text = args.string(0)?;
     let add = |part: &str| {
@@ -91,27 +86,27 @@ pub(super) fn split(call: &mut Call<'_, '_>) -> Outcome {
         Some("") => return Err(Trap::operand(1, "is empty, but `split` needs a separator")),
         Some(separator) => text.split(separator).try_for_each(add)?,
     }
-    let (heap, parts, ends) = call.heap_and_work();
-    let mut start = 0;
-    for end in ends {
-        let part = &parts[start..end.index()];
-        start = end.index();
-        *end = heap.text(part)?;
-    }
-    call.listed()
+    call.listed_strings()
 }
 
 pub(super) fn indent(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| {
         let width = usize::try_from(args.int(0)?)
             .map_err(|_| Trap::operand(0, "is negative, but `indent` needs a width"))?;
-        let mut digits = [0; NUMBER_BYTES];
-        for (index, line) in
-            args.printed(1, &mut digits)?.split_inclusive(|&byte| byte == b'\n').enumerate()
-        {
-            out.pad(b' ', if index == 0 { 0 } else { width })?;
-            out.put(line)?;
-        }
-        Ok(())
+        args.with_text(1, |text| {
+            for (index, line) in text.split_inclusive(|&byte| byte == b'\n').enumerate() {
+                out.pad(b' ', if index == 0 { 0 } else { width })?;
+                out.put(line)?;
+            }
+            Ok(())
+        })
     })
+}
+
+pub(super) fn starts_with(call: &mut Call<'_, '_>) -> Outcome {
+    Ok(Value::bool(call.args().string(0)?.starts_with(call.args().string(1)?)))
+}
+
+pub(super) fn ends_with(call: &mut Call<'_, '_>) -> Outcome {
+    Ok(Value::bool(call.args().string(0)?.ends_with(call.args().string(1)?)))
 }

@@ -1,4 +1,4 @@
-//! Schemaless objects.
+//! Schemaless objects, and the maps of a schema.
 //!
 //! The cells of an object are its length, its keys, its values and, if it is large, its entry
 //! numbers sorted by key. Keys and values are therefore lists without copying, and looking up
@@ -65,6 +65,9 @@ impl<'a> Heap<'a> {
         }
         let start = object.index() + 1;
         let length = self.slot(object, 0).index();
+        if length == 0 {
+            return Ok(Some((Value::EMPTY_LIST, Value::EMPTY_LIST)));
+        }
         let keys = self.list_of_cells(start..start + length)?;
         Ok(Some((keys, self.list_of_cells(start + length..start + 2 * length)?)))
     }

@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use super::plan::{FieldPlan, Plan, RecordPlan, SMALL_RECORD};
 use super::quick::{self, Ahead, Found, Quick};
+use super::violations::wrong_length;
 use super::{Loaded, Loader, scan};
 use crate::diagnostic::{Errors, Span};
 use crate::heap::{self, Full, Heap};
@@ -17,7 +18,7 @@ use crate::schema::{Field, Occurs, Record, Variant};
 use crate::value::{Value, tag};
 
 /// Stands in for a value that was refused, so that its field is not also reported missing.
-pub(super) const REFUSED: Value = Value::FALSE;
+pub(super) const REFUSED: Value = Value::pack(tag::ATOM, 0, 3);
 /// In a repeated field's slot: its values are on the stack.
 const WAITING: Value = Value::TRUE;
 /// In a slot: the field was named but given no value.
@@ -26,7 +27,9 @@ const LEFT_EMPTY: Value = Value::NULL;
 /// Adjacent values on the stack that belong to one field.
 #[derive(Clone, Debug)]
 pub(super) struct Run {
-    field: usize,
+    field: u32,
+    /// Where the first of them lies in the input.
+    position: u32,
     values: Range<usize>,
 }
 
@@ -62,7 +65,7 @@ pub(super) struct Builder<'p, 'a> {
 impl<'p> Builder<'p, '_> {
     /// Adds the cells of a record with no field given, and gives the index of the first.
     #[inline(always)]
-    fn new_record(&mut self, plan: &RecordPlan, position: usize) -> Loaded<usize> {
+    pub(super) fn new_record(&mut self, plan: &RecordPlan, position: usize) -> Loaded<usize> {
         let base = self.heap.reserve(plan.blank.len().max(SMALL_RECORD))?;
         // Most records are small, and copying a fixed number of cells needs no call.
         if plan.blank.len() <= SMALL_RECORD {
@@ -158,7 +161,7 @@ impl<'p> Builder<'p, '_> {
         let occurs = open.field(field).occurs;
         let cell = &mut self.heap.cells[open.cell(field)];
         if !occurs.repeats() {
-            if *cell == Value::NOTHING {
+            if *cell == Value::NOTHING || *cell == Value::EMPTY_OBJECT {
                 *cell = value;
                 open.missing -= usize::from(occurs == Occurs::Once);
             } else {
@@ -173,11 +176,16 @@ impl<'p> Builder<'p, '_> {
         let at = self.work.values.len();
         self.push(value)?;
         match self.work.runs[open.first_run..].last_mut() {
-            Some(run) if run.field == field => run.values.end += 1,
-            _ => heap::push_element(&mut self.work.runs, Run { field, values: at..at + 1 })
-                .map_err(|_| Full)?,
+            Some(run) if run.field as usize == field => run.values.end += 1,
+            _ => self.add_run(field, span.start, at..at + 1)?,
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn add_run(&mut self, field: usize, position: usize, values: Range<usize>) -> Loaded<()> {
+        let run = Run { field: field as u32, position: position as u32, values };
+        Ok(heap::push_element(&mut self.work.runs, run).map_err(|_| Full)?)
     }
 
     /// Copies the input from `start` to its next quote, escape or control character into the string
@@ -226,17 +234,25 @@ impl<'p> Builder<'p, '_> {
         Ok(())
     }
 
+    /// Ends a field's list, which opened at `position`. `in_place` is from [`Self::start_list`].
     #[inline(always)]
     pub(crate) fn finish_list(
         &mut self,
         open: &mut Open<'p>,
-        field: usize,
-        start: usize,
+        number: usize,
+        in_place: Option<usize>,
+        position: usize,
     ) -> Loaded<()> {
-        if self.heap.cells.len() > start {
-            self.heap.cells[open.cell(field)] =
-                self.heap.list_of_cells(start..self.heap.cells.len())?;
-            open.missing -= usize::from(open.field(field).occurs == Occurs::AtLeastOnce);
+        let field = open.field(number);
+        let end = self.heap.cells.len();
+        let start = in_place.unwrap_or(end);
+        if end > start {
+            self.heap.cells[open.cell(number)] = self.heap.list_of_cells(start..end)?;
+            open.missing -= usize::from(field.occurs == Occurs::AtLeastOnce);
+        }
+        // More values may yet follow, so a run has the vector counted when its record closes.
+        if field.length.is_some_and(|length| length as usize != end - start) {
+            self.add_run(number, position, self.work.values.len()..self.work.values.len())?;
         }
         Ok(())
     }
@@ -248,7 +264,7 @@ impl<'p> Builder<'p, '_> {
             self.gather_lists(&open)?;
         }
         if open.has_empty_fields || open.missing > 0 {
-            self.settle_absent_fields(&open);
+            self.settle_absent_fields(&open)?;
         }
         Ok(Value::pack(tag::NODE, 0, open.base as u32))
     }
@@ -260,7 +276,8 @@ impl<'p> Builder<'p, '_> {
         let first_value = own[0].values.start;
         own.sort_unstable_by_key(|run| (run.field, run.values.start));
         for runs in own.chunk_by(|a, b| a.field == b.field) {
-            let cell = open.cell(runs[0].field);
+            let field = open.field(runs[0].field as usize);
+            let cell = open.cell(runs[0].field as usize);
             let in_place = self.heap.list_range(self.heap.cells[cell]).unwrap_or_default();
             let start = self
                 .heap
@@ -272,7 +289,16 @@ impl<'p> Builder<'p, '_> {
             runs.iter().for_each(|run| {
                 self.heap.cells.extend_from_slice_copy(&values[run.values.clone()])
             });
-            self.heap.cells[cell] = self.heap.list_of_cells(start..self.heap.cells.len())?;
+            let count = self.heap.cells.len() - start;
+            self.heap.cells[cell] = match field.length {
+                Some(_) if count == 0 && !field.occurs.is_required() => Value::EMPTY_LIST,
+                Some(length) if length as usize != count => {
+                    let position = runs.iter().map(|run| run.position).min().unwrap_or_default();
+                    self.errors.add(|| wrong_length(field, length, count, position as usize));
+                    REFUSED
+                }
+                _ => self.heap.list_of_cells(start..start + count)?,
+            };
         }
         values.truncate(first_value);
         runs.truncate(open.first_run);
@@ -280,15 +306,23 @@ impl<'p> Builder<'p, '_> {
     }
 
     #[inline(never)]
-    fn settle_absent_fields(&mut self, open: &Open<'p>) {
+    fn settle_absent_fields(&mut self, open: &Open<'p>) -> Loaded<()> {
+        let position = self.heap.cells[open.base].index();
         for (number, field) in open.plan.record.fields.iter().enumerate() {
             if self.heap.cells[open.cell(number)] == LEFT_EMPTY {
                 self.heap.cells[open.cell(number)] = open.plan.blank[Record::slot_of(number)];
             }
-            if field.occurs.is_required() && self.is_untouched(open, number) {
-                self.missing_field(&open.plan.record, field, self.heap.cells[open.base].index());
+            if !field.occurs.is_required() || !self.is_untouched(open, number) {
+                continue;
+            }
+            match &open.plan.field(number).default {
+                Some(default) => {
+                    self.heap.cells[open.cell(number)] = self.copy_default(default, position)?
+                }
+                None => self.missing_field(&open.plan.record, field, position),
             }
         }
+        Ok(())
     }
 
     /// The record of a variant that is not a block. `payload` is its one value, if it has one.
@@ -324,7 +358,7 @@ impl<'p> Builder<'p, '_> {
         Ok(list)
     }
 
-    /// Makes a schemaless object of the keys and values on the stack from `start`.
+    /// Makes an object of the keys and values on the stack from `start`.
     #[inline]
     pub(crate) fn take_object(&mut self, start: usize) -> Loaded {
         let object = self.heap.object(&self.work.values[start..])?;

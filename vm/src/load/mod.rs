@@ -6,9 +6,13 @@
 
 mod blok;
 mod builder;
+mod constraints;
+mod defaults;
 mod document;
 mod json;
+mod maps;
 mod meaning;
+mod places;
 mod plan;
 mod quick;
 mod scalars;
@@ -17,7 +21,9 @@ mod tree;
 mod violations;
 
 use builder::{Builder, Run};
+pub use constraints::{Judge, check_constraints};
 pub use document::{Content, Document, yaml};
+pub use places::Written;
 pub use plan::Plan;
 pub use tree::Tree;
 
@@ -56,50 +62,63 @@ impl From<Full> for Abort {
 
 type Loaded<T = Value> = Result<T, Abort>;
 
+/// An input that does not fit its format or its schema.
+#[derive(Debug)]
+pub struct Refused {
+    /// Every error found.
+    pub errors: Vec<Diagnostic>,
+    /// The data, with stand-ins for its bad values, if it could be read to its end.
+    pub root: Option<Value>,
+}
+
+impl From<Diagnostic> for Refused {
+    fn from(error: Diagnostic) -> Self {
+        Self { errors: vec![error], root: None }
+    }
+}
+
 /// The buffers that loading reuses from one input to the next.
 #[derive(Debug, Default)]
 pub struct Loader {
     /// The values of the lists and objects that are still open.
     values: Vec<Value>,
     runs: Vec<Run>,
+    /// The places of the keys of the maps that are still open.
+    keys: Vec<Span>,
     /// A string whose escapes are being decoded.
     text: Vec<u8>,
     open_trees: Vec<tree::Open>,
     /// The warnings of the latest input, at most one for each field of the schema.
     pub warnings: Vec<Diagnostic>,
+    /// Whether a number with no unit is taken to be in the unit of its field.
+    pub assumes_units: bool,
 }
 
 impl Loader {
-    /// Loads the heap's input as `plan` says. The error has every error found.
+    /// Loads the heap's input as `plan` says.
     pub fn load(
         &mut self,
         plan: &Plan,
         heap: &mut Heap<'_>,
         syntax: Syntax,
-    ) -> Result<Value, Vec<Diagnostic>> {
+    ) -> Result<Value, Refused> {
         let text = heap.input();
         let is_document = matches!(syntax, Syntax::Yaml | Syntax::Toml);
         let limit = if is_document { limits::DOCUMENT_BYTES } else { limits::INPUT_BYTES };
         if text.len() > limit {
             let help = is_document.then(|| "JSON and `.blok` inputs may be far larger".to_owned());
-            return Err(vec![too_large(limit).maybe_help(help)]);
+            return Err(too_large(limit).maybe_help(help).into());
         }
         let typed = plan.root().is_some();
         match syntax {
-            Syntax::Blok if !typed => Err(vec![
-                Diagnostic::error("`.blok` data needs a schema")
-                    .help("pass `--schema FILE`, or use JSON, YAML or TOML"),
-            ]),
+            Syntax::Blok if !typed => {
+                let error = Diagnostic::error("`.blok` data needs a schema");
+                Err(error.help("pass `--schema FILE`, or use JSON, YAML or TOML").into())
+            }
             Syntax::Blok => self.build(plan, heap, blok::load),
             Syntax::Json => self.build(plan, heap, json::load),
-            Syntax::Yaml => {
-                self.load_document(plan, heap, &*yaml::parse(text).map_err(|error| vec![error])?)
-            }
-            Syntax::Toml => self.load_document(
-                plan,
-                heap,
-                &document::toml::parse(text).map_err(|error| vec![error])?,
-            ),
+            Syntax::Yaml => self.load_document(plan, heap, &*yaml::parse(text)?),
+            Syntax::Toml => self.load_document(plan, heap, &document::toml::parse(text)?),
         }
     }
 
@@ -109,29 +128,29 @@ impl Loader {
         plan: &Plan,
         heap: &mut Heap<'_>,
         document: &Document,
-    ) -> Result<Value, Vec<Diagnostic>> {
+    ) -> Result<Value, Refused> {
         self.build(plan, heap, |builder| document::load(builder, document))
     }
 
-    fn build(
-        &mut self,
-        plan: &Plan,
-        heap: &mut Heap<'_>,
-        read: impl FnOnce(&mut Builder<'_, '_>) -> Loaded,
-    ) -> Result<Value, Vec<Diagnostic>> {
+    fn build<'p, 'a>(
+        &'p mut self,
+        plan: &'p Plan,
+        heap: &'p mut Heap<'a>,
+        read: impl FnOnce(&mut Builder<'p, 'a>) -> Loaded,
+    ) -> Result<Value, Refused> {
         self.values.clear();
         self.runs.clear();
+        self.keys.clear();
         self.warnings.clear();
         let mut builder = Builder { heap, plan, work: self, errors: Errors::default() };
-        match read(&mut builder) {
-            Ok(root) if builder.errors.is_empty() => {
-                builder.heap.finish_loading();
-                return Ok(root);
-            }
+        let root = read(&mut builder);
+        builder.heap.finish_loading();
+        match root {
+            Ok(root) if builder.errors.is_empty() => return Ok(root),
             Err(Abort::Full) => builder.errors.add(|| Trap::from(Full).at(Span::data(0..0))),
             _ => {}
         }
-        Err(builder.errors.into_diagnostics())
+        Err(Refused { errors: builder.errors.into_diagnostics(), root: root.ok() })
     }
 }
 

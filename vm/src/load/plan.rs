@@ -1,10 +1,16 @@
 //! A schema, prepared once for fast loading.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
+use super::defaults::{self, Datum};
 use super::quick::Quick;
 use super::scan::{Pattern, Window};
-use crate::schema::{Field, Payload, Record, RecordId, Schema, Union, UnionId, Variant};
+use crate::diagnostic::Diagnostic;
+use crate::schema::{
+    Field, Kind, Occurs, Payload, Record, RecordId, Schema, Union, UnionId, Variant,
+};
 use crate::value::Value;
 
 /// How many names are tried against the input before it is scanned and hashed instead.
@@ -81,7 +87,12 @@ pub(super) struct FieldPlan {
     pub field: Field,
     pub quick: Quick,
     pub repeats: bool,
+    /// Whether it must end up with a value, from the data or from its default.
     pub is_required: bool,
+    pub is_map: bool,
+    pub default: Option<Arc<Datum>>,
+    /// Whether a constraint applies to its values, or to anything in them.
+    pub is_constrained: bool,
 }
 
 #[derive(Debug)]
@@ -93,6 +104,8 @@ pub(super) struct RecordPlan {
     /// The first of those cells, padded.
     pub padded_blank: [Value; SMALL_RECORD],
     pub required: usize,
+    /// Whether a constraint applies to it, or to anything in it.
+    pub is_constrained: bool,
 }
 
 impl RecordPlan {
@@ -106,61 +119,81 @@ impl RecordPlan {
 #[derive(Debug, Default)]
 pub struct Plan {
     pub(super) schema: Schema,
-    records: Vec<RecordPlan>,
+    pub(super) records: Vec<RecordPlan>,
     unions: Vec<Members<Variant>>,
 }
 
 impl Plan {
-    pub(crate) fn new(schema: Option<&Schema>) -> Self {
-        let Some(schema) = schema else { return Self::default() };
-        let plan_field = |field: &Field| FieldPlan {
-            field: field.clone(),
-            quick: Quick::for_kind(schema, field.kind),
-            repeats: field.occurs.repeats(),
-            is_required: field.occurs.is_required(),
-        };
-        let plan_record = |record: &Record| {
-            let slots = record.fields.iter().map(|field| {
-                if field.occurs.repeats() { Value::EMPTY_LIST } else { Value::NOTHING }
-            });
-            let marks = std::iter::repeat_n(Value::NOTHING, record.mark_cells.into());
-            let fields = record.fields.iter().map(|field| (field.name.as_str(), plan_field(field)));
-            let blank: Vec<Value> =
-                [Value::NOTHING].into_iter().chain(slots).chain(marks).collect();
-            RecordPlan {
-                record: record.clone(),
-                fields: Members::new(fields, |name| [format!("{name}: "), format!("\"{name}\":")]),
-                padded_blank: std::array::from_fn(|cell| {
-                    blank.get(cell).copied().unwrap_or_default()
-                }),
-                blank,
-                required: record.fields.iter().filter(|field| field.occurs.is_required()).count(),
-            }
-        };
+    /// Prepares a sound schema. The errors are those of its defaults.
+    pub fn new(schema: Option<&Schema>) -> Result<Self, Vec<Diagnostic>> {
+        let Some(schema) = schema else { return Ok(Self::default()) };
         let plan_union = |union: &Union| {
             Members::new(
                 union.variants.iter().map(|variant| (variant.name.as_str(), variant.clone())),
                 |tag| [tag.to_owned(), format!("\"{tag}\"")],
             )
         };
-        let mut records: Vec<RecordPlan> = schema.records.iter().map(plan_record).collect();
-        // Data never spells a payload's field, so its errors name the variant.
-        for variant in schema
-            .unions
-            .iter()
-            .flat_map(|union| &union.variants)
-            .filter(|variant| variant.payload == Payload::Value)
-        {
-            records[variant.record.0 as usize].fields.list[0]
-                .details
-                .field
-                .name
-                .clone_from(&variant.name);
-        }
-        Self {
+        let mut plan = Self {
             schema: schema.clone(),
-            records,
+            records: Vec::with_capacity(schema.records.len()),
             unions: schema.unions.iter().map(plan_union).collect(),
+        };
+        for record in &schema.records {
+            plan.records.push(plan.plan_record(record));
+        }
+        // Data never spells a payload's field, so its errors name the variant.
+        let variants = schema.unions.iter().flat_map(|union| &union.variants);
+        for variant in variants.filter(|variant| variant.payload == Payload::Value) {
+            let payload = &mut plan.records[variant.record.0 as usize].fields.list[0].details;
+            payload.field.name.clone_from(&variant.name);
+        }
+        defaults::read_all(&mut plan)?;
+        Ok(plan)
+    }
+
+    /// Plans a `record` whose fields refer only to those that are planned already.
+    pub(super) fn plan_record(&self, record: &Record) -> RecordPlan {
+        let blank_slot = |field: &Field| match field.occurs {
+            Occurs::Once | Occurs::Optional => Value::NOTHING,
+            Occurs::Any | Occurs::AtLeastOnce => Value::EMPTY_LIST,
+            Occurs::Keyed => Value::EMPTY_OBJECT,
+        };
+        let slots = record.fields.iter().map(blank_slot);
+        let marks = std::iter::repeat_n(Value::NOTHING, record.mark_cells.into());
+        let blank: Vec<Value> = [Value::NOTHING].into_iter().chain(slots).chain(marks).collect();
+        let fields = record.fields.iter().map(|field| (&*field.name, self.plan_field(field)));
+        let fields = Members::new(fields, |name| [format!("{name}: "), format!("\"{name}\":")]);
+        RecordPlan {
+            record: record.clone(),
+            is_constrained: !record.constraints.is_empty()
+                || fields.list.iter().any(|member| member.details.is_constrained),
+            fields,
+            padded_blank: std::array::from_fn(|cell| blank.get(cell).copied().unwrap_or_default()),
+            blank,
+            required: record.fields.iter().filter(|field| field.occurs.is_required()).count(),
+        }
+    }
+
+    fn plan_field(&self, field: &Field) -> FieldPlan {
+        let is_map = field.occurs == Occurs::Keyed;
+        let holds_constrained = || match field.kind {
+            Kind::Block(record) => self.record(record).is_constrained,
+            Kind::Union(union) => {
+                let mut variants = self.schema.union(union).variants.iter();
+                variants.any(|variant| self.record(variant.record).is_constrained)
+            }
+            _ => false,
+        };
+        let has_constraints = !self.schema.constraints.is_empty();
+        FieldPlan {
+            field: field.clone(),
+            quick: if is_map { Quick::Record } else { Quick::for_kind(&self.schema, field.kind) },
+            repeats: field.occurs.repeats(),
+            is_required: field.occurs.is_required(),
+            is_map,
+            default: None,
+            is_constrained: !field.constraints.is_empty()
+                || (has_constraints && holds_constrained()),
         }
     }
 

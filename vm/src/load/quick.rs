@@ -30,7 +30,7 @@ pub(super) enum Quick {
     Bool,
     /// A float, then what each format puts after a number in the schema's own unit.
     Quantity(Box<[Pattern; 2]>),
-    /// A record, which has no quick reader.
+    /// A record or a map, which has no quick reader.
     Record,
 }
 

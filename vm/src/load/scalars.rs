@@ -9,7 +9,7 @@ use super::violations::{decimal_comma, fortran_exponent};
 use crate::diagnostic::Span;
 use crate::number::{self, Scanned};
 use crate::schema::{Field, Kind, UnitId};
-use crate::units::{Conversion, Unit};
+use crate::units::Conversion;
 use crate::value::{Value, tag};
 
 impl Builder<'_, '_> {
@@ -21,6 +21,9 @@ impl Builder<'_, '_> {
                 Err(error) => Ok(self.bad_int(field, error, span)),
             },
             Kind::Float => Ok(self.finite(number.to_float(), span)),
+            Kind::Quantity(_) if self.work.assumes_units => {
+                Ok(self.finite(number.to_float(), span))
+            }
             Kind::Quantity(unit) => Ok(self.missing_unit(field, unit, span)),
             _ => Ok(self.mismatch(field, "a number", span)),
         }
@@ -41,7 +44,7 @@ impl Builder<'_, '_> {
         if unit == spelling || !written.is_finite() {
             return self.finite(written, unit_span);
         }
-        let from = match Unit::parse_like(unit, Some(to)) {
+        let from = match self.plan.schema.defined_units.parse_like(unit, Some(to)) {
             Ok(from) => from,
             Err(error) => return self.refuse(|| error.locate(unit_span)),
         };
@@ -84,6 +87,7 @@ impl Builder<'_, '_> {
             .and_then(|unit| unit.strip_suffix(')'))
             .filter(|inner| !inner.contains(['(', ')']));
         match inner.unwrap_or(unit) {
+            "" if self.work.assumes_units => self.finite(number.to_float(), span),
             "" => self.missing_unit(field, wanted, span),
             unit => {
                 // Escapes or folding may keep the unit from standing in the input as it is.

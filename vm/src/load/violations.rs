@@ -20,6 +20,19 @@ pub(super) fn decimal_comma(span: Span) -> Diagnostic {
         .help("write a decimal point, as in `2.5`; group thousands with `_` or not at all")
 }
 
+/// The error of a vector at `position` that has `count` values, and not its `length`.
+pub(super) fn wrong_length(
+    field: &Field,
+    length: u32,
+    count: usize,
+    position: usize,
+) -> Diagnostic {
+    let values = if length == 1 { "value" } else { "values" };
+    Diagnostic::error(format!("`{}` needs exactly {length} {values}", field.name))
+        .at(Span::data(position..position + 1), format!("this gives {count}"))
+        .at(field.span, "declared here")
+}
+
 /// The error of `text`, if it starts with a number such as `1.0d-3`.
 pub(super) fn fortran_exponent(text: &str, span: Span) -> Option<Diagnostic> {
     let digits = number::scan(text.as_bytes())?.text.len();
@@ -130,7 +143,7 @@ impl Builder<'_, '_> {
         self.refuse(|| {
             let help = match field.kind {
                 _ if matches!(written, "null" | "None" | "nil") && found == "a name" => {
-                    Some(match field.occurs.is_required() {
+                    Some(match field.is_required() {
                         true => format!(
                             "`{}` is required; a `?` in the schema changes that",
                             field.name
@@ -174,7 +187,8 @@ impl Builder<'_, '_> {
 
     #[cold]
     pub(super) fn missing_field(&mut self, record: &Record, field: &Field, position: usize) {
-        let amount = if field.occurs.repeats() { "at least one" } else { "the field" };
+        let is_list = field.occurs.repeats() && field.length.is_none();
+        let amount = if is_list { "at least one" } else { "the field" };
         self.errors.add(|| {
             Diagnostic::error(format!("`{}` needs {amount} `{}`", record.name, field.name))
                 .at(Span::data(position..position + 1), format!("no `{}` in here", field.name))
@@ -279,7 +293,10 @@ impl Builder<'_, '_> {
             Diagnostic::error(format!("`{}` needs a unit", field.name))
                 .at(span, "this number has none")
                 .at(field.span, format!("declared in `{unit}`"))
-                .help(format!("write it as `{number} ({unit})`, between quotes in JSON and TOML"))
+                .help(format!(
+                    "write it as `{number} ({unit})`, between quotes in JSON and TOML; \
+                     if a program wrote it in `{unit}`, pass `--assume-units`"
+                ))
         })
     }
 

@@ -6,7 +6,7 @@ use crate::functions::single;
 use crate::heap::{self, Heap, View, push_element};
 use crate::limits;
 use crate::number::Number;
-use crate::schema::{Kind, Record, Schema};
+use crate::schema::{Kind, Occurs, Record, Schema};
 use crate::trap::Trap;
 use crate::units::Conversion;
 use crate::value::{Value, tag};
@@ -67,6 +67,10 @@ pub(super) fn build(
             dst,
             convert(heap, elements, regs[src.index()], &program.conversions[conversion.index()])?,
         ),
+        Instr::Arrange { dst, how, args } => {
+            let operands = regs[args.first.into()..].first_chunk().ok_or_else(Trap::damaged)?;
+            (dst, how.apply(heap, elements, *operands)?)
+        }
         streamed!() | partly_streamed!() | dispatched!() => return Err(Trap::damaged()),
     };
     regs[dst.index()] = value;
@@ -257,6 +261,9 @@ fn reflect(
                         })?
                     }
                     _ if held == Value::NOTHING => continue,
+                    _ if field.occurs == Occurs::Keyed => {
+                        reflect_map(heap, elements, schema, held, field.kind)?
+                    }
                     _ => reflect(heap, elements, schema, held, field.kind)?,
                 };
                 elements.extend([heap.text(field.name.as_bytes())?, copy]);
@@ -272,6 +279,27 @@ fn reflect(
             elements.extend([tag, copy]);
         }
         _ => return Ok(value),
+    }
+    let object = heap.object(&elements[start..])?;
+    elements.truncate(start);
+    Ok(object)
+}
+
+fn reflect_map(
+    heap: &mut Heap<'_>,
+    elements: &mut Vec<Value>,
+    schema: &Schema,
+    map: Value,
+    kind: Kind,
+) -> Result<Value, Trap> {
+    let start = elements.len();
+    for entry in 0.. {
+        let View::Object(object) = heap.view(map) else { break };
+        let Some((&key, &value)) = object.keys.get(entry).zip(object.values.get(entry)) else {
+            break;
+        };
+        let copy = reflect(heap, elements, schema, value, kind)?;
+        elements.extend([key, copy]);
     }
     let object = heap.object(&elements[start..])?;
     elements.truncate(start);

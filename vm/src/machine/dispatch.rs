@@ -5,14 +5,15 @@
 //! and a call makes room for the whole of the callee's frame.
 
 use super::tiers::{built, streamed};
-use super::{Caller, Machine, Permissions, Splice, Stop, data, endless_rule, stream};
+use super::{Caller, Machine, Permissions, Rejection, Splice, Stop, data, endless_rule, stream};
 use crate::bytecode::{Frame, Instr, Program, RoutineId, SnippetId, Test, Verified};
 use crate::functions::Environment;
 use crate::heap::{Full, Heap, push_element};
+use crate::printf::FloatFormat;
 use crate::trap::Trap;
 use crate::value::Value;
 use crate::watch::Watch;
-use crate::{limits, print};
+use crate::{Dialect, limits, print};
 
 /// Where the machine was when it stopped.
 #[derive(Debug, Default)]
@@ -31,19 +32,21 @@ impl Machine {
         verified: &Verified,
         heap: &mut Heap<'_>,
         permissions: Permissions,
+        dialect: Dialect,
         position: &mut Position,
     ) -> Result<Value, Stop> {
         let program = verified.program();
-        let dialect = program.dialect;
-        let environment = Environment { dialect, max_output: permissions.max_output };
+        let mut floats: Option<FloatFormat<'_>> = None;
         let snippet = |id: SnippetId| &program.snippets[id.index()][..];
         let mut regs = &mut self.registers[..];
         let output = &mut self.output;
-        let mut next = 0;
+        let mut next = position.instruction;
         loop {
             position.instruction = next;
             output.make_room()?;
-            next = stream::run(verified, heap, regs, output, next);
+            let max_output = permissions.max_output;
+            let environment = &Environment { dialect, max_output, floats: floats.as_ref() };
+            next = stream::run(verified, environment, heap, regs, output, next);
             if !output.has_room() {
                 continue;
             }
@@ -55,23 +58,23 @@ impl Machine {
                 }
                 Instr::Emit { before, src, after } => {
                     output.between(snippet(before), snippet(after), |output| {
-                        output.value(regs[src.index()], heap, dialect)
+                        output.value(regs[src.index()], heap, environment)
                     })?
                 }
                 Instr::EmitSlot { before, node, slot, after } => {
                     output.between(snippet(before), snippet(after), |output| {
-                        output.value(heap.slot(regs[node.index()], slot.index()), heap, dialect)
+                        output.value(heap.slot(regs[node.index()], slot.index()), heap, environment)
                     })?;
                 }
                 Instr::EmitJoined { before, src, separator, after } => {
                     output.between(snippet(before), snippet(after), |output| {
-                        output.joined(regs[src.index()], snippet(separator), heap, dialect)
+                        output.joined(regs[src.index()], snippet(separator), heap, environment)
                     })?;
                 }
                 Instr::EmitJoinedSlot { before, node, slot, separator, after } => {
                     let sequence = heap.slot(regs[node.index()], slot.index());
                     output.between(snippet(before), snippet(after), |output| {
-                        output.joined(sequence, snippet(separator), heap, dialect)
+                        output.joined(sequence, snippet(separator), heap, environment)
                     })?;
                 }
                 Instr::Load { dst, constant } => {
@@ -152,6 +155,14 @@ impl Machine {
                 }
                 Instr::Fail { failure } => return Err(Stop::Failure(failure)),
 
+                Instr::Reject { message, reads } => {
+                    let rejection =
+                        Rejection::new(heap, regs[message.index()], regs[reads.index()]);
+                    return Err(Stop::Rejected(Box::new(rejection)));
+                }
+                Instr::Floats { pattern } => {
+                    floats = program.text(pattern).map(FloatFormat::parse).transpose()?
+                }
                 Instr::CaptureStart { mark } => regs[mark.index()] = heap.int(output.end as i64)?,
                 Instr::CaptureEnd { dst, mark } => {
                     let start = regs[mark.index()].as_small_int().map(|start| start as usize);

@@ -11,6 +11,7 @@ mod data;
 mod dispatch;
 mod files;
 mod output;
+mod stop;
 mod stream;
 mod tiers;
 
@@ -19,15 +20,17 @@ use files::Files;
 pub use files::{OutputFile, Splice};
 use output::Output;
 use rustc_hash::FxHashMap;
+use stop::Stop;
+pub use stop::{Rejection, RunError, Stopped, endless_rule};
 
-use crate::bytecode::{FailureId, RoutineId, Verified};
+use crate::bytecode::{RoutineId, Verified};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::functions::Workspace;
 use crate::heap::Heap;
-use crate::limits;
-use crate::trap::Trap;
+use crate::schema::ConstraintId;
 use crate::value::Value;
 use crate::watch::Findings;
+use crate::{Dialect, limits};
 
 /// The slot of a file handle that holds its name, as the program spelt it.
 pub const FILE_NAME: u16 = 1;
@@ -53,52 +56,6 @@ impl Default for Permissions {
     }
 }
 
-/// Why a run stopped early.
-#[derive(Debug)]
-enum Stop {
-    Trap(Trap),
-    Failure(FailureId),
-}
-
-impl<T: Into<Trap>> From<T> for Stop {
-    #[cold]
-    fn from(trap: T) -> Self {
-        Self::Trap(trap.into())
-    }
-}
-
-/// A run that failed.
-#[derive(Debug)]
-pub struct RunError {
-    stop: Stop,
-    instruction: usize,
-    /// Where the record being rendered starts in the input.
-    data: Option<usize>,
-}
-
-impl RunError {
-    /// Places the error in the program and the data. `quote` gives the source text of a span.
-    pub fn locate<'s>(self, program: &Verified, quote: impl Fn(Span) -> &'s str) -> Diagnostic {
-        let program = program.program();
-        let site = program.site(self.instruction).cloned().unwrap_or_default();
-        let data = self.data.map(|at| Span::data(at..at + 1));
-        match self.stop {
-            Stop::Failure(id) => program.failures[id.index()].locate(site.span, data),
-            // The end of the program has no source, and an error found there is no one line's.
-            Stop::Trap(trap) if site.span == Span::default() => {
-                Diagnostic { labels: Vec::new(), ..trap.at(site.span) }
-            }
-            Stop::Trap(trap) => trap.locate(site.span, &site.operands, quote).while_rendering(data),
-        }
-    }
-}
-
-/// The error of rules that nest without end.
-#[cold]
-pub fn endless_rule() -> Trap {
-    Trap::new(format!("a rule renders itself without end (more than {} deep)", limits::RULE_DEPTH))
-}
-
 /// A call in progress.
 #[derive(Clone, Copy, Debug)]
 struct Caller {
@@ -110,7 +67,7 @@ struct Caller {
 }
 
 /// One thread's registers, stacks and output buffers.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Machine {
     registers: Vec<Value>,
     callers: Vec<Caller>,
@@ -136,19 +93,13 @@ impl Machine {
         root: Value,
         permissions: Permissions,
     ) -> Result<Value, RunError> {
-        self.registers.clear();
-        self.registers.resize(program.program().routines[0].registers.into(), Value::NOTHING);
-        self.registers[0] = root;
-        self.callers.clear();
-        self.elements.clear();
-        self.pending.clear();
         self.findings = Findings::default();
         self.forget_results();
-        self.output.reset(permissions.max_output);
         self.files.reset();
-
-        let mut position = dispatch::Position::default();
-        let result = self.dispatch(program, heap, permissions, &mut position).and_then(|value| {
+        let dialect = program.program().dialect;
+        let mut position = self.start(program, RoutineId(0), root, permissions);
+        let result = self.dispatch(program, heap, permissions, dialect, &mut position);
+        let result = result.and_then(|value| {
             self.files.finish(self.output.text()?)?;
             Ok(value)
         });
@@ -163,6 +114,49 @@ impl Machine {
                 data: record.and_then(|&record| heap.position(record)),
             }
         })
+    }
+
+    /// Whether `value` satisfies one of the constraints of the program's schema. It leaves the heap
+    /// as it was. `quote` gives the source text of a span.
+    pub fn satisfies<'s>(
+        &mut self,
+        program: &Verified,
+        heap: &mut Heap<'_>,
+        constraint: ConstraintId,
+        value: Value,
+        quote: impl Fn(Span) -> &'s str,
+    ) -> Result<bool, Diagnostic> {
+        let routine = program.program().constraints[constraint.0 as usize];
+        let permissions = Permissions::default();
+        let before = heap.checkpoint();
+        self.files.reset();
+        let mut position = self.start(program, routine, value, permissions);
+        let result = self.dispatch(program, heap, permissions, Dialect::Expression, &mut position);
+        heap.rewind(before);
+        let failed = |stop| RunError { stop, instruction: position.instruction, data: None };
+        result
+            .map(|answer| answer == Value::TRUE)
+            .map_err(|stop| failed(stop).locate(program, quote).error)
+    }
+
+    /// Readies the machine to run `routine` on `argument`.
+    #[inline]
+    fn start(
+        &mut self,
+        program: &Verified,
+        routine: RoutineId,
+        argument: Value,
+        permissions: Permissions,
+    ) -> dispatch::Position {
+        let routine = &program.program().routines[routine.index()];
+        self.registers.clear();
+        self.registers.resize(routine.registers.into(), Value::NOTHING);
+        self.registers[0] = argument;
+        self.callers.clear();
+        self.elements.clear();
+        self.pending.clear();
+        self.output.reset(permissions.max_output);
+        dispatch::Position { instruction: routine.entry as usize, base: 0 }
     }
 
     /// Clearing takes time in the table's capacity, so one huge input must not slow all later ones.
@@ -184,7 +178,10 @@ impl Machine {
             let span =
                 program.program().site(instruction).map(|site| site.span).unwrap_or_default();
             // One place may have become several instructions.
-            if found.iter().all(|known| known.span() != Some(span)) {
+            if found
+                .iter()
+                .all(|known| known.span().map(Span::as_written) != Some(span.as_written()))
+            {
                 found.push(finding.locate(span, quote(span)));
             }
         }

@@ -3,8 +3,11 @@
 //! The buffer is kept initialised for [`ROOM`] bytes past its end. `stream` can therefore copy a
 //! short text as one fixed-size move and then advance by its true length, with no call to `memcpy`.
 
+use crate::functions::Environment;
 use crate::heap::{self, Full, Heap};
 use crate::number::NUMBER_BYTES;
+use crate::print::Printer;
+use crate::printf::FloatFormat;
 use crate::trap::Trap;
 use crate::value::Value;
 use crate::{Dialect, limits, print};
@@ -20,6 +23,8 @@ pub(super) struct Output {
     /// Where the text ends.
     pub end: usize,
     limit: usize,
+    /// A float in the format of `floats`.
+    formatted: Vec<u8>,
 }
 
 impl Output {
@@ -103,18 +108,29 @@ impl Output {
         &mut self,
         value: Value,
         heap: &Heap<'_>,
-        dialect: Dialect,
+        environment: &Environment<'_>,
     ) -> Result<(), Trap> {
-        self.value_within(value, heap, dialect, limits::NESTING)
+        self.value_within(value, heap, environment, limits::NESTING)
     }
 
     fn value_within(
         &mut self,
         value: Value,
         heap: &Heap<'_>,
-        dialect: Dialect,
+        environment: &Environment<'_>,
         room: usize,
     ) -> Result<(), Trap> {
+        let Environment { dialect, floats, .. } = *environment;
+        if let Some(format) = floats
+            && let Some(x) = FloatFormat::subject(heap, value)
+        {
+            let mut text = std::mem::take(&mut self.formatted);
+            text.clear();
+            format.print(x, &mut Printer { bytes: &mut text, limit: self.limit })?;
+            let result = self.bytes(&text);
+            self.formatted = text;
+            return result;
+        }
         if let Some(text) =
             print::scalar_text(heap, value, dialect.float_style(), &mut [0; NUMBER_BYTES])
         {
@@ -123,7 +139,7 @@ impl Output {
         match heap.items(value) {
             Some(items) if dialect != Dialect::Template => {
                 let room = heap::deeper(room)?;
-                items.iter().try_for_each(|&item| self.value_within(item, heap, dialect, room))
+                items.iter().try_for_each(|&item| self.value_within(item, heap, environment, room))
             }
             None if dialect != Dialect::Template && heap.is_empty(value) => Ok(()),
             _ => Err(print::unprintable(heap.view(value).describe())),
@@ -135,17 +151,17 @@ impl Output {
         sequence: Value,
         separator: &[u8],
         heap: &Heap<'_>,
-        dialect: Dialect,
+        environment: &Environment<'_>,
     ) -> Result<(), Trap> {
         match heap.items(sequence) {
             Some([first, rest @ ..]) => {
-                self.value(*first, heap, dialect)?;
+                self.value(*first, heap, environment)?;
                 rest.iter().try_for_each(|&item| {
-                    self.bytes(separator).and_then(|()| self.value(item, heap, dialect))
+                    self.bytes(separator).and_then(|()| self.value(item, heap, environment))
                 })
             }
             _ if heap.is_empty(sequence) => Ok(()),
-            _ => self.value(sequence, heap, dialect),
+            _ => self.value(sequence, heap, environment),
         }
     }
 }

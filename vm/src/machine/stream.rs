@@ -13,7 +13,7 @@ use crate::Dialect;
 use crate::bytecode::{
     Instr, Loop, PaddedSnippet, Pass, Reg, Slot, SnippetId, TableId, Target, Verified,
 };
-use crate::functions::ordering;
+use crate::functions::{Environment, ordering};
 use crate::heap::Heap;
 use crate::number::{self, NUMBER_BYTES};
 use crate::print::scalar_text;
@@ -24,6 +24,7 @@ use crate::watch::Watch;
 #[inline(never)]
 pub(super) fn run(
     verified: &Verified,
+    environment: &Environment<'_>,
     heap: &mut Heap<'_>,
     regs: &mut [Value],
     output: &mut Output,
@@ -33,7 +34,10 @@ pub(super) fn run(
     let mut stream = Stream {
         verified,
         snippets: &verified.snippets,
-        dialect: program.dialect,
+        printing: Printing {
+            dialect: environment.dialect,
+            has_floats: environment.floats.is_some(),
+        },
         heap,
         regs,
         buffer: &mut output.buffer,
@@ -48,10 +52,18 @@ pub(super) fn run(
     at
 }
 
+/// What decides how a scalar prints.
+#[derive(Clone, Copy)]
+struct Printing {
+    dialect: Dialect,
+    /// Whether `floats` has set a format, which `dispatch` applies.
+    has_floats: bool,
+}
+
 struct Stream<'s, 'a> {
     verified: &'s Verified,
     snippets: &'s [PaddedSnippet],
-    dialect: Dialect,
+    printing: Printing,
     heap: &'s mut Heap<'a>,
     regs: &'s mut [Value],
     buffer: &'s mut [u8],
@@ -73,13 +85,15 @@ fn put_scalar(
     at: usize,
     value: Value,
     heap: &Heap<'_>,
-    dialect: Dialect,
+    printing: Printing,
 ) -> Option<usize> {
     let out: &mut [u8; NUMBER_BYTES] = window[at..].first_chunk_mut()?;
     let length = if let Some(n) = value.as_small_int() {
         number::write_int(n, out)
+    } else if printing.has_floats && !value.is_text() {
+        return None;
     } else if let Some(x) = value.as_float() {
-        number::write_float(x, dialect.float_style(), out)
+        number::write_float(x, printing.dialect.float_style(), out)
     } else if matches!(value.tag(), tag::INPUT_TEXT | tag::NUMERAL)
         && usize::from(value.aux()) < NUMBER_BYTES
         && let Some(chunk) = heap.input.as_bytes().get(value.index()..value.index() + NUMBER_BYTES)
@@ -87,7 +101,7 @@ fn put_scalar(
         out.copy_from_slice(chunk);
         value.aux().into()
     } else {
-        put_other_scalar(out, value, heap, dialect)?
+        put_other_scalar(out, value, heap, printing.dialect)?
     };
     Some(at + length % NUMBER_BYTES)
 }
@@ -176,6 +190,8 @@ impl Stream<'_, '_> {
                     Pass::Index => Value::count(cursor.wrapping_sub(first + 1)),
                     Pass::First => Value::bool(cursor == first + 1),
                     Pass::Last => Value::bool(cursor == end),
+                    Pass::Number => Value::count(cursor.wrapping_sub(first)),
+                    Pass::Length => Value::count(end.wrapping_sub(first)),
                 };
             }
             Instr::Mark { node, slot, bit, on } => {
@@ -293,7 +309,7 @@ impl Stream<'_, '_> {
     fn emit(&mut self, before: SnippetId, value: Value, after: SnippetId) -> Option<()> {
         let window = window(self.buffer, self.end)?;
         let at = put_snippet(window, 0, &self.snippets[before.index()]);
-        let at = put_scalar(window, at, value, self.heap, self.dialect)?;
+        let at = put_scalar(window, at, value, self.heap, self.printing)?;
         self.end += put_snippet(window, at, &self.snippets[after.index()]);
         Some(())
     }
@@ -314,7 +330,7 @@ impl Stream<'_, '_> {
             [before, separator, after],
             self.heap.items(sequence)?,
             self.heap,
-            self.dialect,
+            self.printing,
         )?;
         Some(())
     }
@@ -328,13 +344,13 @@ fn put_joined(
     [before, separator, after]: [&PaddedSnippet; 3],
     items: &[Value],
     heap: &Heap<'_>,
-    dialect: Dialect,
+    printing: Printing,
 ) -> Option<usize> {
     let mut lead = before;
     for &item in items {
         let window = window(buffer, end)?;
         let at = put_snippet(window, 0, std::mem::replace(&mut lead, separator));
-        end += put_scalar(window, at, item, heap, dialect)?;
+        end += put_scalar(window, at, item, heap, printing)?;
     }
     let window = window(buffer, end)?;
     let at = if items.is_empty() { put_snippet(window, 0, before) } else { 0 };

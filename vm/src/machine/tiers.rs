@@ -59,6 +59,8 @@ macro_rules! dispatched {
             | Instr::CallOnce { .. }
             | Instr::Return { .. }
             | Instr::Fail { .. }
+            | Instr::Reject { .. }
+            | Instr::Floats { .. }
     };
 }
 
@@ -79,6 +81,7 @@ macro_rules! built {
             | Instr::ListEnd { .. }
             | Instr::ObjectEnd { .. }
             | Instr::Convert { .. }
+            | Instr::Arrange { .. }
     };
 }
 

@@ -1,14 +1,18 @@
 //! Reading and printing numbers.
 
+mod fraction;
 mod print;
 mod scan;
+mod spacing;
 
 use std::cmp::Ordering;
 
+pub(crate) use fraction::Fraction;
 pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, write_float};
 pub(crate) use print::{shortest_decimal, write_int};
 pub(crate) use scan::{Decimal, EXACT_POWERS, is_integer, json_number_end};
 pub use scan::{IntError, Scanned, parse_numeral, scan};
+pub use spacing::{geomspace, linspace};
 
 /// A number of either kind.
 #[derive(Clone, Copy, Debug, PartialEq)]

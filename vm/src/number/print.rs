@@ -64,12 +64,7 @@ fn scaled(x: f64, scale: f64) -> Option<u64> {
 pub(crate) fn shortest_decimal(x: f64) -> Decimal {
     let mut buffer = zmij::Buffer::new();
     let exact = scan(buffer.format_finite(x).as_bytes()).and_then(|scanned| scanned.decimal());
-    let mut decimal = exact.unwrap_or(Decimal { negative: false, digits: 0, exponent: 0 });
-    while decimal.digits != 0 && decimal.digits.is_multiple_of(10) {
-        decimal.digits /= 10;
-        decimal.exponent += 1;
-    }
-    decimal
+    exact.unwrap_or(Decimal { negative: false, digits: 0, exponent: 0 }).without_trailing_zeros()
 }
 
 /// Prints `n` at the start of `out` and returns the length.

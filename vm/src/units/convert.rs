@@ -7,11 +7,10 @@
 use num_rational::BigRational;
 use num_traits::{FromPrimitive, ToPrimitive};
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
 use super::table::FACTORS;
 use super::{Unit, Zero};
-use crate::number::{Decimal, shortest_decimal};
+use crate::number::{Decimal, Fraction, shortest_decimal};
 use crate::trap::Trap;
 
 /// From one unit to another of the same dimension.
@@ -19,13 +18,6 @@ use crate::trap::Trap;
 pub struct Conversion {
     from: Unit,
     to: Unit,
-}
-
-/// `numerator / denominator × 10^exponent`.
-struct Fraction {
-    numerator: i128,
-    denominator: u64,
-    exponent: i32,
 }
 
 impl Zero {
@@ -87,16 +79,21 @@ impl Conversion {
         })
     }
 
+    /// The factors that come from a schema's own units, each with its power.
+    fn own_factors(&self) -> impl Iterator<Item = (u64, i32)> {
+        let inverse = self.to.own_factors.iter().map(|(factor, power)| (factor, -power));
+        self.from.own_factors.iter().chain(inverse)
+    }
+
     fn narrow(&self, value: Decimal) -> Option<Fraction> {
         let mut exponents = self.exponents();
         let ten = exponents[1];
         exponents[0] -= ten;
         exponents[1] = 0;
-        let numerator =
-            if value.negative { -i128::from(value.digits) } else { i128::from(value.digits) };
+        let numerator = value.signed_digits();
         let mut result = Fraction { numerator, denominator: 1, exponent: value.exponent };
         result.add_hundredths(self.from.zero.hundredths())?;
-        for (factor, exponent) in FACTORS.into_iter().zip(exponents) {
+        for (factor, exponent) in FACTORS.into_iter().zip(exponents).chain(self.own_factors()) {
             if exponent > 0 {
                 result.numerator = result
                     .numerator
@@ -114,73 +111,17 @@ impl Conversion {
     fn wide(&self, value: Decimal) -> f64 {
         let whole = |n: i128| BigRational::from_i128(n).unwrap_or_default();
         let offset = |zero: Zero| whole(zero.hundredths()) / whole(100);
-        let sign = if value.negative { -1 } else { 1 };
-        let exact = whole(sign * i128::from(value.digits))
-            * whole(10).pow(value.exponent.clamp(-5000, 5000));
+        let exact = value.to_rational();
         let factors = FACTORS
             .into_iter()
             .zip(self.exponents())
+            .chain(self.own_factors())
             .map(|(factor, exponent)| whole(factor.into()).pow(exponent));
         let result = factors
             .fold(exact + offset(self.from.zero), |product, factor| product * factor)
             - offset(self.to.zero);
         result.to_f64().unwrap_or(f64::INFINITY)
     }
-}
-
-impl Fraction {
-    fn add_hundredths(&mut self, hundredths: i128) -> Option<()> {
-        if hundredths != 0 {
-            let exponent = self.exponent.min(-2);
-            let aligned =
-                |n: i128, from: i32| n.checked_mul(10i128.checked_pow((from - exponent) as u32)?);
-            let term = aligned(hundredths * i128::from(self.denominator), -2)?;
-            self.numerator = aligned(self.numerator, self.exponent)?.checked_add(term)?;
-            self.exponent = exponent;
-        }
-        Some(())
-    }
-
-    /// The nearest float.
-    fn to_float(&self) -> f64 {
-        let numerator = self.numerator.unsigned_abs();
-        let denominator = u128::from(self.denominator);
-        let exact = |n: u128, ten: i32| {
-            let scaled = n.checked_mul(10u128.checked_pow(ten.max(0) as u32)?)?;
-            (scaled <= 1 << 53).then_some(scaled as u64 as f64)
-        };
-        let magnitude = match (exact(numerator, self.exponent), exact(denominator, -self.exponent))
-        {
-            (Some(above), Some(below)) => above / below,
-            _ => long_division(numerator, denominator, self.exponent),
-        };
-        if self.numerator < 0 { -magnitude } else { magnitude }
-    }
-}
-
-/// Spells out the quotient to far more digits than a float has, and lets the float parser round.
-fn long_division(numerator: u128, denominator: u128, exponent: i32) -> f64 {
-    const GROUP_DIGITS: usize = 19;
-    const GROUPS: usize = 5;
-    let mut buffer = itoa::Buffer::new();
-    let mut text =
-        SmallVec::<[u8; 256]>::from_slice(buffer.format(numerator / denominator).as_bytes());
-    text.push(b'.');
-    let mut remainder = numerator % denominator;
-    for _ in 0..GROUPS {
-        if remainder == 0 {
-            break;
-        }
-        remainder *= 10u128.pow(GROUP_DIGITS as u32);
-        let group = buffer.format((remainder / denominator) as u64).as_bytes();
-        text.extend(std::iter::repeat_n(b'0', GROUP_DIGITS - group.len()));
-        text.extend_from_slice(group);
-        remainder %= denominator;
-    }
-    // A last non-zero digit keeps an inexact quotient from being taken for a tie.
-    text.extend_from_slice(if remainder == 0 { b"0e" } else { b"1e" });
-    text.extend_from_slice(buffer.format(exponent).as_bytes());
-    fast_float2::parse(&text).unwrap_or(f64::INFINITY)
 }
 
 #[cfg(test)]

@@ -9,12 +9,15 @@
 //! multiplied; they only tell which conversions need a factor, a warning or an error.
 
 mod convert;
+mod defined;
 mod names;
 mod parse;
 mod table;
 mod turning;
 
 pub use convert::Conversion;
+pub use defined::DefinedUnits;
+use defined::OwnFactors;
 pub use parse::UnitError;
 pub(crate) use parse::is_unit;
 use serde::{Deserialize, Serialize};
@@ -42,6 +45,7 @@ pub struct Unit {
     dimension: [i16; BASE_UNITS.len()],
     /// Exponents of [`table::FACTORS`] whose product is this unit in base units.
     factor: [i16; table::FACTORS.len()],
+    own_factors: OwnFactors,
     zero: Zero,
     turning: Turning,
     /// For each base dimension, a hash of the scale that it was spelt in, or 0 if it was not. In
@@ -57,6 +61,7 @@ impl Unit {
     pub const ONE: Self = Self {
         dimension: [0; BASE_UNITS.len()],
         factor: [0; table::FACTORS.len()],
+        own_factors: OwnFactors::NONE,
         zero: Zero::Absolute,
         turning: Turning::NONE,
         scales: [0; BASE_UNITS.len()],
@@ -81,7 +86,14 @@ impl Unit {
 
     /// Whether it is a product of the SI's base units, with no factor.
     pub fn is_coherent(&self) -> bool {
-        self.factor == Self::ONE.factor && !self.has_offset()
+        self.factor == Self::ONE.factor
+            && self.own_factors == OwnFactors::NONE
+            && !self.has_offset()
+    }
+
+    /// The product of base units that measures the same.
+    pub fn coherent(&self) -> Self {
+        Self { dimension: self.dimension, ..Self::ONE }
     }
 
     /// Whether it has no dimension and yet a factor, as `deg` and `%` do.
@@ -130,6 +142,7 @@ impl Unit {
         {
             *sum = sum.checked_add(term.checked_mul(power)?)?;
         }
+        product.own_factors = self.own_factors.times(&other.own_factors, power)?;
         product.turning = self.turning.times(other.turning, power)?;
         for (index, scale) in product.scales.iter_mut().enumerate() {
             *scale = match (*scale, other.scales[index]) {
@@ -141,17 +154,19 @@ impl Unit {
         product.is_sound().then_some(product)
     }
 
-    /// A unit whose square has this dimension, and that square.
-    pub(crate) fn square_root(&self) -> Option<(Self, Self)> {
-        if self.has_offset() || self.dimension.iter().any(|exponent| exponent % 2 != 0) {
+    /// A unit whose power `degree` has this dimension, and that power.
+    pub(crate) fn root(&self, degree: i16) -> Option<(Self, Self)> {
+        let divides = |exponent: &i16| exponent % degree == 0;
+        if self.has_offset() || !self.dimension.iter().all(divides) {
             return None;
         }
-        // `ha` has the root `hm`, but `m*cm` has none short of base units.
-        let exact = self.factor.iter().all(|exponent| exponent % 2 == 0);
-        let square = if exact { *self } else { Self { dimension: self.dimension, ..Self::ONE } };
-        let mut root = Self { turning: square.turning.halved(), ..square };
-        root.exponents_mut().for_each(|exponent| *exponent /= 2);
-        Some((root, square))
+        // `ha` has the square root `hm`, but `m*cm` has none short of base units.
+        let is_exact = self.factor.iter().chain(&self.own_factors.powers).all(divides);
+        let whole = if is_exact { *self } else { self.coherent() };
+        let mut root = Self { turning: whole.turning.divided_by(degree), ..whole };
+        root.exponents_mut().for_each(|exponent| *exponent /= degree);
+        root.own_factors.powers.iter_mut().for_each(|exponent| *exponent /= degree);
+        Some((root, whole))
     }
 
     fn exponents_mut(&mut self) -> impl Iterator<Item = &mut i16> {
@@ -163,6 +178,7 @@ impl Unit {
             .iter()
             .chain(&self.factor)
             .all(|exponent| (-LARGEST_EXPONENT..=LARGEST_EXPONENT).contains(exponent))
+            && self.own_factors.is_sound()
     }
 
     /// What the unit measures, with its article: "a speed", or else its base units.

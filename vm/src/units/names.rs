@@ -105,14 +105,16 @@ pub(super) fn lookup(name: &str) -> Option<Unit> {
 }
 
 /// A name sets the scale of its first dimension: `kW` that of mass, as `t` does, and `L` of length.
-fn with_scale_noted(mut unit: Unit) -> Unit {
+pub(super) fn with_scale_noted(mut unit: Unit) -> Unit {
     if let Some(first) = unit.dimension.iter().position(|&exponent| exponent != 0) {
         // Artifacts store this, so it must not depend on the machine, as the usual hashers do.
         let mix =
             |hash: u32, &power: &i16| hash.wrapping_mul(1009).wrapping_add_signed(power.into());
         let hash = unit.factor.iter().chain([&unit.dimension[first]]).fold(0, mix);
+        let hash = unit.own_factors.iter().fold(hash, |hash, (factor, _)| hash ^ factor as u32);
         let other = 2 + (hash % u32::from(MIXED_SCALES - 2)) as u16;
-        unit.scales[first] = if unit.factor == Unit::ONE.factor { 1 } else { other };
+        let is_base = unit.factor == Unit::ONE.factor && unit.own_factors == Unit::ONE.own_factors;
+        unit.scales[first] = if is_base { 1 } else { other };
     }
     unit
 }

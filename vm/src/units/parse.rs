@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::names::{advice, lookup};
-use super::{Unit, table};
+use super::{DefinedUnits, Unit, table};
 use crate::diagnostic::{Diagnostic, Span, excerpt};
 use crate::names;
 
@@ -23,6 +23,7 @@ impl UnitError {
     pub fn locate(self, text: Span) -> Diagnostic {
         let start = text.start as usize;
         let span = Span::new(text.source, start + self.range.start..start + self.range.end);
+        let span = Span { expansion: text.expansion, ..span };
         Diagnostic::error(self.message).at(span, "in this unit").maybe_help(self.help)
     }
 }
@@ -30,12 +31,14 @@ impl UnitError {
 impl Unit {
     /// Reads names and `1`, combined by products, quotients, powers and parentheses.
     pub fn parse(text: &str) -> Result<Self, UnitError> {
-        Self::parse_like(text, None)
+        DefinedUnits::NONE.parse(text)
     }
+}
 
+impl DefinedUnits {
     /// [`Self::parse`], which suggests only units that can be converted to `wanted`.
-    pub(crate) fn parse_like(text: &str, wanted: Option<&Self>) -> Result<Self, UnitError> {
-        let mut parser = Parser { text, at: 0, wanted };
+    pub(crate) fn parse_like(&self, text: &str, wanted: Option<&Unit>) -> Result<Unit, UnitError> {
+        let mut parser = Parser { text, at: 0, wanted, defined: self };
         let unit = parser.product(0)?;
         if parser.rest().is_empty() { Ok(unit) } else { Err(parser.expected("`*`, `/` or `^`")) }
     }
@@ -52,6 +55,7 @@ struct Parser<'t> {
     text: &'t str,
     at: usize,
     wanted: Option<&'t Unit>,
+    defined: &'t DefinedUnits,
 }
 
 fn is_in_name(c: char) -> bool {
@@ -223,7 +227,7 @@ impl<'t> Parser<'t> {
                 _ => self.at = after,
             }
         }
-        lookup(name).ok_or_else(|| UnitError {
+        self.defined.get(name).or_else(|| lookup(name)).ok_or_else(|| UnitError {
             message: format!("unknown unit `{}`", excerpt(name)),
             help: advice(name).map(str::to_owned).or_else(|| self.suggestion(start..self.at)),
             range: start..self.at,
@@ -233,15 +237,17 @@ impl<'t> Parser<'t> {
     /// Help for the unknown name at `range`.
     fn suggestion(&self, range: Range<usize>) -> Option<String> {
         let name = &self.text[range.clone()];
+        let mut known: Vec<&str> = table::suggestions().collect();
+        known.splice(..0, self.defined.names());
         let Some(wanted) = self.wanted else {
             // With no dimension to go by, a short symbol is near to many unrelated ones.
             let is_close = |known: &&str| name.len() > 3 || known.eq_ignore_ascii_case(name);
-            return names::did_you_mean(name, table::suggestions().filter(is_close));
+            return names::did_you_mean(name, known.into_iter().filter(is_close));
         };
         let fits = |known: &&str| {
             let text = [&self.text[..range.start], known, &self.text[range.end..]].concat();
-            Unit::parse(&text).is_ok_and(|unit| unit.is_compatible(wanted))
+            self.defined.parse(&text).is_ok_and(|unit| unit.is_compatible(wanted))
         };
-        names::suggest(name, "units that fit here", table::suggestions().filter(fits))
+        names::suggest(name, "units that fit here", known.into_iter().filter(fits))
     }
 }

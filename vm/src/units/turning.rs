@@ -39,8 +39,10 @@ impl Turning {
         })
     }
 
-    pub(super) fn halved(self) -> Self {
-        Self { angles: self.angles / 2, cycles: self.cycles / 2, revolutions: self.revolutions / 2 }
+    pub(super) fn divided_by(self, degree: i16) -> Self {
+        let [angles, cycles, revolutions] =
+            [self.angles, self.cycles, self.revolutions].map(|count| count / degree);
+        Self { angles, cycles, revolutions }
     }
 }
 

@@ -33,6 +33,8 @@ pub enum Watch {
     ListOfScalars,
     /// It is a path with an empty part.
     EmptyPathPart,
+    /// It is a key that a map has turned out to lack.
+    MissingKey,
 }
 
 /// Something that a [`Watch`] has found.
@@ -87,6 +89,7 @@ impl Watch {
                 first.is_some_and(|first| !matches!(heap.view(first), View::Object(_)))
             }
             Self::EmptyPathPart => heap.bytes(value).is_some_and(has_empty_part),
+            Self::MissingKey => value.is_text(),
         };
         is_found.then(|| Finding { watch: self, shown: show(heap, subject) })
     }
@@ -163,6 +166,12 @@ impl Finding {
                 Warning::EmptyPathPart,
                 format!("the path {shown} has an empty part, which is left out"),
                 "give that part a value, or `.` to stay in the same folder".to_owned(),
+            ),
+            Watch::MissingKey => (
+                Warning::MissingKey,
+                format!("the map has no key {shown}, so this selects nothing"),
+                "check its spelling; if it may be absent, test it with `?`, or add `?? …`"
+                    .to_owned(),
             ),
         };
         Diagnostic::warning(kind, message).at(span, "here").help(help)

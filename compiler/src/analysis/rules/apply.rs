@@ -121,7 +121,7 @@ fn captured<'m>(cx: &mut Context<'m>, ty: Ty, scope: Scope) -> Vec<Captured<'m>>
 }
 
 fn call(cx: &mut Context<'_>, rule: RuleId, record: Local, ty: Ty, scope: Scope) {
-    let captured = captured(cx, ty, scope);
+    let captured = captured(cx, ty, scope.for_rule());
     let variables = captured.iter().map(|variable| {
         (variable.name, variable.value.ty, variable.value.constant_text().map(str::to_owned))
     });

@@ -22,7 +22,7 @@ use super::context::Context;
 use super::scope::Role;
 use super::tables::{Miss, RuleUse};
 use super::text;
-use crate::tree::{Declaration, Form, Module, Node};
+use crate::tree::{Declaration, Form, Literal, Module, Node};
 use crate::typed::{Purpose, Value};
 use crate::types::{RuleId, Ty, final_filters};
 
@@ -59,13 +59,18 @@ pub(super) struct Rules<'m> {
 impl<'m> Rules<'m> {
     pub(super) fn new(module: &'m Module) -> Self {
         let bound = module.declarations().filter_map(|declaration| match declaration {
-            Declaration::Bind { name, .. } => Some(name.as_str()),
+            Declaration::Bind { name, .. } | Declaration::Capture { alias: name, .. } => {
+                Some(name.as_str())
+            }
             _ => None,
         });
-        let of_loops = module.nodes().filter_map(|node| match node.form() {
-            Form::For { variable, .. } => Some(variable),
-            _ => None,
+        let of_loops = module.nodes().flat_map(|node| match node.form() {
+            Form::For { .. } => std::slice::from_ref(&node.args()[0]),
+            Form::Expanded { arguments, .. } => arguments.as_flattened(),
+            _ => &[],
         });
+        let is_name = |node: &&Node| matches!(node.literal(), Some(Literal::Symbol(_)));
+        let of_loops = of_loops.filter(is_name).filter_map(Node::as_symbol);
         Self {
             declared: IndexMap::default(),
             variable_names: bound.chain(of_loops).chain(["root"]).collect(),

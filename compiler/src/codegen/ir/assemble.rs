@@ -21,9 +21,9 @@ struct Assembler {
 }
 
 pub(in crate::codegen) fn assemble(lowered: Lowered) -> Result<Program, Diagnostic> {
-    let Lowered { dialect, input, mut routines, mut pools } = lowered;
-    inline_all(&mut routines);
-    let mut kept = callees_first(&routines);
+    let Lowered { dialect, input, mut routines, constraints, mut pools } = lowered;
+    inline_all(&mut routines, &constraints);
+    let mut kept = callees_first(&routines, &constraints);
     kept.sort_unstable();
     pools.snippet(b"");
     let numbers = kept.iter().copied().zip((0..).map(RoutineId)).collect();
@@ -39,7 +39,7 @@ pub(in crate::codegen) fn assemble(lowered: Lowered) -> Result<Program, Diagnost
         .into_iter()
         .map(|number| assembler.routine(std::mem::take(&mut routines[number])))
         .collect();
-    let Assembler { mut pools, code, tables, sites, .. } = assembler;
+    let Assembler { mut pools, code, tables, sites, numbers, .. } = assembler;
     // The machine reads short texts a word at a time.
     pools.text.extend([0; 8]);
     if u32::try_from(pools.text.len()).is_err() {
@@ -57,6 +57,8 @@ pub(in crate::codegen) fn assemble(lowered: Lowered) -> Result<Program, Diagnost
         conversions: pools.conversions.into_iter().collect(),
         failures: pools.failures.into_iter().collect(),
         watched_names: Vec::new(),
+        constraints: constraints.iter().map(|routine| numbers[&routine.index()]).collect(),
+        expansions: Default::default(),
         sites,
     })
 }

@@ -3,7 +3,7 @@
 //! Callees are finished first, so what counts is a routine's size after its own inlining. That
 //! keeps the growth linear even when every rule uses the next one twice.
 
-use torok_vm::bytecode::{Instr, Reg, Target};
+use torok_vm::bytecode::{Instr, Reg, RoutineId, Target};
 
 use super::depth::must_be_counted;
 use super::tidy::tidy;
@@ -15,8 +15,8 @@ const SMALL: usize = 40;
 /// them.
 const LARGEST: usize = 2000;
 
-pub(super) fn inline_all(routines: &mut [Routine]) {
-    let order = callees_first(routines);
+pub(super) fn inline_all(routines: &mut [Routine], constraints: &[RoutineId]) {
+    let order = callees_first(routines, constraints);
     order.iter().for_each(|&routine| tidy(&mut routines[routine]));
     let mut calls = vec![0usize; routines.len()];
     order

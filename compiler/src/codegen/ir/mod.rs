@@ -72,6 +72,8 @@ pub(in crate::codegen) struct Lowered {
     pub input: InputShape,
     /// The first is the main routine.
     pub routines: Vec<Routine>,
+    /// The routines of the schema's constraints, which nothing calls.
+    pub constraints: Vec<RoutineId>,
     pub pools: Pools,
 }
 
@@ -126,18 +128,21 @@ impl Routine {
     }
 }
 
-/// The routines that the main one can reach, each after those that it calls, cycles aside.
-fn callees_first(routines: &[Routine]) -> Vec<usize> {
+/// The routines that the main one and the `constraints` can reach, each after those that it calls,
+/// cycles aside.
+fn callees_first(routines: &[Routine], constraints: &[RoutineId]) -> Vec<usize> {
     let mut order = Vec::new();
     let mut seen = vec![false; routines.len()];
-    seen[0] = true;
-    let mut path = vec![(0, routines[0].callees())];
-    while let Some((routine, callees)) = path.last_mut() {
-        match callees.find(|&callee| !std::mem::replace(&mut seen[callee], true)) {
-            Some(callee) => path.push((callee, routines[callee].callees())),
-            None => {
-                order.push(*routine);
-                path.pop();
+    for entry in [0].into_iter().chain(constraints.iter().map(|routine| routine.index())) {
+        seen[entry] = true;
+        let mut path = vec![(entry, routines[entry].callees())];
+        while let Some((routine, callees)) = path.last_mut() {
+            match callees.find(|&callee| !std::mem::replace(&mut seen[callee], true)) {
+                Some(callee) => path.push((callee, routines[callee].callees())),
+                None => {
+                    order.push(*routine);
+                    path.pop();
+                }
             }
         }
     }

@@ -181,7 +181,7 @@ impl<'m> Patterns<'m> {
             self.waiting.push((routine, task, node, format!("{verb} {name}")));
             routine
         });
-        let endless = || Failure { message: endless_atom(name), help: None, blames_data: false };
+        let endless = || Failure { message: endless_atom(name), help: None };
         let cycle =
             (task != Task::Convert && self.may_recur).then(|| self.code.pools.failure(endless()));
         self.code.call(routine, vec![tree], cycle, name.to_owned())

@@ -1,6 +1,7 @@
 //! The grammar of `.blok` data files. It knows no schema, so it checks only their shape.
 
 use chumsky::prelude::*;
+use torok_vm::names::leading_name;
 use torok_vm::number;
 
 use crate::syntax::Kind;
@@ -41,9 +42,13 @@ fn string_length(rest: &str) -> Option<usize> {
     }
 }
 
+/// The length of the name or the quoted key that `rest` starts with.
+fn key_length(rest: &str) -> Option<usize> {
+    name_length(rest).or_else(|| string_length(rest))
+}
+
 fn starts_field(rest: &str) -> bool {
-    name_length(rest)
-        .is_some_and(|length| rest[length + blanks(&rest[length..])..].starts_with(':'))
+    key_length(rest).is_some_and(|length| rest[length + blanks(&rest[length..])..].starts_with(':'))
 }
 
 /// How much to skip after an error: up to the next line that starts a field, or to the `}` that
@@ -58,30 +63,40 @@ fn broken_field(rest: &str, in_block: bool) -> Option<usize> {
     Some(end.map_or(rest.len(), |(at, _)| at)).filter(|&length| length > 0)
 }
 
-pub(super) fn file<'s>() -> impl Grammar<'s> {
-    let field = recursive(|field| {
-        let value = recursive(|value| {
-            let digits =
-                token(Kind::Number, "", |rest| Some(number::scan(rest.as_bytes())?.text.len()));
-            let unit = token(Kind::Unit, "", |rest| Some(enclosed(rest, '(', ')')?.len() + 2));
-            let fields = recovering(field, |rest| broken_field(rest, true));
-            let items = value.clone().separated_by(symbol(",")).allow_trailing();
-            let tag =
-                token(Kind::Word, "", |rest| name_length(rest).filter(|_| !starts_field(rest)));
-            let payload = when(|_, rest| !rest.starts_with('[')).then(value);
-            let any = choice((
-                node(Kind::NumberLiteral, digits.then(unit.or_not())),
-                node(Kind::StringLiteral, token(Kind::String, "", string_length)),
-                node(Kind::DataBlock, group((symbol("{"), fields, expected(symbol("}"))))),
-                node(Kind::List, group((symbol("["), items, expected(symbol("]"))))),
-                node(Kind::DataVariant, tag.then(payload.or_not())),
-            ));
-            nested(any.labelled("a value")).boxed()
+/// One value. A variant's payload never starts with the word `stop`.
+pub(super) fn value<'s>(stop: &'static str) -> impl Grammar<'s> {
+    recursive(move |value| {
+        let digits =
+            token(Kind::Number, "", |rest| Some(number::scan(rest.as_bytes())?.text.len()));
+        let unit = token(Kind::Unit, "", |rest| Some(enclosed(rest, '(', ')')?.len() + 2));
+        let fields = recovering(field(value.clone()), |rest| broken_field(rest, true));
+        let items = value.clone().separated_by(symbol(",")).allow_trailing();
+        let list = group((symbol("["), items, expected(symbol("]")), unit.clone().or_not()));
+        let tag = token(Kind::Word, "", |rest| name_length(rest).filter(|_| !starts_field(rest)));
+        let has_payload = when(move |_, rest| {
+            let is_stop = !stop.is_empty() && leading_name(rest) == stop;
+            !rest.starts_with('[') && !starts_field(rest) && !is_stop
         });
-        let name = token(Kind::Word, "a field's name", name_length);
-        let comma = symbol(",").labelled("").or_not();
-        node(Kind::DataField, group((name, expected(symbol(":")), expected(value), comma))).boxed()
-    });
+        let any = choice((
+            node(Kind::NumberLiteral, digits.then(unit.or_not())),
+            node(Kind::StringLiteral, token(Kind::String, "", string_length)),
+            node(Kind::DataBlock, group((symbol("{"), fields, expected(symbol("}"))))),
+            node(Kind::List, list),
+            node(Kind::DataVariant, tag.then(has_payload.then(value).or_not())),
+        ));
+        nested(any.labelled("a value")).boxed()
+    })
+}
+
+/// `name: value`. In a map, the name may be a string.
+fn field<'s>(value: impl Grammar<'s>) -> impl Grammar<'s> {
+    let quoted = token(Kind::String, "", |rest| string_length(rest).filter(|_| starts_field(rest)));
+    let name = token(Kind::Word, "a field's name", name_length).or(quoted);
+    let comma = symbol(",").labelled("").or_not();
+    node(Kind::DataField, group((name, expected(symbol(":")), expected(value), comma))).boxed()
+}
+
+pub(super) fn file<'s>() -> impl Grammar<'s> {
     token(Kind::Whitespace, "", |_| Some(0))
-        .ignore_then(recovering(field, |rest| broken_field(rest, false)))
+        .ignore_then(recovering(field(value("")), |rest| broken_field(rest, false)))
 }

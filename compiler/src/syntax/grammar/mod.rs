@@ -1,6 +1,7 @@
 //! The grammar of each language.
 
 mod data;
+mod declaration;
 pub(super) mod expression;
 mod schema;
 pub(super) mod template;
@@ -29,6 +30,11 @@ pub fn schema(text: &str, source: SourceId) -> Parse {
 /// Parses a transformer (`.oct`).
 pub fn transformer(text: &str, source: SourceId) -> Parse {
     parse(&transformer::file(), text, source)
+}
+
+/// Parses a transformer that another file imports, which needs no `schema` line.
+pub fn library(text: &str, source: SourceId) -> Parse {
+    parse(&transformer::library(), text, source)
 }
 
 /// Parses only the first line of a transformer.

@@ -2,10 +2,14 @@
 
 use chumsky::prelude::*;
 use torok_vm::names::leading_name;
+use torok_vm::{Dialect, number};
 
+use super::declaration::with_string;
+use super::{data, expression};
 use crate::syntax::Kind;
 use crate::syntax::parser::{
-    Grammar, after_name, keyword, name, node, quiet_symbol, symbol, token, unit, when,
+    Grammar, after_blanks, after_name, keyword, name, name_length, node, quiet_symbol, string,
+    symbol, token, unit, when,
 };
 use crate::syntax::recovery::{expected, recovering};
 
@@ -31,7 +35,11 @@ fn type_name<'s>() -> impl Grammar<'s> {
 }
 
 fn starts_definition(text: &str) -> bool {
-    matches!(leading_name(text), "block" | "union" | "root")
+    match leading_name(text) {
+        "block" | "union" | "root" => true,
+        "import" | "unit" => !starts_field(text),
+        _ => false,
+    }
 }
 
 /// How much to skip after an error in a member: up to its separator, or to the `}` that closes its
@@ -66,34 +74,88 @@ fn separator<'s>(optional: fn(&str) -> bool) -> impl Grammar<'s> {
     expected(choice((symbol(";"), quiet_symbol(","), left_out)))
 }
 
-fn fields<'s>() -> impl Grammar<'s> {
-    let starts_field =
-        |rest: &str| rest.starts_with(['.', '[']) || after_name(rest).starts_with(':');
+fn starts_field(rest: &str) -> bool {
+    rest.starts_with(['.', '[']) || after_name(rest).starts_with(':')
+}
+
+/// Any number of `where condition "message"`.
+fn constraints<'s>() -> impl Grammar<'s> {
+    let starts = when(|_, rest| {
+        let after = after_name(rest);
+        leading_name(rest) == "where" && (!after.starts_with(':') || after.starts_with("::"))
+    });
+    let condition = expression::grammar(Dialect::Expression);
+    node(Kind::Where, group((starts, keyword("where"), condition, string("").or_not())))
+        .repeated()
+        .boxed()
+}
+
+/// What follows a field's colon, up to its constraints.
+fn field_type<'s>() -> impl Grammar<'s> {
+    let starts_map = when(|_, rest| {
+        let of = after_name(rest);
+        leading_name(rest) == "map" && leading_name(of) == "of" && !starts_field(of)
+    });
+    let map_of = node(Kind::MapOf, group((starts_map, keyword("map"), keyword("of"))));
+    let digits = |rest: &str| rest.find(|c: char| !c.is_ascii_digit()).filter(|&length| length > 0);
+    let starts_length =
+        when(move |_, rest| rest.strip_prefix('[').map(after_blanks).and_then(digits).is_some());
+    let length =
+        group((starts_length, symbol("["), token(Kind::Number, "", digits), expected(symbol("]"))));
+    let suffix = token(Kind::Symbol, "", |rest| rest.starts_with(['?', '*', '+']).then_some(1));
+    let default = node(Kind::Default, quiet_symbol("=").then(expected(data::value("where"))));
+    let parts = (
+        map_of.or_not(),
+        expected(type_name()),
+        node(Kind::Length, length).or_not(),
+        suffix.or_not(),
+        default.or_not(),
+    );
+    group(parts).ignored().boxed()
+}
+
+fn fields<'s>(constraints: impl Grammar<'s>) -> impl Grammar<'s> {
     let field = group((
         doc(),
         quiet_symbol(".").or_not(),
         name("a field's name"),
         expected(symbol(":")),
-        expected(type_name()),
-        token(Kind::Symbol, "", |rest| rest.starts_with(['?', '*', '+']).then_some(1)).or_not(),
+        field_type(),
+        constraints,
         separator(starts_field),
     ));
     members(node(Kind::FieldDefinition, field)).boxed()
 }
 
+/// `unit name = 2.5 (m)`
+fn unit_definition<'s>() -> impl Grammar<'s> {
+    let amount =
+        token(Kind::Number, "a number", |rest| Some(number::scan(rest.as_bytes())?.text.len()));
+    let name = token(Kind::Word, "a unit's name", name_length);
+    let base = unit('(', ')').labelled("a unit in parentheses");
+    let word = keyword("unit").labelled("");
+    let parts = (doc(), word, name, expected(symbol("=")), expected(amount), expected(base));
+    node(Kind::UnitDefinition, group(parts).then(quiet_symbol(";").or_not()))
+}
+
 pub(super) fn definitions<'s>() -> impl Grammar<'s> {
-    let payload = fields().or(type_name());
+    let constraints = constraints();
+    let fields = fields(constraints.clone());
+    let body = group((expected(fields.clone()), constraints, quiet_symbol(";").or_not()));
+    let payload = fields.or(type_name());
     let variant = group((doc(), name("a variant's name"), payload.or_not(), separator(|_| false)));
     let variants = members(node(Kind::VariantDefinition, variant));
     let base = node(Kind::Extends, keyword("extends").then(expected(name("a block's name"))));
     let block =
-        group((doc(), keyword("block"), name("a block's name"), base.or_not(), expected(fields())));
+        group((doc(), keyword("block"), name("a block's name"), base.or_not(), body.clone()));
     let union = group((doc(), keyword("union"), name("a union's name"), expected(variants)));
-    let root = group((doc(), keyword("root"), expected(fields())));
+    let root = group((doc(), keyword("root"), body));
     let definition = choice((
         node(Kind::BlockDefinition, block),
         node(Kind::UnionDefinition, union),
         node(Kind::RootDefinition, root),
+        unit_definition(),
+        with_string(Kind::Import, "import").then(quiet_symbol(";").or_not()).ignored(),
     ));
     recovering(definition, broken_definition)
 }

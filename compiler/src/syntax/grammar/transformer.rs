@@ -4,11 +4,11 @@ use chumsky::prelude::*;
 use torok_vm::Dialect;
 use torok_vm::names::leading_name;
 
+use super::declaration::{bind, def, require, with_string};
 use super::expression::{self, selector};
 use crate::syntax::Kind;
 use crate::syntax::parser::{
-    Grammar, after_name, keyword, name, nested, node, starts_declaration, string, symbol, token,
-    when,
+    Grammar, after_name, keyword, nested, node, starts_declaration, string, symbol, token, when,
 };
 use crate::syntax::recovery::{expected, recovering};
 
@@ -23,7 +23,17 @@ pub(super) fn file<'s>() -> impl Grammar<'s> {
         Some(line.map_or(0, |line| line.trim_end().len()))
     });
     let header = header().recover_with(via_parser(node(Kind::Error, first_line)));
-    header.ignore_then(recovering(declaration(), |rest| broken_declaration(rest, false)))
+    header.ignore_then(declarations())
+}
+
+pub(super) fn library<'s>() -> impl Grammar<'s> {
+    let has_header =
+        when(|_, rest| leading_name(rest) == "schema" && after_name(rest).starts_with('"'));
+    has_header.then(header()).or_not().ignore_then(declarations())
+}
+
+fn declarations<'s>() -> impl Grammar<'s> {
+    recovering(declaration(), |rest| broken_declaration(rest, false))
 }
 
 /// How much to skip after an error: up to the next line that starts a declaration, or to the `}`
@@ -58,20 +68,21 @@ fn declaration<'s>() -> impl Grammar<'s> {
     let value = expression::grammar(Dialect::Transformer);
     recursive(|declaration| {
         // Any word can name a variable, so what follows the first word decides.
-        let starts_bind = when(|_, rest| after_name(rest).starts_with('='));
         let starts_write = when(|_, rest| match leading_name(rest) {
             "render" | "in" | "require" => after_name(rest).starts_with("<<"),
             word => !word.is_empty(),
         });
         let body = nested(recovering(declaration, |rest| broken_declaration(rest, true)));
         let block = group((symbol("{"), body, expected(symbol("}")))).ignored();
-        let message = expected(string("a message in double quotes"));
         let arrows = expected(symbol("<<").labelled("`<<` or `=`"));
         choice((
-            node(Kind::Bind, group((starts_bind, name(""), symbol("="), value.clone()))),
+            bind(value.clone()),
+            def(expected(symbol("=")).then(value.clone())),
+            with_string(Kind::Import, "import"),
+            with_string(Kind::Floats, "floats"),
             node(Kind::Render, group((keyword("render"), selector(value.clone()), value.clone()))),
             node(Kind::In, group((keyword("in"), selector(value.clone()), expected(block)))),
-            node(Kind::Require, group((keyword("require"), value.clone(), message))),
+            require(value.clone()),
             node(Kind::Write, group((starts_write, value.clone(), arrows, value))),
         ))
         .labelled("a declaration")

@@ -65,6 +65,12 @@ impl Line<'_> {
             }
             ('[', _) if item == "[]" => format!("{word}*"),
             ('[' | '<', _) if matches!(word, "list" | "List" | "Vec") => format!("{inside}*"),
+            ('[' | '<', _) if matches!(word, "dict" | "Dict" | "map" | "Map" | "HashMap") => {
+                format!(
+                    "map of {}",
+                    self.rest.split([']', '>']).next()?.rsplit([',', '[', '<']).next()?.trim()
+                )
+            }
             ('[' | '<', _) if matches!(word, "Optional" | "Option") => format!("{inside}?"),
             ('(', _) if word.starts_with(char::is_uppercase) => format!("{word} {inside};"),
             _ => return None,
@@ -130,19 +136,14 @@ fn in_general(before: &str, rest: &str, expected: &[&str]) -> Option<&'static st
         ('\'', _) => "put a string between double quotes: \"…\"",
         ('#', _) => "a comment starts with `--`",
         ('/', _) if rest.starts_with("//") => "a comment starts with `--`",
-        ('=', _) if ends_member => {
-            "a field has no default: make it optional with `?`, and use `??` where it is read"
-        }
         ('[' | '<' | '(', _) if ends_member => {
-            "a type is written as `int`, `float (m)` or `float (m)*`; only a float has a unit"
+            "a type is written as `int`, `float (m)*` or `float (m)[3]`; only a float has a unit"
         }
         ('?', _) if expected == [":"] => "`?` goes after the type: `name: int?;`",
         (_, "enum") => "a set of choices is a `union`: `union mode { Steady; Transient; }`",
         ('=', _) if expected.contains(&",") => "arguments have no names; `==` compares",
         ('=', _) => "`==` compares",
-        (':', _) if expected == ["]"] => {
-            "there are no slices; loop over `range(…)` and index with it"
-        }
+        (':', _) if expected == ["]"] => "a slice is written `slice(items, start, end)`",
         ('"', _) if before.ends_with('f') => "join text and values with `concat(…)` or `format(…)`",
         (';', _) if expected.contains(&"a declaration") => "a declaration needs no `;`",
         ('^', _) => "a power is written `pow(x, 2)`",
@@ -176,41 +177,43 @@ pub(crate) fn jinja_statement(inside: &str) -> Option<String> {
         "for" => {
             let (name, items) = argument.split_once(" in ")?;
             if let Some((key, value)) = name.split_once(',') {
-                let pairs =
-                    items.strip_prefix("enumerate(").and_then(|rest| rest.strip_suffix(')'));
-                let items = pairs.unwrap_or(items).trim_end_matches(".items()");
-                let value = value.trim();
-                return Some(format!(
-                    "write `{{{{for {key}: {items}}}}}`; inside it, `.` is `{value}`"
-                ));
+                return Some(pair_loop([key.trim(), value.trim()], items));
             }
-            let items = translated(items);
-            return Some(format!(
-                "write `{{{{for {items}}}}}`; inside it, \
-                 `.` is `{name}` and its fields need no prefix"
-            ));
+            format!("for {name} in {}", translated(items))
         }
         "set" => {
             let (name, value) = argument.split_once('=')?;
-            let (name, value) = (name.trim(), translated(value.trim()));
-            return Some(format!(
-                "a template has no variables: write `{value}` in place of `{name}`"
-            ));
+            format!("{} = {}", name.trim(), translated(value.trim()))
         }
-        "include" | "import" | "from" | "extends" | "block" | "macro" | "with" | "filter"
-        | "call" => {
-            return Some(format!("a template has no `{word}`"));
+        "include" => format!("include {}", translated(argument)),
+        "macro" => format!("def {argument}"),
+        "endmacro" => "end".to_owned(),
+        "import" | "from" => return Some("write `{{import \"library.oct\"}}`".to_owned()),
+        "extends" | "block" | "with" | "filter" | "call" => {
+            return Some(format!("a template has no `{word}`; it has `include` and `def`"));
         }
         _ => return None,
     };
     Some(format!("write `{{{{{tag}}}}}`"))
 }
 
+/// What to write for Python's `for first, second in items`.
+fn pair_loop([first, second]: [&str; 2], items: &str) -> String {
+    if items.starts_with("zip(") {
+        return format!(
+            "write `{{{{for pair in {items}}}}}`; inside it, `pair[0]` is `{first}` and `pair[1]` is `{second}`"
+        );
+    }
+    let counted = items.strip_prefix("enumerate(").and_then(|rest| rest.strip_suffix(')'));
+    let items = counted.unwrap_or(items).trim_end_matches(".items()");
+    format!("write `{{{{for {first}: {items}}}}}`; inside it, `.` is `{second}`")
+}
+
 /// Gives help to an `error` in the tag that holds `inside`, unless it has better.
 pub(super) fn for_tag(inside: &str, error: Diagnostic) -> Diagnostic {
     let word = leading_name(inside);
     let untrimmed = inside.trim_matches(['-', ' ']);
-    if matches!(word, "elif" | "elsif" | "elseif" | "set") {
+    if matches!(word, "elif" | "elsif" | "elseif" | "set" | "macro") {
         return error.maybe_help(jinja_statement(inside));
     }
     if inside.ends_with('-') {
@@ -236,7 +239,9 @@ pub(super) fn for_tag(inside: &str, error: Diagnostic) -> Diagnostic {
         _ if inside.starts_with(['#', '/']) => {
             "sections are written `{{for items}}` or `{{if x}}`, and end with `{{end}}`"
         }
-        _ if inside.starts_with('!') => "a tag is no comment; write `{{if false}}…{{end}}`",
+        _ if inside.starts_with('!') => "a comment is written `{{-- note}}`",
+        "require" => "it is written `{{require condition \"message\"}}`",
+        "import" | "include" | "floats" | "schema" => "put its argument between double quotes",
         _ if inside.contains('|') && !inside.contains('"') => {
             "a function is called as `upper(name)` or `name.upper()`"
         }

@@ -299,13 +299,11 @@ fn call(name: &str, args: Vec<Piece>, is_filter: bool) -> Option<Piece> {
         ("default" | "d", [_, _]) => return Some(args[0].join("??", &args[1], Binding::Default)),
         ("join", [items, separator]) if is_filter => format!("join({separator}, {items})"),
         ("join", [items]) => format!("join(\"\", {items})"),
-        ("log10", [x]) => format!("log({x}, 10)"),
         ("log2", [x]) => format!("log({x}, 2)"),
         ("first", [_]) => return Some(args[0].suffixed("[0]")),
         ("last", [_]) => return Some(args[0].suffixed("[-1]")),
         ("radians", [_]) => format!("convert[rad]({} * 1 (deg))", args[0].within(Binding::Product)),
         ("degrees", [x]) => format!("convert[deg]({x})"),
-        ("hypot", [x, y]) => format!("sqrt(pow({x}, 2) + pow({y}, 2))"),
         ("cbrt", [x]) => format!("pow({x}, 1 / 3)"),
         ("mean" | "avg", [items]) => {
             return Some(Piece(format!("sum({items}) / len({items})"), Binding::Product));
@@ -322,7 +320,11 @@ fn call(name: &str, args: Vec<Piece>, is_filter: bool) -> Option<Piece> {
                 "ln" => "log",
                 "fabs" => "abs",
                 "power" => "pow",
-                "arcsin" | "arccos" | "arctan" => &name.replace("arc", "a"),
+                "reverse" => "reversed",
+                "batch" | "batched" => "chunks",
+                "startswith" => "starts_with",
+                "endswith" => "ends_with",
+                "arcsin" | "arccos" | "arctan" | "arctan2" => &name.replace("arc", "a"),
                 _ => name,
             };
             format!("{}({})", Function::named(own)?.name(), texts.join(", "))

@@ -3,8 +3,12 @@
 //! Each step first tries the usual spelling, with the position in a local variable, and falls back
 //! on a general reader. Recursion follows the schema, whose depth is bounded.
 
+mod collections;
+mod find;
 mod skip;
 mod tokens;
+
+pub(super) use find::find;
 
 use super::builder::{Builder, Open};
 use super::plan::{BLOK, FieldPlan, RecordPlan};
@@ -19,14 +23,37 @@ struct Reader<'r, 'p, 'a> {
     text: &'a str,
     input: &'a [u8],
     at: usize,
+    /// The unit after the list being read, for the numbers that have none of their own.
+    list_unit: collections::ListUnit<'a>,
 }
 
 pub(super) fn load(builder: &mut Builder<'_, '_>) -> Loaded {
-    let text = builder.heap.input;
     let plan = builder.plan;
-    let mut reader = Reader { builder, text, input: text.as_bytes(), at: 0 };
+    let mut reader = Reader::new(builder);
     let root = reader.record(plan.record(plan.schema.root()), 0)?;
-    if reader.at < text.len() { Err(reader.unexpected("a field's name")) } else { Ok(root) }
+    if reader.at < reader.text.len() { Err(reader.unexpected("a field's name")) } else { Ok(root) }
+}
+
+/// Loads an input that is just the value of the one field of `holder`, and gives that record.
+pub(super) fn load_value<'p>(builder: &mut Builder<'p, '_>, holder: &'p RecordPlan) -> Loaded {
+    let mut open = builder.open(holder, 0)?;
+    let mut reader = Reader::new(builder);
+    reader.field_values(&mut open, 0, 0)?;
+    if reader.peek() == b'(' {
+        reader.stray_unit(open.field(0))?;
+    }
+    reader.peek();
+    if reader.at < reader.text.len() {
+        return Err(reader.unexpected("the end of the value"));
+    }
+    builder.close(open)
+}
+
+impl<'r, 'p, 'a> Reader<'r, 'p, 'a> {
+    fn new(builder: &'r mut Builder<'p, 'a>) -> Self {
+        let text = builder.heap.input;
+        Self { builder, text, input: text.as_bytes(), at: 0, list_unit: Default::default() }
+    }
 }
 
 impl<'p> Reader<'_, 'p, '_> {
@@ -133,7 +160,9 @@ impl<'p> Reader<'_, 'p, '_> {
     fn field_values(&mut self, open: &mut Open<'p>, number: usize, start: usize) -> Loaded<usize> {
         self.at = start;
         let first = self.peek();
-        if first == b'[' {
+        if open.plan.field(number).is_map {
+            self.map(open, number)?;
+        } else if first == b'[' {
             self.list(open, number)?;
         } else {
             let start = self.at;
@@ -141,51 +170,6 @@ impl<'p> Reader<'_, 'p, '_> {
             self.builder.store(open, number, value, start..self.at)?;
         }
         Ok(self.at)
-    }
-
-    #[inline(never)]
-    fn list(&mut self, open: &mut Open<'p>, number: usize) -> Loaded<()> {
-        let field = open.plan.field(number);
-        let in_place = self.builder.start_list(open, number);
-        self.at += 1;
-        loop {
-            let mut is_after_value = false;
-            if in_place.is_some() {
-                (self.at, is_after_value) =
-                    self.builder.append_quickly::<BLOK>(&field.quick, self.at);
-            }
-            let first = self.peek();
-            if first == b']' {
-                self.at += 1;
-                return in_place
-                    .map_or(Ok(()), |start| self.builder.finish_list(open, number, start));
-            }
-            if !is_after_value {
-                let start = self.at;
-                let value = self.value(field, first)?;
-                match in_place {
-                    Some(_) => self.builder.append(value)?,
-                    None => self.builder.store(open, number, value, start..self.at)?,
-                }
-            }
-            if self.peek() == b'(' {
-                self.stray_unit(&field.field)?;
-            }
-            self.after_element()?;
-        }
-    }
-
-    /// Steps over the comma after a list's element, and gives the next byte.
-    #[inline(always)]
-    fn after_element(&mut self) -> Loaded<u8> {
-        match self.peek() {
-            b',' => {
-                self.at += 1;
-                Ok(self.peek())
-            }
-            b']' => Ok(b']'),
-            _ => Err(self.unexpected("`,` or `]`")),
-        }
     }
 
     /// Reads one value of `field`, whose first byte is `first`.
@@ -231,7 +215,7 @@ impl<'p> Reader<'_, 'p, '_> {
         let next = self.peek();
         let node = match variant.payload {
             Payload::Block if next == b'{' => self.block(plan.record(variant.record))?,
-            Payload::Bare if !matches!(next, b'{' | b'"' | b'0'..=b'9') => {
+            Payload::Bare if !matches!(next, b'{' | b'"' | b'0'..=b'9') || self.at_quoted_key() => {
                 self.builder.variant(variant, start, None)?
             }
             Payload::Value if self.at_payload() => {
@@ -291,7 +275,11 @@ impl<'p> Reader<'_, 'p, '_> {
         // In a list, a comma after a number more likely starts the next element.
         let has_comma =
             !field.occurs.repeats() && matches!(self.input[self.at..], [b',', b'0'..=b'9', ..]);
-        match (field.kind, self.unit()?) {
+        let unit = match self.unit()? {
+            None if matches!(field.kind, Kind::Quantity(_)) => self.unit_of_list(),
+            own => own,
+        };
+        match (field.kind, unit) {
             (Kind::Quantity(wanted), Some((unit, unit_span))) => {
                 Ok(self.builder.quantity(field, wanted, number, unit, unit_span))
             }
@@ -311,7 +299,11 @@ impl<'p> Reader<'_, 'p, '_> {
     fn wrong_value(&mut self, field: &Field) -> Loaded {
         let start = self.at;
         let found = self.skip_value(0)?;
-        let written = self.text[start..self.at].trim_end();
-        Ok(self.builder.mismatch(field, found, Span::data(start..start + written.len())))
+        Ok(self.builder.mismatch(field, found, self.span_from(start)))
+    }
+
+    /// What was read since `start`, without the blanks after it.
+    fn span_from(&self, start: usize) -> Span {
+        Span::data(start..start + self.text[start..self.at].trim_end().len())
     }
 }

@@ -16,16 +16,7 @@ impl Reader<'_, '_, '_> {
         match first {
             b'"' => self.string().map(|_| "a string"),
             b'{' => self.skip_block(depth).map(|()| "a block"),
-            b'[' => {
-                self.at += 1;
-                let mut next = self.peek();
-                while next != b']' {
-                    self.skip_value(depth + 1)?;
-                    next = self.after_element()?;
-                }
-                self.at += 1;
-                Ok("a list")
-            }
+            b'[' => self.skip_list(depth).and_then(|()| self.unit()).map(|_| "a list"),
             _ if self.number()?.is_some() => self.unit().map(|_| "a number"),
             _ => {
                 let name = self.peek_name();
@@ -36,7 +27,7 @@ impl Reader<'_, '_, '_> {
                 if tokens::truth(name).is_some() {
                     return Ok("a bool");
                 }
-                if self.at_payload() {
+                if self.at_payload() && !self.at_quoted_key() {
                     self.skip_value(depth + 1)?;
                 }
                 Ok("a name")
@@ -44,20 +35,24 @@ impl Reader<'_, '_, '_> {
         }
     }
 
+    pub(super) fn skip_list(&mut self, depth: usize) -> Loaded<()> {
+        self.at += 1;
+        let mut next = self.peek();
+        while next != b']' {
+            self.skip_value(depth + 1)?;
+            next = self.after_element()?;
+        }
+        self.at += 1;
+        Ok(())
+    }
+
     fn skip_block(&mut self, depth: usize) -> Loaded<()> {
         let opening = self.at;
         self.at += 1;
-        while self.peek() != b'}' {
-            if self.at == self.input.len() {
-                return Err(self.unclosed(opening, "}"));
-            }
-            self.name_and_colon()?;
+        while self.has_member(opening)? {
+            self.key_and_colon()?;
             self.skip_value(depth + 1)?;
-            if self.peek() == b',' {
-                self.at += 1;
-            }
         }
-        self.at += 1;
         Ok(())
     }
 }

@@ -6,7 +6,6 @@ use crate::load::violations::fortran_exponent;
 use crate::load::{Abort, Loaded, scan};
 use crate::names;
 use crate::number::{self, Scanned};
-use crate::units::Unit;
 
 /// The bool that `name` spells, in any letter case.
 pub(super) fn truth(name: &str) -> Option<bool> {
@@ -176,7 +175,7 @@ impl<'a> Reader<'_, '_, 'a> {
         );
         let start = self.text.len() - rest.len();
         (!after.trim_start().starts_with(':')
-            && Unit::parse(unit).is_ok()
+            && self.builder.plan.schema.defined_units.parse(unit).is_ok()
             && !unit.starts_with('1'))
         .then(|| {
             Diagnostic::error("a unit goes in parentheses")

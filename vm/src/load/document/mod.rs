@@ -6,7 +6,7 @@ pub mod yaml;
 
 use std::rc::Rc;
 
-pub(super) use store::load;
+pub(super) use store::{find, load};
 
 use crate::diagnostic::Span;
 use crate::number;

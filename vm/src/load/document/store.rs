@@ -5,13 +5,14 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::{Content, Document};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::load::Loaded;
-use crate::load::builder::Builder;
+use crate::load::builder::{Builder, Open};
 use crate::load::plan::RecordPlan;
 use crate::load::violations::decimal_comma;
 use crate::number::{self, Number};
-use crate::schema::{Field, Kind, Payload, UnionId};
+use crate::path::PathStep;
+use crate::schema::{Field, Kind, Occurs, Payload, UnionId};
 use crate::value::Value;
 
 /// A key's text, the key, and its value.
@@ -32,6 +33,32 @@ pub(in crate::load) fn load(builder: &mut Builder<'_, '_>, document: &Document) 
         }
         None => builder.any_from(document),
     }
+}
+
+/// The place of the value at `path`, or of the nearest one around it.
+pub(in crate::load) fn find(
+    builder: &mut Builder<'_, '_>,
+    mut document: &Document,
+    path: &[PathStep],
+) -> Span {
+    let has_schema = builder.plan.root().is_some();
+    for step in path {
+        let next = match (step, &document.content) {
+            (PathStep::Name(name), _) => {
+                builder.entries(document).iter().find(|entry| entry.0 == name).map(|entry| entry.2)
+            }
+            // Under a schema a null is no element, and one value may stand for a list of it.
+            (PathStep::Index(index), Content::List(items)) => items
+                .iter()
+                .map(|item| &**item)
+                .filter(|item| !(has_schema && item.is_null()))
+                .nth(*index),
+            (PathStep::Index(_), _) => Some(document),
+        };
+        let Some(next) = next else { break };
+        document = next;
+    }
+    document.span
 }
 
 impl<'p> Builder<'p, '_> {
@@ -99,23 +126,59 @@ impl<'p> Builder<'p, '_> {
                 continue;
             };
             let field = open.field(number);
-            let values = match &value.content {
+            match &value.content {
                 Content::List(items) if field.occurs.repeats() => {
                     self.check_tag(value);
-                    items.iter().map(|item| &**item).collect()
+                    for item in items {
+                        self.store_from(&mut open, number, item, field.length.is_some())?;
+                    }
+                    self.finish_list(&mut open, number, None, value.span.start as usize)?;
                 }
-                _ => vec![value],
-            };
-            for item in values {
-                if item.is_null() {
-                    self.check_tag(item);
-                    continue;
-                }
-                let loaded = self.value_from(field, item)?;
-                self.store(&mut open, number, loaded, item.span.range())?;
+                _ => self.store_from(&mut open, number, value, false)?,
             }
         }
         self.close(open)
+    }
+
+    /// Adds a value to a field. A null is left out, unless it `is_due`.
+    fn store_from(
+        &mut self,
+        open: &mut Open<'p>,
+        number: usize,
+        document: &Document,
+        is_due: bool,
+    ) -> Loaded<()> {
+        let field = open.field(number);
+        let value = if document.is_null() && !is_due {
+            self.check_tag(document);
+            return Ok(());
+        } else if field.occurs == Occurs::Keyed {
+            self.map_from(field, document)?
+        } else {
+            self.due_value_from(field, document)?
+        };
+        self.store(open, number, value, document.span.range())
+    }
+
+    /// A value in a vector or a map, which cannot be null.
+    fn due_value_from(&mut self, field: &'p Field, document: &Document) -> Loaded {
+        if document.is_null() {
+            return Ok(self.mismatch(field, document.describe(), document.span));
+        }
+        self.value_from(field, document)
+    }
+
+    fn map_from(&mut self, field: &'p Field, document: &Document) -> Loaded {
+        if !matches!(document.content, Content::Map(_)) {
+            return Ok(self.not_a_map(field, document.describe(), document.span));
+        }
+        let map = self.open_map();
+        for (name, key, value) in self.entries(document) {
+            let value = self.due_value_from(field, value)?;
+            let name = self.heap.text(name.as_bytes())?;
+            self.add_entry(name, key.span, value)?;
+        }
+        self.close_map(map)
     }
 
     fn value_from(&mut self, field: &'p Field, document: &Document) -> Loaded {

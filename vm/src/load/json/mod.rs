@@ -3,10 +3,13 @@
 //! It is our own because it must allocate nothing, keep positions, borrow strings, and match a
 //! key against the expected field before scanning it.
 
+mod find;
 mod schemaless;
 mod tokens;
 
 use std::ops::Range;
+
+pub(super) use find::find;
 
 use super::builder::{Builder, Open};
 use super::plan::{FieldPlan, JSON, Members, RecordPlan};
@@ -138,16 +141,38 @@ impl<'p> Reader<'_, 'p, '_> {
         } else if self.null(first) {
             self.builder.note_named(open, number);
         } else {
-            let value = self.value(field, first)?;
+            let value = if field.is_map { self.map(field)? } else { self.value(field, first)? };
             self.builder.store(open, number, value, start..self.at)?;
         }
         Ok(self.at)
     }
 
     #[inline(never)]
+    fn map(&mut self, field: &'p FieldPlan) -> Loaded {
+        let start = self.at;
+        if self.peek() != b'{' {
+            let found = self.skip_value()?;
+            return Ok(self.builder.not_a_map(&field.field, found, Span::data(start..self.at)));
+        }
+        let map = self.builder.open_map();
+        let mut more = self.first_member(b'}');
+        while more {
+            let key_start = self.at;
+            let key = self.key()?;
+            let span = Span::data(key_start..self.at);
+            let first = self.colon()?;
+            let value = self.value(field, first)?;
+            self.builder.add_entry(key, span, value)?;
+            more = self.next_member(b'}')?;
+        }
+        self.builder.close_map(map)
+    }
+
+    #[inline(never)]
     fn list(&mut self, open: &mut Open<'p>, number: usize) -> Loaded<()> {
         let field = open.plan.field(number);
         let in_place = self.builder.start_list(open, number);
+        let opening = self.at;
         let mut more = self.first_member(b']');
         while more {
             let mut is_after_value = false;
@@ -157,7 +182,8 @@ impl<'p> Reader<'_, 'p, '_> {
             }
             let first = self.peek();
             let start = self.at;
-            if !is_after_value && !self.null(first) {
+            // Leaving a null out of a vector would move the values after it.
+            if !is_after_value && (field.field.length.is_some() || !self.null(first)) {
                 let value = self.value(field, first)?;
                 match in_place {
                     Some(_) => self.builder.append(value)?,
@@ -166,7 +192,7 @@ impl<'p> Reader<'_, 'p, '_> {
             }
             more = self.next_member(b']')?;
         }
-        in_place.map_or(Ok(()), |start| self.builder.finish_list(open, number, start))
+        self.builder.finish_list(open, number, in_place, opening)
     }
 
     /// Reads one value of `field`, whose first byte is `first`.

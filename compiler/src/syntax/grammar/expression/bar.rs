@@ -26,7 +26,7 @@ fn mark<'s>(mark: char, label: &'static str) -> impl Grammar<'s> {
     token_then(Kind::Symbol, label, move |rest| rest.starts_with(mark).then_some(1), |_| 0)
 }
 
-pub(super) fn bar_string<'s>(expression: impl Grammar<'s>) -> impl Grammar<'s> {
+pub(in crate::syntax) fn bar_string<'s>(expression: impl Grammar<'s>) -> impl Grammar<'s> {
     let text = token_then(Kind::Text, "", text_length, |_| 0);
     let hole = node(Kind::Hole, group((quiet_symbol("${"), expression, expected(mark('}', "}")))));
     let line_end = token(Kind::Whitespace, "", |rest| {

@@ -7,6 +7,7 @@ mod postfix;
 
 pub(crate) use atom::LoopReference;
 use atom::{atom, starts_number};
+pub(super) use bar::bar_string;
 use chumsky::prelude::*;
 pub(super) use postfix::selector;
 use postfix::suffix;

@@ -61,7 +61,11 @@ fn step<'s>(expression: impl Grammar<'s>, after_selector: bool) -> impl Grammar<
     });
     let opens = when(move |before, rest| {
         let touches = !before.ends_with(char::is_whitespace);
-        rest.starts_with('[') && (touches || (after_selector && !holds_list(rest)))
+        // In a schema, the next member's `[-- doc --]` may follow a condition.
+        let is_doc = || {
+            rest.starts_with("[--") && rest.split(']').next().is_some_and(|doc| doc.ends_with("--"))
+        };
+        rest.starts_with('[') && (touches || (after_selector && !is_doc() && !holds_list(rest)))
     });
     choice((
         wrapping(Kind::Field, dot.then(expected(name("a field's name")))),

@@ -1,5 +1,6 @@
 //! The grammar of templates. The text is cut into tags first, and only their insides go to chumsky.
 
+mod lines;
 mod pieces;
 
 use std::ops::Range;
@@ -10,20 +11,32 @@ use torok_vm::diagnostic::{Diagnostic, Errors, SourceId, Span};
 use torok_vm::names::leading_name;
 use torok_vm::{Dialect, limits};
 
+use super::declaration::{bind, def, require, with_string};
 use super::expression;
 use crate::syntax::build::{Event, build};
-use crate::syntax::parser::Extra;
+use crate::syntax::parser::{Extra, Grammar, run, symbol};
 use crate::syntax::recovery::read_whole;
 use crate::syntax::{Kind, Parse, hints};
 
 /// Parses templates. Making the expression grammar takes time, so a folder's files share one.
 pub(crate) struct TemplateParser<'s> {
     expression: Boxed<'s, 's, &'s str, (), Extra>,
+    declaration: Boxed<'s, 's, &'s str, (), Extra>,
 }
 
 impl<'s> TemplateParser<'s> {
     pub(crate) fn new() -> Self {
-        Self { expression: expression::grammar(Dialect::Template).boxed() }
+        let value = expression::grammar(Dialect::Template).boxed();
+        let declaration = choice((
+            bind(value.clone()),
+            def(symbol("=").then(value.clone()).or_not()),
+            require(value.clone()),
+            with_string(Kind::Import, "import"),
+            with_string(Kind::Include, "include"),
+            with_string(Kind::Floats, "floats"),
+            with_string(Kind::Header, "schema"),
+        ));
+        Self { expression: value, declaration: declaration.boxed() }
     }
 
     /// Parses the text of a template.
@@ -38,7 +51,8 @@ impl<'s> TemplateParser<'s> {
 
     fn parse(&self, text: &'s str, source: SourceId, is_name: bool) -> Parse {
         let mut errors = Vec::new();
-        let pieces = cut(text, source, &mut errors);
+        let is_value = |range| run(&self.expression, text, range, source).errors.is_empty();
+        let pieces = cut(text, source, &is_value, &mut errors);
         // Without a tag's end, the sections that seem to be open may well be closed.
         let is_cut_short = !errors.is_empty();
         let mut reader = Reader {
@@ -86,7 +100,7 @@ struct Reader<'p, 's> {
     errors: Vec<Diagnostic>,
 }
 
-impl Reader<'_, '_> {
+impl<'s> Reader<'_, 's> {
     fn token(&mut self, kind: Kind, range: Range<usize>) {
         if !range.is_empty() {
             self.events.push(Event::token(kind, range));
@@ -137,7 +151,7 @@ impl Reader<'_, '_> {
             return self.node(Kind::Error, tag.span, |reader| reader.tag(&tag));
         }
         self.in_raw = tag.kind == Kind::RawTag;
-        if matches!(tag.kind, Kind::IfTag | Kind::ContainsTag | Kind::ForTag | Kind::FileTag) {
+        if tag.kind.opens_section() {
             self.events.push(Event::Open(tag.span.start));
             self.open.push(OpenSection { kind: tag.kind, opening: tag.span, has_else: false });
         }
@@ -158,6 +172,9 @@ impl Reader<'_, '_> {
             section.is_some_and(|open| matches!(open.kind, Kind::IfTag | Kind::ContainsTag));
         Some(match tag.kind {
             Kind::FileTag if self.is_name => "a file's name cannot hold a `file` section",
+            Kind::DeclarationTag | Kind::DefTag if self.is_name => {
+                "a file's name cannot hold a declaration"
+            }
             Kind::EndTag if section.is_none() => "this `{{end}}` closes no section",
             Kind::EndRawTag if !self.in_raw => "this `{{endraw}}` has no `{{raw}}` before it",
             Kind::ElseTag | Kind::ElseIfTag if !is_in_condition => {
@@ -177,7 +194,11 @@ impl Reader<'_, '_> {
             reader.token(Kind::Symbol, start..start + 2);
             reader.token(Kind::Keyword, tag.keywords.clone());
             match tag.kind {
-                Kind::ForTag => reader.loop_header(tag),
+                Kind::ForTag | Kind::ForInTag => reader.loop_header(tag),
+                Kind::CommentTag => reader.token(Kind::Comment, tag.argument.clone()),
+                Kind::DeclarationTag | Kind::DefTag => {
+                    reader.read(&reader.parser.declaration, tag.argument.clone())
+                }
                 Kind::ElseTag | Kind::EndTag | Kind::RawTag | Kind::EndRawTag => {}
                 _ => reader.expression(tag.argument.clone()),
             }
@@ -185,7 +206,7 @@ impl Reader<'_, '_> {
         });
     }
 
-    /// `items`, or `key: items`.
+    /// `items`, `key: items` or `name in items`.
     fn loop_header(&mut self, tag: &Tag) {
         let end = tag.argument.end;
         let inside = self.text[tag.argument.clone()].trim_start();
@@ -197,8 +218,12 @@ impl Reader<'_, '_> {
             self.token(Kind::Word, name_start..name_start + name.len());
             self.token(Kind::Symbol, rest_start..rest_start + 1);
             self.expression(rest_start + 1..end);
-        } else if leading_name(rest) == "in" || (rest.starts_with(',') && rest.contains(" in ")) {
-            let error = Diagnostic::error("a `for` section does not name its element")
+        } else if tag.kind == Kind::ForInTag && rest.starts_with("in") {
+            self.token(Kind::Word, name_start..name_start + name.len());
+            self.token(Kind::Keyword, rest_start..rest_start + "in".len());
+            self.expression(rest_start + "in".len()..end);
+        } else if rest.starts_with(',') && rest.contains(" in ") {
+            let error = Diagnostic::error("a `for` section has one name")
                 .at(tag.span, "here")
                 .maybe_help(hints::jinja_statement(&format!("for {}", inside.trim_end())));
             self.errors.push(error);
@@ -209,9 +234,12 @@ impl Reader<'_, '_> {
     }
 
     fn expression(&mut self, range: Range<usize>) {
+        self.read(&self.parser.expression, range);
+    }
+
+    fn read(&mut self, grammar: &impl Grammar<'s>, range: Range<usize>) {
         let inside = self.text[range.clone()].trim();
-        let errors =
-            read_whole(&self.parser.expression, self.text, range, self.source, &mut self.events);
+        let errors = read_whole(grammar, self.text, range, self.source, &mut self.events);
         self.errors.extend(errors.into_iter().map(|error| hints::for_tag(inside, error)));
     }
 }

@@ -1,14 +1,20 @@
-//! Cutting a template into text and tags, and removing the lines that hold only a section tag.
+//! Cutting a template into text and tags.
 
 use std::ops::Range;
 
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span};
 use torok_vm::names::leading_name;
 
+use super::lines::drop_control_lines;
 use crate::syntax::Kind;
+use crate::syntax::parser::{after_name, name_length, starts_def};
 
 /// Seeking a tag's end may read all the text that follows, so only this many may lack one.
 const MOST_UNCLOSED: usize = 20;
+
+/// Says whether a range of the text is an expression. A tag that holds one prints it, whatever
+/// else it looks like.
+pub(super) type IsValue<'v> = &'v dyn Fn(Range<usize>) -> bool;
 
 #[derive(Debug)]
 pub(super) struct Tag {
@@ -31,10 +37,9 @@ pub(super) enum Piece {
 
 /// Where the `}}` of the tag whose inside starts at `start` lies. Strings and `{ }` may hold
 /// braces.
-fn closing_braces(text: &str, start: usize) -> Option<usize> {
+fn closing_braces(bytes: &[u8], start: usize) -> Option<usize> {
     let mut depth = 0usize;
     let mut quoted = false;
-    let bytes = text.as_bytes();
     (start..bytes.len()).find(|&at| {
         match bytes[at] {
             b'"' => quoted = !quoted,
@@ -45,6 +50,42 @@ fn closing_braces(text: &str, start: usize) -> Option<usize> {
         }
         false
     })
+}
+
+/// Where the `}}` of the comment whose inside starts at `start` lies. It may hold whole tags.
+fn end_of_comment(text: &str, start: usize) -> Option<usize> {
+    let mut depth = 0usize;
+    let mut at = start;
+    loop {
+        at += text[at..].find(['{', '}'])?;
+        match &text.as_bytes()[at..] {
+            [b'}', b'}', ..] if depth == 0 => return Some(at),
+            [b'}', b'}', ..] => depth -= 1,
+            [b'{', b'{', ..] => depth += 1,
+            _ => at -= 1,
+        }
+        at += 2;
+    }
+}
+
+/// The kind of a tag that holds a declaration, if `inside` starts as one does.
+fn declaration_kind(inside: &str) -> Option<Kind> {
+    let word = leading_name(inside);
+    let rest = inside[word.len()..].trim_start();
+    let is_declaration = match word {
+        "" => false,
+        _ if rest.starts_with('=') => !rest.starts_with("=="),
+        "def" if starts_def(inside) => {
+            let has_value = rest.split_once(')').is_some_and(|(_, after)| !after.is_empty());
+            return Some(if has_value { Kind::DeclarationTag } else { Kind::DefTag });
+        }
+        "require" => !rest.is_empty(),
+        "import" | "include" | "floats" | "schema" => {
+            rest.starts_with(|c: char| c.is_alphanumeric() || "\"'".contains(c))
+        }
+        _ => false,
+    };
+    is_declaration.then_some(Kind::DeclarationTag)
 }
 
 /// The kind of a tag with this `inside`, and how much of it is keywords.
@@ -70,7 +111,11 @@ fn classify(inside: &str) -> (Kind, usize) {
             return (Kind::ElseIfTag, inside.len() - rest.len() + "if".len());
         }
         "if" if has_argument && !is_expression => Kind::IfTag,
-        "for" if has_argument && !is_expression => Kind::ForTag,
+        "for" if has_argument && !is_expression => {
+            let names_element =
+                name_length(rest).is_some() && leading_name(after_name(rest)) == "in";
+            if names_element { Kind::ForInTag } else { Kind::ForTag }
+        }
         "contains" if has_argument => Kind::ContainsTag,
         "file" if has_argument => Kind::FileTag,
         _ => return (Kind::PrintTag, 0),
@@ -78,22 +123,60 @@ fn classify(inside: &str) -> (Kind, usize) {
     (kind, word.len())
 }
 
-/// The tag from the braces at `open` to `end`, whose inside stops at `close`.
-fn tag_between(text: &str, open: usize, close: usize, end: usize, source: SourceId) -> Tag {
-    let inside = text[open + 2..close].trim_start();
-    let start = close - inside.len();
-    let (kind, length) = classify(inside.trim_end());
-    Tag {
-        kind,
-        span: Span::new(source, open..end),
-        keywords: start..start + length,
-        argument: start + length..close,
-    }
+struct Cutter<'c> {
+    text: &'c str,
+    source: SourceId,
+    is_value: IsValue<'c>,
 }
 
-/// The tag that starts at `open`, if it is closed.
-fn tag_at(text: &str, open: usize, source: SourceId) -> Option<Tag> {
-    closing_braces(text, open + 2).map(|close| tag_between(text, open, close, close + 2, source))
+impl Cutter<'_> {
+    /// The tag from the braces at `open` to `end`, whose inside stops at `close`.
+    fn tag_between(&self, open: usize, close: usize, end: usize) -> Tag {
+        let inside = self.text[open + 2..close].trim_start();
+        let start = close - inside.len();
+        let (kind, length) = match declaration_kind(inside.trim_end()) {
+            // As in `{{require - 1}}`, for a field of that name.
+            Some(_) if inside.starts_with("require") && (self.is_value)(start..close) => {
+                (Kind::PrintTag, 0)
+            }
+            Some(kind) => (kind, 0),
+            None => classify(inside.trim_end()),
+        };
+        let span = Span::new(self.source, open..end);
+        Tag { kind, span, keywords: start..start + length, argument: start + length..close }
+    }
+
+    /// The tag that starts at `open`, if it is closed.
+    fn tag_at(&self, open: usize) -> Option<Tag> {
+        let start = open + 2;
+        if !self.text[start..].trim_start().starts_with("--") || self.is_commented_value(start) {
+            let close = closing_braces(self.text.as_bytes(), start)?;
+            return Some(self.tag_between(open, close, close + 2));
+        }
+        let close = end_of_comment(self.text, start)?;
+        let span = Span::new(self.source, open..close + 2);
+        Some(Tag { kind: Kind::CommentTag, span, keywords: start..start, argument: start..close })
+    }
+
+    /// Whether the inside at `start` is an expression after some lines of comment.
+    fn is_commented_value(&self, start: usize) -> bool {
+        const LONGEST: usize = 16 << 10;
+        let near = &self.text.as_bytes()[..self.text.len().min(start + LONGEST)];
+        closing_braces(near, start).is_some_and(|close| {
+            self.text[start..close].contains('\n') && (self.is_value)(start..close)
+        })
+    }
+
+    fn next_endraw(&self, mut from: usize) -> Option<Tag> {
+        loop {
+            let open = next_opening(self.text, from)?;
+            from = open + 2;
+            let after = self.text[from..].trim_start().strip_prefix("endraw");
+            if after.is_some_and(|rest| rest.trim_start().starts_with("}}")) {
+                return self.tag_at(open);
+            }
+        }
+    }
 }
 
 /// The next `{{` from `from`. Of a longer run of braces, the last two open the tag.
@@ -102,79 +185,47 @@ fn next_opening(text: &str, from: usize) -> Option<usize> {
     Some(text.len() - text[first..].trim_start_matches('{').len() - 2)
 }
 
-fn next_endraw(text: &str, mut from: usize, source: SourceId) -> Option<Tag> {
-    loop {
-        let open = next_opening(text, from)?;
-        from = open + 2;
-        if text[from..]
-            .trim_start()
-            .strip_prefix("endraw")
-            .is_some_and(|rest| rest.trim_start().starts_with("}}"))
-        {
-            return tag_at(text, open, source);
-        }
-    }
-}
-
-/// What a tag removes from the text: itself, or its whole line if it is a section tag alone there.
-fn extent(text: &str, tag: &Tag) -> Range<usize> {
-    let Range { start, end } = tag.span.range();
-    let before = text[..start].trim_end_matches([' ', '\t']);
-    let after = text[end..].trim_start_matches([' ', '\t']);
-    let next_line = after
-        .strip_prefix("\r\n")
-        .or_else(|| after.strip_prefix(['\n', '\r']))
-        .or(after.is_empty().then_some(""));
-    match next_line {
-        Some(next_line)
-            if tag.kind != Kind::PrintTag
-                && (before.is_empty() || before.ends_with(['\n', '\r'])) =>
-        {
-            before.len()..text.len() - next_line.len()
-        }
-        _ => start..end,
-    }
-}
-
-/// The pieces of `text`. What they leave out is the white space of dropped lines.
-pub(super) fn cut(text: &str, source: SourceId, errors: &mut Vec<Diagnostic>) -> Vec<Piece> {
+/// The pieces of `text`: text and tags in turn, with text at both ends. What they leave out is the
+/// white space of dropped lines.
+pub(super) fn cut(
+    text: &str,
+    source: SourceId,
+    is_value: IsValue<'_>,
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<Piece> {
+    let cutter = Cutter { text, source, is_value };
     let mut pieces = Vec::new();
     let mut done = 0;
     let mut unclosed = 0;
     while let Some(open) = next_opening(text, done).filter(|_| unclosed < MOST_UNCLOSED) {
-        let Some(tag) = tag_at(text, open, source) else {
+        pieces.push(Piece::Text(done..open));
+        let Some(tag) = cutter.tag_at(open) else {
             let error = Diagnostic::error("this tag has no closing `}}`")
                 .at(Span::new(source, open..open + 2), "opened here")
                 .help("put literal braces between `{{raw}}` and `{{endraw}}`");
             errors.push(error);
             unclosed += 1;
             let line_end = text[open..].find('\n').map_or(text.len(), |length| open + length);
-            let end = next_opening(&text[..line_end], open + 2).unwrap_or(line_end);
-            pieces.push(Piece::Text(done..open));
-            pieces.push(Piece::Unclosed(tag_between(text, open, end, end, source)));
-            done = end;
+            done = next_opening(&text[..line_end], open + 2).unwrap_or(line_end);
+            pieces.push(Piece::Unclosed(cutter.tag_between(open, done, done)));
             continue;
         };
-        let removed = extent(text, &tag);
         let is_raw = tag.kind == Kind::RawTag;
         let span = tag.span;
-        pieces.push(Piece::Text(done..removed.start));
         pieces.push(Piece::Tag(tag));
-        done = removed.end;
+        done = span.range().end;
         if is_raw {
-            let Some(endraw) = next_endraw(text, done, source) else {
-                errors.push(
-                    Diagnostic::error("this `raw` section has no `{{endraw}}`")
-                        .at(span, "opened here"),
-                );
+            let Some(endraw) = cutter.next_endraw(done) else {
+                let error = Diagnostic::error("this `raw` section has no `{{endraw}}`");
+                errors.push(error.at(span, "opened here"));
                 break;
             };
-            let removed = extent(text, &endraw);
-            pieces.push(Piece::Text(done..removed.start));
+            pieces.push(Piece::Text(done..endraw.span.range().start));
+            done = endraw.span.range().end;
             pieces.push(Piece::Tag(endraw));
-            done = removed.end;
         }
     }
     pieces.push(Piece::Text(done..text.len()));
+    drop_control_lines(text, &mut pieces);
     pieces
 }

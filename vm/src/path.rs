@@ -1,0 +1,132 @@
+//! The way from the top of some data to one of its values.
+//!
+//! The heap keeps no place for most values, since nearly all inputs are fine. When one is to blame,
+//! its path is found in the heap, and then followed through the input's text.
+
+use std::fmt;
+
+use crate::descend;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::heap::{Heap, View};
+use crate::names::leading_name;
+use crate::schema::{Kind, Record, Schema};
+use crate::value::Value;
+
+/// One step of a [`DataPath`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum PathStep {
+    /// A field, a key or a variant's tag.
+    Name(String),
+    /// A position among the values of a field or a list.
+    Index(usize),
+}
+
+/// A path such as `probe[3].x`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct DataPath(pub Vec<PathStep>);
+
+/// An error whose first places are values in the data that are known only by their paths.
+#[derive(Clone, Debug)]
+pub struct Blame {
+    /// The error, with its other places.
+    pub error: Diagnostic,
+    /// The values, each with a remark.
+    pub values: Vec<(DataPath, String)>,
+}
+
+impl Blame {
+    /// The error, with each value at the place that `find` gives.
+    pub fn locate(self, find: impl Fn(&DataPath) -> Option<Span>) -> Diagnostic {
+        let Self { mut error, values } = self;
+        let mut places: Vec<(Span, String)> =
+            values.into_iter().filter_map(|(path, remark)| Some((find(&path)?, remark))).collect();
+        places.dedup_by_key(|(span, _)| *span);
+        error.labels.splice(..0, places);
+        error
+    }
+}
+
+impl DataPath {
+    /// The path of the record or the object `sought`, in the data at `root`.
+    pub fn of(
+        heap: &Heap<'_>,
+        schema: Option<&Schema>,
+        root: Value,
+        sought: Value,
+    ) -> Option<Self> {
+        let mut search = Search { heap, schema, sought, steps: Vec::new() };
+        let kind = schema.map(|schema| Kind::Block(schema.root()));
+        search.finds(root, kind).then(|| Self(search.steps.into_iter().rev().collect()))
+    }
+}
+
+impl fmt::Display for DataPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, step) in self.0.iter().enumerate() {
+            match step {
+                PathStep::Index(index) => write!(f, "[{index}]"),
+                PathStep::Name(name) if name.is_empty() || leading_name(name) != name => {
+                    write!(f, "[\"{name}\"]")
+                }
+                PathStep::Name(name) if position == 0 => f.write_str(name),
+                PathStep::Name(name) => write!(f, ".{name}"),
+            }?;
+        }
+        Ok(())
+    }
+}
+
+struct Search<'s> {
+    heap: &'s Heap<'s>,
+    schema: Option<&'s Schema>,
+    sought: Value,
+    /// The steps of the path that was found, from the last to the first.
+    steps: Vec<PathStep>,
+}
+
+impl Search<'_> {
+    /// Whether it is at or below `value`, in which any records are of this `kind`.
+    fn finds(&mut self, value: Value, kind: Option<Kind>) -> bool {
+        let heap = self.heap;
+        descend(|| match (heap.view(value), self.schema.zip(kind)) {
+            (View::Node, Some((schema, Kind::Union(union)))) => {
+                let variant = &schema.union(union).variants[value.variant()];
+                let payload = heap.payload(value, variant.payload);
+                let is_found =
+                    value == self.sought || self.finds(payload, schema.payload_kind(variant));
+                self.note(is_found, || PathStep::Name(variant.name.clone()))
+            }
+            _ if value == self.sought => true,
+            (View::Node, Some((schema, Kind::Block(record)))) => {
+                schema.record(record).fields.iter().enumerate().any(|(number, field)| {
+                    let held = heap.slot(value, Record::slot_of(number));
+                    let is_found = self.finds(held, Some(field.kind));
+                    self.note(is_found, || PathStep::Name(field.name.clone()))
+                })
+            }
+            (View::List(items), _) => items.iter().enumerate().any(|(index, &item)| {
+                let is_found = self.finds(item, kind);
+                self.note(is_found, || PathStep::Index(index))
+            }),
+            (View::Object(object), _) => {
+                object.keys.iter().zip(object.values).any(|(&key, &item)| {
+                    let is_found = self.finds(item, kind);
+                    self.note(is_found, || PathStep::of_key(heap, key))
+                })
+            }
+            _ => false,
+        })
+    }
+
+    fn note(&mut self, is_found: bool, step: impl FnOnce() -> PathStep) -> bool {
+        self.steps.extend(is_found.then(step));
+        is_found
+    }
+}
+
+impl PathStep {
+    /// The step for the string `key`.
+    pub fn of_key(heap: &Heap<'_>, key: Value) -> Self {
+        Self::Name(String::from_utf8_lossy(heap.bytes(key).unwrap_or_default()).into_owned())
+    }
+}
