@@ -23,6 +23,8 @@ struct Fixture {
     artifact: &'static str,
     source: &'static str,
     data: &'static str,
+    /// The first bytecode version that could compile it.
+    since: u32,
     /// Each output's name, text and execute permission.
     outputs: &'static [(&'static str, &'static str, bool)],
 }
@@ -31,6 +33,7 @@ const FERRY: Fixture = Fixture {
     artifact: "ferry.tfc",
     source: "ferry.oct",
     data: "ferry.blok",
+    since: 1,
     outputs: &[
         ("bin/horn", r#"echo 'Outer Holm'; echo 'Sker'"'"'s End'; echo 'North Pier'"#, true),
         (
@@ -45,6 +48,7 @@ const SITE: Fixture = Fixture {
     artifact: "site.tfc",
     source: "site",
     data: "site.json",
+    since: 1,
     outputs: &[
         ("bin/show", "#!/bin/sh\necho 'wick end' 2\n", true),
         ("gauges/bar", "3.0", false),
@@ -57,9 +61,17 @@ const LEDGER: Fixture = Fixture {
     artifact: "ledger.tfc",
     source: "ledger.conv",
     data: "ledger.trees",
+    since: 1,
     outputs: &[("ledger.txt", "[<3.true>,\"entry\"]\n[[4,5,nil]]\n[]\n", false)],
 };
-const FIXTURES: [Fixture; 3] = [FERRY, SITE, LEDGER];
+const WEIR: Fixture = Fixture {
+    artifact: "weir.tfc",
+    source: "weir",
+    data: "weir.blok",
+    since: 3,
+    outputs: &[("flow.txt", "# 2 gates\neast  6.21792\nwest     13.6\n", false)],
+};
+const FIXTURES: [Fixture; 4] = [FERRY, SITE, LEDGER, WEIR];
 
 impl Fixture {
     /// The artifact as the torok with this bytecode version wrote it.
@@ -140,7 +152,7 @@ fn sandbox_with(artifact: &[u8]) -> Sandbox {
 #[test]
 fn frozen_artifacts_keep_giving_the_same_outputs() {
     for fixture in FIXTURES {
-        for version in 1..=VERSION {
+        for version in fixture.since..=VERSION {
             let artifact = fixture.frozen_at(version);
             assert_eq!(artifact[CONTAINER_VERSION], 1u32.to_le_bytes());
             assert_eq!(artifact[BYTECODE_VERSION], version.to_le_bytes());

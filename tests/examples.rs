@@ -36,6 +36,30 @@ fn pumps_render_from_three_formats() {
 }
 
 #[test]
+fn the_cantilever_deck_keeps_every_number_within_twenty_columns() {
+    let sandbox = Sandbox::with_examples();
+    sandbox.run(
+        "sed 's/grade: steel/grade: al 6061/; s/5 N/2 N/' examples/cantilever/beam.yaml > al.yaml",
+    );
+    let ran = sandbox.run("torok build -t examples/cantilever/case -o out al.yaml").succeeds();
+    assert_eq!(ran.stderr, "");
+    assert_eq!(sandbox.tree("out").into_keys().collect::<Vec<_>>(), ["beam.inp", "mesh.inp"]);
+
+    // In full, this density takes 21 columns.
+    let deck = sandbox.read("out/beam.inp");
+    assert!(deck.contains("*DENSITY\n2.698790709244804e-9\n"), "{deck}");
+    let mesh = sandbox.read("out/mesh.inp");
+    let top = mesh.split_once("NSET=TOP\n").unwrap().1;
+    let members: Vec<usize> = top.lines().map(|line| line.split(',').count()).collect();
+    assert_eq!(members, [8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 2]);
+
+    sandbox.run("sed 's/5 N/50 N/' examples/cantilever/beam.yaml > heavy.yaml");
+    sandbox
+        .run("torok check examples/cantilever/case heavy.yaml")
+        .fails_with(&["the tip would move by 128.6 mm", "heavy.yaml:5:"]);
+}
+
+#[test]
 fn the_firmware_builds_and_prints_its_readings() {
     let sandbox = Sandbox::with_examples();
     sandbox

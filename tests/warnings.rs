@@ -10,7 +10,7 @@ root {
   slack: float (mm)?; flow: float (m/s); time: float (s); tone: float (Hz); spin: float (rad/s)
   shaft: float (rpm); rate: float (1/min); hot: float (K); cold: float (K); rise: float (delta_K)
   load: float (N); rho: float (kg/m3); tank: float (L); count: int; steps: int*; mu: float?
-  label: string; feed: feed; stage: stage; fine: bool
+  label: string; feed: feed; stage: stage; fine: bool; ports: map of int
 }";
 const TYPED_DATA: &str = r#"tilt: 3 (deg) phase: 1 (rad) loss: 5 (%) span: 2 (m) gap: 5 (mm)
 flow: 2 (m/s) time: 3 (s) tone: 50 (Hz) spin: 9 (rad/s) shaft: 90 (rpm) rate: 7 (1/min)
@@ -80,7 +80,9 @@ const WARNINGS: &[(&str, Kind, &str, &str)] = &[
     ("foreign-syntax", Schemaless, "{{name == True}}", "{{name == true}}"),
     ("foreign-syntax", Schemaless, "{{speeds.length > 1}}", "{{limits.length > 1}}"),
     ("foreign-syntax", Schemaless, "{{name.upper ?? 1}}", "{{probes.max ?? 1}}"),
-    ("foreign-syntax", Schemaless, "{{for speeds}}{{loop.index == 1}}{{end}}", "{{for speeds}}{{loop.key}}{{end}}"),
+    ("foreign-syntax", Schemaless, "{{for speeds}}{{loop.index0 == 1}}{{end}}", "{{for speeds}}{{loop.index}}{{end}}"),
+    ("value-after-comment", Schemaless, "{{-- note\nn}}", "{{-- a note\nover two lines}}{{n}}"),
+    ("missing-key", Template, "{{join(\" \", ports[label])}}", "{{ports[label] ?? 0}}"),
     ("foreign-syntax", Value, "5--3", "5 - -3 -- 3 more"),
     ("unfilled-hole", Value, "|n={{ count }}", "|{{other}} {\\{count}}"),
     ("not-an-escape", Value, "|a\\tb", "|a\\\\tb"),
@@ -116,10 +118,10 @@ const HINTS: &[(Kind, &str, &str)] = &[
     (Schemaless, "{{for i, u in enumerate(speeds)}}{{end}}", "`{{for i: speeds}}`"),
     (Schemaless, "{{speeds.0}}", "`speeds[0]`"),
     (Schemaless, "{{if n}}{{elif not x}}{{end}}", "`{{else if !x}}`"),
-    (Schemaless, "{{set x = n ** 2}}", "write `pow(n, 2)` in place of `x`"),
+    (Schemaless, "{{set x = n ** 2}}", "`{{x = pow(n, 2)}}`"),
     (Schemaless, "{{length(speeds)}}", "`len(speeds)`"),
-    (Schemaless, "{{log10(n)}}", "`log(n, 10)`"),
-    (Schemaless, "{{atan2(n, n)}}", "lists the functions"),
+    (Schemaless, "{{log2(n)}}", "`log(n, 2)`"),
+    (Schemaless, "{{erfc(n)}}", "lists the functions"),
     (Schemaless, "{{math.sqrt(n)}}", "`sqrt(n)`"),
     (Schemaless, "{{n:8.3f}}", "`format(\"%8.3f\", n)`"),
     (Schemaless, "{{if n > 1:}}a{{end}}", "write `n > 1`"),

@@ -115,7 +115,8 @@ impl Files {
         }
     }
 
-    /// Reads what the files so far name, and so on. An `import` names a file of the kind `imported`.
+    /// Reads what the files so far name, and so on. An `import` names a file of the kind
+    /// `imported`.
     fn follow(mut self, provider: &mut dyn SourceProvider, imported: FileKind) -> Self {
         let mut followed = 0;
         while followed < self.trees.len() {

@@ -1,6 +1,6 @@
 //! What analysis tells about a program, whole or broken.
 
-use torok_compiler::{Analysis, Definition, Language, SourceProvider, Sources};
+use torok_compiler::{Analysis, Definition, FileKind, Language, SourceProvider, Sources};
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span};
 use torok_vm::functions::Function;
 use torok_vm::units::Unit;
@@ -108,10 +108,13 @@ impl SourceProvider for Unsaved {
         &self.sources
     }
 
-    fn open_schema(&mut self, path: &str, _: Span) -> Result<(), Diagnostic> {
+    fn sources_mut(&mut self) -> &mut Sources {
+        &mut self.sources
+    }
+
+    fn open(&mut self, path: &str, _: Span, _: FileKind) -> Result<SourceId, Diagnostic> {
         self.asked_for.push(path.to_owned());
-        self.sources.schema = Some(self.sources.add(path, "root { unsaved: int }"));
-        Ok(())
+        Ok(self.sources.add(path, "root { unsaved: int }"))
     }
 }
 

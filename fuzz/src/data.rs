@@ -10,8 +10,13 @@ use torok::{Format, Input, Program};
 
 const SCHEMA: &str = include_str!("../../tests/fixtures/sources/ferry.ocs");
 
-static PROGRAMS: LazyLock<[Program; 2]> = LazyLock::new(|| {
-    [Some(SCHEMA), None]
+const CHECKED_SCHEMA: &str = "unit span = 9 (in);
+block gate { width: float (m) = 2 (span) where value > 0 (m); lift: int[2]? }
+root { head: float (m)[2] = [1, 2] (m); gate: map of gate; tag: map of string }
+where head[0] < head[1]";
+
+static PROGRAMS: LazyLock<[Program; 3]> = LazyLock::new(|| {
+    [Some(SCHEMA), Some(CHECKED_SCHEMA), None]
         .map(|schema| Program::from_template("out", "{{json(root)}}", schema).unwrap())
 });
 static PATTERN: LazyLock<Program> =

@@ -19,7 +19,23 @@ fn run(program: Result<Program, Error>, data: &str, format: Format) {
     }
 }
 
+/// Runs the text before a form feed as a template that can name the text after it, as a library, a
+/// template and a schema.
+fn run_with_named_files(text: &str) {
+    // Without a slash, a path cannot leave the folder.
+    let text = text.replace('/', "*");
+    let Some((template, named)) = text.split_once('\x0c') else { return };
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [("t.tpl", template), ("l.oct", named), ("i.tpl", named), ("s.ocs", named)]
+    {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let program = Program::open(folder.path().join("t.tpl"));
+    run(program.and_then(|program| Program::from_bytes(&program.to_bytes())), JSON, Format::Json);
+}
+
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    run_with_named_files(text);
     if let Ok(schema) = Schema::parse(text) {
         assert!(!schema.to_markdown().is_empty());
         run(

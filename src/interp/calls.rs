@@ -51,7 +51,8 @@ impl<'p> Interpreter<'p, '_, '_> {
         self.call_on(function, operands, node, scope)
     }
 
-    /// Evaluates the `arguments` of one of the program's functions, and gives the scope of its body.
+    /// Evaluates the `arguments` of one of the program's functions, and gives the scope of its
+    /// body.
     pub(super) fn enter_function(
         &mut self,
         arguments: &'p [[Node; 2]],

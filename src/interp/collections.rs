@@ -22,7 +22,8 @@ use super::{Interpreter, Outcome, Value};
 struct StandIns<'p>(Vec<Value<'p>>);
 
 impl<'p> StandIns<'p> {
-    /// A list of numbers for the elements of `operand`. An object is left for the function to refuse.
+    /// A list of numbers for the elements of `operand`. An object is left for the function to
+    /// refuse.
     fn for_elements(&mut self, operand: &Value<'p>) -> Value<'p> {
         if let Value::Object(_) = operand {
             return operand.clone();
@@ -65,8 +66,10 @@ impl<'p> Interpreter<'p, '_, '_> {
         if let Some(how) = Arrangement::of(function) {
             return self.arrange(how, node, scope);
         }
-        let mut operands: Vec<Value<'p>> =
-            self.evaluate_all(args, scope)?.iter().map(Value::unwrap_variant).collect();
+        let mut operands = self.evaluate_all(args, scope)?;
+        if function != Function::Zip {
+            operands.iter_mut().for_each(|operand| *operand = operand.unwrap_variant());
+        }
         let result = match (function, &operands[0], operands[0].entries()) {
             (Function::Keys, _, Some(entries)) => {
                 Ok(Value::sequence(entries.into_iter().map(|(key, _)| Value::text(key)).collect()))
@@ -97,7 +100,7 @@ impl<'p> Interpreter<'p, '_, '_> {
         scope: &Scope<'p>,
     ) -> Outcome<Value<'p>> {
         let args = node.args();
-        let items = self.evaluate(&args[0], scope)?.unwrap_variant();
+        let items = self.evaluate(&args[0], scope)?;
         let mut keys = Vec::new();
         for element in items.elements() {
             keys.push(match args.get(1) {

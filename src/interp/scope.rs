@@ -8,6 +8,7 @@ use torok_vm::diagnostic::Span;
 
 use super::Value;
 use super::declared::Shape;
+use super::value::ObjectKind;
 
 /// The root, or a value that a rule, `in`, a filter or a template's loop has entered.
 #[derive(Clone)]
@@ -183,10 +184,11 @@ impl<'p> Scope<'p> {
     }
 
     pub(super) fn built_in(&self, name: &str) -> Option<Value<'p>> {
-        let is_plain = !matches!(
-            self.context(),
-            Value::Block(_) | Value::Union(_) | Value::Variant(_) | Value::File(..)
-        );
+        let is_plain = match self.context() {
+            Value::Block(_) | Value::Union(_) | Value::Variant(_) | Value::File(..) => false,
+            Value::Object(object) => object.kind == ObjectKind::Schemaless,
+            _ => true,
+        };
         match name {
             "root" => Some(self.levels[0].element.clone()),
             "true" | "false" => Some(Value::Bool(name == "true")),

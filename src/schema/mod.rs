@@ -65,8 +65,8 @@ impl Schema {
         markdown::document(&self.layout, &self.origin.sources.files[1].name)
     }
 
-    /// A commented `.blok` file to fill in. It is valid as it stands, unless a placeholder fails one
-    /// of the schema's `where` conditions.
+    /// A commented `.blok` file to fill in. It is valid as it stands, unless a placeholder fails
+    /// one of the schema's `where` conditions.
     pub fn to_blank_data(&self) -> String {
         blank::data_file(&self.layout)
     }

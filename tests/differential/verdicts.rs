@@ -1,5 +1,6 @@
 //! When two engines agree, and when the compiler is right to refuse a program.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use torok::{Diagnostic, Engine, Error, Input, Label, Severity};
@@ -15,6 +16,13 @@ pub(crate) fn agree(source: &Source, interpreter: &Outcome, vm: &Outcome) -> boo
     match (interpreter, vm) {
         (Err(error), _) | (_, Err(error)) if is_at_limit(error) => true,
         (Ok(expected), Ok(actual)) => expected == actual,
+        // Violations come in the order of the text, which differs between formats.
+        (Err(expected), Err(actual))
+            if offset(source, &expected.diagnostics()[0]).is_none()
+                && messages(expected) == messages(actual) =>
+        {
+            true
+        }
         (Err(expected), Err(actual)) => {
             let expected = &expected.diagnostics()[0];
             let actual = &actual.diagnostics()[0];
@@ -23,6 +31,10 @@ pub(crate) fn agree(source: &Source, interpreter: &Outcome, vm: &Outcome) -> boo
         }
         _ => false,
     }
+}
+
+fn messages(error: &Error) -> BTreeSet<&str> {
+    error.diagnostics().iter().map(|found| found.message.as_str()).collect()
 }
 
 /// A message without what names the value, or gives its type where the compiler knows that.
@@ -64,6 +76,7 @@ fn offset(source: &Source, error: &Diagnostic) -> Option<usize> {
 ///
 /// The compiler may refuse a program that fails on every input. It may also refuse a template with
 /// a name that can mean nothing, and then any other unknown name would do as well in its place.
+/// A sort key that can have two dimensions is refused whether or not an input shows it.
 pub(crate) fn is_justified(source: &Source, error: &Error, input: Input<'_>) -> bool {
     let interpret = |source: &Source| render(&source.uncompiled(), Engine::Interpreter, input);
     let mut errors = error.diagnostics().iter().filter(|found| found.severity == Severity::Error);
@@ -74,9 +87,14 @@ pub(crate) fn is_justified(source: &Source, error: &Error, input: Input<'_>) -> 
     }
     let Ok(files) = interpret(source) else { return true };
     errors.any(|error| {
+        if error.message.starts_with("this key does not measure the same thing") {
+            return true;
+        }
         // A function may not hold an undefined name at all, and nor may an included template.
         let is_in_other_file = !error.labels[0].file.ends_with(source.name());
-        let is_in_function = error.labels.iter().any(|label| label.remark == "called here");
+        let line = source.text.lines().nth(error.labels[0].line - 1).unwrap_or_default();
+        let is_in_function = line.starts_with("def ")
+            || error.labels.iter().any(|label| label.remark == "called here");
         if error.message.ends_with("not defined here") && (is_in_function || is_in_other_file) {
             return true;
         }

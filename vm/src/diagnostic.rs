@@ -44,7 +44,8 @@ pub struct Span {
     pub start: u32,
     /// One past the last byte.
     pub end: u32,
-    /// Which use of the text this is: a number in [`Expansions`](crate::expansion::Expansions), or 0 for the text as written.
+    /// Which use of the text this is: a number in [`Expansions`](crate::expansion::Expansions), or
+    /// 0 for the text as written.
     pub expansion: u32,
 }
 

@@ -1,7 +1,8 @@
 //! The uses of functions, imports and includes.
 //!
 //! The compiler puts a copy of the used code at each use, and the spans in a copy carry its number.
-//! So every copy has types and warnings of its own, and an error in one can show how it was reached.
+//! So every copy has types and warnings of its own, and an error in one can show how it was
+//! reached.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,10 +1,10 @@
 //! `sort_by`, `group_by` and `unique`, whose keys are read with each element as the context.
 
-use torok_vm::diagnostic::Span;
+use torok_vm::diagnostic::{Diagnostic, Span};
 use torok_vm::functions::{Arrangement, Function, Measure, Param};
 use torok_vm::units::Unit;
 
-use super::cases::map_cases;
+use super::cases::{cases, map_cases};
 use super::context::Context;
 use super::members::payload_of;
 use super::scope::{Role, Scope};
@@ -22,7 +22,6 @@ pub(super) fn call<'m>(
     scope: Scope,
 ) -> Value {
     let operand = values::value(cx, &args[0], scope);
-    let operand = payload_of(cx, operand);
     let items = reshape::as_list(cx, function, operand, args, 0);
     if items.ty == Ty::NEVER {
         return Value::NEVER;
@@ -30,9 +29,11 @@ pub(super) fn call<'m>(
     let keys = collect(cx, false, |cx, add| {
         each_element(cx, &items, None, &mut |cx, element| {
             let Some(key) = args.get(1) else { return add(cx, element) };
-            let inside = cx.scopes.enter(scope, element, Role::Key);
-            let key = values::value(cx, key, inside);
-            add(cx, key);
+            cases(cx, &element, &mut |cx, element| {
+                let inside = cx.scopes.enter(scope, element, Role::Key);
+                let key = values::value(cx, key, inside);
+                add(cx, key);
+            });
         });
     });
     let key_span = args[args.len() - 1].span();
@@ -58,10 +59,14 @@ fn comparable(cx: &mut Context<'_>, keys: &Value, span: Span, scope: Scope) -> V
     }
     // A key that is a list may have a different dimension in each place.
     if !cx.types.element_of(keys.ty).is_some_and(|key| may_be_list(cx, key)) {
-        let mismatch =
-            units.iter().find_map(|&unit| Measure::In(unit).conversion_to(units[0], 0).err());
-        cx.errors
-            .extend(mismatch.map(|trap| trap.locate(span, &[], |span| cx.sources.quote(span))));
+        let differs = |&unit: &Unit| Measure::In(unit).conversion_to(units[0], 0).is_err();
+        if units.iter().any(differs) {
+            let message = "this key does not measure the same thing for every element";
+            let error = Diagnostic::error(message)
+                .at(span, "keys of different dimensions cannot be compared")
+                .help("give each part of the key a unit of one dimension, as in `gap ?? 0 (mm)`");
+            cx.errors.push(error);
+        }
     }
     in_common_units(cx, keys, &units, scope)
 }

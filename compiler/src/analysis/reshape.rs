@@ -2,7 +2,7 @@
 
 use torok_vm::functions::{Function, Param};
 
-use super::cases::map_cases;
+use super::cases::{cases, map_cases};
 use super::context::Context;
 use super::members::payload_of;
 use super::scope::Scope;
@@ -70,10 +70,14 @@ pub(super) fn as_list(
 ) -> Value {
     match *cx.types.get(operand.ty) {
         Type::List { .. } | Type::Data | Type::Never => operand,
-        Type::Map(_) | Type::Group(_) => {
-            cx.mistake_from(function.needs_a_list(position), &calls::spans(args))
-        }
-        _ => collect(cx, false, |cx, add| each_element(cx, &operand, None, add)),
+        _ => collect(cx, false, |cx, add| {
+            cases(cx, &operand, &mut |cx, case| match *cx.types.get(case.ty) {
+                Type::Map(_) | Type::Group(_) => {
+                    cx.mistake_from(function.needs_a_list(position), &calls::spans(args));
+                }
+                _ => each_element(cx, &case, None, add),
+            })
+        }),
     }
 }
 
@@ -100,8 +104,7 @@ fn column(
 
 fn zip(cx: &mut Context<'_>, operands: &[Value], args: &[Node]) -> Value {
     let mut column = |(position, operand): (usize, &Value)| {
-        let operand = payload_of(cx, operand.clone());
-        as_list(cx, Function::Zip, operand, args, position)
+        as_list(cx, Function::Zip, operand.clone(), args, position)
     };
     let mut columns: Vec<Value> = operands.iter().enumerate().map(&mut column).collect();
     let types: Vec<Ty> =
@@ -109,6 +112,10 @@ fn zip(cx: &mut Context<'_>, operands: &[Value], args: &[Node]) -> Value {
     let common = cx.types.unify(types.iter().copied());
     let needs_labels = matches!(*cx.types.get(common), Type::Mixed(_)) && !types.contains(&common);
     let row = if needs_labels {
+        // Labelling would take an object for a list of one, so the function judges them first.
+        if columns.iter().any(|column| column.ty == Ty::DATA) {
+            apply(cx, Function::Zip, columns.clone(), args, Ty::DATA);
+        }
         let element = cx.types.intern(Type::Mixed(types));
         columns.iter_mut().for_each(|column| *column = labelled(cx, column, element));
         cx.types.intern(Type::List { element, filled: true, is_tuple: true })

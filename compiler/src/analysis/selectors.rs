@@ -213,7 +213,21 @@ pub(super) fn each_selected<'m>(
     if selection.steps.is_empty() {
         return each_element(cx, &selection.start, separator, then);
     }
+    // A group's items may be lists, which streaming would flatten.
+    if only_fields(&selection.steps) && may_be_group(cx, selection.start.ty) {
+        let whole = select(cx, selection.start.clone(), &selection.steps, scope);
+        return each_element(cx, &whole, separator, then);
+    }
     separated(cx, separator, then, |cx, then| stream_node(cx, node, selection, scope, then));
+}
+
+fn may_be_group(cx: &Context<'_>, ty: Ty) -> bool {
+    match &*cx.types.get(ty) {
+        Type::Group(_) => true,
+        Type::Maybe(inner) => may_be_group(cx, *inner),
+        Type::Mixed(cases) => cases.iter().any(|&case| may_be_group(cx, case)),
+        _ => false,
+    }
 }
 
 /// [`stream`], for a `node` that has been followed to its `selection`.

@@ -82,7 +82,7 @@ impl<'f> Deriver<'f> {
             return None;
         }
         self.names.add(&mut self.place.names, Named::Library(library.source()));
-        let place = Place { dialect: Dialect::Transformer, loops: 0, ..self.place };
+        let place = Place { loops: 0, ..self.place };
         let derive = |deriver: &mut Self, file| (deriver.declarations(file), deriver.place.names);
         let (declarations, names) =
             self.expand((Use::Import, syntax.span()), library.root(), place, derive)?;

@@ -19,8 +19,6 @@ const BYTES_PER_NODE: usize = 64;
 /// What is known about the place that is being derived.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
-    /// The language of its file.
-    pub dialect: Dialect,
     /// The name that was defined last.
     pub names: Option<NameId>,
     /// How many expressions it lies in.
@@ -56,7 +54,6 @@ pub(crate) struct Deriver<'f> {
 impl<'f> Deriver<'f> {
     pub(crate) fn new(files: &'f Files, dialect: Dialect) -> Self {
         let place = Place {
-            dialect,
             names: None,
             depth: 0,
             nesting: 0,

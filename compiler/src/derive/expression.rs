@@ -117,7 +117,7 @@ impl<'f> Deriver<'f> {
     fn name(&mut self, syntax: SyntaxNode<'f>) -> Node {
         match syntax.text() {
             // In a transformer a field may have these names, so they are looked up like any other.
-            name @ ("true" | "false") if self.place.dialect != Dialect::Transformer => {
+            name @ ("true" | "false") if self.dialect != Dialect::Transformer => {
                 Node::leaf(Literal::Bool(name == "true"), syntax.span())
             }
             name => Node::name(name, syntax.span()),

@@ -52,9 +52,8 @@ impl<'f> Deriver<'f> {
             let value = Node::name(name, *span);
             declarations.push(Declaration::Capture { alias: alias.clone(), value });
         }
-        let Place { dialect, names, .. } = self.place;
-        let function =
-            Rc::new(Function { name, syntax, arity: own.len(), dialect, names, captures });
+        let names = self.place.names;
+        let function = Rc::new(Function { name, syntax, arity: own.len(), names, captures });
         let place = Place { is_trial: true, ..self.place_in(&function) };
         let arguments = vec![Node::missing(span); own.len()];
         let trial = self.at(place, |deriver| deriver.copy(&function, syntax, arguments, span));
@@ -135,9 +134,8 @@ impl<'f> Deriver<'f> {
     }
 
     fn place_in(&self, function: &Function<'f>) -> Place {
-        let Function { dialect, names, .. } = *function;
         let contexts = self.place.contexts + 1;
-        Place { dialect, names, loops: 0, contexts, is_in_function: true, ..self.place }
+        Place { names: function.names, loops: 0, contexts, is_in_function: true, ..self.place }
     }
 
     /// The call at `span`, with the body that is derived from `syntax`.

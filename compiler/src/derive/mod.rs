@@ -3,8 +3,8 @@
 //! The code tree keeps only meaning: no comments, parentheses or spelling. It is derived from
 //! broken text too, with a `Missing` node wherever a value is lacking, so that analysis can go on.
 //!
-//! It has no imports, includes or calls of the program's own functions either: each is replaced by a
-//! copy of what it uses, so that both engines and all the lints see plain code.
+//! It has no imports, includes or calls of the program's own functions either: each is replaced by
+//! a copy of what it uses, so that both engines and all the lints see plain code.
 //!
 //! Patterns and printed trees have no syntax tree, since no tool edits them. Their grammars give
 //! the code tree directly.

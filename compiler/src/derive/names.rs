@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use torok_vm::Dialect;
 use torok_vm::diagnostic::{SourceId, Span};
 
 use crate::syntax::SyntaxNode;
@@ -46,7 +45,6 @@ pub(super) struct Function<'f> {
     /// Its `Def`, or the section that starts with that.
     pub syntax: SyntaxNode<'f>,
     pub arity: usize,
-    pub dialect: Dialect,
     /// The names above it.
     pub names: Option<NameId>,
     /// The variables that it uses, each with its place and its alias.

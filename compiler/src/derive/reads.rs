@@ -3,6 +3,7 @@
 //! A variable stands for what it was computed from: after `re = u * d / nu`, the condition
 //! `re < 2300` reads `u`, `d` and `nu`.
 
+use indexmap::IndexSet;
 use torok_vm::descend;
 use torok_vm::functions::Arrangement;
 use torok_vm::path::PathStep;
@@ -28,6 +29,45 @@ fn path_of(node: &Node) -> Option<(&str, Vec<PathStep>, bool)> {
     let plain: Vec<PathStep> = plain.collect();
     let is_whole = plain.len() == steps.len();
     Some((name, plain, is_whole))
+}
+
+/// A name, and the steps that follow it.
+type Path<'n> = (&'n str, Vec<PathStep>);
+
+/// The first paths in `node`. Some will turn out not to lead into the data, so there are spares.
+fn paths(node: &Node) -> Vec<Path<'_>> {
+    if let Some((name, steps, _)) = path_of(node) {
+        return vec![(name, steps)];
+    }
+    // Other parts have contexts or variables of their own.
+    let parts = match node.form() {
+        Form::For { sequence: part, .. } | Form::Select(Some(part), _) => {
+            std::slice::from_ref(part)
+        }
+        Form::Call(function, args) if Arrangement::of(function).is_some() => &args[..1],
+        Form::Expanded { body, arguments } => return descend(|| paths_in_call(body, arguments)),
+        _ => node.args(),
+    };
+    parts.iter().flat_map(|part| descend(|| paths(part))).take(4 * MOST_READS).collect()
+}
+
+/// The paths that a function's `body` follows, as its caller would write them.
+fn paths_in_call<'n>(body: &'n Node, arguments: &'n [[Node; 2]]) -> Vec<Path<'n>> {
+    let inside = paths(body);
+    let mut found: Vec<Path<'n>> =
+        inside.iter().filter(|(name, _)| *name == "root").cloned().collect();
+    for [parameter, argument] in arguments {
+        let uses: Vec<_> =
+            inside.iter().filter(|(name, _)| Some(*name) == parameter.as_symbol()).collect();
+        match path_of(argument) {
+            Some((name, first, true)) if !uses.is_empty() => {
+                found.extend(uses.iter().map(|(_, rest)| (name, [&first[..], rest].concat())));
+            }
+            _ => found.extend(paths(argument)),
+        }
+    }
+    found.truncate(4 * MOST_READS);
+    found
 }
 
 impl<'f> Deriver<'f> {
@@ -63,34 +103,10 @@ impl<'f> Deriver<'f> {
 
     /// The first few paths into the data that `node` follows.
     pub(super) fn paths_in(&self, node: &Node) -> Vec<Read> {
-        let mut reads = Vec::new();
-        self.add_paths(node, &mut reads);
-        reads.truncate(MOST_READS);
-        reads
-    }
-
-    fn add_paths(&self, node: &Node, reads: &mut Vec<Read>) {
-        if reads.len() >= MOST_READS {
-            return;
-        }
-        if let Some((name, steps, _)) = path_of(node) {
-            for read in self.resolve(name, steps) {
-                if !reads.contains(&read) {
-                    reads.push(read);
-                }
-            }
-            return;
-        }
-        // Other parts have contexts or variables of their own.
-        let parts = match node.form() {
-            Form::For { sequence: part, .. } | Form::Select(Some(part), _) => {
-                std::slice::from_ref(part)
-            }
-            Form::Call(function, args) if Arrangement::of(function).is_some() => &args[..1],
-            Form::Expanded { arguments, .. } => arguments.as_flattened(),
-            _ => node.args(),
-        };
-        parts.iter().for_each(|part| descend(|| self.add_paths(part, reads)));
+        let paths = paths(node).into_iter();
+        let reads: IndexSet<Read> =
+            paths.flat_map(|(name, steps)| self.resolve(name, steps)).collect();
+        reads.into_iter().take(MOST_READS).collect()
     }
 
     fn resolve(&self, name: &str, steps: Vec<PathStep>) -> Vec<Read> {

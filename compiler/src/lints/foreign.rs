@@ -104,7 +104,10 @@ pub(super) fn value_after_comment(subject: &Subject<'_>, warnings: &mut Warnings
             warnings.push(
                 Diagnostic::warning(Warning::ValueAfterComment, message)
                     .at(value.span(), "this reads as an expression")
-                    .help("for a comment, start this line with `--` too; for a value, give it a tag of its own"),
+                    .help(
+                        "for a comment, start this line with `--` too; \
+                         for a value, give it a tag of its own",
+                    ),
             );
         }
     }

@@ -9,7 +9,7 @@ use torok_vm::{descend, names};
 use super::{Subject, Warnings};
 use crate::analysis::tables::NamedStep;
 use crate::tree::{Form, Node, Step};
-use crate::types::{Search, Ty, Types};
+use crate::types::{Search, Ty, Type, Types};
 
 /// A step that names what none of the types that reach it has.
 pub(super) fn selects_nothing(subject: &Subject<'_>, warnings: &mut Warnings) {
@@ -28,7 +28,10 @@ pub(super) fn why_nothing(types: &Types, step: &NamedStep, ty: Ty) -> (String, O
     let schema = &types.schema;
     let name = &step.name;
     let receiver = types.name(ty);
-    if !step.is_search {
+    if !step.is_search && matches!(*types.get(ty), Type::Map(_)) {
+        let help = "select the map's values by their type, as in `render ::type …`";
+        (format!("a rule cannot name a key of a `{receiver}`"), Some(help.to_owned()))
+    } else if !step.is_search {
         let choices = types.member_names(ty);
         let help = match (name.as_str(), Function::named(name)) {
             ("length" | "size" | "count", _) => Some("a count is written `len(…)`".to_owned()),

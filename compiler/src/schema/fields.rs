@@ -26,7 +26,8 @@ pub(super) fn layout(written: &written::Field<'_>, kind: Kind) -> Result<Field, 
             let help = match field.occurs {
                 Occurs::Optional => "drop the `?`: a field with a default may be left out",
                 _ => {
-                    "a list or a map is empty if it is absent; a vector such as `int[3]` may have one"
+                    "a list or a map is empty if it is absent; \
+                     a vector such as `int[3]` may have one"
                 }
             };
             Err(Diagnostic::error(format!("`{name}` cannot have a default"))

@@ -74,7 +74,8 @@ specials! {
     Loop = "#loop",
     /// `(#loop-in sequence, body, :name)`: one that names its element.
     LoopIn = "#loop-in",
-    /// `(#declare number)`: a part of a `#text` that is one of [`Module::tags`](super::Module::tags).
+    /// `(#declare number)`: a part of a `#text` that is one of
+    /// [`Module::tags`](super::Module::tags).
     Declare = "#declare",
     /// `(#expanded body, :parameter, argument, …)`: a call of one of the program's own functions,
     /// with a copy of its body.

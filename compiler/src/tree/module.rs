@@ -27,7 +27,8 @@ pub struct Module {
     pub tags: Vec<Declaration>,
     /// The `where` conditions of the schema, by their numbers there.
     pub constraints: Vec<Constraint>,
-    /// The uses of functions, imports and includes. Each has been replaced by a copy of what it uses.
+    /// The uses of functions, imports and includes. Each has been replaced by a copy of what it
+    /// uses.
     pub expansions: Expansions,
     /// Whether it has a `floats` declaration.
     pub sets_floats: bool,
@@ -47,7 +48,7 @@ pub struct Constraint {
 }
 
 /// A path into the data that a `require` reads.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Read {
     /// What its steps start from.
     pub start: ReadStart,
@@ -56,7 +57,7 @@ pub struct Read {
 }
 
 /// What a [`Read`] starts from.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ReadStart {
     /// The context that has its first name.
     Context,
@@ -108,7 +109,8 @@ pub enum Declaration {
     Require { condition: Node, message: Node, reads: Vec<Read> },
     /// `floats "pattern"`; `span` is the string's.
     Floats { pattern: String, span: Span },
-    /// Keeps the `value` of a variable that a function uses, under an `alias` that nothing can hide.
+    /// Keeps the `value` of a variable that a function uses, under an `alias` that nothing can
+    /// hide.
     Capture { alias: String, value: Node },
     /// A `def`. Its calls have been expanded, so all that is left is a `trial` call with no
     /// arguments, which is analysed and never run.

@@ -67,6 +67,8 @@ pub(super) fn slice(call: &mut Call<'_, '_>) -> Outcome {
             text.chars().take(kept.end).skip(kept.start).try_for_each(|c| out.put_char(c))
         });
     }
+    // A bound of the wrong type is reported first, as the compiler does.
+    bounds(call.args(), 0)?;
     let cells = cells(call, 0)?;
     let kept = bounds(call.args(), cells.len())?;
     Ok(call.heap.list_of_cells(cells.start + kept.start..cells.start + kept.end)?)

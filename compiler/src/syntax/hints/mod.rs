@@ -201,7 +201,8 @@ pub(crate) fn jinja_statement(inside: &str) -> Option<String> {
 fn pair_loop([first, second]: [&str; 2], items: &str) -> String {
     if items.starts_with("zip(") {
         return format!(
-            "write `{{{{for pair in {items}}}}}`; inside it, `pair[0]` is `{first}` and `pair[1]` is `{second}`"
+            "write `{{{{for pair in {items}}}}}`; \
+             inside it, `pair[0]` is `{first}` and `pair[1]` is `{second}`"
         );
     }
     let counted = items.strip_prefix("enumerate(").and_then(|rest| rest.strip_suffix(')'));

@@ -1,8 +1,8 @@
 //! Dropping the lines of a template that hold nothing to print.
 //!
 //! A line is dropped if it holds blanks and one tag that prints nothing. It may hold more such tags
-//! if one of them declares something. A `def` section is its opening and its closing tag to the text
-//! inside it, and one tag to the text around it.
+//! if one of them declares something. A `def` section is its opening and its closing tag to the
+//! text inside it, and one tag to the text around it.
 
 use std::ops::Range;
 
