@@ -19,6 +19,7 @@
 //!   threads.
 //! - A [`Runner`] belongs to one thread and renders inputs in memory.
 //! - A [`Batch`] renders files to files on every core.
+//! - A [`Study`] gives a batch its inputs from one base case and a [`Table`], grids or samples.
 //! - [`expr`] builds, rewrites and evaluates expressions.
 //! - [`convert`] checks and converts binary trees.
 //! - `config`, a default feature, reads layered configs.
@@ -46,6 +47,8 @@ mod output;
 mod program;
 mod runner;
 mod schema;
+mod sweep;
+mod table;
 mod write;
 
 pub use batch::{Batch, DepfileFormat, Event, Shard, Summary};
@@ -57,3 +60,5 @@ pub use output::{Output, Outputs};
 pub use program::Program;
 pub use runner::{Loaded, Runner};
 pub use schema::Schema;
+pub use sweep::{Sampling, Study};
+pub use table::Table;

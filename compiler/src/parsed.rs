@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use torok_vm::Dialect;
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span};
 use torok_vm::expansion::Use;
+use torok_vm::schema::Field;
 
 use crate::derive::{self, Deriver};
 use crate::files::{Files, link, path_in};
@@ -201,6 +202,15 @@ impl Parsed {
             errors: Vec::new(),
             tree_errors,
         }
+    }
+
+    /// Gives the schema's root one more field, an int called `name`, unless it has that name.
+    pub fn with_root_field(mut self, name: &str) -> Self {
+        let root = self.module.schema.as_mut().and_then(|schema| schema.records.last_mut());
+        if let Some(root) = root.filter(|root| root.field(name).is_none()) {
+            root.fields.push(Field::new(name, torok_vm::schema::Kind::Int, Span::default()));
+        }
+        self
     }
 
     /// A lone expression that was parsed from `text`, so that the lints can see its comments.

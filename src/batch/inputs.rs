@@ -43,6 +43,7 @@ impl Entry {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Inputs {
     /// Sorted by path.
     pub entries: Vec<Entry>,
@@ -106,7 +107,6 @@ impl Inputs {
 
     /// How many inputs `shard` takes, if that is known before any is read.
     pub(super) fn count(&self, shard: Shard) -> Option<usize> {
-        (!self.entries.iter().any(Entry::has_lines))
-            .then(|| (0..self.entries.len()).filter(|&position| shard.takes(position)).count())
+        (!self.entries.iter().any(Entry::has_lines)).then(|| shard.share_of(self.entries.len()))
     }
 }

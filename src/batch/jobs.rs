@@ -10,7 +10,12 @@ use super::inputs::{Entry, Inputs};
 use crate::input::{LineReader, filled_lines, input_name};
 use crate::{Encoding, Error};
 
-const MOST_FILES: usize = 32;
+const MOST_INPUTS: usize = 32;
+
+/// How many inputs go in one job, when so many are `left` for the `threads`.
+pub(super) fn job_size(left: usize, threads: usize) -> usize {
+    (left / (8 * threads.max(1))).clamp(1, MOST_INPUTS)
+}
 
 pub(super) struct Job {
     /// Its place among the jobs, which is the order of their reports.
@@ -83,7 +88,7 @@ impl<'b> Jobs<'b> {
     /// Jobs shrink toward the end, so that the threads finish together.
     fn files(&mut self) -> Work {
         let rest = &self.entries[self.next_entry..];
-        let most = (rest.len() / (8 * self.threads.max(1))).clamp(1, MOST_FILES);
+        let most = job_size(rest.len(), self.threads);
         let count = rest.iter().take(most).take_while(|entry| !entry.has_lines()).count();
         self.position += count;
         self.next_entry += count;

@@ -1,5 +1,6 @@
 //! Rendering files to files, on every core.
 
+mod courier;
 mod depfile;
 mod folders;
 mod inputs;
@@ -9,6 +10,7 @@ mod report;
 mod run;
 mod search;
 mod shard;
+mod sweep;
 mod turns;
 mod worker;
 
@@ -20,7 +22,7 @@ pub use depfile::DepfileFormat;
 pub use report::{Event, Summary};
 pub use shard::Shard;
 
-use crate::{Error, Format, Options, Program};
+use crate::{Error, Format, Options, Program, Study};
 
 /// Where a batch's outputs go.
 #[derive(Debug, PartialEq, Eq)]
@@ -75,7 +77,9 @@ pub struct Batch {
     options: Options,
     inputs: Vec<PathBuf>,
     format: Option<Format>,
-    /// The files in which inputs were listed.
+    /// What makes the inputs instead, if it is a sweep.
+    study: Option<Study>,
+    /// The files in which inputs were listed, or that a sweep makes them from.
     lists: Vec<PathBuf>,
     place: Place,
     links: Vec<String>,
@@ -100,6 +104,7 @@ impl Batch {
             options: options.clone(),
             inputs: Vec::new(),
             format: None,
+            study: None,
             lists: Vec::new(),
             place: Place::Nowhere,
             links: Vec::new(),
@@ -117,6 +122,15 @@ impl Batch {
     /// A batch of the one data file at `path`, whose outputs go directly in the output folder.
     pub fn single(program: &Program, options: &Options, path: impl Into<PathBuf>) -> Self {
         Self { inputs: vec![path.into()], flat: true, single: true, ..Self::new(program, options) }
+    }
+
+    /// A batch whose inputs are the cases of `study`. Each writes to the folder of its name, and
+    /// `cases.csv` beside them says what is in each.
+    ///
+    /// [`Self::format`] and [`Options::overrides`] apply to the study's base.
+    pub fn sweep(program: &Program, options: &Options, study: Study) -> Self {
+        let lists = study.paths().map(Path::to_owned).collect();
+        Self { study: Some(study), lists, ..Self::new(program, options) }
     }
 
     /// Adds files, and folders to search for data files. The path `-` is standard input.

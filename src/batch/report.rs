@@ -58,6 +58,8 @@ pub(super) struct Delivery<'d> {
 #[derive(Default)]
 pub(super) struct Done<'d> {
     count: usize,
+    /// How many more there are that a sweep's filter has dropped.
+    pub dropped: usize,
     notable: Vec<Result<Outcome<'d>, WriteError>>,
     /// The memory that their outputs hold.
     pub held_bytes: usize,
@@ -104,6 +106,7 @@ pub(super) struct Report<'d, 'e> {
     run: &'d Run<'d>,
     on_event: &'e mut (dyn FnMut(Event) + Send),
     done: usize,
+    dropped: usize,
     failed: usize,
     /// The first job that has not been reported in full.
     pub next_job: usize,
@@ -125,6 +128,7 @@ impl<'d, 'e> Report<'d, 'e> {
             run,
             on_event,
             done: 0,
+            dropped: 0,
             failed: 0,
             next_job: 0,
             early: BTreeMap::new(),
@@ -139,6 +143,7 @@ impl<'d, 'e> Report<'d, 'e> {
     /// Takes the last results of `job`.
     pub(super) fn job_done(&mut self, job: usize, done: Done<'d>) {
         self.done += done.count;
+        self.dropped += done.dropped;
         self.early_bytes += done.held_bytes;
         self.early.insert(job, done);
         while let Some(done) = self.early.remove(&self.next_job) {
@@ -146,12 +151,13 @@ impl<'d, 'e> Report<'d, 'e> {
             self.early_bytes -= done.held_bytes;
             self.take(done);
         }
-        (self.on_event)(Event::Progress { done: self.done, total: self.run.total });
+        (self.on_event)(Event::Progress { done: self.done + self.dropped, total: self.run.total });
     }
 
     /// Takes some results of the job whose turn it is.
     pub(super) fn part_done(&mut self, done: Done<'d>) {
         self.done += done.count;
+        self.dropped += done.dropped;
         self.take(done);
     }
 

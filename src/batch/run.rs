@@ -6,15 +6,16 @@ use std::sync::Mutex;
 
 use torok_vm::Warning;
 
-use super::depfile::Depfile;
+use super::depfile::{Depfile, Rule};
 use super::inputs::Inputs;
 use super::jobs::Jobs;
 use super::link::linked_files;
 use super::report::Report;
-use super::turns::Turns;
+use super::turns::{StopOnPanic, Turns};
 use super::worker::Worker;
 use super::{Batch, Event, Place, Shard, Summary, lock};
 use crate::input::STDIN;
+use crate::runner::Overrides;
 use crate::write::{
     Comparison, Destination, FileId, Folder, Policy, Protected, Role, Spelling, WriteError,
     lies_in, replace_file,
@@ -24,7 +25,7 @@ use crate::{Diagnostic, Error, Format};
 /// Worker threads need room for the loaders' recursion, which the main thread's stack also has.
 const STACK_BYTES: usize = 8 << 20;
 
-type OnEvent<'e> = &'e mut (dyn FnMut(Event) + Send);
+pub(super) type OnEvent<'e> = &'e mut (dyn FnMut(Event) + Send);
 
 /// What the threads of a run share.
 pub(super) struct Run<'r> {
@@ -50,29 +51,55 @@ impl Batch {
             Place::Folder(folder) => Spelling::of(folder),
             _ => Spelling::Exact,
         };
+        if let Some(study) = &self.study {
+            return self.run_sweep(study, &spelling, instead, on_event);
+        }
+        // A wrong override is the run's fault, and not that of each input.
+        Overrides::new(&self.program, &self.options)?;
         let mut inputs = Inputs::find(self)?;
         self.warn(self.check_folders(&mut inputs, &spelling)?, on_event)?;
+        self.with_run(&inputs, inputs.count(self.shard), &spelling, |run| {
+            let own = run.open_destination()?;
+            let destination = instead.or(own.as_deref());
+            let jobs = Mutex::new(Jobs::new(self, &inputs, run.thread_count()));
+            let (summary, rules) = run
+                .on_all_threads(on_event, |turns| Worker::new(run, destination).work(&jobs, turns));
+            if lock(&jobs).found_none() && summary.failed == 0 {
+                return Err(Error::new("no input found: every line is blank"));
+            }
+            run.finish(destination, summary, rules)
+        })
+    }
+
+    /// Calls `then` with the run that takes `total` inputs.
+    pub(super) fn with_run<T>(
+        &self,
+        inputs: &Inputs,
+        total: Option<usize>,
+        spelling: &Spelling,
+        then: impl FnOnce(&Run<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        // What a config includes is known only once it has been read, and must not be replaced
+        // before.
+        let reads_configs = self.format == Some(Format::Config) && self.study.is_none();
         let policy = Policy {
             allow_outside: self.options.allow_outside,
             sync: self.sync,
             linked: linked_files(&self.program, &self.links)?,
-            // What a config includes is known only once it has been read, and must not be replaced
-            // before.
             defers: self.is_contested()
-                || (self.format == Some(Format::Config) && matches!(self.place, Place::Folder(_))),
+                || (reads_configs && matches!(self.place, Place::Folder(_))),
         };
-        let protected = self.protected(&inputs);
-        let run = Run {
+        let protected = self.protected(inputs);
+        let depfile = self.start_depfile(inputs, &protected)?;
+        then(&Run {
             batch: self,
-            inputs: &inputs,
-            total: inputs.count(self.shard),
-            spelling: &spelling,
+            inputs,
+            total,
+            spelling,
             policy: &policy,
             protected: &protected,
-            depfile: self.start_depfile(&inputs, &protected)?,
-        };
-        let own = run.open_destination()?;
-        run.render(instead.or(own.as_deref()), on_event)
+            depfile,
+        })
     }
 
     /// The files that no output may replace. The inputs of other shards are among them.
@@ -118,7 +145,7 @@ impl Batch {
     }
 
     /// The warning that other shards seem to write the same archive, where the last would win.
-    fn shared_archive(&self) -> Option<Diagnostic> {
+    pub(super) fn shared_archive(&self) -> Option<Diagnostic> {
         let archive = self
             .archive()
             .filter(|path| path.as_os_str() != STDIN && self.shard != Shard::WHOLE)?;
@@ -140,7 +167,11 @@ impl Batch {
         })
     }
 
-    fn warn(&self, mut warnings: Vec<Diagnostic>, on_event: OnEvent<'_>) -> Result<(), Error> {
+    pub(super) fn warn(
+        &self,
+        mut warnings: Vec<Diagnostic>,
+        on_event: OnEvent<'_>,
+    ) -> Result<(), Error> {
         warnings.retain(|warning| !self.allows(warning));
         if self.denies_warnings && !warnings.is_empty() {
             return Err(Error::denied(&warnings));
@@ -175,7 +206,7 @@ impl Batch {
 }
 
 impl<'r> Run<'r> {
-    fn open_destination(&self) -> Result<Option<Box<dyn Destination + 'r>>, Error> {
+    pub(super) fn open_destination(&self) -> Result<Option<Box<dyn Destination + 'r>>, Error> {
         let batch = self.batch;
         Ok(Some(match &batch.place {
             Place::Nowhere => return Ok(None),
@@ -195,19 +226,24 @@ impl<'r> Run<'r> {
         let has_own_folders = batch.single || (!batch.flat && self.inputs.nested.is_empty());
         // Whoever pipes lines in may be waiting for their outputs.
         let is_piped = !batch.single && batch.inputs.iter().any(|path| path.as_os_str() == STDIN);
-        let is_ours = batch.shard == Shard::WHOLE && has_own_folders && !is_piped;
+        let is_part = batch.shard != Shard::WHOLE
+            || batch.study.as_ref().is_some_and(|study| !study.only.is_empty());
+        let is_ours = !is_part && has_own_folders && !is_piped;
         Folder::start(path, self.policy, self.protected, is_ours, self.total == Some(1))
     }
 
-    fn render(
-        &self,
-        destination: Option<&dyn Destination>,
+    /// Calls `work` on each thread. Gives the summary, and the rules for the depfile.
+    pub(super) fn on_all_threads<'d>(
+        &'d self,
         on_event: OnEvent<'_>,
-    ) -> Result<Summary, Error> {
+        work: impl Fn(&Turns<'d, '_>) + Sync,
+    ) -> (Summary, Result<Vec<Rule>, WriteError>) {
         let threads = self.thread_count();
-        let jobs = Mutex::new(Jobs::new(self.batch, self.inputs, threads));
         let turns = Turns::new(Report::new(self, on_event));
-        let work = || Worker::new(self, destination).work(&jobs, &turns);
+        let work = || {
+            let _stop_on_panic = StopOnPanic(&turns);
+            work(&turns)
+        };
         std::thread::scope(|scope| {
             for _ in 1..threads {
                 // If the system has no more threads to give, the ones that exist do the work.
@@ -221,10 +257,16 @@ impl<'r> Run<'r> {
             }
             work();
         });
-        let (summary, rules) = turns.into_report().finish();
-        if lock(&jobs).found_none() && summary.failed == 0 {
-            return Err(Error::new("no input found: every line is blank"));
-        }
+        turns.into_report().finish()
+    }
+
+    /// Makes the outputs final, and writes the depfile.
+    pub(super) fn finish(
+        &self,
+        destination: Option<&dyn Destination>,
+        summary: Summary,
+        rules: Result<Vec<Rule>, WriteError>,
+    ) -> Result<Summary, Error> {
         let is_complete = summary.failed == 0;
         let finish = |rules| {
             destination
@@ -244,7 +286,7 @@ impl<'r> Run<'r> {
         Ok(summary)
     }
 
-    fn thread_count(&self) -> usize {
+    pub(super) fn thread_count(&self) -> usize {
         // Asking for the number of cores costs system calls, which a lone input is spared.
         if self.total == Some(1) {
             return 1;

@@ -29,6 +29,16 @@ impl Shard {
         self.number
     }
 
+    /// How many of `all` the inputs it takes.
+    pub(super) fn share_of(self, all: usize) -> usize {
+        all.saturating_sub(self.number - 1).div_ceil(self.count)
+    }
+
+    /// The position of the input that is its own `nth`, both from 0.
+    pub(super) fn position_of(self, nth: usize) -> usize {
+        nth * self.count + self.number - 1
+    }
+
     /// Whether it takes the input at `position`, from 0.
     pub(super) fn takes(self, position: usize) -> bool {
         position % self.count + 1 == self.number

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::lock;
-use super::report::{Done, Report};
+use super::report::{Done, Outcome, Report};
+use crate::write::WriteError;
 
 /// The most that one worker holds before it waits for its turn.
 const MOST_HELD_BY_ONE: usize = 4 << 20;
@@ -48,8 +49,15 @@ impl<'d, 'e> Turns<'d, 'e> {
         self.moved_on.notify_all();
     }
 
-    /// Hands in the results of `job` so far if they have grown large, as soon as it is its turn.
-    pub(super) fn relieve(&self, job: usize, done: &mut Done<'d>) {
+    /// Adds one `result` to those of `job`, and says whether to go on. If they have grown large,
+    /// they are handed in as soon as it is the job's turn.
+    pub(super) fn add(
+        &self,
+        job: usize,
+        done: &mut Done<'d>,
+        result: Result<Outcome<'d>, WriteError>,
+    ) -> bool {
+        done.add(result);
         if done.held_bytes > MOST_HELD_BY_ONE {
             let mut report = self.wait_while(lock(&self.report), |report| report.next_job != job);
             if !self.is_stopped() {
@@ -57,6 +65,7 @@ impl<'d, 'e> Turns<'d, 'e> {
             }
             self.announce(&report);
         }
+        !done.is_fatal && !self.is_stopped()
     }
 
     /// Hands in the last results of `job`.

@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::console::{Console, Failed, inputs, print};
+use super::console::{Console, Failed, print};
 use super::flags::{Loading, ProgramFlag};
+use super::progress::Noun;
 use super::render::with_format;
 use crate::input::{filled_lines, read_file};
 use crate::{Batch, Engine, Error, Format, Input, Options, Runner};
@@ -56,7 +57,7 @@ pub(super) fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     let read: usize = samples.iter().map(|sample| sample.bytes.len()).sum();
     print(format!(
         "{}, {read} bytes in, {produced} bytes out; both engines give the same outputs\n\n",
-        inputs(samples.len())
+        Noun::Input.counted(samples.len())
     ))?;
     print(format!("{:8}{:>27}{:>30}{:>10}\n", "", "VM", "interpreter", "ratio"))?;
     print(format!("{:8}{:>15}{:>12}{:>18}{:>12}\n", "", "inputs/s", "MB/s", "inputs/s", "MB/s"))?;

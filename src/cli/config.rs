@@ -7,14 +7,17 @@ use clap::{Args, ValueEnum};
 use super::console::{Console, Failed, print};
 use super::values::{assignment, parsed};
 use crate::config::{Config, Settings, setting};
-use crate::{Encoding, Format, Options};
+use crate::{Encoding, Options};
 
 #[derive(Args)]
 pub(super) struct ConfigArgs {
     /// The config (- is standard input)
     file: PathBuf,
     #[command(flatten)]
-    layering: Layering,
+    search: Search,
+    /// Set a variable. VALUE is a YAML scalar or flow value
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    settings: Vec<(String, String)>,
     /// What to print
     #[arg(long, default_value = "json")]
     emit: Emit,
@@ -34,29 +37,25 @@ enum Emit {
 }
 
 #[derive(Args)]
-pub(super) struct Layering {
+pub(super) struct Search {
     /// Seek a config's templates in this folder too, after its own
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     folders: Vec<PathBuf>,
-    /// Set a config's variable. VALUE is a YAML scalar or flow value
-    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
-    settings: Vec<(String, String)>,
 }
 
-impl Layering {
-    /// Puts the flags in `options`. With any other `format` they would be ignored, which is wrong
-    /// usage.
-    pub(super) fn apply(
+impl Search {
+    /// Puts the folders and a config's `variables` in `options`.
+    pub(super) fn apply<'v>(
         &self,
-        format: Option<Format>,
+        is_config: bool,
+        variables: impl Iterator<Item = &'v (String, String)>,
         mut options: Options,
     ) -> Result<Options, Failed> {
-        if format != Some(Format::Config) && !(self.folders.is_empty() && self.settings.is_empty())
-        {
-            return Err(Failed::Usage("`-I` and `--set` need `--format config`"));
+        if !is_config && !self.folders.is_empty() {
+            return Err(Failed::Usage("`-I` needs `--format config`"));
         }
         options.config = self.folders.iter().fold(Settings::new(), Settings::search);
-        for (name, yaml) in &self.settings {
+        for (name, yaml) in variables {
             options.config = options.config.with(name, setting(name, yaml)?);
         }
         Ok(options)
@@ -65,7 +64,8 @@ impl Layering {
 
 pub(super) fn config(args: ConfigArgs, console: &Console) -> Result<(), Failed> {
     let options = Options { encoding: args.encoding, ..Options::default() };
-    let config = Config::open(&args.file, &args.layering.apply(Some(Format::Config), options)?)?;
+    let config =
+        Config::open(&args.file, &args.search.apply(true, args.settings.iter(), options)?)?;
     console.warn(config.warnings())?;
     match args.emit {
         Emit::Text => print(config.text()),

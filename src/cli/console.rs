@@ -51,6 +51,11 @@ pub(super) enum Failed {
     ClosedPipe,
 }
 
+impl Failed {
+    pub(super) const STDIN_TWICE: Self =
+        Self::Usage("`-` is given twice, but standard input can be read only once");
+}
+
 impl From<Error> for Failed {
     fn from(error: Error) -> Self {
         Self::With(error)
@@ -66,11 +71,6 @@ impl From<io::Error> for Failed {
             Self::With(Error::io("print to", Path::new("<stdout>"), &error))
         }
     }
-}
-
-/// `1 input`, `2 inputs`.
-pub(super) fn inputs(count: usize) -> String {
-    format!("{count} input{}", if count == 1 { "" } else { "s" })
 }
 
 pub(super) fn print(text: impl AsRef<[u8]>) -> Result<(), Failed> {

@@ -1,12 +1,13 @@
 //! The flags that several commands share.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
 use super::console::{Console, Failed};
-use super::values::{format, parsed, size};
-use crate::{Encoding, Engine, Format, Options, Program};
+use super::values::{assignment, format, parsed, size, threads};
+use crate::{Batch, Encoding, Engine, Format, Options, Program, Shard};
 
 pub(super) const PROGRAM_HELP: &str = "\
     A transformer (.oct), a template (.tpl), a folder of templates, a pattern (.conv) or an \
@@ -56,9 +57,13 @@ pub(super) struct Reading {
 pub(super) struct Loading {
     #[command(flatten)]
     pub reading: Reading,
+    /// Replace a value in the data, as in 'mesh.cells=40' or 'lid=2 cm/s'; in a config, a plain
+    /// name sets a variable
+    #[arg(long = "set", value_name = "PATH=VALUE", value_parser = assignment)]
+    settings: Vec<(String, String)>,
     #[cfg(feature = "config")]
     #[command(flatten)]
-    layering: super::config::Layering,
+    search: super::config::Search,
 }
 
 #[derive(Args)]
@@ -71,6 +76,23 @@ pub(super) struct Running {
     /// Allow output names that lead outside the output folder
     #[arg(long)]
     allow_outside: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Sharing {
+    /// Take only inputs K, K+N, … of the sorted list, or those cases, counting from 1
+    #[arg(long, value_name = "K/N", value_parser = parsed::<Shard>)]
+    shard: Option<Shard>,
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = threads)]
+    jobs: Option<NonZeroUsize>,
+}
+
+impl Sharing {
+    pub(super) fn apply(self, batch: Batch) -> Batch {
+        let batch = self.shard.into_iter().fold(batch, Batch::shard);
+        self.jobs.into_iter().fold(batch, Batch::threads)
+    }
 }
 
 impl ProgramFlag {
@@ -93,10 +115,18 @@ impl Reading {
 
 impl Loading {
     pub(super) fn options(&self) -> Result<Options, Failed> {
+        let is_config = self.reading.format == Some(Format::Config);
+        let is_variable = |(name, _): &(String, String)| is_config && !name.contains(['.', '[']);
+        let overrides =
+            self.settings.iter().filter(|setting| !is_variable(setting)).cloned().collect();
+        let options = Options { overrides, ..self.reading.options() };
         #[cfg(feature = "config")]
-        return self.layering.apply(self.reading.format, self.reading.options());
-        #[cfg(not(feature = "config"))]
-        Ok(self.reading.options())
+        let options = self.search.apply(
+            is_config,
+            self.settings.iter().filter(|setting| is_variable(setting)),
+            options,
+        )?;
+        Ok(options)
     }
 }
 

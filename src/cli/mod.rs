@@ -12,6 +12,7 @@ mod progress;
 mod render;
 mod repeats;
 mod signals;
+mod sweep;
 mod usage;
 mod values;
 mod writing;
@@ -45,6 +46,9 @@ enum Command {
     Build(render::BuildArgs),
     /// Render many data files on all cores, each into a folder of its own
     Batch(render::BatchArgs),
+    /// Render variations of one base case, from a table, a grid or samples
+    #[command(after_help = sweep::EXAMPLES)]
+    Sweep(sweep::SweepArgs),
     /// Compile a program, and validate and render any inputs, without writing anything
     Check(render::CheckArgs),
     /// Compile a program to a .tfc artifact, which runs without its sources
@@ -99,6 +103,7 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
     match command {
         Command::Build(args) => render::build(args, console),
         Command::Batch(args) => render::batch(args, console),
+        Command::Sweep(args) => sweep::sweep(args, console),
         Command::Check(args) => render::check(args, console),
         Command::Compile(args) => describe::compile(args, console),
         Command::Disasm(args) => describe::disasm(args, console),

@@ -1,20 +1,19 @@
 //! `build`, `batch` and `check`.
 
 use std::io::{self, Write};
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use torok_vm::names::listing;
 
 use super::console::{Console, Failed};
-use super::flags::{ProgramFlag, Running};
-use super::progress::{run_many, run_one};
-use super::values::{folder, parsed, threads};
+use super::flags::{ProgramFlag, Running, Sharing};
+use super::progress::{Noun, run_many, run_one};
+use super::values::folder;
 use super::writing::Writing;
 use crate::input::{STDIN, has_suffix, read_file};
 use crate::write::Memory;
-use crate::{Batch, Error, Format, Program, Schema, Shard};
+use crate::{Batch, Error, Format, Program, Schema};
 
 #[derive(Args)]
 pub(super) struct BuildArgs {
@@ -81,12 +80,8 @@ struct Selection {
     /// Read more inputs from this file, one a line (- is standard input)
     #[arg(long, value_name = "FILE")]
     files_from: Option<PathBuf>,
-    /// Take only inputs K, K+N, … of the sorted list, counting from 1
-    #[arg(long, value_name = "K/N", value_parser = parsed::<Shard>)]
-    shard: Option<Shard>,
-    /// The number of threads [default: one for each core]
-    #[arg(short, long, value_name = "N", value_parser = threads)]
-    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    sharing: Sharing,
 }
 
 pub(super) fn build(args: BuildArgs, console: &Console) -> Result<(), Failed> {
@@ -129,6 +124,7 @@ pub(super) fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
         args.writing.apply(if args.flat { batch.flat() } else { batch }, args.output),
         console,
         verb,
+        Noun::Input,
     )
 }
 
@@ -147,7 +143,7 @@ pub(super) fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
         return Ok(());
     }
     let batch = with_format(Batch::new(&program, &options).inputs(inputs), args.running.format());
-    run_many(args.selection.apply(batch)?, console, "checked")
+    run_many(args.selection.apply(batch)?, console, "checked", Noun::Input)
 }
 
 pub(super) fn with_format(batch: Batch, format: Option<Format>) -> Batch {
@@ -161,24 +157,14 @@ impl Selection {
     fn check_stdin(&self, inputs: &[PathBuf]) -> Result<(), Failed> {
         let readers =
             inputs.iter().chain(&self.files_from).filter(|path| path.as_os_str() == STDIN);
-        if readers.count() > 1 {
-            Err(Failed::Usage("`-` is given twice, but standard input can be read only once"))
-        } else {
-            Ok(())
-        }
+        if readers.count() > 1 { Err(Failed::STDIN_TWICE) } else { Ok(()) }
     }
 
     fn apply(self, mut batch: Batch) -> Result<Batch, Error> {
         if let Some(list) = &self.files_from {
             batch = batch.inputs(listed_paths(list)?).listed_in(list);
         }
-        if let Some(shard) = self.shard {
-            batch = batch.shard(shard);
-        }
-        if let Some(threads) = self.jobs {
-            batch = batch.threads(threads);
-        }
-        Ok(batch)
+        Ok(self.sharing.apply(batch))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::progress::Noun;
 use crate::diagnostic::Place;
 use crate::{Diagnostic, Error};
 
@@ -56,13 +57,9 @@ impl Repeats {
     }
 
     /// For each error that was hidden, one that says how often.
-    pub(super) fn counts(self) -> impl Iterator<Item = Error> {
-        self.0.into_iter().filter(|(_, seen)| seen.hidden > 0).map(|((message, _), seen)| {
-            let more = if seen.hidden == 1 {
-                "1 more input".to_owned()
-            } else {
-                format!("{} more inputs", seen.hidden)
-            };
+    pub(super) fn counts(self, noun: Noun) -> impl Iterator<Item = Error> {
+        self.0.into_iter().filter(|(_, seen)| seen.hidden > 0).map(move |((message, _), seen)| {
+            let more = format!("{} more {}", seen.hidden, noun.word(seen.hidden));
             let others = if seen.hidden > seen.names.len() { ", …" } else { "" };
             Error::new(format!("the same in {more}: {message}")).help(format!(
                 "in {}{others}; `--message-format json` lists them all",

@@ -21,7 +21,7 @@ fn tip(error: &clap::Error, arguments: &[String]) -> Option<String> {
     };
     let is_wrong_count =
         matches!(error.kind(), ErrorKind::UnknownArgument | ErrorKind::MissingRequiredArgument);
-    if !is_wrong_count || !matches!(command.as_str(), "build" | "batch") {
+    if !is_wrong_count || !matches!(command.as_str(), "build" | "batch" | "sweep") {
         return None;
     }
     if !has_flag("-t", "--transformer") {

@@ -118,7 +118,7 @@ impl Trees {
             if let Err(found) = converted {
                 job.printed.truncate(start);
                 return Err(program
-                    .locate(found, |at, remark| input.text(text).label(at, remark))
+                    .locate(found, |at, remark| Some(input.text(text).label(at.range(), remark)))
                     .for_input(input_name(input.path, None))
                     .into());
             }

@@ -69,7 +69,8 @@ impl Converter {
                 builder.add(step)
             });
         converted.map(|()| builder.finish()).map_err(|found| {
-            self.program.locate(found, |at, remark| input.text(tree).label(at, remark))
+            self.program
+                .locate(found, |at, remark| Some(input.text(tree).label(at.range(), remark)))
         })
     }
 }

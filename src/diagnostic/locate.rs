@@ -59,6 +59,7 @@ impl<'t> Text<'t> {
             remark,
             excerpt: characters.map(harmless).collect(),
             underline: lead.len()..lead.len() + length.max(1),
+            is_in_data: false,
         }
     }
 }

@@ -36,6 +36,14 @@ pub struct Label {
     excerpt: String,
     /// The characters of `excerpt` to underline.
     underline: Range<usize>,
+    /// Whether the place is in the data, and not in the program.
+    is_in_data: bool,
+}
+
+impl Label {
+    pub(crate) fn in_data(self) -> Self {
+        Self { is_in_data: true, ..self }
+    }
 }
 
 /// A file, a line and a column.
@@ -96,8 +104,9 @@ impl Diagnostic {
 
     /// The first of its places that is not in its input, such as the line of the program.
     pub(crate) fn place_in_program(&self) -> Option<Place> {
-        let is_in_input =
-            |label: &&Label| self.input.as_ref().is_some_and(|input| input.file == label.file);
+        let is_in_input = |label: &&Label| {
+            label.is_in_data || self.input.as_ref().is_some_and(|input| input.file == label.file)
+        };
         let label = self.labels.iter().find(|label| !is_in_input(label))?;
         Some((label.file.clone(), label.line, label.column))
     }

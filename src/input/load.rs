@@ -4,7 +4,7 @@ use torok_vm::bytecode::{InputShape, Verified};
 use torok_vm::diagnostic as raw;
 use torok_vm::heap::Heap;
 use torok_vm::limits;
-use torok_vm::load::{Judge, Loader, Refused, Syntax, Written, check_constraints};
+use torok_vm::load::{Judge, Loader, Refused, Review, Syntax, Written, check_constraints};
 use torok_vm::value::Value;
 
 use super::Format;
@@ -29,6 +29,20 @@ pub(crate) fn syntax_of(
     Err(vec![raw::Diagnostic::error(refusal)])
 }
 
+/// Loads the heap's input, which is `written`, and leaves its constraints for later.
+#[inline]
+pub(crate) fn load_unchecked(
+    loader: &mut Loader,
+    bytecode: &Verified,
+    heap: &mut Heap<'_>,
+    written: Written<'_>,
+) -> Result<Value, Refused> {
+    match written {
+        Written::Text(_, syntax) => loader.load(bytecode.plan(), heap, syntax),
+        Written::Document(document) => loader.load_document(bytecode.plan(), heap, document),
+    }
+}
+
 /// Loads the heap's input, which is `written`. `judge` runs the constraints.
 #[inline]
 pub(crate) fn load_data(
@@ -39,18 +53,16 @@ pub(crate) fn load_data(
     judge: Judge<'_>,
 ) -> Result<Value, Vec<raw::Diagnostic>> {
     let plan = bytecode.plan();
-    let loaded = match written {
-        Written::Text(_, syntax) => loader.load(plan, heap, syntax),
-        Written::Document(document) => loader.load_document(plan, heap, document),
-    };
-    let (root, mut errors) = match loaded {
+    let (root, mut errors) = match load_unchecked(loader, bytecode, heap, written) {
         Ok(root) => (root, Vec::new()),
         Err(Refused { errors, root: Some(root) }) if errors.len() <= limits::SHOWN_ERRORS => {
             (root, errors)
         }
         Err(Refused { errors, .. }) => return Err(errors),
     };
-    let (failures, hidden) = check_constraints(plan, heap, root, errors.is_empty(), judge);
+    let mut review = Review::default();
+    check_constraints(plan, heap, root, errors.is_empty(), judge, &mut review);
+    let Review { failures, hidden, .. } = review;
     if failures.is_empty() {
         return if errors.is_empty() { Ok(root) } else { Err(errors) };
     }

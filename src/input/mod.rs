@@ -14,7 +14,7 @@ pub(crate) use decode::{decode, decode_source};
 pub use format::Format;
 pub(crate) use format::{has_suffix, unknown_format};
 pub(crate) use lines::{LineReader, filled_lines};
-pub(crate) use load::{load_data, syntax_of};
+pub(crate) use load::{load_data, load_unchecked, syntax_of};
 pub(crate) use read::{FileReader, STDIN, display_name, input_name, read_file};
 
 use crate::InputName;

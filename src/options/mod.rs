@@ -38,6 +38,9 @@ pub struct Options {
     /// Whether a number with no unit is taken to be in the unit of its field. It is for data that
     /// programs write; the default is to refuse such a number.
     pub assume_units: bool,
+    /// Values that replace those of every input, each a path and a value as `--set` takes them:
+    /// `("mesh.cells", "40")`, `("lid", "2 cm/s")`.
+    pub overrides: Vec<(String, String)>,
     /// The most bytes of text that one input may produce. The default is 1 GiB.
     pub max_output: usize,
     /// Whether an output's name may lead outside its output folder.
@@ -54,6 +57,7 @@ impl Default for Options {
             engine: Engine::Vm,
             encoding: None,
             assume_units: false,
+            overrides: Vec::new(),
             max_output: limits::DEFAULT_OUTPUT_BYTES,
             allow_outside: false,
             #[cfg(feature = "config")]

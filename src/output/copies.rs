@@ -4,7 +4,7 @@
 //! stay on disk, and the kernel copies it from there.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -41,18 +41,43 @@ impl<'p> Copies<'p> {
 pub(crate) struct DiskFile {
     /// The path as it was given.
     shown: PathBuf,
-    /// This one stays right if the process changes its folder.
-    absolute: PathBuf,
+    place: Place,
     metadata: Metadata,
     loaded: OnceLock<Vec<u8>>,
+}
+
+#[derive(Debug)]
+enum Place {
+    /// It is absolute, so that it stays right if the process changes its folder.
+    Path(PathBuf),
+    /// A temporary file, which only one thread at a time may read.
+    Open(File),
 }
 
 impl DiskFile {
     /// Notes the state of the file at `path`, which must be readable.
     pub(crate) fn new(path: &Path) -> io::Result<Self> {
         let metadata = File::open(path)?.metadata()?;
-        let absolute = std::path::absolute(path)?;
-        Ok(Self { shown: path.to_owned(), absolute, metadata, loaded: OnceLock::new() })
+        let place = Place::Path(std::path::absolute(path)?);
+        Ok(Self { shown: path.to_owned(), place, metadata, loaded: OnceLock::new() })
+    }
+
+    /// A finished temporary `file`, which messages call `shown`.
+    pub(crate) fn unnamed(shown: &Path, file: File) -> io::Result<Self> {
+        let metadata = file.metadata()?;
+        Ok(Self {
+            shown: shown.to_owned(),
+            place: Place::Open(file),
+            metadata,
+            loaded: OnceLock::new(),
+        })
+    }
+
+    fn open(&self) -> io::Result<File> {
+        match &self.place {
+            Place::Path(path) => File::open(path),
+            Place::Open(file) => file.try_clone().and_then(|mut file| file.rewind().map(|()| file)),
+        }
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -64,7 +89,7 @@ impl DiskFile {
         &self,
         reader: impl FnOnce(io::Take<&File>) -> io::Result<T>,
     ) -> io::Result<T> {
-        let file = File::open(&self.absolute).map_err(|cause| {
+        let file = self.open().map_err(|cause| {
             io::Error::other(Error::new(format!(
                 "cannot read `{}`: {}",
                 self.shown.display(),

@@ -1,20 +1,21 @@
 //! A compiled program, and the ways to get one.
 
+mod aside;
 mod files;
 
 use std::borrow::Cow;
 use std::fmt;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use files::{EMBEDDED_BYTES, MemoryBudget};
 use torok_compiler::tree::Module;
-use torok_compiler::{Language, Sources};
+use torok_compiler::{Analysis, Language, Sources};
 use torok_vm::Warning;
 use torok_vm::bytecode::{self, InputShape, Verified};
 use torok_vm::container::{self, ReadError};
-use torok_vm::diagnostic::{self as raw, SourceId, excerpt};
+use torok_vm::diagnostic::{self as raw, SourceId, Span, excerpt};
+use torok_vm::watch::Concern;
 
 use crate::diagnostic::{locate_all, locate_with};
 use crate::origin::Origin;
@@ -39,6 +40,10 @@ struct Compiled {
 impl Compiled {
     fn new(mut origin: Origin) -> Result<Self, Error> {
         let analysis = origin.analyze()?;
+        Self::generate(origin, analysis)
+    }
+
+    fn generate(origin: Origin, analysis: Analysis) -> Result<Self, Error> {
         let bytecode = analysis.generate().map_err(|found| origin.error(found))?;
         let warnings = locate_all(analysis.diagnostics().to_vec(), |source| origin.text(source));
         Ok(Self { bytecode, origin, warnings, module: OnceLock::from(Ok(analysis.into_module())) })
@@ -255,6 +260,13 @@ impl Program {
         }
     }
 
+    /// The names that it looks for in data without a schema.
+    pub(crate) fn data_names(&self) -> impl Iterator<Item = &str> {
+        let watched = self.bytecode().program().watched_names.iter();
+        let looked_for = watched.filter(|watched| watched.concern != Concern::InCopiedFile);
+        looked_for.map(|watched| &*watched.name).filter(|&name| name != "root")
+    }
+
     pub(crate) fn reads_trees(&self) -> bool {
         self.usual_format() == Format::Trees
     }
@@ -298,12 +310,14 @@ impl Program {
     pub(crate) fn locate(
         &self,
         mut found: Vec<raw::Diagnostic>,
-        in_data: impl Fn(Range<usize>, String) -> Label,
+        in_data: impl Fn(Span, String) -> Option<Label>,
     ) -> Error {
         found.iter_mut().for_each(|found| self.bytecode().program().expansions.show_in(found));
-        Error::of(locate_with(found, |span, remark| match span.source {
-            SourceId::DATA => Some(in_data(span.range(), remark)),
-            source => Some(self.0.origin.text(source)?.label(span.range(), remark)),
+        Error::of(locate_with(found, |span, remark| {
+            if span.source == SourceId::DATA || span.source.as_change().is_some() {
+                return in_data(span, remark);
+            }
+            Some(self.0.origin.text(span.source)?.label(span.range(), remark))
         }))
     }
 }

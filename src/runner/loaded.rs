@@ -4,16 +4,17 @@ use std::fmt;
 use std::path::Path;
 
 use torok_vm::heap::{Checkpoint, Heap};
-use torok_vm::load::{Document, Written};
+use torok_vm::load::{Loader, Review, check_constraints};
 use torok_vm::machine::{Machine, Stopped};
+use torok_vm::schema::ConstraintId;
 use torok_vm::value::Value;
 use torok_vm::{diagnostic as raw, limits};
 
+use super::source::{Changes, Source, Unchanged};
 use crate::config::Config;
 use crate::convert::{Job, Style, Trees};
-use crate::input::syntax_of;
 use crate::output::{Contents, Files, OwnedFile};
-use crate::{Diagnostic, Error, Input, Options, Outputs, Program, interp};
+use crate::{Diagnostic, Engine, Error, Options, Outputs, Program, interp};
 
 /// Where each engine leaves its outputs.
 #[derive(Default)]
@@ -30,17 +31,15 @@ pub(super) struct Results {
 
 /// An input that has been read and validated, and can be rendered any number of times.
 pub struct Loaded<'r> {
-    pub(super) program: &'r Program,
-    pub(super) input: Input<'r>,
-    pub(super) config: Option<&'r Config>,
-    /// The config's data.
-    pub(super) document: Option<Document>,
+    pub(super) source: Source<'r>,
     pub(super) heap: Heap<'r>,
     /// The heap as loading left it.
     pub(super) loaded: Checkpoint,
     pub(super) data: Data<'r>,
-    /// What loading has warned of.
-    pub(super) data_warnings: &'r [raw::Diagnostic],
+    /// It has what loading has warned of.
+    pub(super) loader: &'r mut Loader,
+    /// What the config has warned of, unless that has been told.
+    pub(super) config_warnings: &'r [Diagnostic],
     pub(super) options: &'r Options,
     pub(super) results: &'r mut Results,
 }
@@ -54,33 +53,24 @@ pub(super) enum Data<'r> {
     Lines,
 }
 
-#[cold]
-pub(super) fn failure(
-    program: &Program,
-    input: Input<'_>,
-    config: Option<&Config>,
-    text: &str,
-    found: Vec<raw::Diagnostic>,
-) -> Error {
-    let in_data = |range, remark| match config {
-        Some(config) => config.label(range, remark),
-        None => input.text(text).label(range, remark),
-    };
-    program.locate(found, in_data).for_input(input.name())
-}
-
-/// What `input` is loaded from: a config's `document`, or else its own `text`.
+/// What runs the constraints of `program`.
 #[inline]
-pub(super) fn written<'w>(
-    program: &Program,
-    input: Input<'_>,
-    text: &'w str,
-    document: Option<&'w Document>,
-) -> Result<Written<'w>, Vec<raw::Diagnostic>> {
-    match document {
-        Some(document) => Ok(Written::Document(document)),
-        None => Ok(Written::Text(text, syntax_of(input.format, program.bytecode())?)),
-    }
+pub(super) fn judge<'j>(
+    program: &'j Program,
+    options: &'j Options,
+    machine: &'j mut Machine,
+) -> Result<
+    impl FnMut(&mut Heap<'_>, ConstraintId, Value) -> Result<bool, raw::Diagnostic> + 'j,
+    Error,
+> {
+    let module = (options.engine == Engine::Interpreter).then(|| program.module()).transpose()?;
+    let quote = |span| program.sources().quote(span);
+    Ok(move |heap: &mut Heap<'_>, constraint, value| match module {
+        Some(module) => {
+            interp::Job::new(module, program.sources(), options).satisfies(heap, constraint, value)
+        }
+        None => machine.satisfies(program.bytecode(), heap, constraint, value, quote),
+    })
 }
 
 impl Results {
@@ -88,13 +78,9 @@ impl Results {
         if self.is_in_machine { Files::Machine(&self.machine) } else { Files::Owned(&self.owned) }
     }
 
-    fn outputs<'r>(&'r self, program: &'r Program, config: Option<&'r Config>) -> Outputs<'r> {
-        Outputs::new(
-            self.files(),
-            program.copies(),
-            &self.warnings,
-            config.map_or(&[], Config::included),
-        )
+    pub(super) fn outputs<'r>(&'r self, source: Source<'r>) -> Outputs<'r> {
+        let included = source.config.map_or(&[][..], Config::included);
+        Outputs::new(self.files(), source.program.copies(), &self.warnings, included)
     }
 
     /// Readies the outputs that copy a file. If a template added text to one, the two are joined.
@@ -142,15 +128,15 @@ impl Results {
 impl<'r> Loaded<'r> {
     /// Renders the input.
     pub fn render(&mut self) -> Result<Outputs<'_>, Error> {
-        self.heap.rewind(self.loaded);
-        self.run()?;
-        Ok(self.results.outputs(self.program, self.config))
+        self.heap.undo_run(self.loaded);
+        self.run(&Unchanged)?;
+        Ok(self.results.outputs(self.source))
     }
 
     /// Renders the input once, to outputs that outlast it.
     pub(super) fn into_outputs(mut self) -> Result<Outputs<'r>, Error> {
-        self.run()?;
-        Ok(self.results.outputs(self.program, self.config))
+        self.run(&Unchanged)?;
+        Ok(self.results.outputs(self.source))
     }
 
     /// Converts a pattern's trees into one file, which is named after the pattern's.
@@ -160,9 +146,9 @@ impl<'r> Loaded<'r> {
         printed.clear();
         warnings.clear();
         let mut job = Job {
-            program: self.program,
+            program: self.source.program,
             options: self.options,
-            input: self.input,
+            input: self.source.input,
             style: Style::Text,
             printed: &mut printed,
         };
@@ -180,11 +166,11 @@ impl<'r> Loaded<'r> {
         if let Some(last) = warnings.last().filter(|_| count > warnings.len()) {
             warnings.push(Diagnostic {
                 message: format!("and {} more mismatches", count - warnings.len()),
-                input: Some(self.input.name()),
+                input: Some(self.source.input.name()),
                 ..last.clone()
             });
         }
-        let stem = Path::new(&self.program.sources().files[0].name)
+        let stem = Path::new(&self.source.program.sources().files[0].name)
             .file_stem()
             .unwrap_or("trees".as_ref());
         *owned = vec![OwnedFile {
@@ -196,32 +182,60 @@ impl<'r> Loaded<'r> {
         Ok(())
     }
 
+    /// Tests the constraints of the data at `root`. It may have gaps, unless it `is_whole`.
+    pub(super) fn check_constraints(
+        &mut self,
+        root: Value,
+        is_whole: bool,
+        review: &mut Review<'_>,
+    ) -> Result<(), Error> {
+        let program = self.source.program;
+        let mut judge = judge(program, self.options, &mut self.results.machine)?;
+        check_constraints(
+            program.bytecode().plan(),
+            &mut self.heap,
+            root,
+            is_whole,
+            &mut judge,
+            review,
+        );
+        Ok(())
+    }
+
+    /// Makes the data at `root`, which has passed every check, the data to render.
+    #[inline]
+    pub(super) fn accept(&mut self, root: Value) -> Result<(), Error> {
+        self.data = match self.options.engine {
+            Engine::Vm => Data::Arena(root),
+            Engine::Interpreter => {
+                let schema = self.source.program.module()?.schema.as_ref();
+                Data::Tree(root, interp::Value::load(&self.heap, root, schema))
+            }
+        };
+        Ok(())
+    }
+
     /// Places the warnings of the config, of loading, and those `of_run`.
     #[cold]
-    fn gather_warnings(&mut self, of_run: Vec<raw::Diagnostic>) {
-        let found = self.data_warnings.iter().cloned().chain(of_run).collect();
-        let placed = failure(self.program, self.input, self.config, self.heap.input(), found);
-        let of_config = self.config.map_or(&[][..], Config::warnings);
-        self.results.warnings = [of_config, placed.diagnostics()].concat();
+    fn gather_warnings(&mut self, of_run: Vec<raw::Diagnostic>, changes: &dyn Changes) {
+        let found = self.loader.warnings.iter().cloned().chain(of_run).collect();
+        let placed = self.source.error(found, changes);
+        self.results.warnings = [self.config_warnings, placed.diagnostics()].concat();
     }
 
     /// The error of a run over the data at `root`.
     #[cold]
-    fn failure(&self, stopped: Stopped, root: Value) -> Error {
-        let Self { program, input, config, heap, .. } = self;
-        let blame = stopped.blame(program.bytecode(), heap, root);
-        let mut found = match written(program, *input, heap.input(), self.document.as_ref()) {
-            Ok(written) => written.place(program.bytecode().plan(), vec![blame]),
-            Err(_) => vec![blame.error],
-        };
+    fn failure(&self, stopped: Stopped, root: Value, changes: &dyn Changes) -> Error {
+        let blame = stopped.blame(self.source.program.bytecode(), &self.heap, root);
+        let mut found = self.source.place(vec![blame], changes);
         // A warning about the data may well be the cause.
-        found.extend_from_slice(self.data_warnings);
-        failure(program, *input, *config, heap.input(), found)
+        found.extend_from_slice(&self.loader.warnings);
+        self.source.error(found, changes)
     }
 
-    fn run(&mut self) -> Result<(), Error> {
-        let program = self.program;
-        let bytecode = self.program.bytecode();
+    pub(super) fn run(&mut self, changes: &dyn Changes) -> Result<(), Error> {
+        let program = self.source.program;
+        let bytecode = program.bytecode();
         let permissions = self.options.permissions();
         self.results.is_in_machine = matches!(self.data, Data::Arena(_));
         let mut warnings = Vec::new();
@@ -239,15 +253,18 @@ impl<'r> Loaded<'r> {
                 (*root, files.map(|files| self.results.owned = files).map_err(|error| *error))
             }
         };
-        outcome.map_err(|stopped| self.failure(stopped, root))?;
+        outcome.map_err(|stopped| self.failure(stopped, root, changes))?;
         self.results.warnings.clear();
-        if self.config.is_some() || !warnings.is_empty() || !self.data_warnings.is_empty() {
-            self.gather_warnings(warnings);
+        if !(warnings.is_empty()
+            && self.config_warnings.is_empty()
+            && self.loader.warnings.is_empty())
+        {
+            self.gather_warnings(warnings, changes);
         }
         if program.is_template() {
             self.results
                 .settle_copies(program)
-                .map_err(|error| error.for_input(self.input.name()))?;
+                .map_err(|error| error.for_input(self.source.input.name()))?;
         }
         Ok(())
     }
@@ -255,6 +272,6 @@ impl<'r> Loaded<'r> {
 
 impl fmt::Debug for Loaded<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Loaded").field("input", &self.input).finish_non_exhaustive()
+        f.debug_struct("Loaded").field("input", &self.source.input).finish_non_exhaustive()
     }
 }

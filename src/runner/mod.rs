@@ -1,20 +1,28 @@
 //! Rendering inputs in memory, one at a time, on one thread.
 
+mod base;
 mod loaded;
+mod overrides;
+mod source;
 
 use std::fmt;
 use std::path::PathBuf;
 
+pub(crate) use base::{Base, Variation};
 use bumpalo::Bump;
 pub use loaded::Loaded;
-use loaded::{Data, Results, failure, written};
+use loaded::{Data, Results, judge};
+pub(crate) use overrides::{Assignment, Overrides, find_target, stray_key};
+pub(crate) use source::Changes;
+use source::{Source, Unchanged};
 use torok_vm::heap::Heap;
-use torok_vm::load::Loader;
+use torok_vm::load::{Loader, Review, check_gaps};
+use torok_vm::value::Value;
 use torok_vm::watch::check_names;
 
 use crate::config::Config;
-use crate::input::{decode, load_data};
-use crate::{Encoding, Engine, Error, Format, Input, Options, Outputs, Program, interp};
+use crate::input::{decode, load_data, load_unchecked};
+use crate::{Encoding, Error, Format, Input, Options, Outputs, Program};
 
 /// One thread's arena and buffers for a [`Program`].
 ///
@@ -40,6 +48,7 @@ use crate::{Encoding, Engine, Error, Format, Input, Options, Outputs, Program, i
 pub struct Runner {
     program: Program,
     options: Options,
+    overrides: Result<Overrides, Error>,
     arena: Bump,
     /// The input's text, if it was not UTF-8.
     decoded: String,
@@ -55,6 +64,7 @@ impl Runner {
         Self {
             program: program.clone(),
             options: options.clone(),
+            overrides: Overrides::new(program, options),
             arena: Bump::new(),
             decoded: String::new(),
             config: None,
@@ -70,7 +80,28 @@ impl Runner {
 
     /// Reads and validates one input, without rendering it.
     pub fn load<'r>(&'r mut self, input: Input<'r>) -> Result<Loaded<'r>, Error> {
-        let Self { program, options, arena, decoded, config, loader, results } = self;
+        let mut loaded = self.open(input)?;
+        let source = loaded.source;
+        if source.program.reads_trees() && input.format == Format::Trees {
+            return Ok(loaded);
+        }
+        let root = if source.overrides.count() == 0 {
+            loaded.load_as_it_is()?
+        } else {
+            loaded.load_changed()?
+        };
+        let watched = &source.program.bytecode().program().watched_names;
+        check_names(watched, &loaded.heap, root, &mut loaded.loader.warnings);
+        loaded.accept(root)?;
+        loaded.loaded = loaded.heap.checkpoint();
+        Ok(loaded)
+    }
+
+    /// Decodes `input`, and gives it a heap with nothing in it yet.
+    #[inline(always)]
+    fn open<'r>(&'r mut self, input: Input<'r>) -> Result<Loaded<'r>, Error> {
+        let Self { program, options, overrides, arena, decoded, config, loader, results } = self;
+        let overrides = overrides.as_ref().map_err(Error::clone)?;
         let named = |error: Error| error.for_input(input.name());
         arena.reset();
         let config = match input.format {
@@ -84,48 +115,8 @@ impl Runner {
             None => decode(input.bytes, options.encoding, decoded, |text| input.text(text))
                 .map_err(named)?,
         };
-        let bytecode = program.bytecode();
-        let mut heap = Heap::new(arena, text, &bytecode.program().pool);
-        let document =
-            config.map(|config| config.to_document(bytecode.program().schema().is_some()));
-        let document = document.transpose().map_err(named)?;
-        let data = if program.reads_trees() && input.format == Format::Trees {
-            Data::Lines
-        } else {
-            let refuse = |found| failure(program, input, config, text, found);
-            let written = written(program, input, text, document.as_ref()).map_err(refuse)?;
-            let module =
-                (options.engine == Engine::Interpreter).then(|| program.module()).transpose()?;
-            let mut judge = |heap: &mut Heap<'_>, constraint, value| match module {
-                Some(module) => interp::Job::new(module, program.sources(), options)
-                    .satisfies(heap, constraint, value),
-                None => results.machine.satisfies(bytecode, heap, constraint, value, |span| {
-                    program.sources().quote(span)
-                }),
-            };
-            loader.assumes_units = options.assume_units;
-            let root =
-                load_data(loader, bytecode, &mut heap, written, &mut judge).map_err(refuse)?;
-            check_names(&bytecode.program().watched_names, &heap, root, &mut loader.warnings);
-            match module {
-                None => Data::Arena(root),
-                Some(module) => {
-                    Data::Tree(root, interp::Value::load(&heap, root, module.schema.as_ref()))
-                }
-            }
-        };
-        Ok(Loaded {
-            program,
-            input,
-            config,
-            document,
-            loaded: heap.checkpoint(),
-            heap,
-            data,
-            data_warnings: &loader.warnings,
-            options,
-            results,
-        })
+        let source = Source { program, input, config, text, overrides, is_absent: false };
+        Ok(Loaded::empty(source, arena, options, loader, results))
     }
 
     /// Spares reading the large files that the program copies. Their `Output::bytes` are then
@@ -141,6 +132,61 @@ impl Runner {
 
     pub(crate) fn set_encoding(&mut self, encoding: Option<Encoding>) {
         self.options.encoding = encoding;
+    }
+}
+
+impl<'r> Loaded<'r> {
+    #[inline(always)]
+    fn empty(
+        source: Source<'r>,
+        arena: &'r Bump,
+        options: &'r Options,
+        loader: &'r mut Loader,
+        results: &'r mut Results,
+    ) -> Self {
+        let heap = Heap::new(arena, source.text, &source.program.bytecode().program().pool);
+        loader.assumes_units = options.assume_units;
+        Self {
+            source,
+            loaded: heap.checkpoint(),
+            heap,
+            data: Data::Lines,
+            loader,
+            config_warnings: source.config.map_or(&[], Config::warnings),
+            options,
+            results,
+        }
+    }
+
+    #[inline(always)]
+    fn load_as_it_is(&mut self) -> Result<Value, Error> {
+        let source = &self.source;
+        let document = source.document()?;
+        let written = source.written(document.as_ref())?;
+        let mut judge = judge(source.program, self.options, &mut self.results.machine)?;
+        load_data(self.loader, source.program.bytecode(), &mut self.heap, written, &mut judge)
+            .map_err(|found| source.error(found, &Unchanged))
+    }
+
+    fn load_changed(&mut self) -> Result<Value, Error> {
+        let root = self.load_draft()?;
+        let mut review = Review::default();
+        check_gaps(self.source.program.bytecode().plan(), &mut self.heap, root, &mut review);
+        self.check_constraints(root, review.failures.is_empty(), &mut review)?;
+        self.source.verdict(review, &Unchanged).map(|()| root)
+    }
+
+    /// Loads the input and applies the overrides. The result may have gaps, and break constraints.
+    fn load_draft(&mut self) -> Result<Value, Error> {
+        let source = &self.source;
+        let document = source.document()?;
+        let written = source.written(document.as_ref())?;
+        self.loader.allows_gaps = true;
+        let root = load_unchecked(self.loader, source.program.bytecode(), &mut self.heap, written);
+        self.loader.allows_gaps = false;
+        let root = root.map_err(|refused| source.error(refused.errors, &Unchanged))?;
+        let changed = source.overrides.apply(source.program, self.loader, &mut self.heap, root);
+        changed.map_err(|error| source.error(vec![error], &Unchanged))
     }
 }
 

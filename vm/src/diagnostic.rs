@@ -17,6 +17,16 @@ impl SourceId {
     pub const DATA: Self = Self(u32::MAX);
     const NAME: u32 = 1 << 30;
 
+    /// The text of a value that was given apart from the data, such as a cell of a table.
+    pub fn of_change(number: usize) -> Self {
+        Self(Self::DATA.0 - 1 - number as u32)
+    }
+
+    /// The number that [`Self::of_change`] was given, if it made this.
+    pub fn as_change(self) -> Option<usize> {
+        (self.0 >> 31 == 1 && self != Self::DATA).then(|| (Self::DATA.0 - 1 - self.0) as usize)
+    }
+
     /// The name of this file, which is a text of its own, since it may hold tags.
     pub fn of_name(self) -> Self {
         Self(self.0 | Self::NAME)

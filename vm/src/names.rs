@@ -64,6 +64,18 @@ pub fn suggest<'a>(
     did_you_mean(wrong, candidates.iter().copied()).or_else(|| listing(plural, candidates))
 }
 
+/// The only candidate that is `name` in some letter case, with spaces for its underscores.
+pub fn resembling<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let plain = |name: &str| name.to_lowercase().replace([' ', '\u{a0}'], "_");
+    let wanted = plain(name);
+    let mut alike = candidates.into_iter().filter(|candidate| plain(candidate) == wanted);
+    let first = alike.next()?;
+    alike.all(|other| other == first).then_some(first)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

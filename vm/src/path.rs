@@ -5,15 +5,15 @@
 
 use std::fmt;
 
-use crate::descend;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::heap::{Heap, View};
 use crate::names::leading_name;
 use crate::schema::{Kind, Record, Schema};
 use crate::value::Value;
+use crate::{descend, limits};
 
 /// One step of a [`DataPath`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum PathStep {
     /// A field, a key or a variant's tag.
     Name(String),
@@ -47,6 +47,35 @@ impl Blame {
 }
 
 impl DataPath {
+    /// Reads `a.b[0]["any key"]`. A name may hold anything but dots and brackets.
+    pub fn parse(text: &str) -> Option<Self> {
+        let mut steps = Vec::new();
+        let mut rest = text.trim();
+        while !rest.is_empty() || steps.is_empty() {
+            let (step, after) = if let Some(quoted) = rest.strip_prefix("[\"") {
+                let (key, after) = quoted.split_once("\"]")?;
+                (PathStep::Name(key.to_owned()), after)
+            } else if let Some(inside) = rest.strip_prefix('[') {
+                let (digits, after) = inside.split_once(']')?;
+                (PathStep::Index(digits.trim().parse().ok()?), after)
+            } else {
+                let named = if steps.is_empty() { rest } else { rest.strip_prefix('.')? };
+                let (name, after) =
+                    named.split_at(named.find(['.', '[', ']']).unwrap_or(named.len()));
+                let name = Some(name.trim()).filter(|name| !name.is_empty())?;
+                (PathStep::Name(name.to_owned()), after)
+            };
+            steps.push(step);
+            rest = after;
+        }
+        (steps.len() < limits::NESTING).then_some(Self(steps))
+    }
+
+    /// Whether one of the two paths starts with the other.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(a, b)| a == b)
+    }
+
     /// The path of the record or the object `sought`, in the data at `root`.
     pub fn of(
         heap: &Heap<'_>,

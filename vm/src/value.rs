@@ -35,7 +35,7 @@ pub(crate) mod tag {
     pub(crate) const NODE: u16 = 10;
     /// Schemaless keys and values.
     pub(crate) const OBJECT: u16 = 11;
-    /// A schemaless number, as the `aux` bytes of the input that spell it.
+    /// A schemaless number, as the `aux` bytes of the input, or of the heap, that spell it.
     pub(crate) const NUMERAL: u16 = 12;
     /// The value in one cell, labelled with the kind `aux`.
     pub(crate) const BOXED: u16 = 13;

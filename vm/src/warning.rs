@@ -76,6 +76,8 @@ warnings! {
     SharedFolder = "shared-folder";
     /// Shards may write to one archive.
     SharedArchive = "shared-archive";
+    /// A shard writes no manifest, since its study is too large.
+    NoManifest = "no-manifest";
     /// A tree does not match its pattern.
     Mismatch = "mismatch";
 }

@@ -57,7 +57,7 @@ pub(super) fn sheet(call: &mut Call<'_, '_>) -> Outcome {
 
 /// Whether a spreadsheet would take `text` for a formula. It may already start with `'`, so that
 /// the mark can always be taken off again.
-fn is_formula(text: &[u8]) -> bool {
+pub fn is_formula(text: &[u8]) -> bool {
     let first = text.iter().find(|byte| !b"' ".contains(byte));
     first.is_some_and(|byte| b"=+-@\t\r".contains(byte))
 }

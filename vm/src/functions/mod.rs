@@ -22,6 +22,7 @@ pub use arrange::Arrangement;
 use call::Call;
 pub use call::{Environment, Workspace, single};
 pub(crate) use compare::ordering;
+pub use escape::is_formula;
 pub use measure::{Measure, UnitPlan, UnitRule};
 pub use signature::{OperandType, Scalar};
 pub use table::Function;

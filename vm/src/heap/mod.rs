@@ -16,6 +16,7 @@ pub use view::View;
 
 use crate::limits;
 use crate::number::Number;
+use crate::schema::Record;
 use crate::trap::Trap;
 use crate::value::{Value, tag};
 
@@ -38,6 +39,14 @@ pub struct Checkpoint {
     text: usize,
 }
 
+/// A copy of a heap's contents, which other threads can start from.
+#[derive(Debug)]
+pub struct Snapshot {
+    cells: Vec<Value>,
+    boxes: Vec<u64>,
+    text: Vec<u8>,
+}
+
 /// The storage behind every [`Value`] of one input.
 #[derive(Debug)]
 pub struct Heap<'a> {
@@ -50,7 +59,14 @@ pub struct Heap<'a> {
     text: ArenaVec<'a, u8>,
     /// How much of `text` is the input's own.
     loaded_text: usize,
+    /// The first and the last cell in which a rule has left a mark.
+    marked: (usize, usize),
 }
+
+/// The `marked` cells of a heap that has none.
+const UNMARKED: (usize, usize) = (usize::MAX, 0);
+/// In the index of a numeral: it is spelt in the heap's own text, and not in the input.
+const OWN_NUMERAL: usize = 1 << 31;
 
 impl<'a> Heap<'a> {
     /// An empty heap for `input`, run by a program whose constant text is `pool`.
@@ -66,6 +82,7 @@ impl<'a> Heap<'a> {
             boxes: ArenaVec::new_in(arena),
             text: ArenaVec::new_in(arena),
             loaded_text: 0,
+            marked: UNMARKED,
         }
     }
 
@@ -84,6 +101,62 @@ impl<'a> Heap<'a> {
         self.cells.truncate(checkpoint.cells);
         self.boxes.truncate(checkpoint.boxes);
         self.text.truncate(checkpoint.text);
+    }
+
+    /// Like [`Self::rewind`], and also removes the marks that a run left on the older records.
+    pub fn undo_run(&mut self, checkpoint: Checkpoint) {
+        self.rewind(checkpoint);
+        let (first, last) = std::mem::replace(&mut self.marked, UNMARKED);
+        let end = self.cells.len().min(last + 1);
+        for cell in self.cells.get_mut(first..end).unwrap_or_default() {
+            // Only words of marks, and absent fields, have this tag.
+            if cell.tag() == tag::EMPTY {
+                *cell = Value::NOTHING;
+            }
+        }
+    }
+
+    /// Sets or clears a mark in `cell`.
+    #[inline(always)]
+    pub(crate) fn mark(&mut self, cell: usize, bit: u8, on: bool) -> Option<()> {
+        let marks = self.cells.get_mut(cell)?;
+        *marks = marks.with_mark(bit, on);
+        self.marked = (self.marked.0.min(cell), self.marked.1.max(cell));
+        Some(())
+    }
+
+    /// Whether `value` is a record, a list or an object that was there at `checkpoint`.
+    pub(crate) fn is_older(&self, value: Value, checkpoint: Checkpoint) -> bool {
+        match value.tag() {
+            tag::NODE | tag::LIST | tag::OBJECT => value.index() < checkpoint.cells,
+            tag::LONG_LIST => value.index() < checkpoint.boxes,
+            _ => false,
+        }
+    }
+
+    /// A copy of everything in it.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            cells: self.cells.to_vec(),
+            boxes: self.boxes.to_vec(),
+            text: self.text.to_vec(),
+        }
+    }
+
+    /// Fills an empty heap, which has the same input as the one that `snapshot` was taken of.
+    pub fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Full> {
+        self.add_cells(&snapshot.cells)?;
+        self.boxes.try_reserve(snapshot.boxes.len()).map_err(|_| Full)?;
+        self.boxes.extend_from_slice_copy(&snapshot.boxes);
+        self.text.try_reserve(snapshot.text.len()).map_err(|_| Full)?;
+        self.text.extend_from_slice_copy(&snapshot.text);
+        self.finish_loading();
+        Ok(())
+    }
+
+    /// Makes `pool` the constant text, so that another program can run on the same data.
+    pub fn set_pool(&mut self, pool: &'a [u8]) {
+        self.pool = pool;
     }
 
     /// Makes room for `count` more cells and returns the index of the first.
@@ -164,6 +237,15 @@ impl<'a> Heap<'a> {
         self.handle(tag::HEAP_TEXT, tag::LONG_TEXT, start..self.text.len())
     }
 
+    /// A schemaless number that prints as `spelling`, which is not in the input.
+    pub(crate) fn numeral(&mut self, spelling: &[u8]) -> Result<Value, Full> {
+        let text = self.text(spelling)?;
+        if text.tag() != tag::HEAP_TEXT || text.index() >= OWN_NUMERAL {
+            return Err(Full);
+        }
+        Ok(Value::pack(tag::NUMERAL, text.aux(), (text.index() | OWN_NUMERAL) as u32))
+    }
+
     /// Notes that the text so far came from the input, so that it does not count as made.
     pub(crate) fn finish_loading(&mut self) {
         self.loaded_text = self.text.len();
@@ -199,6 +281,32 @@ impl<'a> Heap<'a> {
     #[inline]
     pub(crate) fn node(&mut self, cells: &[Value]) -> Result<Value, Full> {
         Ok(Value::pack(tag::NODE, 0, self.add_cells(cells)? as u32))
+    }
+
+    /// A new record with the first `count` cells of `node`.
+    pub(crate) fn copy_node(&mut self, node: Value, count: usize) -> Result<Value, Full> {
+        let start = self.copy_cells(node.index()..node.index() + count)?;
+        Ok(Value::pack(tag::NODE, 0, start as u32))
+    }
+
+    /// A copy of the record `node` with its first `fields`, and then one more, which holds `value`.
+    pub fn with_last_field(
+        &mut self,
+        node: Value,
+        fields: usize,
+        value: Value,
+    ) -> Result<Value, Full> {
+        let copy = self.copy_node(node, Record::slot_of(fields))?;
+        self.add_cells(&[value])?;
+        Ok(copy)
+    }
+
+    /// Copies a `range` of cells to new ones and returns the index of the first.
+    pub(crate) fn copy_cells(&mut self, range: Range<usize>) -> Result<usize, Full> {
+        let start = self.reserve(range.len())?;
+        self.cells.resize(start + range.len(), Value::NOTHING);
+        self.cells.copy_within(range, start);
+        Ok(start)
     }
 
     /// `value`, labelled with a kind.

@@ -73,15 +73,36 @@ impl<'a> Heap<'a> {
     }
 
     /// The value of the entry whose key has the text `key`, or nothing.
-    pub(crate) fn lookup(&self, object: Object<'_>, key: &[u8]) -> Value {
-        let key_of = |entry: usize| object.keys.get(entry).and_then(|&key| self.bytes(key));
-        let entry = if object.by_key.is_empty() {
-            (0..object.keys.len()).find(|&entry| key_of(entry) == Some(key))
-        } else {
-            let found = object.by_key.binary_search_by(|n| key_of(n.index()).cmp(&Some(key)));
-            found.ok().map(|at| object.by_key[at].index())
-        };
+    pub fn lookup(&self, object: Object<'_>, key: &[u8]) -> Value {
+        let entry = self.entry_of(object, key);
         entry.and_then(|entry| object.values.get(entry)).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    fn entry_of(&self, object: Object<'_>, key: &[u8]) -> Option<usize> {
+        let key_of = |entry: usize| object.keys.get(entry).and_then(|&key| self.bytes(key));
+        if object.by_key.is_empty() {
+            return (0..object.keys.len()).find(|&entry| key_of(entry) == Some(key));
+        }
+        let found = object.by_key.binary_search_by(|n| key_of(n.index()).cmp(&Some(key)));
+        found.ok().map(|at| object.by_key[at].index())
+    }
+
+    /// A copy of `object` in which `key` has this `value`. Anything else counts as an empty object.
+    pub fn with_entry(&mut self, object: Value, key: &str, value: Value) -> Result<Value, Full> {
+        let old =
+            if object.tag() == tag::OBJECT { self.object_at(object) } else { Object::default() };
+        let length = old.keys.len();
+        if let Some(entry) = self.entry_of(old, key.as_bytes()) {
+            let size = 1 + 2 * length + old.by_key.len();
+            let start = self.copy_cells(object.index()..object.index() + size)?;
+            self.cells[start + 1 + length + entry] = value;
+            return Ok(Value::pack(tag::OBJECT, 0, start as u32));
+        }
+        let pairs = old.keys.iter().zip(old.values);
+        let mut entries: Vec<Value> = pairs.flat_map(|(&key, &value)| [key, value]).collect();
+        entries.extend([self.text(key.as_bytes())?, value]);
+        self.object(&entries)
     }
 
     /// Like [`Self::lookup`], from handles.

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Heap, Object, deeper, push_element};
+use super::{Heap, OWN_NUMERAL, Object, deeper, push_element};
 use crate::limits;
 use crate::number::{self, Number};
 use crate::schema::{Payload, Record};
@@ -163,8 +163,11 @@ impl Heap<'_> {
             tag::NODE => View::Node,
             tag::OBJECT => View::Object(self.object_at(value)),
             tag::NUMERAL => {
-                let range = value.index()..value.index() + usize::from(value.aux());
-                View::Numeral(self.input.as_bytes().get(range).unwrap_or_default())
+                let start = value.index() & !OWN_NUMERAL;
+                let space = if start == value.index() { self.input.as_bytes() } else { &self.text };
+                View::Numeral(
+                    space.get(start..start + usize::from(value.aux())).unwrap_or_default(),
+                )
             }
             tag::BOXED => View::Boxed(value.aux(), self.slot(value, 0)),
             tag::PAIR => View::Pair(self.slot(value, 0), self.slot(value, 1)),

@@ -317,7 +317,7 @@ impl<'p> Builder<'p, '_> {
             }
             match &open.plan.field(number).default {
                 Some(default) => {
-                    self.heap.cells[open.cell(number)] = self.copy_default(default, position)?
+                    self.heap.cells[open.cell(number)] = self.copy_datum(default, position)?
                 }
                 None => self.missing_field(&open.plan.record, field, position),
             }

@@ -6,9 +6,12 @@
 
 mod blok;
 mod builder;
+mod change;
 mod constraints;
+mod datum;
 mod defaults;
 mod document;
+mod gaps;
 mod json;
 mod maps;
 mod meaning;
@@ -19,13 +22,18 @@ mod scalars;
 mod scan;
 mod tree;
 mod violations;
+mod walk;
 
 use builder::{Builder, Run};
+pub use change::{NewKey, Target, ValueReader, Wants};
 pub use constraints::{Judge, check_constraints};
+pub use datum::Datum;
 pub use document::{Content, Document, yaml};
+pub use gaps::check_gaps;
 pub use places::Written;
 pub use plan::Plan;
 pub use tree::Tree;
+pub use walk::{Review, Settled};
 
 use crate::diagnostic::{Diagnostic, Errors, Span};
 use crate::heap::{Full, Heap};
@@ -92,6 +100,9 @@ pub struct Loader {
     pub warnings: Vec<Diagnostic>,
     /// Whether a number with no unit is taken to be in the unit of its field.
     pub assumes_units: bool,
+    /// Whether a required field may be absent, since it may yet be given. [`check_gaps`] must then
+    /// pass before the data is used.
+    pub allows_gaps: bool,
 }
 
 impl Loader {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::defaults::{self, Datum};
+use super::datum::Datum;
+use super::defaults;
 use super::quick::Quick;
 use super::scan::{Pattern, Window};
 use crate::diagnostic::Diagnostic;
@@ -152,7 +153,7 @@ impl Plan {
     }
 
     /// Plans a `record` whose fields refer only to those that are planned already.
-    pub(super) fn plan_record(&self, record: &Record) -> RecordPlan {
+    fn plan_record(&self, record: &Record) -> RecordPlan {
         let blank_slot = |field: &Field| match field.occurs {
             Occurs::Once | Occurs::Optional => Value::NOTHING,
             Occurs::Any | Occurs::AtLeastOnce => Value::EMPTY_LIST,
@@ -172,6 +173,12 @@ impl Plan {
             blank,
             required: record.fields.iter().filter(|field| field.occurs.is_required()).count(),
         }
+    }
+
+    /// A record with only `field`, for reading one value of it. Messages call it `name`.
+    pub(super) fn holder_of(&self, field: &Field, name: &str) -> RecordPlan {
+        let fields = vec![Field { default: None, ..field.clone() }];
+        self.plan_record(&Record { name: name.to_owned(), fields, ..Record::default() })
     }
 
     fn plan_field(&self, field: &Field) -> FieldPlan {

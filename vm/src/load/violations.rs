@@ -20,6 +20,13 @@ pub(super) fn decimal_comma(span: Span) -> Diagnostic {
         .help("write a decimal point, as in `2.5`; group thousands with `_` or not at all")
 }
 
+/// Says that a `record` has no value for its required `field`.
+pub(super) fn lacks(record: &Record, field: &Field) -> String {
+    let is_list = field.occurs.repeats() && field.length.is_none();
+    let amount = if is_list { "at least one" } else { "the field" };
+    format!("`{}` needs {amount} `{}`", record.name, field.name)
+}
+
 /// The error of a vector at `position` that has `count` values, and not its `length`.
 pub(super) fn wrong_length(
     field: &Field,
@@ -187,10 +194,11 @@ impl Builder<'_, '_> {
 
     #[cold]
     pub(super) fn missing_field(&mut self, record: &Record, field: &Field, position: usize) {
-        let is_list = field.occurs.repeats() && field.length.is_none();
-        let amount = if is_list { "at least one" } else { "the field" };
+        if self.work.allows_gaps {
+            return;
+        }
         self.errors.add(|| {
-            Diagnostic::error(format!("`{}` needs {amount} `{}`", record.name, field.name))
+            Diagnostic::error(lacks(record, field))
                 .at(Span::data(position..position + 1), format!("no `{}` in here", field.name))
                 .at(field.span, "declared here")
         });

@@ -196,8 +196,7 @@ impl Stream<'_, '_> {
             }
             Instr::Mark { node, slot, bit, on } => {
                 let cell = self.get(node).index() + slot.index();
-                let marks = self.heap.cells.get_mut(cell)?;
-                *marks = marks.with_mark(bit, on);
+                self.heap.mark(cell, bit, on)?;
             }
 
             Instr::Jump { to } => return Some(to.index()),

@@ -12,7 +12,7 @@ pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, write_float};
 pub(crate) use print::{shortest_decimal, write_int};
 pub(crate) use scan::{Decimal, EXACT_POWERS, is_integer, json_number_end};
 pub use scan::{IntError, Scanned, parse_numeral, scan};
-pub use spacing::{geomspace, linspace};
+pub use spacing::{Steps, geomspace, linspace};
 
 /// A number of either kind.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -8,7 +8,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Float, ToPrimitive};
 
-use super::{Decimal, Fraction, shortest_decimal};
+use super::{Decimal, Fraction, Number, Scanned, shortest_decimal};
 
 /// `count` values from the finite `first` to the finite `last`, with equal differences.
 pub fn linspace(first: f64, last: f64, count: usize) -> impl ExactSizeIterator<Item = f64> {
@@ -35,6 +35,59 @@ fn wide_mean(ends: [Decimal; 2], weights: [u64; 2]) -> f64 {
     let term = |side: usize| ends[side].to_rational() * BigInt::from(weights[side]);
     let mean = (term(0) + term(1)) / BigInt::from(weights[0] + weights[1]);
     mean.to_f64().unwrap_or_default()
+}
+
+/// The values from a start to a stop in equal steps. They are counted in decimal, so 0.1 three
+/// times is 0.3.
+#[derive(Clone, Copy, Debug)]
+pub struct Steps {
+    /// These two are in units of 10^`exponent`.
+    start: i128,
+    step: i128,
+    exponent: i32,
+    are_ints: bool,
+    /// How many values there are. The stop is one of them if a step reaches it.
+    pub count: u128,
+}
+
+impl Steps {
+    /// The error says why there are none.
+    pub fn new(numbers: [Scanned<'_>; 3]) -> Result<Self, &'static str> {
+        const TOO_FINE: &str = "has too many digits";
+        let decimals: Option<Vec<Decimal>> = numbers.iter().map(Scanned::decimal).collect();
+        let decimals = decimals.ok_or(TOO_FINE)?;
+        let nonzero = decimals.iter().filter(|decimal| decimal.digits != 0);
+        let exponent = nonzero.map(|decimal| decimal.exponent).min().unwrap_or(0);
+        let scaled = |decimal: Decimal| match decimal.digits {
+            0 => Some(0),
+            _ => decimal
+                .signed_digits()
+                .checked_mul(10i128.checked_pow((decimal.exponent - exponent) as u32)?),
+        };
+        let [start, stop, step] = [0, 1, 2].map(|at| scaled(decimals[at]).ok_or(TOO_FINE));
+        let (start, step) = (start?, step?);
+        let distance = stop?.checked_sub(start).ok_or(TOO_FINE)?;
+        if step == 0 {
+            return Err("has a step of zero");
+        }
+        if distance != 0 && (distance < 0) != (step < 0) {
+            return Err("steps away from its stop");
+        }
+        let count = distance.unsigned_abs() / step.unsigned_abs() + 1;
+        let are_ints = numbers.iter().all(|number| number.is_integer && number.to_int().is_ok());
+        Ok(Self { start, step, exponent, are_ints, count })
+    }
+
+    /// The value at `index`, which is below the count.
+    pub fn get(&self, index: usize) -> Number {
+        let numerator = self.start + self.step * index as i128;
+        match self.are_ints {
+            true => Number::Int((numerator * 10i128.pow(self.exponent as u32)) as i64),
+            false => Number::Float(
+                Fraction { numerator, denominator: 1, exponent: self.exponent }.to_float(),
+            ),
+        }
+    }
 }
 
 /// `count` values from the finite `first` to the finite `last`, with equal ratios. The ends must

@@ -181,7 +181,7 @@ impl<'p> Builder<'p, '_> {
         self.close_map(map)
     }
 
-    fn value_from(&mut self, field: &'p Field, document: &Document) -> Loaded {
+    pub(in crate::load) fn value_from(&mut self, field: &'p Field, document: &Document) -> Loaded {
         let span = document.span;
         let is_map = matches!(document.content, Content::Map(_));
         if !is_map {

@@ -1,0 +1,163 @@
+//! Decimal commas, and separators between thousands.
+//!
+//! `1,5` and `1.234,5` can be read only one way. `1,500` can be read two ways, and is settled by
+//! how the table's other numbers are written, or else refused.
+
+/// What the commas and points in a number show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shape {
+    /// It has none, or is no number.
+    Plain,
+    /// This is the decimal mark. Any other separates thousands.
+    Decimal(char),
+    /// This one mark has three digits after it, and could be either.
+    Doubtful(char),
+}
+
+/// The range of the digits and marks that `text` starts with, after its sign.
+fn digits_of(text: &str) -> (usize, usize) {
+    let start = text.len() - text.trim_start_matches(['+', '-', '−']).len();
+    let is_part = |c: char| c.is_ascii_digit() || c == '.' || c == ',';
+    (start, text.len() - text[start..].trim_start_matches(is_part).len())
+}
+
+fn other(mark: char) -> char {
+    if mark == ',' { '.' } else { ',' }
+}
+
+/// Whether `digits` are a whole number with `mark` between its thousands.
+fn is_grouped(digits: &str, mark: char) -> bool {
+    let is_group = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let mut groups = digits.split(mark);
+    let first = groups.next().unwrap_or_default();
+    (1..=3).contains(&first.len())
+        && is_group(first)
+        && !first.starts_with('0')
+        && groups.all(|group| group.len() == 3 && is_group(group))
+}
+
+fn shape(text: &str) -> Shape {
+    let (start, end) = digits_of(text);
+    let digits = &text[start..end];
+    let Some(last) = digits.rfind(['.', ',']) else { return Shape::Plain };
+    let mark = char::from(digits.as_bytes()[last]);
+    let (whole, fraction) = (&digits[..last], &digits[last + 1..]);
+    let has_exponent =
+        matches!(text.as_bytes()[end..], [b'e' | b'E', b'+' | b'-' | b'0'..=b'9', ..]);
+    match (whole.contains(mark), whole.contains(other(mark))) {
+        _ if fraction.is_empty() => Shape::Plain,
+        (false, false) if is_grouped(digits, mark) && !has_exponent => Shape::Doubtful(mark),
+        (false, false) => Shape::Decimal(mark),
+        (true, false) if is_grouped(digits, mark) => Shape::Decimal(other(mark)),
+        (false, true) if is_grouped(whole, other(mark)) => Shape::Decimal(mark),
+        _ => Shape::Plain,
+    }
+}
+
+/// Whether `text` is one number and nothing more, with at most one point.
+pub(crate) fn is_numeral(text: &str) -> bool {
+    let marks = text.matches(['.', ',']).count();
+    let plain = if marks > 1 && shape(text) != Shape::Plain {
+        text.replace(',', "")
+    } else {
+        text.replace(',', ".")
+    };
+    torok_vm::number::scan(plain.as_bytes()).is_some_and(|number| number.text.len() == plain.len())
+}
+
+/// What a table shows of how its numbers are written.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Decimals {
+    has_points: bool,
+    has_commas: bool,
+    /// Spreadsheets put semicolons between cells where the comma is the decimal mark.
+    has_semicolons: bool,
+}
+
+impl Decimals {
+    /// Looks at the cells in which `numbers` are due, in a table with this `delimiter`.
+    pub(crate) fn of<'t>(numbers: impl Iterator<Item = &'t str>, delimiter: Option<u8>) -> Self {
+        let mut decimals = Self { has_semicolons: delimiter == Some(b';'), ..Self::default() };
+        for shape in numbers.map(shape) {
+            decimals.has_points |= shape == Shape::Decimal('.');
+            decimals.has_commas |= shape == Shape::Decimal(',');
+        }
+        decimals
+    }
+
+    /// The decimal mark, as far as a number with one doubtful `mark` is concerned.
+    fn settle(self, mark: char) -> Option<char> {
+        match (self.has_points, self.has_commas, self.has_semicolons, mark) {
+            (true, false, ..) | (false, false, false, '.') => Some('.'),
+            (false, true, ..) | (false, false, true, ',') => Some(','),
+            _ => None,
+        }
+    }
+
+    /// Appends `text` to `out`, with a decimal point and no grouping in the number that it starts
+    /// with. The error has the two ways to read it.
+    pub(crate) fn rewrite(self, text: &str, out: &mut String) -> Result<(), [String; 2]> {
+        let with_mark = |mark: char, out: &mut String| {
+            let end = digits_of(text).1;
+            let kept = text[..end].chars().filter(|&c| c != other(mark));
+            out.extend(kept.map(|c| if c == mark { '.' } else { c }));
+            out.push_str(&text[end..]);
+        };
+        let reading = |mark: char| {
+            let mut reading = String::new();
+            with_mark(mark, &mut reading);
+            reading
+        };
+        match shape(text) {
+            Shape::Plain => out.push_str(text),
+            Shape::Decimal(mark) => with_mark(mark, out),
+            Shape::Doubtful(mark) => {
+                with_mark(self.settle(mark).ok_or_else(|| [mark, other(mark)].map(reading))?, out)
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str, others: &[&str], delimiter: u8) -> Option<String> {
+        let decimals = Decimals::of(others.iter().copied().chain([text]), Some(delimiter));
+        let mut out = String::new();
+        decimals.rewrite(text, &mut out).ok().map(|()| out)
+    }
+
+    #[test]
+    fn a_number_with_one_reading_gets_it_in_any_table() {
+        for (text, expected) in [
+            ("1,5 mm", "1.5 mm"),
+            ("-0,125", "-0.125"),
+            ("1.234,5", "1234.5"),
+            ("1,234,567.5", "1234567.5"),
+            ("1,000E-03", "1.000E-03"),
+            ("1234,567", "1234.567"),
+            ("05.01.2024", "05.01.2024"),
+            ("1,2,3", "1,2,3"),
+        ] {
+            assert_eq!(read(text, &["2.5", "2,5"], b';').as_deref(), Some(expected));
+        }
+    }
+
+    #[test]
+    fn three_digits_after_a_mark_need_a_clue() {
+        for (text, others, delimiter, expected) in [
+            ("1,500", &[][..], b',', None),
+            ("1,500", &["2.5"], b',', Some("1500")),
+            ("1,500", &["2,5"], b',', Some("1.500")),
+            ("1,500", &[], b';', Some("1.500")),
+            ("1.500", &[], b',', Some("1.500")),
+            ("1.500", &[], b';', None),
+            ("1.500", &["2,5"], b';', Some("1500")),
+            ("1.500", &["2,5", "2.5"], b'\t', None),
+        ] {
+            assert_eq!(read(text, others, delimiter).as_deref(), expected, "{text} {others:?}");
+        }
+    }
+}
