@@ -74,11 +74,13 @@ impl Case {
         }
     }
 
-    /// The script as each engine runs it. A lone `build` or `batch` also runs in the interpreter
-    /// and from an artifact.
+    /// The script as each engine runs it. A lone `build`, `batch` or `sweep` also runs in the
+    /// interpreter and from an artifact.
     fn scripts(&self) -> Vec<String> {
         let words: Vec<&str> = self.script.split_whitespace().collect();
-        let ["torok", command @ ("build" | "batch"), "-t", program, rest @ ..] = &words[..] else {
+        let ["torok", command @ ("build" | "batch" | "sweep"), "-t", program, rest @ ..] =
+            &words[..]
+        else {
             return vec![self.script.clone()];
         };
         if self.script.contains([';', '&', '|', '\n']) {

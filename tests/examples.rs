@@ -4,8 +4,6 @@
 
 mod common;
 
-use std::collections::BTreeSet;
-
 use common::{Sandbox, walk};
 use pretty_assertions::assert_eq;
 
@@ -92,23 +90,20 @@ fn the_firmware_builds_and_prints_its_readings() {
 #[test]
 fn the_channel_sweep_gives_10000_cases_that_do_not_depend_on_the_threads() {
     let sandbox = Sandbox::with_examples();
-    sandbox
-        .run("torok build -t examples/channel/sweep.tpl -o cases examples/channel/sweep.toml")
-        .succeeds();
-    let cases = sandbox.tree("cases");
-    assert_eq!((cases.len(), cases.values().collect::<BTreeSet<_>>().len()), (10_000, 10_000));
-
+    let sweep = "torok sweep -t examples/channel/case -o out examples/channel/cases/water.blok \
+        --grid 'inlet=1:13.375:0.125 mm/s' --grid 'geometry.gap=3:7.5:0.5 mm' \
+        --grid 'fluid.viscosity=0.5,0.8,1,2,5,10,22,46,68,100 mm^2/s'";
+    assert_eq!(sandbox.run(&format!("{sweep} -j 2")).succeeds().stderr, "");
     // `--check` compares every byte, and spares the disk a second 70,000 files.
-    let batch = "torok batch -t examples/channel/channel.oct -o out cases";
-    sandbox.run(&format!("{batch} -j 2")).succeeds();
-    sandbox.run(&format!("{batch} -j 1 --check")).succeeds();
-    assert_eq!(walk(&sandbox.path("out")).count(), 70_000);
+    sandbox.run(&format!("{sweep} -j 1 --check")).succeeds();
+    assert_eq!(walk(&sandbox.path("out")).count(), 70_001);
     for (file, line) in [
-        ("0/U", "internalField uniform (1.3375e-2 0 0);"),
-        ("system/controlDict", "probeLocations ((5.05e-2 3.0e-3 0));"),
-        ("constant/transportProperties", "nu [0 2 -1 0 0 0 0] 1.0e-4;"),
+        ("10000/0/U", "internalField uniform (0.013375 0 0);"),
+        ("10000/system/blockMeshDict", "(0.06 0.0075 0.001)"),
+        ("10000/constant/transportProperties", "nu [0 2 -1 0 0 0 0] 0.0001;"),
+        ("cases.csv", "\n10000,0.013375,0.0075,0.0001\n"),
     ] {
-        let text = sandbox.read(&format!("out/u099-h9-nu9/{file}"));
-        assert!(text.contains(line), "no {line:?} in:\n{text}");
+        let text = sandbox.read(&format!("out/{file}")).replace("  ", " ");
+        assert!(text.contains(line), "no {line:?} in {file}");
     }
 }

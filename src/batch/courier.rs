@@ -39,8 +39,9 @@ impl<'d> Courier<'d> {
         let batch = self.run.batch;
         let warnings = outputs.warnings().iter().filter(|warning| !batch.allows(warning));
         let mut warnings: Vec<Diagnostic> = warnings.cloned().collect();
-        for input in warnings.iter_mut().filter_map(|warning| warning.input.as_mut()) {
-            *input = (subject.name)();
+        if batch.study.is_some() {
+            // The runner knows only the base's name.
+            warnings.iter_mut().for_each(|warning| warning.input = Some((subject.name)()));
         }
         if batch.denies_warnings && !warnings.is_empty() {
             return Err(Error::denied(&warnings).into());

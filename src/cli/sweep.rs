@@ -18,7 +18,7 @@ pub(super) const EXAMPLES: &str = "\
 Examples:
   torok sweep -t cavity -o runs base.yaml --table cases.xlsx
   torok sweep -t cavity -o runs base.yaml --grid 'lid=0.5,1,2 m/s' --grid 'mesh.cells=20:80:20'
-  torok sweep -t cavity -o runs base.yaml --sample lhs:200 --vary 'nu=loguniform(1, 100) mm^2/s'";
+  torok sweep -t cavity -o runs base.yaml --sample lhs:200 --vary 'nu=uniform(1, 9) cSt'";
 
 #[derive(Args)]
 pub(super) struct SweepArgs {

@@ -73,11 +73,13 @@ impl Rows {
                 );
             }
             CellKind::Uncomputed => {
-                let help = "open the workbook in a spreadsheet program and save it, or write values in place of formulas";
+                let help = "open the workbook in a spreadsheet program and save it, \
+                    or write values in place of formulas";
                 return refuse("this formula was saved without its result".into(), help.into());
             }
             CellKind::Date if column.has_numbers => {
-                let help = "a spreadsheet turns `1/2` or `1.5` into a date; format the cell as a number, and type it again";
+                let help = "a spreadsheet turns `1/2` or `1.5` into a date; \
+                    format the cell as a number, and type it again";
                 return refuse(
                     format!("a number is due, but this is the date or time `{text}`"),
                     help.into(),
@@ -92,7 +94,8 @@ impl Rows {
             CellKind::Text if column.has_numbers => {
                 if let Err([first, second]) = self.decimals.rewrite(text, out) {
                     let help = format!(
-                        "write `{second}`, or give it a fourth decimal; nothing else in the table settles it"
+                        "write `{second}`, or give it a fourth decimal; \
+                            nothing else in the table settles it"
                     );
                     return refuse(
                         format!(
@@ -302,7 +305,8 @@ impl Binder<'_> {
                         format!("the column `{}` has no unit", target.path),
                     );
                     let help = format!(
-                        "write `{} ({own})` or another unit; if a program wrote it in `{own}`, pass `--assume-units`",
+                        "write `{} ({own})` or another unit; \
+                            if a program wrote it in `{own}`, pass `--assume-units`",
                         target.path
                     );
                     return Err(error.help(help));
@@ -338,7 +342,8 @@ fn check_unnamed(rows: &Rows, named: &[usize]) -> Result<(), Error> {
         if let Some(cell) = unnamed.find(|cell| !is_index(cell)) {
             let help = match rows.sheet.delimiter() {
                 Some(b',') => {
-                    "give the column a header, and `--ignore` that if it is a note; a cell with a comma in it needs quotes"
+                    "give the column a header, and `--ignore` that if it is a note; \
+                        a cell with a comma in it needs quotes"
                 }
                 _ => "give the column a header, and `--ignore` that if it is a note",
             };

@@ -38,7 +38,8 @@ impl Grid {
                 "range" | "arange" | "logspace" | "uniform" | "loguniform" | "normal" | "choice",
                 ..,
             )) => {
-                let help = "write `a,b,c`, `start:stop:step`, `linspace(a, b, n)` or `geomspace(a, b, n)`; \
+                let help = "write `a,b,c`, `start:stop:step`, \
+                    `linspace(a, b, n)` or `geomspace(a, b, n)`; \
                             a law of chance goes with `--vary`";
                 return Err(whole.mistake("these are not the values of a grid", help));
             }

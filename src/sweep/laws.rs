@@ -12,7 +12,8 @@ use torok_vm::number::Number;
 use super::grid::Item;
 use super::list::{Mistake, Part, items};
 
-const LAWS: &str = "write `uniform(a, b)`, `loguniform(a, b)`, `normal(mean, sd)` or `choice(a, b, …)`, \
+const LAWS: &str = "write `uniform(a, b)`, `loguniform(a, b)`, `normal(mean, sd)` \
+    or `choice(a, b, …)`, \
                     and then perhaps a unit";
 /// Beyond this, floats skip some ints.
 const LARGEST_INT: f64 = 9e15;

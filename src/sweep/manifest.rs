@@ -154,7 +154,8 @@ pub(crate) fn check_earlier(
     };
     let refusal = |why: String| {
         Error::new(format!("`{}` {why}", path.display())).help(
-            "results in that folder would be taken for this study's; write to another, or pass `--overwrite`",
+            "results in that folder would be taken for this study's; \
+                write to another, or pass `--overwrite`",
         )
     };
     let foreign = |_| refusal("is not the manifest of a study".to_owned());

@@ -14,15 +14,18 @@ const DELIMITERS: [u8; 4] = [b'|', b',', b';', b'\t'];
 
 /// Reads `text` with the delimiter that it states, or else the one that gives the best header.
 pub(super) fn read(name: &str, text: &Arc<str>, is_known: IsKnown<'_>) -> Result<Sheet, Error> {
-    if let Some((delimiter, start)) = stated_delimiter(text) {
-        return split(name, text, start, delimiter, usize::MAX);
-    }
+    let empty = |delimiter| Sheet::new(name, Some((Arc::clone(text), delimiter)));
     let quality = |&delimiter: &u8| {
-        let first_rows = split(name, text, 0, delimiter, SEARCHED_ROWS).ok()?;
+        let mut first_rows = empty(delimiter);
+        // A fault below the header says nothing about the delimiter, and is met again later.
+        drop(split(text, (delimiter, 0), SEARCHED_ROWS, &mut first_rows));
         let header = header::find(&first_rows, is_known)?;
         Some((header.known, header.named, first_rows.rows[header.row].width))
     };
-    split(name, text, 0, DELIMITERS.into_iter().max_by_key(quality).unwrap_or(b','), usize::MAX)
+    let best = || (DELIMITERS.into_iter().max_by_key(quality).unwrap_or(b','), 0);
+    let (delimiter, start) = stated_delimiter(text).unwrap_or_else(best);
+    let mut sheet = empty(delimiter);
+    split(text, (delimiter, start), usize::MAX, &mut sheet).map(|()| sheet)
 }
 
 /// The delimiter in a first line such as `sep=;`, which Excel reads, and where that line ends.
@@ -34,15 +37,14 @@ fn stated_delimiter(text: &str) -> Option<(u8, usize)> {
     }
 }
 
-/// The first `most` rows of `text` from the byte `start` on.
+/// Adds to `sheet` the first `most` rows of `text` from the byte `start` on.
 fn split(
-    name: &str,
-    text: &Arc<str>,
-    start: usize,
-    delimiter: u8,
+    text: &str,
+    (delimiter, start): (u8, usize),
     most: usize,
-) -> Result<Sheet, Error> {
-    let mut sheet = Sheet::new(name, Some((Arc::clone(text), delimiter)));
+    sheet: &mut Sheet,
+) -> Result<(), Error> {
+    let name = &sheet.name.clone();
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
@@ -67,7 +69,7 @@ fn split(
         }
         sheet.set_width(place, record.len());
     }
-    Ok(sheet)
+    Ok(())
 }
 
 /// The ranges of the cells in the row that `text` starts with, each with how its quotes stand.

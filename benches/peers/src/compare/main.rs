@@ -2,8 +2,10 @@
 //!
 //! Usage: `compare TOROK [SECTION...]`, where TOROK is the release binary.
 
+mod bench;
 mod in_memory;
 mod processes;
+mod sweeps;
 mod timing;
 #[path = "../../../workloads/mod.rs"]
 mod workloads;
@@ -12,15 +14,16 @@ use std::path::PathBuf;
 
 fn main() {
     let args: Vec<String> = std::env::args().skip(1).collect();
-    if args[0] == processes::MEASURE {
-        return processes::measure_child(&args[1..]);
+    if args[0] == bench::MEASURE {
+        return bench::measure_child(&args[1..]);
     }
     let torok = PathBuf::from(&args[0]);
-    let sections: [(&str, &dyn Fn()); 8] = [
+    let sections: [(&str, &dyn Fn()); 9] = [
         ("memory", &in_memory::engines),
         ("templates", &in_memory::templates),
         ("batch", &|| processes::batches(&torok)),
-        ("archives", &|| processes::archives(&torok)),
+        ("sweeps", &|| sweeps::sweeps(&torok)),
+        ("archives", &|| sweeps::archives(&torok)),
         ("threads", &|| processes::threads(&torok)),
         ("scaling", &|| processes::scaling(&torok)),
         ("compile", &|| processes::compiling(&torok)),

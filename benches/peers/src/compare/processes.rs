@@ -1,102 +1,12 @@
 //! Whole processes, from start to exit.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::path::Path;
+use std::process::Stdio;
 use std::time::Instant;
 
-use tempfile::TempDir;
-use wait4::Wait4;
-
+use crate::bench::{Bench, TMPFS};
 use crate::timing::{beside, in_turns, table, time};
 use crate::workloads::{self, LARGE, SMALL};
-
-/// The first argument of the small process that measures another's peak memory.
-pub const MEASURE: &str = "--measure";
-const TMPFS: &str = "/dev/shm";
-
-/// A scratch folder with the records' program in it.
-struct Bench {
-    folder: TempDir,
-}
-
-impl Bench {
-    fn new(parent: impl AsRef<Path>) -> Self {
-        let bench = Self { folder: TempDir::new_in(parent).unwrap() };
-        bench.write("records.ocs", workloads::RECORDS_SCHEMA);
-        bench.write("records.oct", workloads::RECORDS_TRANSFORMER);
-        bench
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), text).unwrap();
-    }
-
-    /// Fills `blok/` and `json/` with `count` files of `records` records.
-    fn generate(&self, count: usize, records: usize) {
-        for number in 0..count {
-            let (blok, json) = workloads::records(records, number as u64);
-            self.write(&format!("blok/case{number:06}.blok"), &blok);
-            self.write(&format!("json/case{number:06}.json"), &json);
-        }
-    }
-
-    /// A command that writes to a new `out/`.
-    fn command(&self, program: &Path, args: &str) -> Command {
-        let _ = fs::remove_dir_all(self.path("out"));
-        let mut command = Command::new(program);
-        command.args(args.split(' ')).current_dir(self.folder.path()).stdout(Stdio::null());
-        command
-    }
-
-    fn seconds(&self, program: &Path, args: &str) -> f64 {
-        let mut command = self.command(program, args);
-        let start = Instant::now();
-        assert!(command.status().unwrap().success());
-        start.elapsed().as_secs_f64()
-    }
-
-    /// A child's peak counts what its parent held when it started, so a fresh process starts it.
-    fn peak_bytes(&self, program: &Path, args: &str) -> f64 {
-        let args = format!("{MEASURE} {} {args}", program.display());
-        let output = self
-            .command(&std::env::current_exe().unwrap(), &args)
-            .stdout(Stdio::piped())
-            .output()
-            .unwrap();
-        String::from_utf8(output.stdout).unwrap().trim().parse().unwrap()
-    }
-
-    fn outputs(&self, count: usize) -> Vec<Vec<u8>> {
-        (0..count)
-            .map(|number| fs::read(self.path(&format!("out/case{number:06}/parts.txt"))).unwrap())
-            .collect()
-    }
-
-    fn size(&self, folder: &str) -> u64 {
-        fs::read_dir(self.path(folder))
-            .unwrap()
-            .map(|entry| entry.unwrap().metadata().unwrap().len())
-            .sum()
-    }
-}
-
-pub fn measure_child(command: &[String]) {
-    let usage = Command::new(&command[0])
-        .args(&command[1..])
-        .stdout(Stdio::null())
-        .spawn()
-        .unwrap()
-        .wait4()
-        .unwrap();
-    assert!(usage.status.success());
-    println!("{}", usage.rusage.maxrss);
-}
 
 const BATCH: &str = "batch -t records.oct -o out blok";
 
@@ -142,46 +52,6 @@ pub fn batches(torok: &Path) {
             "only reading and writing",
         ],
         &rows,
-    );
-}
-
-/// The OpenFOAM example's 10,000 cases, into folders and into archives.
-pub fn archives(torok: &Path) {
-    let bench = Bench::new(std::env::current_exe().unwrap().parent().unwrap());
-    let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/channel");
-    for name in ["channel.oct", "channel.ocs", "sweep.tpl", "sweep.toml"] {
-        fs::copy(example.join(name), bench.path(name)).unwrap();
-    }
-    bench.seconds(torok, "build -t sweep.tpl -o cases sweep.toml");
-    let places =
-        ["-o out", "--archive out/a.tar", "--archive out/a.tar.zst", "--archive out/a.tar.gz"];
-    let commands = places.map(|place| format!("batch -t channel.oct cases {place}"));
-    let times: [f64; 4] = in_turns(7, |rival| {
-        // Otherwise each would pay for writing back the one before.
-        let _ = fs::remove_dir_all(bench.path("out"));
-        assert!(Command::new("sync").status().unwrap().success());
-        bench.seconds(torok, &commands[rival])
-    });
-    let row = |rival: usize| {
-        let peak = bench.peak_bytes(torok, &commands[rival]);
-        let size = if rival == 0 {
-            String::new()
-        } else {
-            format!("{:.1} MB", bench.size("out") as f64 / 1e6)
-        };
-        let share = format!("{:.2}", times[rival] / times[0]);
-        vec![
-            format!("`{}`", places[rival].replace("out/", "")),
-            time(times[rival]),
-            share,
-            size,
-            format!("{:.1} MB", peak / 1e6),
-        ]
-    };
-    table(
-        "Archives",
-        &["Destination", "Time", "Of the folders' time", "Size", "Peak memory"],
-        &[0, 1, 2, 3].map(row),
     );
 }
 
