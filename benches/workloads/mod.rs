@@ -147,3 +147,57 @@ pub(crate) fn deep_transformer() -> (String, String) {
         ),
     )
 }
+
+const MESH_SCHEMA: &str = include_str!("mesh.ocs");
+const MESH_TEMPLATE: &str = include_str!("mesh.inp.tpl");
+
+/// The mesh's template and schema, with each coordinate in place of the `@` in `printed`, and held
+/// in `unit`.
+pub(crate) fn mesh_program(printed: &str, unit: &str) -> [String; 2] {
+    let print = |text: String, axis: &str| {
+        text.replace(&format!("{{{{{axis}}}}}"), &format!("{{{{{}}}}}", printed.replace('@', axis)))
+    };
+    [
+        ["x", "y", "z"].into_iter().fold(MESH_TEMPLATE.to_owned(), print),
+        MESH_SCHEMA.replace("float", &format!("float {unit}")),
+    ]
+}
+
+/// A mesh of about 1 MB as Python's `json` saves it, perhaps with `indent=2`: 8,000 nodes of three
+/// full-precision floats, each followed by `unit` if that is given, and 4,000 cells of eight ints.
+pub(crate) fn mesh(seed: u64, is_indented: bool, unit: Option<&str>) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let group = |depth: usize, [open, close]: [char; 2], members: Vec<String>| {
+        let line = |depth: usize| {
+            if is_indented { format!("\n{}", "  ".repeat(depth)) } else { String::new() }
+        };
+        let separator = if is_indented { format!(",{}", line(depth + 1)) } else { ", ".to_owned() };
+        format!("{open}{}{}{}{close}", line(depth + 1), members.join(&separator), line(depth))
+    };
+    let node = |id: usize| {
+        let coordinates = ["x", "y", "z"].map(|axis| {
+            // Sizes vary, and one in fifty is so small that Python writes an exponent.
+            let value =
+                (rng.f64() - 0.5) * 10f64.powi(if rng.u8(..50) == 0 { -5 } else { rng.i32(0..4) });
+            let text = python_float(value);
+            unit.map_or(format!("\"{axis}\": {text}"), |unit| {
+                format!("\"{axis}\": \"{text} {unit}\"")
+            })
+        });
+        group(2, ['{', '}'], [format!("\"id\": {id}")].into_iter().chain(coordinates).collect())
+    };
+    let nodes = group(1, ['[', ']'], (1..=8000).map(node).collect());
+    let cell = |id: usize| {
+        let corners = group(3, ['[', ']'], (0..8).map(|_| rng.u32(1..=8000).to_string()).collect());
+        group(2, ['{', '}'], vec![format!("\"id\": {id}"), format!("\"nodes\": {corners}")])
+    };
+    let cells = group(1, ['[', ']'], (1..=4000).map(cell).collect());
+    group(0, ['{', '}'], vec![format!("\"nodes\": {nodes}"), format!("\"cells\": {cells}")])
+}
+
+fn python_float(value: f64) -> String {
+    match format!("{value:?}").split_once("e-") {
+        Some((digits, power)) => format!("{digits}e-{power:0>2}"),
+        None => format!("{value:?}"),
+    }
+}

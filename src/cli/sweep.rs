@@ -51,7 +51,10 @@ pub(super) struct SweepArgs {
 
 #[derive(Args)]
 #[command(next_help_heading = "Cases")]
-#[command(group = ArgGroup::new("source").args(["table", "grid", "sample"]).multiple(true).required(true))]
+#[command(group = ArgGroup::new("source")
+    .args(["table", "grid", "sample"])
+    .multiple(true)
+    .required(true))]
 struct Varying {
     /// Make a case of each row of a CSV, TSV, .xlsx or .ods file (- is standard input)
     #[arg(long, value_name = "FILE")]

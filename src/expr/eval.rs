@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use torok_compiler::Parsed;
 use torok_compiler::tree::{self, Body, Module, Node};
 use torok_vm::bytecode::Verified;
-use torok_vm::diagnostic::{self as raw, SourceId};
+use torok_vm::diagnostic as raw;
 use torok_vm::heap::Heap;
 use torok_vm::machine::{Machine, Permissions};
 use torok_vm::trap::Trap;
@@ -12,7 +12,6 @@ use torok_vm::units::DefinedUnits;
 use torok_vm::{Dialect, limits, value as vm};
 
 use super::{Expr, Functions, SOURCE, SOURCE_NAME, Scope};
-use crate::diagnostic::{Text, locate_all};
 use crate::origin::Origin;
 use crate::{Error, Schema, Value, interp};
 
@@ -25,17 +24,6 @@ impl Scope {
     pub(super) fn to_heap(&self, heap: &mut Heap<'_>) -> Result<vm::Value, Error> {
         Value::entries_to_heap(&self.variables, heap, limits::NESTING).map_err(unplaced)
     }
-}
-
-/// Places errors in an expression's text, its schema or its `data`.
-pub(super) fn place<'t>(
-    origin: &'t Origin,
-    found: Vec<raw::Diagnostic>,
-    data: impl Fn() -> Option<Text<'t>>,
-) -> Error {
-    Error::of(locate_all(found, |source| {
-        if source == SourceId::DATA { data() } else { origin.text(source) }
-    }))
 }
 
 /// An expression compiled to bytecode, to be evaluated many times.

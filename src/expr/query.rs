@@ -1,6 +1,7 @@
 //! An expression over a data file, as `torok eval` runs it.
 
 use bumpalo::Bump;
+use torok_vm::diagnostic::SourceId;
 use torok_vm::heap::Heap;
 use torok_vm::load::{Loader, Written};
 use torok_vm::machine::Machine;
@@ -8,9 +9,11 @@ use torok_vm::number::{FloatStyle, NUMBER_BYTES};
 use torok_vm::print::{Printer, scalar_text};
 use torok_vm::{Warning, diagnostic as raw, names, value as vm};
 
-use super::eval::{self, unplaced};
+use super::eval::unplaced;
 use super::{Expr, Scope};
+use crate::diagnostic::{Text, locate_all};
 use crate::input::{decode, load_data, syntax_of};
+use crate::origin::Origin;
 use crate::{Diagnostic, Error, Input, Options, Schema, Value};
 
 impl Expr {
@@ -39,7 +42,7 @@ impl Expr {
             decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text))
         })?;
         let place = |found| {
-            let error = eval::place(&compiled.origin, found, || data.map(|data| data.text(text)));
+            let error = placed(&compiled.origin, found, || data.map(|data| data.text(text)));
             match data {
                 Some(data) => error.for_input(data.name()),
                 None => error,
@@ -66,7 +69,7 @@ impl Expr {
             [compiled.warnings.clone(), loader.warnings, self.unused(scope)].concat();
         let result =
             compiled.run(&mut heap, root, options.permissions(), &mut warnings).map_err(place)?;
-        let warnings = eval::place(&compiled.origin, warnings, || data.map(|data| data.text(text)));
+        let warnings = placed(&compiled.origin, warnings, || data.map(|data| data.text(text)));
 
         let mut printed = Vec::new();
         match scalar_text(&heap, result, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {
@@ -91,4 +94,15 @@ impl Expr {
         };
         scope.variables.iter().filter(|(name, _)| !is_used(name)).map(warn).collect()
     }
+}
+
+/// Places errors in an expression's text, its schema or its `data`.
+fn placed<'t>(
+    origin: &'t Origin,
+    found: Vec<raw::Diagnostic>,
+    data: impl Fn() -> Option<Text<'t>>,
+) -> Error {
+    Error::of(locate_all(found, |source| {
+        if source == SourceId::DATA { data() } else { origin.text(source) }
+    }))
 }

@@ -46,7 +46,7 @@ impl<'p> Interpreter<'p, '_, '_> {
     ) -> Result<Value<'p>, Trap> {
         let Some(conversion) = conversion else { return Ok(value) };
         self.through_heap(&[value], |heap, _, value| {
-            machine::convert(heap, &mut Vec::new(), value[0], &conversion)
+            machine::convert(heap, &mut Vec::new(), value[0], |x| conversion.apply(x))
         })
     }
 

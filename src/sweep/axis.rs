@@ -1,5 +1,6 @@
 //! One path that varies, and where its values come from.
 
+use torok_vm::diagnostic::excerpt;
 use torok_vm::load::{Target, ValueReader, Wants};
 use torok_vm::path::PathStep;
 
@@ -8,6 +9,7 @@ use super::laws::Law;
 use super::list::{Mistake, push_number};
 use super::paths::Paths;
 use crate::runner::Assignment;
+use crate::table::Heading;
 use crate::{Diagnostic, Error, Label, Program};
 
 pub(super) struct Axis {
@@ -116,6 +118,13 @@ impl<'b> Binder<'b> {
     ) -> Result<(), Error> {
         if let Some(unit) = unit {
             self.check_unit(target, unit, |remark| written.at_value(remark))?;
+            // With no schema any word will do, but more values must not pass for a label.
+            let heading = format!("x ({unit})");
+            if unit.contains([',', '"']) || Heading::parse(&heading).unit != Some(unit) {
+                let place = written.at_value("in this".to_owned());
+                return Err(Error::at(place, format!("`{}` is no unit", excerpt(unit)))
+                    .help("only a unit may follow a law or a range"));
+            }
         }
         let program = self.paths.program;
         let mut text = String::new();

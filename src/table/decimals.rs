@@ -3,6 +3,24 @@
 //! `1,5` and `1.234,5` can be read only one way. `1,500` can be read two ways, and is settled by
 //! how the table's other numbers are written, or else refused.
 
+use std::borrow::Cow;
+
+/// `text` without the no-break spaces that French and Nordic spreadsheets put between thousands.
+fn without_spaces(text: &str) -> Cow<'_, str> {
+    const SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
+    let (start, mut end) = digits_of(text);
+    let mut joined = Cow::Borrowed(text);
+    while let Some(rest) = joined[end..].strip_prefix(SPACES)
+        && rest.bytes().take_while(u8::is_ascii_digit).count() == 3
+        && (start + 1..start + 20).contains(&end)
+        && !joined[..end].contains(['.', ','])
+    {
+        joined = format!("{}{rest}", &joined[..end]).into();
+        end = digits_of(&joined).1;
+    }
+    joined
+}
+
 /// What the commas and points in a number show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Shape {
@@ -56,6 +74,7 @@ fn shape(text: &str) -> Shape {
 
 /// Whether `text` is one number and nothing more, with at most one point.
 pub(crate) fn is_numeral(text: &str) -> bool {
+    let text = &*without_spaces(text);
     let marks = text.matches(['.', ',']).count();
     let plain = if marks > 1 && shape(text) != Shape::Plain {
         text.replace(',', "")
@@ -78,7 +97,7 @@ impl Decimals {
     /// Looks at the cells in which `numbers` are due, in a table with this `delimiter`.
     pub(crate) fn of<'t>(numbers: impl Iterator<Item = &'t str>, delimiter: Option<u8>) -> Self {
         let mut decimals = Self { has_semicolons: delimiter == Some(b';'), ..Self::default() };
-        for shape in numbers.map(shape) {
+        for shape in numbers.map(|text| shape(&without_spaces(text))) {
             decimals.has_points |= shape == Shape::Decimal('.');
             decimals.has_commas |= shape == Shape::Decimal(',');
         }
@@ -97,6 +116,7 @@ impl Decimals {
     /// Appends `text` to `out`, with a decimal point and no grouping in the number that it starts
     /// with. The error has the two ways to read it.
     pub(crate) fn rewrite(self, text: &str, out: &mut String) -> Result<(), [String; 2]> {
+        let text = &*without_spaces(text);
         let with_mark = |mark: char, out: &mut String| {
             let end = digits_of(text).1;
             let kept = text[..end].chars().filter(|&c| c != other(mark));
@@ -137,6 +157,8 @@ mod tests {
             ("1.234,5", "1234.5"),
             ("1,234,567.5", "1234567.5"),
             ("1,000E-03", "1.000E-03"),
+            ("1\u{a0}250\u{202f}000,5\u{a0}Pa", "1250000.5\u{a0}Pa"),
+            ("2\u{a0}1/s", "2\u{a0}1/s"),
             ("1234,567", "1234.567"),
             ("05.01.2024", "05.01.2024"),
             ("1,2,3", "1,2,3"),

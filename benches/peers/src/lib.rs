@@ -1,5 +1,5 @@
 //! The workloads as a Rust programmer would write them for speed: borrowed strings, typed structs,
-//! askama templates compiled to native code, and the same float printer that torok uses.
+//! askama templates compiled to native code, and zmij for the shortest digits of a float.
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};

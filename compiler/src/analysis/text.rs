@@ -56,6 +56,12 @@ fn by_form<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope, outer: Scope)
             join(cx, &separator, items, scope);
         }
         Form::Call(Function::Vjoin, [items]) => join(cx, &Value::text("\n"), items, scope),
+        Form::Call(Function::Format | Function::Fit, _) => {
+            let text = values::value(cx, node, scope);
+            if !cx.builder.print_call(&text) {
+                render(cx, &text, outer);
+            }
+        }
         Form::Loop { .. } => sections::for_section(cx, node, scope),
         Form::File { name, body } => {
             let file = values::open(cx, name, false, scope);

@@ -106,7 +106,7 @@ impl Generator<'_> {
     }
 
     /// Puts `operands` in consecutive registers.
-    fn load_all(&mut self, operands: &[Value]) -> Args {
+    pub(super) fn load_all(&mut self, operands: &[Value]) -> Args {
         let first = self.code.registers(operands.len()).0;
         for (operand, register) in operands.iter().zip(first..) {
             self.load_into(Dst(register), operand);

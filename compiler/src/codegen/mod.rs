@@ -9,6 +9,7 @@ mod code;
 mod conditions;
 mod expressions;
 mod ir;
+mod layouts;
 mod operands;
 mod patterns;
 mod statements;

@@ -98,6 +98,9 @@ impl Generator<'_> {
                 self.code.add(Instr::Mark { node, slot: Slot(mark.slot), bit: mark.bit, on });
             }
             Statement::Print(value) => self.print(value),
+            Statement::PrintCall { function, operands, spans } => {
+                self.scoped(|generator| generator.print_call(*function, operands, spans))
+            }
             Statement::PrintJoined { sequence, separator } => {
                 self.print_joined(sequence, separator)
             }

@@ -51,6 +51,23 @@ impl Builder {
         Value::local(self.define(ty, value), ty)
     }
 
+    /// If `value` is the result of the latest statement and that is a call, prints the result as it
+    /// is made. Nothing else may use `value`. Says whether it did.
+    pub(crate) fn print_call(&mut self, value: &Value) -> bool {
+        let Some(Step { statement, .. }) = self.open.last_mut() else { return false };
+        let Statement::Let { local, value: Expression::Call { function, operands, spans }, .. } =
+            statement
+        else {
+            return false;
+        };
+        if !matches!(value.place, Place::Local(result) if result == *local) {
+            return false;
+        }
+        let (operands, spans) = (std::mem::take(operands), std::mem::take(spans));
+        *statement = Statement::PrintCall { function: *function, operands, spans };
+        true
+    }
+
     /// The local that holds `value`, which is copied if it is in none.
     pub(crate) fn local_of(&mut self, value: &Value) -> Local {
         match value.place {

@@ -197,6 +197,12 @@ pub(crate) enum Statement {
         sequence: Value,
         separator: Value,
     },
+    /// Prints the string that a function gives.
+    PrintCall {
+        function: Function,
+        operands: Vec<Value>,
+        spans: Vec<Span>,
+    },
     /// Prints `separator` unless `started` is false, and makes it true.
     Separate {
         started: Local,

@@ -2,6 +2,7 @@
 
 use super::{Constant, ConstantId, Operand, Orders, Program, SnippetId, Verified};
 use crate::diagnostic::{Span, excerpt};
+use crate::functions::Layout;
 use crate::number::{FloatStyle, float_to_string};
 
 /// Lists every routine. `source_line` gives a heading for the line where a span starts; each
@@ -96,6 +97,11 @@ fn spell(program: &Program, operand: Operand<'_>) -> Option<String> {
         Operand::Table(id) => format!("table {}", id.0),
         Operand::Routine(id) => format!("routine {}", id.0),
         Operand::Conversion(id) => format!("conversion {}", id.0),
+        Operand::Layout(id) => match &program.layouts[id.index()] {
+            Layout::Format(pattern) => excerpt(pattern),
+            Layout::Fit { width, is_nastran: true } => format!("fit {width} nastran"),
+            Layout::Fit { width, .. } => format!("fit {width}"),
+        },
         Operand::Failure(id) => quote(program.failures[id.index()].message.as_bytes()),
         Operand::Record(id) => program.schema()?.record(*id).name.clone(),
         Operand::Union(id) => program.schema()?.union(*id).name.clone(),

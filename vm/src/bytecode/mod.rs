@@ -15,6 +15,7 @@ pub use verify::{Verified, VerifyError};
 use crate::Dialect;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::expansion::Expansions;
+use crate::functions::Layout;
 use crate::schema::{RecordId, Schema};
 use crate::units::Conversion;
 use crate::value::{Value, tag};
@@ -147,6 +148,8 @@ pub struct Program {
     pub tables: Vec<Table>,
     /// The unit conversions.
     pub conversions: Vec<Conversion>,
+    /// The ways in which values are formatted.
+    pub layouts: Vec<Layout>,
     /// The errors that the program can raise.
     pub failures: Vec<Failure>,
     /// The names to check in a schemaless input.

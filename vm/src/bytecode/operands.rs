@@ -50,6 +50,8 @@ numbers! {
     RoutineId(u32);
     /// An index into the unit conversions.
     ConversionId(u32);
+    /// An index into the layouts.
+    LayoutId(u16);
     /// An index into the failures.
     FailureId(u32);
 }
@@ -182,6 +184,7 @@ operand_kinds! {
     Table(TableId),
     Routine(RoutineId),
     Conversion(ConversionId),
+    Layout(LayoutId),
     Failure(FailureId),
     Record(RecordId),
     Union(UnionId),

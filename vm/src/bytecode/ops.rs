@@ -71,6 +71,10 @@ instructions! {
     EmitJoinedSlot {
         before: SnippetId, node: Reg, slot: Slot, separator: SnippetId, after: SnippetId
     }
+    /// Appends a value as `format` or `fit` prints it, between two texts.
+    EmitLaidOut { before: SnippetId, src: Reg, layout: LayoutId, after: SnippetId }
+    /// `EmitLaidOut` for a field of a record.
+    EmitLaidOutSlot { before: SnippetId, node: Reg, slot: Slot, layout: LayoutId, after: SnippetId }
     /// Appends `separator` if `started` is true, then makes it true.
     Separate { started: Dst, separator: SnippetId }
     /// Prints floats by the text `pattern` from now on; any other constant ends that.

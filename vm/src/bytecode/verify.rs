@@ -17,8 +17,10 @@ use std::fmt;
 use std::ops::Range;
 
 use super::{Constant, Instr, Loop, Operand, Program, SnippetId};
+use crate::functions::{Layout, QuickLayout};
 use crate::load::Plan;
 use crate::output_name::is_normal_name;
+use crate::units::Prepared;
 use crate::value::Value;
 
 /// Why a program cannot be run.
@@ -47,6 +49,8 @@ pub struct Verified {
     pub(crate) snippets: Vec<PaddedSnippet>,
     /// Each constant as a value, unless it needs a heap.
     pub(crate) immediates: Vec<Option<Value>>,
+    pub(crate) layouts: Vec<QuickLayout>,
+    pub(crate) conversions: Vec<Prepared>,
     plan: Plan,
 }
 
@@ -66,6 +70,12 @@ impl Verified {
         Ok(Self {
             snippets: program.snippets.iter().map(pad).collect(),
             immediates: program.constants.iter().map(|constant| constant.immediate()).collect(),
+            layouts: program.layouts.iter().map(Layout::prepare).collect(),
+            conversions: program
+                .conversions
+                .iter()
+                .map(|conversion| conversion.prepare())
+                .collect(),
             plan: Plan::new(program.schema())
                 .map_err(|_| invalid("a default does not fit its field"))?,
             program,
@@ -239,6 +249,7 @@ impl<'p> RoutineCheck<'p> {
             Operand::NumberConstant(id) => within(id.index(), program.constants.len()),
             Operand::Routine(id) => within(id.index(), program.routines.len()),
             Operand::Conversion(id) => within(id.index(), program.conversions.len()),
+            Operand::Layout(id) => within(id.index(), program.layouts.len()),
             Operand::Failure(id) => within(id.index(), program.failures.len()),
             Operand::Record(id) => ensure(program.has_record(*id), "no such record"),
             Operand::Union(id) => {
@@ -266,6 +277,7 @@ mod tests {
 
     fn verdict(code: Vec<Instr>) -> Result<(), String> {
         let program = Program {
+            layouts: Vec::new(),
             dialect: Dialect::Template,
             input: InputShape::Schemaless,
             code,

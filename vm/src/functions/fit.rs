@@ -14,7 +14,7 @@ const VALUE: usize = 1;
 const STYLE: usize = 2;
 
 /// How a float may be spelt.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Style {
     /// `0.5` and `1.25e-5`.
     Usual,
@@ -106,6 +106,12 @@ fn digit_count(digits: u64) -> i32 {
 
 /// `x` with `count` significant digits, unless that is too large to be read back as a float.
 fn rounded(x: f64, count: i32) -> Option<Decimal> {
+    if let Some((digits, power)) =
+        number::significant(x, count as usize).filter(|&(_, power)| power < f64::MAX_10_EXP)
+    {
+        let value = Decimal { negative: x < 0.0, digits, exponent: power + 1 - count };
+        return Some(value.without_trailing_zeros());
+    }
     let mut text = [0; NUMBER_BYTES];
     write!(&mut text[..], "{x:.*e}", count as usize - 1).ok()?;
     let scanned = number::scan(&text).filter(|scanned| scanned.to_float().is_finite())?;
@@ -145,23 +151,45 @@ impl Spelling {
     }
 
     fn put(self, width: usize, out: &mut Printer<'_>) -> Result<(), Trap> {
+        out.pad(b' ', width)?;
+        let end = out.bytes.len();
+        self.write(&mut out.bytes[end - self.length()..]);
+        Ok(())
+    }
+
+    /// Fills `out`, which is as long as it.
+    fn write(self, out: &mut [u8]) {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(self.value.digits).as_bytes();
         let point = if self.has_exponent { 1 } else { self.point() };
         let (whole, fraction) = digits.split_at(point.clamp(0, self.count) as usize);
-        out.pad(b' ', width - self.length())?;
-        out.pad(b'-', self.is_negative().into())?;
-        out.put(if whole.is_empty() && self.style == Style::Usual { b"0" } else { whole })?;
-        out.pad(b'0', (point - self.count).max(0) as usize)?;
-        out.put(b".")?;
-        out.pad(b'0', (-point).max(0) as usize)?;
-        out.put(fraction)?;
+        // The zeros between the digits and the point are then skipped over.
+        out.fill(b'0');
+        let mut at = 0;
+        let mut put = |zeros: i32, text: &[u8]| {
+            at += zeros.max(0) as usize;
+            out[at..at + text.len()].copy_from_slice(text);
+            at += text.len();
+        };
+        put(0, if self.is_negative() { b"-" } else { b"" });
+        put((whole.is_empty() && self.style == Style::Usual).into(), whole);
+        put(point - self.count, b".");
+        put(-point, fraction);
         if self.has_exponent {
-            out.put(self.exponent_mark())?;
-            out.put(buffer.format(self.point() - 1).as_bytes())?;
+            put(0, self.exponent_mark());
+            put(0, buffer.format(self.point() - 1).as_bytes());
         }
-        Ok(())
     }
+}
+
+/// Fills `field` with the finite `x`, if it fits.
+pub(super) fn write_float(x: f64, style: Style, field: &mut [u8]) -> Option<()> {
+    let width = field.len();
+    let spelling = nearest(x, width, style)?;
+    let (padding, text) = field.split_at_mut(width - spelling.length());
+    padding.fill(b' ');
+    spelling.write(text);
+    Some(())
 }
 
 #[cfg(test)]

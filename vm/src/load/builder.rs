@@ -111,8 +111,9 @@ impl<'p> Builder<'p, '_> {
         }
     }
 
-    /// Appends the scalars from `at` that are spelt the usual way, with `,` or `, ` between them.
-    /// Gives where they end, and whether that is after a value rather than before one.
+    /// Appends the scalars from `at` that are spelt the usual way, with a comma and perhaps a space
+    /// or a new line between them. Gives where they end, and whether that is after a value rather
+    /// than before one.
     #[inline(always)]
     pub(crate) fn append_quickly<const FORMAT: usize>(
         &mut self,
@@ -142,6 +143,7 @@ impl<'p> Builder<'p, '_> {
             match bytes.get(length..length + 2).or_else(|| input.get(at + length..at + length + 2))
             {
                 Some(b", ") => at += length + 2,
+                Some(b",\n") => at += length + 2 + scan::leading_spaces(input, at + length + 2),
                 Some([b',', _]) => at += length + 1,
                 _ => return (at + length, true),
             }

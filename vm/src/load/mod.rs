@@ -1,8 +1,9 @@
 //! Data files to values in a heap, validated as they are read.
 //!
 //! `.blok` and JSON are read byte by byte, led by the schema, and allocate nothing once warm.
-//! YAML and TOML are parsed to a [`Document`] first. All four store their values through one
-//! `Builder`, so they accept and refuse the same data with the same words.
+//! So is the usual kind of YAML. The rest of YAML, and TOML, are parsed to a [`Document`] first.
+//! All four store their values through one `Builder`, so they accept and refuse the same data with
+//! the same words.
 
 mod blok;
 mod builder;
@@ -20,9 +21,11 @@ mod plan;
 mod quick;
 mod scalars;
 mod scan;
+mod seen_units;
 mod tree;
 mod violations;
 mod walk;
+mod yaml_subset;
 
 use builder::{Builder, Run};
 pub use change::{NewKey, Target, ValueReader, Wants};
@@ -95,6 +98,8 @@ pub struct Loader {
     keys: Vec<Span>,
     /// A string whose escapes are being decoded.
     text: Vec<u8>,
+    /// They stay from one input to the next, so a loader must keep to one schema.
+    seen_units: Vec<seen_units::SeenUnit>,
     open_trees: Vec<tree::Open>,
     /// The warnings of the latest input, at most one for each field of the schema.
     pub warnings: Vec<Diagnostic>,
@@ -128,7 +133,13 @@ impl Loader {
             }
             Syntax::Blok => self.build(plan, heap, blok::load),
             Syntax::Json => self.build(plan, heap, json::load),
-            Syntax::Yaml => self.load_document(plan, heap, &*yaml::parse(text)?),
+            Syntax::Yaml => {
+                let empty = heap.checkpoint();
+                self.build(plan, heap, yaml_subset::load).or_else(|_| {
+                    heap.rewind(empty);
+                    self.load_document(plan, heap, &*yaml::parse(text)?)
+                })
+            }
             Syntax::Toml => self.load_document(plan, heap, &document::toml::parse(text)?),
         }
     }

@@ -44,6 +44,10 @@ impl Builder<'_, '_> {
         if unit == spelling || !written.is_finite() {
             return self.finite(written, unit_span);
         }
+        let exact = || number.decimal().unwrap_or_else(|| number::shortest_decimal(written));
+        if let Some(conversion) = self.seen_conversion(wanted, unit) {
+            return self.finite(conversion.apply_to_decimal(exact()), unit_span);
+        }
         let from = match self.plan.schema.defined_units.parse_like(unit, Some(to)) {
             Ok(from) => from,
             Err(error) => return self.refuse(|| error.locate(unit_span)),
@@ -56,8 +60,15 @@ impl Builder<'_, '_> {
             None => self.wrong_dimension(field, wanted, unit, &from, unit_span),
             Some(conversion) if conversion.is_identity() => Value::float(written),
             Some(conversion) => {
-                let exact = number.decimal().unwrap_or_else(|| number::shortest_decimal(written));
-                self.finite(conversion.apply_to_decimal(exact), unit_span)
+                // A warning must come again for the next input, and only a plain spelling is safe
+                // to look for in any format.
+                if from.turn_mismatch(to).is_none()
+                    && !unit.contains(['"', '\\'])
+                    && !unit.contains(char::is_control)
+                {
+                    self.remember_unit(wanted, unit, conversion);
+                }
+                self.finite(conversion.apply_to_decimal(exact()), unit_span)
             }
         }
     }

@@ -8,7 +8,6 @@ use crate::limits;
 use crate::number::Number;
 use crate::schema::{Kind, Occurs, Record, Schema};
 use crate::trap::Trap;
-use crate::units::Conversion;
 use crate::value::{Value, tag};
 use crate::watch::Watch;
 
@@ -23,9 +22,6 @@ pub(super) fn build(
 ) -> Result<(), Trap> {
     let schema = || program.schema().ok_or_else(Trap::damaged);
     let (dst, value) = match instr {
-        Instr::LoadIndex { dst, src, key } => {
-            (dst, index(heap, elements, regs[src.index()], regs[key.index()])?)
-        }
         Instr::Entries { values, keys, src } => {
             let value = regs[src.index()];
             let (its_keys, its_values) =
@@ -63,10 +59,6 @@ pub(super) fn build(
             elements.truncate(start);
             (dst, made)
         }
-        Instr::Convert { dst, src, conversion } => (
-            dst,
-            convert(heap, elements, regs[src.index()], &program.conversions[conversion.index()])?,
-        ),
         Instr::Arrange { dst, how, args } => {
             let operands = regs[args.first.into()..].first_chunk().ok_or_else(Trap::damaged)?;
             (dst, how.apply(heap, elements, *operands)?)
@@ -181,7 +173,7 @@ fn key_of_each(
     })
 }
 
-fn index(
+pub(super) fn index(
     heap: &mut Heap<'_>,
     elements: &mut Vec<Value>,
     value: Value,
@@ -216,10 +208,10 @@ pub fn convert(
     heap: &mut Heap<'_>,
     elements: &mut Vec<Value>,
     value: Value,
-    conversion: &Conversion,
+    conversion: impl Fn(f64) -> Result<f64, Trap>,
 ) -> Result<Value, Trap> {
     let one = |heap: &Heap<'_>, value: Value| match heap.as_number(value).map(Number::to_float) {
-        Some(x) => conversion.apply(x).map(Value::float),
+        Some(x) => conversion(x).map(Value::float),
         None => Err(Trap::operand(
             0,
             format!("is {}, but only a number can be converted", heap.view(value).describe()),

@@ -11,6 +11,7 @@ use crate::functions::Environment;
 use crate::heap::{Full, Heap, push_element};
 use crate::printf::FloatFormat;
 use crate::trap::Trap;
+use crate::units::Conversion;
 use crate::value::Value;
 use crate::watch::Watch;
 use crate::{Dialect, limits, print};
@@ -76,6 +77,35 @@ impl Machine {
                     output.between(snippet(before), snippet(after), |output| {
                         output.joined(sequence, snippet(separator), heap, environment)
                     })?;
+                }
+                Instr::EmitLaidOut { before, src: node, layout, after }
+                | Instr::EmitLaidOutSlot { before, node, layout, after, .. } => {
+                    let value = match program.code[position.instruction] {
+                        Instr::EmitLaidOutSlot { slot, .. } => {
+                            heap.slot(regs[node.index()], slot.index())
+                        }
+                        _ => regs[node.index()],
+                    };
+                    let unchanged = heap.checkpoint();
+                    let (function, operands) = program.layouts[layout.index()].call(value, heap)?;
+                    let text = function.call(heap, &mut self.workspace, environment, &operands)?;
+                    let text = heap.bytes(text).unwrap_or_default();
+                    output.between(snippet(before), snippet(after), |output| output.bytes(text))?;
+                    heap.rewind(unchanged);
+                }
+                Instr::Convert { dst, src, conversion } => {
+                    let prepared = &verified.conversions[conversion.index()];
+                    let convert = |x| Conversion::check_size(prepared.apply(x));
+                    regs[dst.index()] =
+                        data::convert(heap, &mut self.elements, regs[src.index()], convert)?;
+                }
+                Instr::LoadIndex { dst, src, key } => {
+                    regs[dst.index()] = data::index(
+                        heap,
+                        &mut self.elements,
+                        regs[src.index()],
+                        regs[key.index()],
+                    )?;
                 }
                 Instr::Load { dst, constant } => {
                     regs[dst.index()] =

@@ -7,8 +7,10 @@
 //! Dispatch is in two tiers. `stream` runs the instructions that only read data and append text,
 //! in their usual cases, and hands anything else to `dispatch`, which can allocate and fail.
 
+mod arithmetic;
 mod data;
 mod dispatch;
+mod emit;
 mod files;
 mod output;
 mod stop;

@@ -12,8 +12,8 @@ use crate::trap::Trap;
 use crate::value::Value;
 use crate::{Dialect, limits, print};
 
-/// Enough for a snippet, a scalar and another snippet.
-pub(super) const ROOM: usize = 96;
+/// Enough for a snippet, a scalar and another snippet, with what printing writes beyond them.
+pub(super) const ROOM: usize = 32 + NUMBER_BYTES;
 /// How much more is initialised at a time. Capacity beyond that costs no memory.
 const LARGEST_STEP: usize = 1 << 18;
 

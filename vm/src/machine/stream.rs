@@ -1,22 +1,22 @@
-//! The inner dispatch loop: the instructions that only read data, move between instructions and
-//! append text, in their usual cases.
+//! The inner dispatch loop: the instructions that only read data, compute with numbers, move
+//! between instructions and append text, in their usual cases.
 //!
 //! Nothing here allocates or fails, so the loop's state stays in the processor's registers. At
 //! anything else it stops without having changed a thing, and `dispatch` runs that instruction.
 
 use std::cmp::Ordering;
 
+use super::arithmetic::quick_apply;
 use super::data::quick_test;
-use super::output::{Output, ROOM};
+use super::emit::{Printing, put_joined, put_snippet, put_with, window, write_scalar};
+use super::output::Output;
 use super::tiers::{built, dispatched};
-use crate::Dialect;
 use crate::bytecode::{
-    Instr, Loop, PaddedSnippet, Pass, Reg, Slot, SnippetId, TableId, Target, Verified,
+    Instr, LayoutId, Loop, PaddedSnippet, Pass, Reg, Slot, SnippetId, TableId, Target, Verified,
 };
 use crate::functions::{Environment, ordering};
 use crate::heap::Heap;
-use crate::number::{self, NUMBER_BYTES};
-use crate::print::scalar_text;
+use crate::number::NUMBER_BYTES;
 use crate::value::{Value, tag};
 use crate::watch::Watch;
 
@@ -34,10 +34,7 @@ pub(super) fn run(
     let mut stream = Stream {
         verified,
         snippets: &verified.snippets,
-        printing: Printing {
-            dialect: environment.dialect,
-            has_floats: environment.floats.is_some(),
-        },
+        printing: Printing { dialect: environment.dialect, floats: environment.floats },
         heap,
         regs,
         buffer: &mut output.buffer,
@@ -52,79 +49,14 @@ pub(super) fn run(
     at
 }
 
-/// What decides how a scalar prints.
-#[derive(Clone, Copy)]
-struct Printing {
-    dialect: Dialect,
-    /// Whether `floats` has set a format, which `dispatch` applies.
-    has_floats: bool,
-}
-
 struct Stream<'s, 'a> {
     verified: &'s Verified,
     snippets: &'s [PaddedSnippet],
-    printing: Printing,
+    printing: Printing<'s>,
     heap: &'s mut Heap<'a>,
     regs: &'s mut [Value],
     buffer: &'s mut [u8],
     end: usize,
-}
-
-/// Copies a snippet to `at`, which is at most two thirds into the window, and gives its end.
-#[inline(always)]
-fn put_snippet(window: &mut [u8; ROOM], at: usize, snippet: &PaddedSnippet) -> usize {
-    window[at..at + snippet.len()].copy_from_slice(snippet);
-    at + usize::from(snippet[SnippetId::LONGEST]) % snippet.len()
-}
-
-/// Prints a number or a short string at `at`, which is at most a third into the window, and gives
-/// its end.
-#[inline(always)]
-fn put_scalar(
-    window: &mut [u8; ROOM],
-    at: usize,
-    value: Value,
-    heap: &Heap<'_>,
-    printing: Printing,
-) -> Option<usize> {
-    let out: &mut [u8; NUMBER_BYTES] = window[at..].first_chunk_mut()?;
-    let length = if let Some(n) = value.as_small_int() {
-        number::write_int(n, out)
-    } else if printing.has_floats && !value.is_text() {
-        return None;
-    } else if let Some(x) = value.as_float() {
-        number::write_float(x, printing.dialect.float_style(), out)
-    } else if matches!(value.tag(), tag::INPUT_TEXT | tag::NUMERAL)
-        && usize::from(value.aux()) < NUMBER_BYTES
-        && let Some(chunk) = heap.input.as_bytes().get(value.index()..value.index() + NUMBER_BYTES)
-    {
-        out.copy_from_slice(chunk);
-        value.aux().into()
-    } else {
-        put_other_scalar(out, value, heap, printing.dialect)?
-    };
-    Some(at + length % NUMBER_BYTES)
-}
-
-#[inline(never)]
-fn put_other_scalar(
-    out: &mut [u8; NUMBER_BYTES],
-    value: Value,
-    heap: &Heap<'_>,
-    dialect: Dialect,
-) -> Option<usize> {
-    let mut digits = [0; NUMBER_BYTES];
-    let text = match scalar_text(heap, value, dialect.float_style(), &mut digits) {
-        None if value == Value::NOTHING && dialect != Dialect::Template => b"",
-        text => text.filter(|text| text.len() < NUMBER_BYTES)?,
-    };
-    out[..text.len()].copy_from_slice(text);
-    Some(text.len())
-}
-
-#[inline(always)]
-fn window(buffer: &mut [u8], end: usize) -> Option<&mut [u8; ROOM]> {
-    buffer.get_mut(end..)?.first_chunk_mut()
 }
 
 /// The order of two numbers or two strings.
@@ -164,6 +96,12 @@ impl Stream<'_, '_> {
             Instr::EmitJoinedSlot { before, node, slot, separator, after } => {
                 self.joined(before, self.slot(node, slot), separator, after)?
             }
+            Instr::EmitLaidOut { before, src, layout, after } => {
+                self.emit_laid_out(before, self.get(src), layout, after)?
+            }
+            Instr::EmitLaidOutSlot { before, node, slot, layout, after } => {
+                self.emit_laid_out(before, self.slot(node, slot), layout, after)?
+            }
             Instr::Separate { started, separator } => {
                 if self.regs[started.index()] == Value::TRUE {
                     self.snippet(separator)?;
@@ -183,6 +121,21 @@ impl Stream<'_, '_> {
                     list if matches!(list.tag(), tag::LIST | tag::LONG_LIST) => return None,
                     _ => Value::NOTHING,
                 };
+            }
+            Instr::LoadIndex { dst, src, key } => {
+                let position = usize::try_from(self.get(key).as_small_int()?).ok()?;
+                self.regs[dst.index()] = *self.heap.items(self.get(src))?.get(position)?;
+            }
+            Instr::Apply { dst, function, args } => {
+                let operands =
+                    self.regs.get(usize::from(args.first)..)?.get(..args.count.into())?;
+                self.regs[dst.index()] = quick_apply(function, operands)?;
+            }
+            Instr::Convert { dst, src, conversion } => {
+                let converted =
+                    self.verified.conversions[conversion.index()].apply(self.get(src).as_float()?);
+                self.regs[dst.index()] =
+                    converted.is_finite().then(|| Value::finite_float(converted))?;
             }
             Instr::LoadPass { dst, state, fact } => {
                 let [_, cursor, end, first] = self.loop_state(Loop(state.0))?.map(Value::index);
@@ -306,9 +259,48 @@ impl Stream<'_, '_> {
 
     #[inline(always)]
     fn emit(&mut self, before: SnippetId, value: Value, after: SnippetId) -> Option<()> {
+        let printing = self.printing;
+        self.between(
+            before,
+            after,
+            #[inline(always)]
+            |heap, out| write_scalar(value, heap, printing, out),
+        )
+    }
+
+    #[inline(always)]
+    fn emit_laid_out(
+        &mut self,
+        before: SnippetId,
+        value: Value,
+        layout: LayoutId,
+        after: SnippetId,
+    ) -> Option<()> {
+        let layout = &self.verified.layouts[layout.index()];
+        self.between(
+            before,
+            after,
+            #[inline(always)]
+            |heap, out| layout.write(value, heap, out),
+        )
+    }
+
+    /// Appends the scalar that `write` prints, between two texts.
+    #[inline(always)]
+    fn between(
+        &mut self,
+        before: SnippetId,
+        after: SnippetId,
+        write: impl FnOnce(&Heap<'_>, &mut [u8; NUMBER_BYTES]) -> Option<usize>,
+    ) -> Option<()> {
         let window = window(self.buffer, self.end)?;
         let at = put_snippet(window, 0, &self.snippets[before.index()]);
-        let at = put_scalar(window, at, value, self.heap, self.printing)?;
+        let at = put_with(
+            window,
+            at,
+            #[inline(always)]
+            |out| write(self.heap, out),
+        )?;
         self.end += put_snippet(window, at, &self.snippets[after.index()]);
         Some(())
     }
@@ -333,25 +325,4 @@ impl Stream<'_, '_> {
         )?;
         Some(())
     }
-}
-
-/// Prints a list of scalars from `end`, and gives the new end.
-#[inline(never)]
-fn put_joined(
-    buffer: &mut [u8],
-    mut end: usize,
-    [before, separator, after]: [&PaddedSnippet; 3],
-    items: &[Value],
-    heap: &Heap<'_>,
-    printing: Printing,
-) -> Option<usize> {
-    let mut lead = before;
-    for &item in items {
-        let window = window(buffer, end)?;
-        let at = put_snippet(window, 0, std::mem::replace(&mut lead, separator));
-        end += put_scalar(window, at, item, heap, printing)?;
-    }
-    let window = window(buffer, end)?;
-    let at = if items.is_empty() { put_snippet(window, 0, before) } else { 0 };
-    Some(end + put_snippet(window, at, after))
 }

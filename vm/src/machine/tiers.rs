@@ -34,6 +34,11 @@ macro_rules! partly_streamed {
             | Instr::EmitSlot { .. }
             | Instr::EmitJoined { .. }
             | Instr::EmitJoinedSlot { .. }
+            | Instr::EmitLaidOut { .. }
+            | Instr::EmitLaidOutSlot { .. }
+            | Instr::Apply { .. }
+            | Instr::Convert { .. }
+            | Instr::LoadIndex { .. }
             | Instr::Load { .. }
             | Instr::LoadKey { .. }
             | Instr::JumpIf { .. }
@@ -54,7 +59,6 @@ macro_rules! dispatched {
             | Instr::Copy { .. }
             | Instr::DropIfBlank { .. }
             | Instr::Push { .. }
-            | Instr::Apply { .. }
             | Instr::Call { .. }
             | Instr::CallOnce { .. }
             | Instr::Return { .. }
@@ -67,8 +71,7 @@ macro_rules! dispatched {
 /// `dispatch` passes these on to `data::build`.
 macro_rules! built {
     () => {
-        Instr::LoadIndex { .. }
-            | Instr::Entries { .. }
+        Instr::Entries { .. }
             | Instr::Single { .. }
             | Instr::Flatten { .. }
             | Instr::ReflectBlock { .. }
@@ -80,7 +83,6 @@ macro_rules! built {
             | Instr::ListStart { .. }
             | Instr::ListEnd { .. }
             | Instr::ObjectEnd { .. }
-            | Instr::Convert { .. }
             | Instr::Arrange { .. }
     };
 }

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use smallvec::SmallVec;
 
-use super::Decimal;
+use super::{Decimal, nearest_float};
 
 /// `numerator / denominator × 10^exponent`.
 pub(crate) struct Fraction {
@@ -25,9 +25,12 @@ impl Decimal {
     }
 
     pub(crate) fn without_trailing_zeros(mut self) -> Self {
-        while self.digits != 0 && self.digits.is_multiple_of(10) {
-            self.digits /= 10;
-            self.exponent += 1;
+        for zeros in [16, 8, 4, 2, 1] {
+            let power = 10u64.pow(zeros);
+            if self.digits != 0 && self.digits.is_multiple_of(power) {
+                self.digits /= power;
+                self.exponent += zeros as i32;
+            }
         }
         self
     }
@@ -57,7 +60,11 @@ impl Fraction {
         let magnitude = match (exact(numerator, self.exponent), exact(denominator, -self.exponent))
         {
             (Some(above), Some(below)) => above / below,
-            _ => long_division(numerator, denominator, self.exponent),
+            _ => u64::try_from(numerator)
+                .ok()
+                .filter(|_| denominator == 1)
+                .and_then(|digits| nearest_float(digits, self.exponent))
+                .unwrap_or_else(|| long_division(numerator, denominator, self.exponent)),
         };
         if self.numerator < 0 { -magnitude } else { magnitude }
     }

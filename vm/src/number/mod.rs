@@ -1,18 +1,24 @@
 //! Reading and printing numbers.
 
+mod digits;
 mod fraction;
 mod print;
 mod scan;
 mod spacing;
+mod wide;
 
 use std::cmp::Ordering;
 
+pub(crate) use digits::{
+    MOST_SIGNIFICANT, TENS, padded_decimal, rounded, shortest_decimal, significant,
+};
 pub(crate) use fraction::Fraction;
 pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, write_float};
-pub(crate) use print::{shortest_decimal, write_int};
+pub(crate) use print::{exponent_digits, write_digits, write_int};
 pub(crate) use scan::{Decimal, EXACT_POWERS, is_integer, json_number_end};
 pub use scan::{IntError, Scanned, parse_numeral, scan};
 pub use spacing::{Steps, geomspace, linspace};
+pub(crate) use wide::{Wide, nearest_float, nearest_product};
 
 /// A number of either kind.
 #[derive(Clone, Copy, Debug, PartialEq)]

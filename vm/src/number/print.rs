@@ -1,12 +1,13 @@
 //! Numbers to text. Floats print their shortest round-trip digits.
 //!
-//! Most numbers in data files have few digits. Those are printed without branches, eight digits to
-//! a machine word; itoa and zmij print the rest.
+//! Digits are made eight to a machine word, and stored a word at a time with few branches. So a
+//! printer may write beyond the end of its text, within [`NUMBER_BYTES`].
 
-use super::{Decimal, scan};
+use super::Decimal;
+use super::digits::{TENS, padded_shortest, shortest_decimal};
 
-/// Room for any printed number.
-pub const NUMBER_BYTES: usize = 32;
+/// Room for any printed number, and for what is written beyond its end.
+pub const NUMBER_BYTES: usize = 64;
 
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 const EIGHT_DIGITS: u64 = 100_000_000;
@@ -60,13 +61,6 @@ fn scaled(x: f64, scale: f64) -> Option<u64> {
     ((shifted - ROUNDER) / scale == x).then_some(shifted.to_bits().wrapping_sub(ROUNDER.to_bits()))
 }
 
-/// The decimal with the fewest digits that reads back as the finite `x`.
-pub(crate) fn shortest_decimal(x: f64) -> Decimal {
-    let mut buffer = zmij::Buffer::new();
-    let exact = scan(buffer.format_finite(x).as_bytes()).and_then(|scanned| scanned.decimal());
-    exact.unwrap_or(Decimal { negative: false, digits: 0, exponent: 0 }).without_trailing_zeros()
-}
-
 /// Prints `n` at the start of `out` and returns the length.
 #[inline(always)]
 pub(crate) fn write_int(n: i64, out: &mut [u8; NUMBER_BYTES]) -> usize {
@@ -79,17 +73,39 @@ fn write_any_int(n: i64, out: &mut [u8; NUMBER_BYTES]) -> usize {
         out[0] = b'-';
         return 1 + write_short(n.unsigned_abs(), &mut out[1..]);
     }
-    let mut cursor = Cursor { out, length: 0 };
-    cursor.put(itoa::Buffer::new().format(n).as_bytes());
-    cursor.length
+    let mut buffer = itoa::Buffer::new();
+    let text = buffer.format(n).as_bytes();
+    out[..text.len()].copy_from_slice(text);
+    text.len()
+}
+
+/// Prints exactly `count` digits of `n`, from 1 to 24, at the start of `out`.
+#[inline(always)]
+pub(crate) fn write_digits(n: u64, count: usize, out: &mut [u8; 32]) {
+    let mut put = |at: usize, word: u64| out[at % 24..][..8].copy_from_slice(&word.to_le_bytes());
+    // The first word has the odd digits, so that the others are whole.
+    let odd = (count - 1) % 8 + 1;
+    let first = |n: u64| (spread(n) | ZEROS) >> (64 - 8 * odd);
+    if count <= 8 {
+        return put(0, first(n));
+    }
+    let upper = n / EIGHT_DIGITS;
+    if count <= 16 {
+        put(0, first(upper));
+    } else {
+        put(0, first(upper / EIGHT_DIGITS));
+        put(odd, spread(upper % EIGHT_DIGITS) | ZEROS);
+    }
+    put(count - 8, spread(n % EIGHT_DIGITS) | ZEROS);
 }
 
 /// Prints `x` at the start of `out` and returns the length.
 #[inline(always)]
 pub fn write_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
     let magnitude = x.abs();
-    let Some(n) = scaled(magnitude, 1e8).filter(|_| (0.1..1e7).contains(&magnitude)) else {
-        return write_any_float(x, style, out);
+    // Numbers that people type have few decimals, and this way takes a third of the time.
+    let Some(n) = scaled(magnitude, 1e8).filter(|_| (0.1..1e6).contains(&magnitude)) else {
+        return write_long_float(x, style, out);
     };
     let sign = usize::from(x.is_sign_negative());
     out[0] = b'-';
@@ -101,41 +117,98 @@ pub fn write_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> u
 }
 
 #[inline(never)]
-fn write_any_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
-    let python = style == FloatStyle::Python;
-    let magnitude = x.abs();
-    let mut cursor = Cursor { out, length: 0 };
-    if x < 0.0 || (python && x.is_sign_negative() && !x.is_nan()) {
-        cursor.put(b"-");
+fn write_long_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
+    match padded_shortest(x) {
+        Some((digits, exponent)) => {
+            let is_short = digits < TENS[16];
+            let digits = std::hint::select_unpredictable(is_short, digits * 10, digits);
+            write_seventeen(x < 0.0, digits, exponent + 16 - i32::from(is_short), style, out)
+        }
+        None => write_rare_float(x, style, out),
     }
-    let needs_no_exponent = if python { 1e-4..1e16 } else { 0.1..1e7 };
-    if x == 0.0 || !x.is_finite() {
-        cursor.put(if x == 0.0 {
-            b"0.0"
-        } else if x.is_nan() {
-            b"nan"
-        } else {
-            b"inf"
-        });
-    } else if needs_no_exponent.contains(&magnitude) {
-        cursor.put(zmij::Buffer::new().format_finite(magnitude).as_bytes());
-    } else if let Some(n) = scaled(magnitude, 1e16).filter(|_| magnitude < 0.1) {
-        let digits =
-            u128::from(spread(n / EIGHT_DIGITS)) | u128::from(spread(n % EIGHT_DIGITS)) << 64;
-        let zeros = digits.trailing_zeros() / 8;
-        cursor.put_scientific(digits >> (8 * zeros), -1 - zeros as i32, python);
-    } else {
-        cursor.put_long_scientific(shortest_decimal(magnitude), python);
+}
+
+#[cold]
+fn write_rare_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
+    let is_python = style == FloatStyle::Python;
+    let word: &[u8] = match x {
+        0.0 if is_python && x.is_sign_negative() => b"-0.0",
+        0.0 => b"0.0",
+        f64::INFINITY => b"inf",
+        f64::NEG_INFINITY => b"-inf",
+        _ if x.is_nan() => b"nan",
+        _ => {
+            let Decimal { negative, digits, exponent } = shortest_decimal(x);
+            // The last digit is then even, so nothing carries.
+            let digits = digits + u64::from(!is_python && is_tie_rounded_down(x.abs()));
+            let decimals = digits.ilog10();
+            let padded = digits * TENS[16 - decimals as usize];
+            return write_seventeen(negative, padded, exponent + decimals as i32, style, out);
+        }
+    };
+    out[..word.len()].copy_from_slice(word);
+    word.len()
+}
+
+/// Prints seventeen `digits` without the zeros at their end. The first stands for 10 to the
+/// `power`.
+#[inline(always)]
+fn write_seventeen(
+    negative: bool,
+    digits: u64,
+    power: i32,
+    style: FloatStyle,
+    out: &mut [u8; NUMBER_BYTES],
+) -> usize {
+    const WIDE_ZEROS: u128 = u128::from_le_bytes([b'0'; 16]);
+    let upper = digits / EIGHT_DIGITS;
+    let first = (upper as u32 / EIGHT_DIGITS as u32) as u8 | b'0';
+    let rest = u128::from(spread(u64::from(upper as u32 % EIGHT_DIGITS as u32)))
+        | u128::from(spread(digits % EIGHT_DIGITS)) << 64;
+    let rest_length = 16 - rest.leading_zeros() as usize / 8;
+    let rest = rest | WIDE_ZEROS;
+    let is_python = style == FloatStyle::Python;
+
+    out[0] = b'-';
+    let sign = usize::from(negative);
+    let out = &mut out[sign..][..NUMBER_BYTES - 1];
+    let mut put = |at: usize, bytes: &[u8]| out[at % 32..][..bytes.len()].copy_from_slice(bytes);
+    let (lowest, highest) = if is_python { (-4, 15) } else { (-1, 6) };
+    if (0..=highest).contains(&power) {
+        let whole = power as usize % 16;
+        put(0, &[first]);
+        put(1, &rest.to_le_bytes());
+        put(1 + whole, b".");
+        put(2 + whole, &(rest >> (8 * whole)).to_le_bytes());
+        return sign + 2 + rest_length.max(whole + 1);
     }
-    if !python && is_tie_rounded_down(magnitude) {
-        // The last digit is even, so nothing carries.
-        let end = cursor.out[..cursor.length]
-            .iter()
-            .position(|&byte| byte == b'e')
-            .unwrap_or(cursor.length);
-        cursor.out[end - 1] += 1;
+    if (lowest..0).contains(&power) {
+        let start = (1 - power) as usize;
+        put(0, b"0.000000");
+        put(start, &[first]);
+        put(start + 1, &rest.to_le_bytes());
+        return sign + start + 1 + rest_length;
     }
-    cursor.length
+    put(0, &[first, b'.']);
+    put(2, &rest.to_le_bytes());
+    let end = match rest_length {
+        0 if is_python => 1,
+        _ => 2 + rest_length.max(1),
+    };
+    let has_sign = is_python || power < 0;
+    put(end, if power < 0 { b"e-" } else { b"e+" });
+    let at = end + 1 + usize::from(has_sign);
+    let (exponent, length) = exponent_digits(power, if is_python { 2 } else { 1 });
+    put(at, &exponent);
+    sign + at + length
+}
+
+/// The digits of an exponent's magnitude, and how many they are: at least `fewest`.
+#[inline(always)]
+pub(crate) fn exponent_digits(power: i32, fewest: usize) -> ([u8; 4], usize) {
+    let magnitude = power.unsigned_abs() as usize % 1024;
+    let length = fewest.max(1 + usize::from(magnitude > 9) + usize::from(magnitude > 99));
+    (((GROUPS[magnitude] | ZEROS as u32) >> (32 - 8 * length)).to_le_bytes(), length)
 }
 
 /// Whether `x` lies exactly halfway from its shortest decimal to the next one up, as 2⁻²⁵ does.
@@ -156,53 +229,6 @@ pub fn float_to_string(x: f64, style: FloatStyle) -> String {
     let mut out = [0; NUMBER_BYTES];
     let length = write_float(x, style, &mut out);
     String::from_utf8_lossy(&out[..length]).into_owned()
-}
-
-struct Cursor<'o> {
-    out: &'o mut [u8; NUMBER_BYTES],
-    length: usize,
-}
-
-impl Cursor<'_> {
-    #[inline(always)]
-    fn put(&mut self, bytes: &[u8]) {
-        self.out[self.length..self.length + bytes.len()].copy_from_slice(bytes);
-        self.length += bytes.len();
-    }
-
-    /// Prints up to sixteen `digits`, spread one to a byte, with the point after the first.
-    #[inline(always)]
-    fn put_scientific(&mut self, digits: u128, exponent: i32, python: bool) {
-        let rest = digits >> 8;
-        let decimals = 16 - rest.leading_zeros() as usize / 8;
-        self.put(&[b'0' + digits as u8, b'.']);
-        self.put(&(rest | u128::from_le_bytes([b'0'; 16])).to_le_bytes());
-        self.length -= if python && decimals == 0 { 17 } else { 16 - decimals.max(1) };
-        self.put_exponent(exponent, python);
-    }
-
-    #[cold]
-    fn put_long_scientific(&mut self, decimal: Decimal, python: bool) {
-        let mut buffer = itoa::Buffer::new();
-        let (first, rest) = buffer.format(decimal.digits).as_bytes().split_at(1);
-        self.put(first);
-        if !rest.is_empty() || !python {
-            self.put(b".");
-            self.put(if rest.is_empty() { b"0" } else { rest });
-        }
-        self.put_exponent(decimal.exponent + rest.len() as i32, python);
-    }
-
-    #[inline(always)]
-    fn put_exponent(&mut self, exponent: i32, python: bool) {
-        self.put(if exponent < 0 { b"e-" } else { b"e+" });
-        self.length -= usize::from(exponent >= 0 && !python);
-        match exponent.unsigned_abs() {
-            digit @ 0..10 if python => self.put(&[b'0', b'0' + digit as u8]),
-            digit @ 0..10 => self.put(&[b'0' + digit as u8]),
-            more => self.put(itoa::Buffer::new().format(more).as_bytes()),
-        }
-    }
 }
 
 #[cfg(test)]

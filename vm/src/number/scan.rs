@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::Number;
+use super::{Number, nearest_float};
 
 /// The powers of ten that a float holds exactly.
 pub(crate) const EXACT_POWERS: [f64; 23] = [
@@ -120,6 +120,9 @@ impl Scanned<'_> {
         {
             let magnitude =
                 if exponent < 0 { digits as f64 / power } else { digits as f64 * power };
+            return if negative { -magnitude } else { magnitude };
+        }
+        if let Some(magnitude) = nearest_float(digits, exponent).filter(|_| !self.truncated) {
             return if negative { -magnitude } else { magnitude };
         }
         fast_float2::parse(self.text).unwrap_or_else(|_| {

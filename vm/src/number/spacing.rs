@@ -101,7 +101,7 @@ pub fn geomspace(
         return None;
     }
     let steps = count.saturating_sub(1).max(1);
-    let [start, end] = [first, last].map(|x| Wide::of(&shortest_decimal(x.abs()).to_rational()));
+    let [start, end] = [first, last].map(|x| Precise::of(&shortest_decimal(x.abs()).to_rational()));
     let ratio = end.over(&start).root(steps);
     let mut next = start;
     Some((0..count).map(move |_| {
@@ -113,12 +113,12 @@ pub fn geomspace(
 
 /// The positive number `digits × 2^exponent`, with far more digits than a float.
 #[derive(Clone)]
-struct Wide {
+struct Precise {
     digits: BigInt,
     exponent: i64,
 }
 
-impl Wide {
+impl Precise {
     const BITS: i64 = 192;
 
     fn new(digits: BigInt, exponent: i64) -> Self {

@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::table::FACTORS;
 use super::{Unit, Zero};
-use crate::number::{Decimal, Fraction, shortest_decimal};
+use crate::number::{
+    Decimal, Fraction, Wide, nearest_float, nearest_product, padded_decimal, shortest_decimal,
+};
 use crate::trap::Trap;
 
 /// From one unit to another of the same dimension.
@@ -56,11 +58,13 @@ impl Conversion {
 
     /// Converts a float, taken as its shortest decimal.
     pub fn apply(&self, x: f64) -> Result<f64, Trap> {
-        let converted = if self.is_identity() || !x.is_finite() {
-            x
-        } else {
-            self.apply_to_decimal(shortest_decimal(x))
-        };
+        let is_unchanged = self.is_identity() || !x.is_finite();
+        Self::check_size(if is_unchanged { x } else { self.apply_to_decimal(shortest_decimal(x)) })
+    }
+
+    /// Refuses a `converted` value that has overflowed.
+    #[inline]
+    pub(crate) fn check_size(converted: f64) -> Result<f64, Trap> {
         if converted.is_finite() {
             Ok(converted)
         } else {
@@ -109,18 +113,91 @@ impl Conversion {
     }
 
     fn wide(&self, value: Decimal) -> f64 {
-        let whole = |n: i128| BigRational::from_i128(n).unwrap_or_default();
         let offset = |zero: Zero| whole(zero.hundredths()) / whole(100);
-        let exact = value.to_rational();
-        let factors = FACTORS
-            .into_iter()
-            .zip(self.exponents())
-            .chain(self.own_factors())
-            .map(|(factor, exponent)| whole(factor.into()).pow(exponent));
-        let result = factors
-            .fold(exact + offset(self.from.zero), |product, factor| product * factor)
-            - offset(self.to.zero);
+        let result =
+            (value.to_rational() + offset(self.from.zero)) * self.ratio() - offset(self.to.zero);
         result.to_f64().unwrap_or(f64::INFINITY)
+    }
+
+    fn ratio(&self) -> BigRational {
+        let factors = FACTORS.into_iter().zip(self.exponents()).chain(self.own_factors());
+        let used = factors.filter(|&(_, exponent)| exponent != 0);
+        used.map(|(factor, exponent)| whole(factor.into()).pow(exponent)).product()
+    }
+
+    /// It, prepared for many values.
+    pub(crate) fn prepare(self) -> Prepared {
+        /// Preparing a stranger conversion could take longer than using it.
+        const LARGEST_EXPONENT: i32 = 100;
+        let [twos, fives, others @ ..] = self.exponents();
+        let own = self.own_factors().map(|(_, exponent)| exponent);
+        let mut others = others.into_iter().chain(own);
+        let has_offset = self.from.zero.hundredths() != 0 || self.to.zero.hundredths() != 0;
+        let is_usual = self
+            .exponents()
+            .into_iter()
+            .chain(self.own_factors().map(|(_, exponent)| exponent))
+            .all(|exponent| exponent.abs() <= LARGEST_EXPONENT);
+        let scale = if has_offset || !is_usual {
+            Scale::Other
+        } else if twos == fives && others.all(|exponent| exponent == 0) {
+            Scale::Tens(twos)
+        } else {
+            let ratio = self.ratio();
+            let shift = 130 + ratio.denom().bits();
+            let quotient = (ratio.numer() << shift) / ratio.denom();
+            let excess = quotient.bits() - 128;
+            let bits = (quotient >> excess).to_u128().unwrap_or(u128::MAX);
+            Scale::Factor(Wide { bits, exponent: excess as i32 - shift as i32 })
+        };
+        Prepared { conversion: self, scale }
+    }
+}
+
+fn whole(n: i128) -> BigRational {
+    BigRational::from_i128(n).unwrap_or_default()
+}
+
+/// A conversion with its factor worked out. It gives the same values, several times as fast.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Prepared {
+    pub conversion: Conversion,
+    scale: Scale,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Scale {
+    /// It multiplies by this power of ten.
+    Tens(i32),
+    Factor(Wide),
+    Other,
+}
+
+impl Prepared {
+    /// Converts a float, taken as its shortest decimal. The result is not finite if it is too
+    /// large.
+    #[inline(never)]
+    pub(crate) fn apply(&self, x: f64) -> f64 {
+        if matches!(self.scale, Scale::Tens(0)) && self.conversion.is_identity() || !x.is_finite() {
+            return x;
+        }
+        self.apply_to_decimal(padded_decimal(x))
+    }
+
+    /// Converts an exact decimal. The result is infinite if it is too large.
+    #[inline(always)]
+    pub(crate) fn apply_to_decimal(&self, value: Decimal) -> f64 {
+        let Decimal { negative, digits, exponent } = value;
+        let magnitude = match self.scale {
+            _ if digits == 0 => None,
+            Scale::Tens(power) => nearest_float(digits, exponent + power),
+            Scale::Factor(factor) => nearest_product(digits, exponent, factor),
+            Scale::Other => None,
+        };
+        match magnitude {
+            Some(magnitude) => f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63),
+            None => self.conversion.apply_to_decimal(value.without_trailing_zeros()),
+        }
     }
 }
 
@@ -158,6 +235,7 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig {
+            cases: 2000,
             rng_seed: RngSeed::Fixed(1),
             failure_persistence: None,
             ..ProptestConfig::default()
@@ -170,12 +248,13 @@ mod tests {
             let value = Decimal { negative, digits: digits >> shift, exponent };
             let pairs = [
                 ("km/h", "m/s"), ("degF", "K"), ("degC", "degF"),
-                ("Pa", "psi"), ("rad", "deg"), ("in", "nm"),
+                ("Pa", "psi"), ("rad", "deg"), ("in", "nm"), ("mm", "m"),
             ];
             for (from, to) in pairs {
                 let conversion = conversion(from, to);
                 let narrow = conversion.apply_to_decimal(value);
                 prop_assert_eq!(narrow, conversion.wide(value), "{} to {}", from, to);
+                prop_assert_eq!(narrow, conversion.prepare().apply_to_decimal(value));
             }
         }
     }

@@ -16,6 +16,7 @@ mod table;
 mod turning;
 
 pub use convert::Conversion;
+pub(crate) use convert::Prepared;
 pub use defined::DefinedUnits;
 use defined::OwnFactors;
 pub use parse::UnitError;

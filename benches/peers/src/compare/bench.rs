@@ -14,6 +14,16 @@ use crate::workloads;
 pub const MEASURE: &str = "--measure";
 pub const TMPFS: &str = "/dev/shm";
 
+/// A path from the peers' own folder.
+pub fn peer(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The interpreter that `PYTHON` names, which must have Jinja2.
+pub fn python() -> PathBuf {
+    std::env::var_os("PYTHON").unwrap_or("python3".into()).into()
+}
+
 /// A scratch folder with the records' program in it.
 pub struct Bench {
     folder: TempDir,
@@ -36,11 +46,10 @@ impl Bench {
         fs::write(self.path(name), text).unwrap();
     }
 
-    /// Fills `blok/` and `json/` with `count` files of `records` records.
+    /// Fills `json/` with `count` files of `records` records.
     pub fn generate(&self, count: usize, records: usize) {
         for number in 0..count {
-            let (blok, json) = workloads::records(records, number as u64);
-            self.write(&format!("blok/case{number:06}.blok"), &blok);
+            let (_, json) = workloads::records(records, number as u64);
             self.write(&format!("json/case{number:06}.json"), &json);
         }
     }

@@ -137,9 +137,9 @@ fn rows<'j, T: Template + serde::Deserialize<'j>>(
         vec![
             (*name).to_owned(),
             time(native),
-            ours(from_blok),
             ours(from_json),
-            format!("{:.0}", blok.len() as f64 / from_blok / 1e6),
+            format!("{:.0}", json.len() as f64 / from_json / 1e6),
+            time(from_blok),
         ],
     ]
 }
@@ -182,8 +182,8 @@ pub fn engines() {
         &rendering,
     );
     table(
-        "Text to text",
-        &["Workload", "serde_json + askama", "torok, `.blok`", "torok, JSON", "`.blok` MB/s"],
+        "JSON to text",
+        &["Workload", "serde_json + askama", "torok", "its MB/s", "torok, from `.blok`"],
         &both,
     );
 }
@@ -230,4 +230,42 @@ pub fn templates() {
         &headings,
         &workloads::all()[..2].iter().map(row).collect::<Vec<_>>(),
     );
+}
+
+/// The records as PyYAML saves them.
+pub fn yaml() {
+    let row = |Workload { name, program, json, .. }: &Workload| {
+        let tree: serde_json::Value = serde_json::from_str(json).unwrap();
+        let yaml = serde_norway::to_string(&tree).unwrap();
+        let input = Input::new(&yaml, Format::Yaml);
+        let expected = text(&mut program.runner(), Input::new(json, Format::Json));
+        assert_eq!(text(&mut program.runner(), input), expected);
+        // An anchor is beyond the subset that torok reads without a tree.
+        let anchored = yaml.replacen("title: ", "title: &title ", 1);
+        let [ours, through_tree, saphyr, norway] = race([
+            text_to_text(program, input),
+            text_to_text(program, Input::new(&anchored, Format::Yaml)),
+            checked(&expected, |out| {
+                askama(&serde_saphyr::from_str::<Records<'_>>(&yaml).unwrap(), out)
+            }),
+            checked(&expected, |out| {
+                let reader = serde_norway::Deserializer::from_str(&yaml);
+                let records: Records<'_> = serde_norway::with::singleton_map_recursive::deserialize(reader).unwrap();
+                askama(&records, out)
+            }),
+        ]);
+        let speed = format!("{:.0}", yaml.len() as f64 / ours / 1e6);
+        let others = [through_tree, saphyr, norway].map(|other| beside(other, ours));
+        [(*name).to_owned(), time(ours), speed].into_iter().chain(others).collect()
+    };
+    let headings = [
+        "Workload",
+        "torok",
+        "its MB/s",
+        "torok, with an anchor",
+        "serde-saphyr + askama",
+        "serde_norway + askama",
+    ];
+    let rows: Vec<_> = workloads::all()[..2].iter().map(row).collect();
+    table("YAML to text", &headings, &rows);
 }

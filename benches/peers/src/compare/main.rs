@@ -3,6 +3,7 @@
 //! Usage: `compare TOROK [SECTION...]`, where TOROK is the release binary.
 
 mod bench;
+mod expert;
 mod in_memory;
 mod processes;
 mod sweeps;
@@ -18,9 +19,11 @@ fn main() {
         return bench::measure_child(&args[1..]);
     }
     let torok = PathBuf::from(&args[0]);
-    let sections: [(&str, &dyn Fn()); 9] = [
+    let sections: [(&str, &dyn Fn()); 11] = [
         ("memory", &in_memory::engines),
+        ("yaml", &in_memory::yaml),
         ("templates", &in_memory::templates),
+        ("expert", &|| expert::batches(&torok)),
         ("batch", &|| processes::batches(&torok)),
         ("sweeps", &|| sweeps::sweeps(&torok)),
         ("archives", &|| sweeps::archives(&torok)),

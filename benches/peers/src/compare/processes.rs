@@ -4,14 +4,16 @@ use std::path::Path;
 use std::process::Stdio;
 use std::time::Instant;
 
-use crate::bench::{Bench, TMPFS};
-use crate::timing::{beside, in_turns, table, time};
+use crate::bench::{Bench, TMPFS, peer, python};
+use crate::timing::{beside, in_turns, median, table, time};
 use crate::workloads::{self, LARGE, SMALL};
 
-const BATCH: &str = "batch -t records.oct -o out blok";
+const BATCH: &str = "batch -t records.oct -o out json";
 
 pub fn batches(torok: &Path) {
     let native = std::env::current_exe().unwrap().with_file_name("native");
+    let python = python();
+    let script = format!("{} json out", peer("batch.py").display());
     let mut rows = Vec::new();
     for (place, parent, rounds) in
         [("tmpfs", Path::new(TMPFS), 21), ("disk", native.parent().unwrap(), 7)]
@@ -23,9 +25,11 @@ pub fn batches(torok: &Path) {
             let expected = bench.outputs(count);
             bench.seconds(torok, BATCH);
             assert!(bench.outputs(count) == expected);
-            let input_bytes = bench.size("blok") as f64;
+            let jinja = median((0..3).map(|_| bench.seconds(&python, &script)).collect());
+            assert!(bench.outputs(count) == expected);
+            let input_bytes = bench.size("json") as f64;
             let copy = format!(
-                "copy blok out {}",
+                "copy json out {}",
                 expected.iter().map(Vec::len).sum::<usize>() as f64 / input_bytes
             );
             let commands = [(torok, BATCH), (&native, "render json out"), (&native, &copy)];
@@ -37,6 +41,7 @@ pub fn batches(torok: &Path) {
                 format!("{what}, {place}"),
                 time(ours),
                 speed,
+                beside(jinja, ours),
                 beside(theirs, ours),
                 format!("{} (torok takes {:.2}×)", time(floor), ours / floor),
             ]);
@@ -48,6 +53,7 @@ pub fn batches(torok: &Path) {
             "Files",
             "`torok batch`",
             "that is",
+            "Python with Jinja2",
             "serde_json + askama + rayon",
             "only reading and writing",
         ],
@@ -88,7 +94,7 @@ pub fn scaling(torok: &Path) {
     for records in [25 * LARGE, 250 * LARGE] {
         let bench = Bench::new(TMPFS);
         bench.generate(1, records);
-        let size = bench.size("blok") as f64;
+        let size = bench.size("json") as f64;
         let peak = bench.peak_bytes(torok, BATCH);
         let [seconds] = in_turns(7, |_| bench.seconds(torok, BATCH));
         rows.push(vec![

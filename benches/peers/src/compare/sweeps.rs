@@ -1,17 +1,15 @@
 //! The OpenFOAM example's sweep, beside Python and into each kind of destination.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
-use crate::bench::{Bench, TMPFS};
+use crate::bench::{Bench, TMPFS, peer, python};
 use crate::timing::{beside, in_turns, table, time};
 
 fn link_example(bench: &Bench) {
-    let peers = Path::new(env!("CARGO_MANIFEST_DIR"));
-    std::os::unix::fs::symlink(peers.join("../../examples/channel"), bench.path("channel"))
-        .unwrap();
-    fs::copy(peers.join("sweep.py"), bench.path("sweep.py")).unwrap();
+    std::os::unix::fs::symlink(peer("../../examples/channel"), bench.path("channel")).unwrap();
+    fs::copy(peer("sweep.py"), bench.path("sweep.py")).unwrap();
 }
 
 /// The arguments for a study with a hundred cases for each of so many `speeds`.
@@ -23,9 +21,8 @@ fn sweep(speeds: usize) -> String {
     )
 }
 
-/// `PYTHON` names an interpreter that has Jinja2.
 pub fn sweeps(torok: &Path) {
-    let python = PathBuf::from(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+    let python = python();
     let native = std::env::current_exe().unwrap().with_file_name("native");
     let bench = Bench::new(TMPFS);
     link_example(&bench);

@@ -55,6 +55,7 @@ pub(in crate::codegen) fn assemble(lowered: Lowered) -> Result<Program, Diagnost
         snippets: pools.snippets.into_iter().collect(),
         tables,
         conversions: pools.conversions.into_iter().collect(),
+        layouts: pools.layouts.into_iter().collect(),
         failures: pools.failures.into_iter().collect(),
         watched_names: Vec::new(),
         constraints: constraints.iter().map(|routine| numbers[&routine.index()]).collect(),

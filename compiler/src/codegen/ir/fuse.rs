@@ -15,6 +15,8 @@ fn margins(op: &mut Op) -> Option<(&mut SnippetId, &mut SnippetId)> {
         Op::Instr(
             Instr::Emit { before, after, .. }
             | Instr::EmitSlot { before, after, .. }
+            | Instr::EmitLaidOut { before, after, .. }
+            | Instr::EmitLaidOutSlot { before, after, .. }
             | Instr::EmitJoined { before, after, .. }
             | Instr::EmitJoinedSlot { before, after, .. },
         ) => Some((before, after)),

@@ -2,7 +2,10 @@
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use torok_vm::bytecode::{Constant, ConstantId, ConversionId, Failure, FailureId, SnippetId};
+use torok_vm::bytecode::{
+    Constant, ConstantId, ConversionId, Failure, FailureId, LayoutId, SnippetId,
+};
+use torok_vm::functions::Layout;
 use torok_vm::units::Conversion;
 
 use super::Origin;
@@ -15,6 +18,7 @@ pub(in crate::codegen) struct Pools {
     pub constants: IndexSet<Constant, FxBuildHasher>,
     pub snippets: IndexSet<Vec<u8>, FxBuildHasher>,
     pub conversions: IndexSet<Conversion, FxBuildHasher>,
+    pub layouts: IndexSet<Layout, FxBuildHasher>,
     pub failures: IndexSet<Failure, FxBuildHasher>,
     pub origins: IndexSet<Origin, FxBuildHasher>,
 }
@@ -30,6 +34,11 @@ impl Pools {
 
     pub(in crate::codegen) fn conversion(&mut self, conversion: Conversion) -> ConversionId {
         ConversionId(self.conversions.insert_full(conversion).0 as u32)
+    }
+
+    /// The number of `layout`, if the table has room.
+    pub(in crate::codegen) fn layout(&mut self, layout: Layout) -> Option<LayoutId> {
+        self.layouts.insert_full(layout).0.try_into().ok().map(LayoutId)
     }
 
     pub(in crate::codegen) fn text_constant(&mut self, text: &[u8]) -> ConstantId {

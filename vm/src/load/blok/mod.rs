@@ -261,6 +261,12 @@ impl<'p> Reader<'_, 'p, '_> {
             self.at += length;
             return Ok(value);
         }
+        if let Kind::Quantity(unit) = field.kind
+            && let Some((value, length)) = self.builder.seen_quantity::<BLOK>(unit, start)
+        {
+            self.at += length;
+            return Ok(value);
+        }
         if field.kind == Kind::Text && first == b'"' {
             return self.string();
         }

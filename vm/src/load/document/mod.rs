@@ -39,6 +39,28 @@ pub enum Content {
     Map(Vec<(Rc<Document>, Rc<Document>)>),
 }
 
+/// Whether an unquoted YAML scalar is null.
+#[inline]
+pub(super) fn is_null_word(text: &str) -> bool {
+    matches!(text, "" | "~" | "null" | "Null" | "NULL")
+}
+
+/// The truth value of an unquoted YAML scalar. `yes`, `no`, `on` and `off` count only where a bool
+/// is `expected`.
+#[inline]
+pub(super) fn truth_word(text: &str, expected: bool) -> Option<bool> {
+    let words = [
+        ("true", true),
+        ("false", false),
+        ("yes", true),
+        ("no", false),
+        ("on", true),
+        ("off", false),
+    ];
+    let known = &words[..if expected { 6 } else { 2 }];
+    known.iter().find(|(word, _)| text.eq_ignore_ascii_case(word)).map(|&(_, truth)| truth)
+}
+
 impl Document {
     /// A value with no tag.
     pub fn new(span: Span, content: Content) -> Self {
@@ -63,7 +85,7 @@ impl Document {
 
     /// Whether this is `null`, `~` or nothing.
     pub(crate) fn is_null(&self) -> bool {
-        matches!(self.plain(), Some("" | "~" | "null" | "Null" | "NULL"))
+        self.plain().is_some_and(is_null_word)
     }
 
     fn text(&self) -> Option<&str> {
@@ -80,24 +102,12 @@ impl Document {
         }
     }
 
-    /// The truth value. `yes`, `no`, `on` and `off` count only where a bool is `expected`.
+    /// The truth value, where a bool is `expected` or not.
     fn truth(&self, expected: bool) -> Option<bool> {
         if let Content::Bool(truth) = self.content {
             return Some(truth);
         }
-        let words = [
-            ("true", true),
-            ("false", false),
-            ("yes", true),
-            ("no", false),
-            ("on", true),
-            ("off", false),
-        ];
-        let text = self.plain()?;
-        words[..if expected { 6 } else { 2 }]
-            .iter()
-            .find(|(word, _)| text.eq_ignore_ascii_case(word))
-            .map(|&(_, truth)| truth)
+        truth_word(self.plain()?, expected)
     }
 
     /// Whether the value is of the type that a YAML `tag` names, or `None` if that is unknown.

@@ -13,6 +13,7 @@ pub(super) use find::find;
 
 use super::builder::{Builder, Open};
 use super::plan::{FieldPlan, JSON, Members, RecordPlan};
+use super::quick::Quick;
 use super::{Loaded, quick, scan};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::number;
@@ -273,9 +274,19 @@ impl<'p> Reader<'_, 'p, '_> {
             Kind::Bool if self.word(b"true") => return Ok(Value::TRUE),
             Kind::Bool if self.word(b"false") => return Ok(Value::FALSE),
             Kind::Quantity(unit) if first == b'"' => {
+                if let Some((value, length)) = self.builder.seen_quantity::<JSON>(unit, start) {
+                    self.at += length;
+                    return Ok(value);
+                }
                 return self.with_string(|reader, text| {
                     reader.builder.quantity_text(field, unit, text, Span::data(start..reader.at))
                 });
+            }
+            Kind::Quantity(_) if self.builder.work.assumes_units => {
+                if let Some((value, length)) = Quick::Float.read_at::<JSON>(self.input, start) {
+                    self.at += length;
+                    return Ok(value);
+                }
             }
             _ => {}
         }

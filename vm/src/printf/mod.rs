@@ -1,10 +1,12 @@
 //! The conversions of C's `printf`, which `format` and `floats` are made of.
 
+mod quick;
+
 use std::io::Write;
 
 use crate::diagnostic::excerpt;
 use crate::heap::{Heap, View};
-use crate::number::{self, Number};
+use crate::number::{self, NUMBER_BYTES, Number};
 use crate::print::Printer;
 use crate::trap::Trap;
 use crate::value::Value;
@@ -60,6 +62,11 @@ impl<'p> FloatFormat<'p> {
             }
             _ => None,
         }
+    }
+
+    /// Its conversion, if it has no text around that.
+    pub(crate) fn lone_directive(&self) -> Option<&Directive> {
+        (self.before.is_empty() && self.after.is_empty()).then_some(&self.directive)
     }
 
     /// Prints `x`.
@@ -119,8 +126,13 @@ impl Directive {
         Ok(directive)
     }
 
+    /// `%!Nd`, where N is the `width`.
+    pub(crate) fn exact_int(width: usize) -> Self {
+        Self { is_exact: true, width, letter: b'd', ..Self::default() }
+    }
+
     pub(crate) fn takes_float(&self) -> bool {
-        b"fFeEgGD".contains(&self.letter)
+        matches!(self.letter, b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'D')
     }
 
     /// Gives the text from `start` on its width. It is that of operand `index`.
@@ -187,6 +199,14 @@ impl Directive {
 
     /// Prints the float `x`, which is operand `index`.
     pub(crate) fn float(&self, x: f64, index: usize, out: &mut Printer<'_>) -> Result<(), Trap> {
+        let mut text = [0; NUMBER_BYTES];
+        match self.write_float(x, &mut text) {
+            Some(length) => out.put(&text[..length]),
+            None => self.any_float(x, index, out),
+        }
+    }
+
+    fn any_float(&self, x: f64, index: usize, out: &mut Printer<'_>) -> Result<(), Trap> {
         let start = out.bytes.len();
         out.put(if x.is_sign_negative() { b"-" } else { self.positive })?;
         let at = out.bytes.len();
