@@ -173,3 +173,20 @@ fn the_layered_example_equals_the_plain_one() {
     assert_eq!(sandbox.tree("layered/water"), sandbox.tree("plain/water"));
     assert!(sandbox.read("layered/glycol/constant/transportProperties").contains("1.78e-5"));
 }
+
+#[test]
+fn a_runner_never_uses_another_configs_template_of_the_same_name() {
+    let sandbox = Sandbox::with(&[("a/base.yaml", "n: 1"), ("b/base.yaml", "n: 2")]);
+    let program = torok::Program::from_template("out", "{{n}}", None).unwrap();
+    let mut runner = program.runner();
+    let mut render = |folder: &str| {
+        let path = sandbox.path(&format!("{folder}/case.yaml"));
+        let input = torok::Input::new("-- extends 'base.yaml'", torok::Format::Config);
+        let outputs = runner.render(input.named(&path)).ok()?;
+        outputs.iter().next().map(|output| output.bytes()[0])
+    };
+    let expected = [Some(b'1'), Some(b'1'), Some(b'2'), None, Some(b'1')];
+    assert_eq!(["a", "a", "b", "c", "a"].map(&mut render), expected);
+    sandbox.write("a/base.yaml", "n: 3");
+    assert_eq!(render("a"), Some(b'3'));
+}

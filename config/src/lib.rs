@@ -17,4 +17,4 @@ mod text;
 
 pub use graph::{Graph, parse_setting};
 pub use host::{Callables, File, Host, Reader, Value};
-pub use text::{RenderError, Rendered, render};
+pub use text::{RenderError, Rendered, Renderer};

@@ -7,10 +7,13 @@ use torok_vm::load::Document;
 
 use crate::{Diagnostic, Error, Input, Label, Options};
 
+#[derive(Default)]
+pub(crate) struct Templates {}
+
 pub(crate) enum Config {}
 
 impl Config {
-    pub(crate) fn from_input(_: Input<'_>, _: &Options) -> Result<Self, Error> {
+    pub(crate) fn from_input(_: Input<'_>, _: &Options, _: &mut Templates) -> Result<Self, Error> {
         Err(Error::new("this build of torok cannot read configs")
             .help("build it with the `config` feature"))
     }

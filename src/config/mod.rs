@@ -29,7 +29,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use torok_config::{File, Graph, Host, RenderError, Rendered};
+use torok_config::{File, Graph, Host, RenderError, Rendered, Renderer};
 use torok_vm::diagnostic::{self as raw, SourceId};
 use torok_vm::limits::DOCUMENT_BYTES;
 use torok_vm::load::Document;
@@ -77,6 +77,10 @@ fn explain(failure: RenderError) -> Error {
     }
 }
 
+/// The compiled templates that configs with the same settings share.
+#[derive(Default)]
+pub(crate) struct Templates(Option<Box<Renderer>>);
+
 /// A config whose templates have been rendered. Its text is read as YAML by each method that needs
 /// that.
 pub struct Config {
@@ -93,23 +97,31 @@ impl Config {
         Self::from_input(
             Input::new(&read_file(path.as_ref())?, Format::Config).named(&path),
             options,
+            &mut Templates::default(),
         )
     }
 
     /// Renders a config that is not in a file. Its own folder is the current one.
     pub fn from_text(text: &str, options: &Options) -> Result<Self, Error> {
-        Self::from_input(Input::new(text, Format::Config), options)
+        Self::from_input(Input::new(text, Format::Config), options, &mut Templates::default())
     }
 
-    pub(crate) fn from_input(input: Input<'_>, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn from_input(
+        input: Input<'_>,
+        options: &Options,
+        templates: &mut Templates,
+    ) -> Result<Self, Error> {
         let encoding = options.encoding;
         let settings = &options.config;
-        let variables =
-            settings.variables.iter().map(|(name, value)| (name.clone(), export(value))).collect();
+        let renderer = templates.0.get_or_insert_with(|| {
+            let variables = settings.variables.iter();
+            Renderer::new(variables.map(|(name, value)| (name.clone(), export(value))).collect())
+                .into()
+        });
+        let variables = renderer.variables().clone();
         let file = decode_file(input.path, input.bytes, encoding)?;
         let read = move |path: &Path| Ok(decode_file(path, &read_file(path)?, encoding)?);
-        let rendered =
-            torok_config::render(file, input.path, &settings.folders, &variables, Box::new(read));
+        let rendered = renderer.render(file, input.path, &settings.folders, Box::new(read));
         let mut rendered = rendered.map_err(explain)?;
         let found = std::mem::take(&mut rendered.warnings);
         let mut warnings = locate_all(found, |source| Some(text_of(&rendered.files, source)));

@@ -20,7 +20,7 @@ use torok_vm::load::{Loader, Review, check_gaps};
 use torok_vm::value::Value;
 use torok_vm::watch::check_names;
 
-use crate::config::Config;
+use crate::config::{Config, Templates};
 use crate::input::{decode, load_data, load_unchecked};
 use crate::{Encoding, Error, Format, Input, Options, Outputs, Program};
 
@@ -54,6 +54,7 @@ pub struct Runner {
     decoded: String,
     /// The input, if it is a config.
     config: Option<Config>,
+    templates: Templates,
     loader: Loader,
     results: Results,
 }
@@ -68,6 +69,7 @@ impl Runner {
             arena: Bump::new(),
             decoded: String::new(),
             config: None,
+            templates: Templates::default(),
             loader: Loader::default(),
             results: Results::default(),
         }
@@ -100,13 +102,23 @@ impl Runner {
     /// Decodes `input`, and gives it a heap with nothing in it yet.
     #[inline(always)]
     fn open<'r>(&'r mut self, input: Input<'r>) -> Result<Loaded<'r>, Error> {
-        let Self { program, options, overrides, arena, decoded, config, loader, results } = self;
+        let Self {
+            program,
+            options,
+            overrides,
+            arena,
+            decoded,
+            config,
+            templates,
+            loader,
+            results,
+        } = self;
         let overrides = overrides.as_ref().map_err(Error::clone)?;
         let named = |error: Error| error.for_input(input.name());
         arena.reset();
         let config = match input.format {
             Format::Config if !program.reads_trees() => {
-                Some(&*config.insert(Config::from_input(input, options).map_err(named)?))
+                Some(&*config.insert(Config::from_input(input, options, templates).map_err(named)?))
             }
             _ => None,
         };

@@ -105,7 +105,16 @@ impl<'b> Binder<'b> {
     ) -> Result<(), Error> {
         let program = self.paths.program;
         let checked = self.reader.check_unit(program.bytecode().plan(), target, unit);
-        checked.map_err(|found| program.locate(found, |_, remark| Some(label(remark))))
+        checked.map_err(|found| program.locate(found, |_, remark| Some(label(remark))))?;
+        // With no schema any word will do, but further values must not pass for a label.
+        let is_word = !unit.contains(|c: char| c.is_control() || c == '"')
+            && unit.starts_with(|c: char| !",;".contains(c))
+            && Heading::parse(&format!("x ({unit})")).unit == Some(unit);
+        if !is_word {
+            let message = format!("`{}` is no unit", excerpt(unit));
+            return Err(Error::at(label("in this".to_owned()), message));
+        }
+        Ok(())
     }
 
     /// Fails unless each of a flag's `items` is a value for `target`.
@@ -118,13 +127,6 @@ impl<'b> Binder<'b> {
     ) -> Result<(), Error> {
         if let Some(unit) = unit {
             self.check_unit(target, unit, |remark| written.at_value(remark))?;
-            // With no schema any word will do, but more values must not pass for a label.
-            let heading = format!("x ({unit})");
-            if unit.contains([',', '"']) || Heading::parse(&heading).unit != Some(unit) {
-                let place = written.at_value("in this".to_owned());
-                return Err(Error::at(place, format!("`{}` is no unit", excerpt(unit)))
-                    .help("only a unit may follow a law or a range"));
-            }
         }
         let program = self.paths.program;
         let mut text = String::new();

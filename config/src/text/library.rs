@@ -10,8 +10,8 @@ use minijinja::ErrorKind;
 use rustc_hash::FxHashMap;
 use torok_vm::diagnostic::{SourceId, Span};
 
-use super::edited::Edited;
-use super::{lines, tags};
+use super::lines;
+use super::prepared::{Cache, Prepared};
 use crate::host::{File, Reader};
 
 /// A file's own template or one of its sub-templates, before it is prepared.
@@ -27,18 +27,17 @@ pub(super) struct Template {
     source: SourceId,
     /// Its part of the file.
     pub range: Range<usize>,
-    rewritten: Edited,
-    adapted: Edited,
+    pub prepared: Arc<Prepared>,
 }
 
 impl Template {
     pub(super) fn jinja(&self) -> &str {
-        &self.adapted.text
+        self.prepared.jinja()
     }
 
     /// The part of the file that `range` of the Jinja text came from.
     pub(super) fn original(&self, range: Range<usize>) -> Range<usize> {
-        self.rewritten.original(self.adapted.original(range))
+        self.prepared.original(range)
     }
 
     /// The span of `range` of the file.
@@ -50,6 +49,7 @@ impl Template {
 #[derive(Default)]
 pub(super) struct Library {
     pub folders: Vec<PathBuf>,
+    read: Option<Reader>,
     /// The files read so far. A span's source is a position here.
     pub files: Vec<Arc<File>>,
     /// Their parts, by the names that load them.
@@ -63,23 +63,32 @@ pub(super) struct Library {
 
 impl Library {
     /// A library that holds the config `file`, which is at `path`, and the name of its template.
-    pub(super) fn new(file: File, path: &Path, folders: &[PathBuf]) -> (Self, String) {
+    pub(super) fn new(
+        file: File,
+        path: &Path,
+        folders: &[PathBuf],
+        read: Reader,
+    ) -> (Self, String) {
         let own_folder = path.parent().unwrap_or(Path::new("")).to_owned();
         let folders = [own_folder].into_iter().chain(folders.iter().cloned()).collect();
-        let mut library = Self { folders, ..Self::default() };
+        let mut library = Self { folders, read: Some(read), ..Self::default() };
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         library.add(&name, file);
         (library, name)
     }
 
-    /// The Jinja text of the template called `name`, if there is one.
+    /// The template called `name`, if there is one.
     pub(super) fn load(
         &mut self,
         name: &str,
-        read: &Reader,
-    ) -> Result<Option<String>, minijinja::Error> {
+        cache: &mut Cache,
+    ) -> Result<Option<Arc<Prepared>>, minijinja::Error> {
+        if let Some(template) = self.used.get(name) {
+            return Ok(Some(Arc::clone(&template.prepared)));
+        }
         let mut places = self.folders.iter().map(|folder| folder.join(name));
         if !self.parts.contains_key(name)
+            && let Some(read) = &self.read
             && let Some(path) = places.find(|path| path.is_file())
         {
             match read(&path) {
@@ -93,11 +102,10 @@ impl Library {
         }
         let Some(Part { source, range }) = self.parts.get(name).cloned() else { return Ok(None) };
         let file = Arc::clone(&self.files[source.0 as usize]);
-        let rewritten = lines::rewrite(&file.text, range.clone());
-        let adapted = tags::adapt(&rewritten.text);
-        let jinja = adapted.text.clone();
-        self.used.insert(name.to_owned(), Template { file, source, range, rewritten, adapted });
-        Ok(Some(jinja))
+        let prepared = cache.prepare(name, &file, range.clone());
+        let template = Template { file, source, range, prepared: Arc::clone(&prepared) };
+        self.used.insert(name.to_owned(), template);
+        Ok(Some(prepared))
     }
 
     fn add(&mut self, name: &str, mut file: File) {

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use minijinja::Environment;
+use rustc_hash::FxHashMap;
 use torok_vm::diagnostic::{Diagnostic, Span, excerpt};
 use torok_vm::limits::DOCUMENT_BYTES;
 
@@ -43,9 +44,12 @@ impl io::Write for Recorder {
 impl Recorder {
     pub(super) fn finish(self, library: Library, environment: &Environment<'_>) -> Rendered {
         let warnings = super::overrides::unused(&library);
-        let address = |name: &str| {
-            environment.get_template(name).map_or(0, |template| template.source().as_ptr().addr())
-        };
+        // Asking for a template by name would seek its file again.
+        let addresses: FxHashMap<&str, usize> = environment
+            .templates()
+            .map(|(name, template)| (name, template.source().as_ptr().addr()))
+            .collect();
+        let address = |name: &str| addresses.get(name).copied().unwrap_or(0);
         let templates =
             library.used.into_iter().map(|(name, template)| (address(&name), template)).collect();
         let text = String::from_utf8_lossy(&self.bytes).into_owned();

@@ -10,16 +10,15 @@ use torok_vm::{Warning, names};
 
 use super::library::{Library, Template};
 
-struct Block<'l> {
-    name: &'l str,
-    template: &'l Template,
+pub(super) struct Block {
+    name: String,
     range: Range<usize>,
     /// Whether it stands in no other block, in a template that extends another.
     is_override: bool,
 }
 
-fn blocks(template: &Template) -> Vec<Block<'_>> {
-    let mut tokens = tokenize(template.jinja(), false, Default::default()).map_while(Result::ok);
+pub(super) fn blocks(jinja: &str) -> Vec<Block> {
+    let mut tokens = tokenize(jinja, false, Default::default()).map_while(Result::ok);
     let mut blocks = Vec::new();
     let mut depth = 0;
     let mut extends = false;
@@ -31,8 +30,7 @@ fn blocks(template: &Template) -> Vec<Block<'_>> {
                 if let Some((Token::Ident(name), span)) = tokens.next() {
                     let range = span.start_offset as usize..span.end_offset as usize;
                     blocks.push(Block {
-                        name,
-                        template,
+                        name: name.to_owned(),
                         range,
                         is_override: extends && depth == 0,
                     });
@@ -47,20 +45,22 @@ fn blocks(template: &Template) -> Vec<Block<'_>> {
 
 /// A warning for each override whose name no template that was used has a place for.
 pub(super) fn unused(library: &Library) -> Vec<Diagnostic> {
-    let (overrides, places): (Vec<_>, Vec<_>) =
-        library.used.values().flat_map(blocks).partition(|block| block.is_override);
-    let known: indexmap::IndexSet<&str> = places.iter().map(|block| block.name).collect();
-    let warn = |Block { name, template, range, .. }: Block<'_>| {
+    let templates = library.used.values();
+    let (overrides, places): (Vec<_>, Vec<_>) = templates
+        .flat_map(|template| template.prepared.blocks.iter().map(move |block| (template, block)))
+        .partition(|(_, block)| block.is_override);
+    let known: indexmap::IndexSet<&str> = places.iter().map(|(_, block)| &*block.name).collect();
+    let warn = |(template, Block { name, range, .. }): (&Template, &Block)| {
         Diagnostic::warning(
             Warning::UnusedBlock,
             format!("no parent template has a block `{name}`"),
         )
-        .at(template.span(template.original(range)), "this replaces nothing")
+        .at(template.span(template.original(range.clone())), "this replaces nothing")
         .maybe_help(names::suggest(name, "blocks", known.iter().copied()))
     };
     overrides
         .into_iter()
-        .filter(|block| !known.contains(block.name))
+        .filter(|(_, block)| !known.contains(&*block.name))
         .take(SHOWN_ERRORS)
         .map(warn)
         .collect()

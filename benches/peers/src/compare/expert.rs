@@ -57,7 +57,7 @@ fn units(torok: &Path) {
         let mesh = workloads::mesh(number as u64, false, Some("mm"));
         bench.write(&format!("with_units/case{number:06}.json"), &mesh);
     }
-    let scaled = "convert(@ * 1.25, m)";
+    let scaled = "convert[m](@ * 1.25)";
     for (name, printed, unit) in [("mm", scaled, "(mm)"), ("m", "@ * 1.25", "(m)")] {
         let [template, schema] = workloads::mesh_program(printed, unit);
         bench.write(&format!("{name}.tpl"), &template);
@@ -65,9 +65,18 @@ fn units(torok: &Path) {
     }
     let rivals = [
         ("bare numbers, printed as they are", MESH_BATCH),
-        ("bare numbers in mm, scaled and printed in m", "batch -t mm.tpl --schema mm.ocs --assume-units -o out json"),
-        ("strings in mm, scaled and printed in m", "batch -t mm.tpl --schema mm.ocs -o out with_units"),
-        ("strings in mm, loaded as m and scaled", "batch -t m.tpl --schema m.ocs -o out with_units"),
+        (
+            "bare numbers in mm, scaled and printed in m",
+            "batch -t mm.tpl --schema mm.ocs --assume-units -o out json",
+        ),
+        (
+            "strings in mm, scaled and printed in m",
+            "batch -t mm.tpl --schema mm.ocs -o out with_units",
+        ),
+        (
+            "strings in mm, loaded as m and scaled",
+            "batch -t m.tpl --schema m.ocs -o out with_units",
+        ),
     ];
     let times: [f64; 4] = in_turns(ROUNDS, |rival| bench.seconds(torok, rivals[rival].1));
     let row = |rival: usize| {

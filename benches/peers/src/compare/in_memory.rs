@@ -25,7 +25,8 @@ impl Dynamic {
         });
         tera.add_raw_template("main", for_tera).unwrap();
         jinja.add_filter("real", |x: f64| Real(x).to_string());
-        jinja.set_keep_trailing_newline(true);
+        let mut syntax = minijinja::syntax::SyntaxConfig::builder();
+        jinja.set_syntax(syntax.keep_trailing_newline(true).build().unwrap());
         jinja.add_template("main", for_jinja).unwrap();
         Self { tera, jinja }
     }
@@ -250,7 +251,8 @@ pub fn yaml() {
             }),
             checked(&expected, |out| {
                 let reader = serde_norway::Deserializer::from_str(&yaml);
-                let records: Records<'_> = serde_norway::with::singleton_map_recursive::deserialize(reader).unwrap();
+                let records: Records<'_> =
+                    serde_norway::with::singleton_map_recursive::deserialize(reader).unwrap();
                 askama(&records, out)
             }),
         ]);

@@ -57,7 +57,7 @@ impl Speller<'_> {
             &Datum::Word(word) => self.word(word, kind),
             Datum::Int(n) => self.out.push_str(itoa::Buffer::new().format(*n)),
             Datum::Numeral(spelling) => self.out.push_str(&String::from_utf8_lossy(spelling)),
-            Datum::Text(bytes) => self.string(&String::from_utf8_lossy(bytes)),
+            Datum::Text(bytes) => self.string(&String::from_utf8_lossy(bytes), kind),
             Datum::List(items) => self.list(["[", "]"], items, |own, item| own.value(item, kind)),
             Datum::Map(entries) => {
                 self.list(["{", "}"], entries.as_chunks().0, |own, [key, value]| {
@@ -65,7 +65,7 @@ impl Speller<'_> {
                         Datum::Text(name) if kind.is_some() && is_name(name) => {
                             own.out.push_str(&String::from_utf8_lossy(name))
                         }
-                        _ => own.value(key, None),
+                        _ => own.value(key, kind.and(Some(Kind::Text))),
                     }
                     own.out.push_str(": ");
                     own.value(value, kind);
@@ -111,7 +111,7 @@ impl Speller<'_> {
         }
     }
 
-    fn string(&mut self, text: &str) {
+    fn string(&mut self, text: &str, kind: Option<Kind>) {
         self.out.push('"');
         for c in text.chars() {
             match c {
@@ -119,6 +119,12 @@ impl Speller<'_> {
                 '\n' => self.out.push_str("\\n"),
                 '\r' => self.out.push_str("\\r"),
                 '\t' => self.out.push_str("\\t"),
+                // YAML allows these only as escapes.
+                '\0'..' ' | '\u{7f}'..'\u{a0}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}'
+                    if kind.is_none() =>
+                {
+                    _ = write!(self.out, "\\u{:04x}", u32::from(c));
+                }
                 _ => self.out.push(c),
             }
         }
