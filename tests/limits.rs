@@ -177,6 +177,16 @@ fn input_size() {
 }
 
 #[test]
+fn a_huge_file_is_read_whole_and_so_is_the_next() {
+    let sandbox = Sandbox::with(&[("o.tpl", "{{a}} {{len(pad)}} {{z}}"), ("in/2.json", "")]);
+    let data = |length| format!(r#"{{"a": 1, "pad": "{}", "z": 9}}"#, "x".repeat(length));
+    sandbox.write("in/1.json", data(17_000_001));
+    sandbox.write("in/2.json", data(3));
+    let ran = sandbox.run("torok batch -j 1 -t o.tpl -o out in && cat out/1/o out/2/o");
+    assert_eq!(ran.succeeds().stdout, "1 17000001 91 3 9");
+}
+
+#[test]
 fn yaml_and_toml_have_a_lower_size_limit() {
     let sandbox = transformer("n");
     for name in ["d.yaml", "d.toml"] {

@@ -26,6 +26,19 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for format in [Format::Blok, Format::Json, Format::Yaml, Format::Toml] {
         PROGRAMS.iter().for_each(|program| engines::compare(program, Input::new(bytes, format)));
     }
+    // A marker at the end of the document is beyond the quick YAML reader. Only a block scalar
+    // could tell that it is there.
+    if !bytes.iter().any(|byte| b"|>".contains(byte)) && bytes.ends_with(b"\n") {
+        let marked = [bytes, b"...\n"].concat();
+        for program in &*PROGRAMS {
+            let [quick, general] = [bytes, &marked].map(|text| {
+                let mut runner = program.runner();
+                let outputs = runner.render(Input::new(text, Format::Yaml)).ok()?;
+                outputs.iter().next().map(|output| output.bytes().to_vec())
+            });
+            assert!(quick.is_none() || quick == general || bytes.contains(&0));
+        }
+    }
     // A few digits are millions of pairs, which would only slow the search.
     if !bytes.windows(5).any(|window| window.iter().all(u8::is_ascii_digit)) {
         engines::compare(&PATTERN, Input::new(bytes, Format::Trees));

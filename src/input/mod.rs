@@ -2,6 +2,7 @@
 
 mod decode;
 mod format;
+mod huge;
 mod lines;
 mod load;
 mod read;

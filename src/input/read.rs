@@ -4,8 +4,10 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
+use memmap2::MmapMut;
 use torok_vm::limits::INPUT_BYTES;
 
+use super::huge;
 use crate::{Error, InputName};
 
 /// The path that stands for standard input.
@@ -31,6 +33,12 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
 #[derive(Debug, Default)]
 pub(crate) struct FileReader {
     buffer: Vec<u8>,
+    /// The latest file, if it was huge.
+    huge: Option<MmapMut>,
+}
+
+fn length_of(file: &File) -> u64 {
+    file.metadata().map_or(0, |metadata| metadata.len())
 }
 
 fn too_large() -> io::Error {
@@ -44,21 +52,47 @@ impl FileReader {
             return self.read_all(&io::stdin(), || 0);
         }
         let file = File::open(path)?;
-        self.read_all(&file, || file.metadata().map_or(0, |metadata| metadata.len()))
+        self.huge = None;
+        // Only a file that fills the buffer is asked for its size.
+        let mut size = None;
+        let mut ask = || *size.get_or_insert_with(|| length_of(&file));
+        let mut filled = self.fill(&file, 0, &mut ask, huge::FROM)?;
+        if filled == self.buffer.len() {
+            match huge::read(&file, ask() as usize) {
+                Some(whole) => return Ok(self.huge.insert(whole)),
+                None => filled = self.fill(&file, filled, ask, u64::MAX)?,
+            }
+        }
+        Ok(&self.buffer[..filled])
     }
 
     /// Reads `source` to its end. `size` guesses its length, and is asked only if the buffer fills.
     pub(crate) fn read_all(
         &mut self,
-        mut source: impl Read,
+        source: impl Read,
         size: impl Fn() -> u64,
     ) -> io::Result<&[u8]> {
-        let mut filled = 0;
+        let filled = self.fill(source, 0, size, u64::MAX)?;
+        Ok(&self.buffer[..filled])
+    }
+
+    /// Reads on from `filled` and gives the new length. It stops at a full buffer if the `size` is
+    /// `too_large_here`.
+    fn fill(
+        &mut self,
+        mut source: impl Read,
+        mut filled: usize,
+        mut size: impl FnMut() -> u64,
+        too_large_here: u64,
+    ) -> io::Result<usize> {
         loop {
             if filled == self.buffer.len() {
                 let size = if filled == 0 { 0 } else { size() };
                 if filled > INPUT_BYTES || size > INPUT_BYTES as u64 {
                     return Err(too_large());
+                }
+                if size >= too_large_here {
+                    return Ok(filled);
                 }
                 // One byte more than the file, so that the read that finds its end has room.
                 let length =
@@ -70,7 +104,7 @@ impl FileReader {
                 self.buffer.resize(length, 0);
             }
             match source.read(&mut self.buffer[filled..]) {
-                Ok(0) => return Ok(&self.buffer[..filled]),
+                Ok(0) => return Ok(filled),
                 Ok(count) => filled += count,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
@@ -81,7 +115,12 @@ impl FileReader {
     /// The contents of a file that is read once.
     pub(crate) fn read_once(path: &Path) -> io::Result<Vec<u8>> {
         let mut reader = Self::default();
-        let length = reader.read(path)?.len();
+        let length = if path.as_os_str() == STDIN {
+            reader.read(path)?.len()
+        } else {
+            let file = File::open(path)?;
+            reader.read_all(&file, || length_of(&file))?.len()
+        };
         reader.buffer.truncate(length);
         reader.buffer.shrink_to_fit();
         Ok(reader.buffer)

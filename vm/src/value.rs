@@ -140,6 +140,12 @@ impl Value {
         if self.tag() == tag::INT { Some((self.0 as i64) << 16 >> 16) } else { None }
     }
 
+    /// The int that it is, if that is from zero to below `limit`. One comparison tells.
+    #[inline]
+    pub(crate) fn as_int_below(self, limit: u64) -> Option<u64> {
+        Some(self.0.wrapping_sub(Self::count(0).0)).filter(|&n| n < limit)
+    }
+
     /// Which variant of its union this record is.
     #[inline]
     pub const fn variant(self) -> usize {

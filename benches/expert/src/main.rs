@@ -128,7 +128,9 @@ impl Printer {
             match part.shape {
                 Shape::Point => self.text("point"),
                 Shape::Disc(radius) => self.text("disc(r=").float(radius).text(")"),
-                Shape::Plate { width, height } => self.text("plate(").float(width).text(" x ").float(height).text(")"),
+                Shape::Plate { width, height } => {
+                    self.text("plate(").float(width).text(" x ").float(height).text(")")
+                }
             };
             if is_heavy {
                 self.text(" mass=").float(part.mass);
@@ -160,7 +162,8 @@ fn main() {
     let args: Vec<String> = std::env::args().collect();
     let job = args[1].as_str();
     let out = Path::new(&args[3]);
-    let paths: Vec<PathBuf> = fs::read_dir(&args[2]).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let paths: Vec<PathBuf> =
+        fs::read_dir(&args[2]).unwrap().map(|entry| entry.unwrap().path()).collect();
     fs::create_dir_all(out).unwrap();
     // One task a thread, so that each makes its buffers once.
     let share = paths.len().div_ceil(rayon::current_num_threads());

@@ -8,6 +8,8 @@
 
 use std::ops::Range;
 
+use bumpalo::collections::Vec as ArenaVec;
+
 use super::plan::{FieldPlan, Plan, RecordPlan, SMALL_RECORD};
 use super::quick::{self, Ahead, Found, Quick};
 use super::violations::wrong_length;
@@ -60,6 +62,29 @@ pub(super) struct Builder<'p, 'a> {
     pub plan: &'p Plan,
     pub work: &'p mut Loader,
     pub errors: Errors,
+}
+
+/// The loop of [`Builder::append_quickly`], for the scalars that `read` reads.
+#[inline(always)]
+fn append_while(
+    cells: &mut ArenaVec<'_, Value>,
+    input: &[u8],
+    mut at: usize,
+    read: impl Fn(&Ahead, usize) -> Found,
+) -> (usize, bool) {
+    while let Some(bytes) = scan::chunk(input, at)
+        && let Some((value, length)) = read(bytes, at)
+        && cells.len() != cells.capacity()
+    {
+        cells.push(value);
+        match bytes.get(length..length + 2).or_else(|| input.get(at + length..at + length + 2)) {
+            Some(b", ") => at += length + 2,
+            Some(b",\n") => at += length + 2 + scan::leading_spaces(input, at + length + 2),
+            Some([b',', _]) => at += length + 1,
+            _ => return (at + length, true),
+        }
+    }
+    (at, false)
 }
 
 impl<'p> Builder<'p, '_> {
@@ -120,35 +145,25 @@ impl<'p> Builder<'p, '_> {
         quick: &Quick,
         at: usize,
     ) -> (usize, bool) {
+        let input = self.heap.input.as_bytes();
+        let cells = &mut self.heap.cells;
         match quick {
-            Quick::Int => self.append_while(at, |bytes, _, _| quick::int(bytes)),
-            Quick::Float => self.append_while(at, |bytes, _, _| quick::float(bytes)),
-            _ => self.append_while(at, |bytes, input, at| quick.read::<FORMAT>(bytes, input, at)),
+            Quick::Int => append_while(cells, input, at, |bytes, _| quick::int(bytes)),
+            Quick::Float => append_while(cells, input, at, |bytes, _| quick::float(bytes)),
+            _ => append_while(cells, input, at, |bytes, at| {
+                quick.read::<FORMAT>(bytes, input, at, self.work)
+            }),
         }
     }
 
+    /// Adds a value to the repeated field that was given the one before.
     #[inline(always)]
-    fn append_while(
-        &mut self,
-        mut at: usize,
-        read: impl Fn(&Ahead, &[u8], usize) -> Found,
-    ) -> (usize, bool) {
-        let input = self.heap.input.as_bytes();
-        let cells = &mut self.heap.cells;
-        while let Some(bytes) = input.get(at..).and_then(|rest| rest.first_chunk())
-            && let Some((value, length)) = read(bytes, input, at)
-            && cells.len() != cells.capacity()
-        {
-            cells.push(value);
-            match bytes.get(length..length + 2).or_else(|| input.get(at + length..at + length + 2))
-            {
-                Some(b", ") => at += length + 2,
-                Some(b",\n") => at += length + 2 + scan::leading_spaces(input, at + length + 2),
-                Some([b',', _]) => at += length + 1,
-                _ => return (at + length, true),
-            }
+    pub(super) fn store_next(&mut self, value: Value) -> Loaded<()> {
+        self.push(value)?;
+        if let Some(run) = self.work.runs.last_mut() {
+            run.values.end += 1;
         }
-        (at, false)
+        Ok(())
     }
 
     /// Adds a value, found at `span`, to a field.
@@ -265,7 +280,13 @@ impl<'p> Builder<'p, '_> {
         if self.work.runs.len() > open.first_run {
             self.gather_lists(&open)?;
         }
-        if open.has_empty_fields || open.missing > 0 {
+        if open.has_empty_fields {
+            let cells = &mut self.heap.cells[open.base..];
+            for (cell, &blank) in cells.iter_mut().zip(&open.plan.blank) {
+                *cell = if *cell == LEFT_EMPTY { blank } else { *cell };
+            }
+        }
+        if open.missing > 0 {
             self.settle_absent_fields(&open)?;
         }
         Ok(Value::pack(tag::NODE, 0, open.base as u32))
@@ -311,9 +332,6 @@ impl<'p> Builder<'p, '_> {
     fn settle_absent_fields(&mut self, open: &Open<'p>) -> Loaded<()> {
         let position = self.heap.cells[open.base].index();
         for (number, field) in open.plan.record.fields.iter().enumerate() {
-            if self.heap.cells[open.cell(number)] == LEFT_EMPTY {
-                self.heap.cells[open.cell(number)] = open.plan.blank[Record::slot_of(number)];
-            }
             if !field.occurs.is_required() || !self.is_untouched(open, number) {
                 continue;
             }

@@ -10,6 +10,7 @@ mod builder;
 mod change;
 mod constraints;
 mod datum;
+mod decimal;
 mod defaults;
 mod document;
 mod gaps;
@@ -58,7 +59,9 @@ pub enum Syntax {
 }
 
 /// Why loading cannot go on.
+// As wide as a value, so that either comes back in the same register.
 #[derive(Debug)]
+#[repr(u64)]
 enum Abort {
     /// The syntax is broken; the error has been recorded.
     Syntax,

@@ -3,10 +3,13 @@
 //! These readers need no heap and report nothing. They give up at anything unusual or wrong, and
 //! the format's general reader then starts again from the same place.
 
-use super::plan::{BLOK, JSON};
+use std::num::NonZero;
+
+use super::Loader;
+use super::decimal::decimal;
 use super::scan::{self, Pattern, Window};
 use crate::number::{Decimal, EXACT_POWERS, TENS, nearest_float};
-use crate::schema::{Kind, Schema};
+use crate::schema::{Kind, Schema, UnitId};
 use crate::value::{Value, tag};
 
 /// A value, and the length of its spelling.
@@ -16,13 +19,10 @@ pub(super) type Found = Option<(Value, usize)>;
 /// digits.
 pub(super) type Ahead = [u8; 40];
 
-/// With an exponent after it, such a number still ends within 32 bytes.
-const LONGEST_MANTISSA: usize = 26;
-
-/// The bytes from `offset` in a window, which is taken modulo 32 so that they are always there.
+/// The bytes from `offset` in a window, which is at most 32.
 #[inline(always)]
 pub(super) fn ahead(window: &Window, offset: usize) -> &Ahead {
-    window[offset % 32..].first_chunk().unwrap_or(&[0; _])
+    window[offset.min(32)..].first_chunk().unwrap_or(&[0; _])
 }
 
 /// How a field's values are read quickly.
@@ -33,7 +33,7 @@ pub(super) enum Quick {
     Text,
     Bool,
     /// A float, then what each format puts after a number in the schema's own unit.
-    Quantity(Box<[Pattern; 2]>),
+    Quantity(UnitId, Box<[Pattern; 2]>),
     /// A record or a map, which has no quick reader.
     Record,
 }
@@ -45,7 +45,9 @@ impl Quick {
             Kind::Float => Self::Float,
             Kind::Text => Self::Text,
             Kind::Bool => Self::Bool,
-            Kind::Quantity(unit) => Self::Quantity(Box::new(unit_suffixes(&schema.unit(unit).0))),
+            Kind::Quantity(unit) => {
+                Self::Quantity(unit, Box::new(unit_suffixes(&schema.unit(unit).0)))
+            }
             Kind::Block(_) | Kind::Union(_) => Self::Record,
         }
     }
@@ -57,21 +59,27 @@ impl Quick {
         bytes: &Ahead,
         input: &[u8],
         at: usize,
+        loader: &Loader,
     ) -> Found {
         match self {
             Self::Int => int(bytes),
             Self::Float => float(bytes),
             Self::Text if bytes[0] == b'"' => text(input, at),
             Self::Bool => truth(bytes),
-            Self::Quantity(units) => quantity::<FORMAT>(input, at, &units[FORMAT]),
+            Self::Quantity(unit, own) => loader.quantity::<FORMAT>(input, at, *unit, &own[FORMAT]),
             Self::Text | Self::Record => None,
         }
     }
 
     /// [`Self::read`], for a caller that has no window.
     #[inline(always)]
-    pub(crate) fn read_at<const FORMAT: usize>(&self, input: &[u8], at: usize) -> Found {
-        self.read::<FORMAT>(ahead(scan::window(input, at, &mut [0; _]), 0), input, at)
+    pub(crate) fn read_at<const FORMAT: usize>(
+        &self,
+        input: &[u8],
+        at: usize,
+        loader: &Loader,
+    ) -> Found {
+        self.read::<FORMAT>(ahead(scan::window(input, at, &mut None), 0), input, at, loader)
     }
 }
 
@@ -95,26 +103,24 @@ pub(super) fn ends_word(byte: u8) -> bool {
     ENDS[usize::from(byte)]
 }
 
+/// The high bit of each byte of `word` that is not a digit, up to the first of them.
+#[inline(always)]
+fn non_digits(word: u64) -> u64 {
+    let values = word ^ u64::from_le_bytes([b'0'; 8]);
+    // A byte is a digit if neither it nor it plus 118 has its high bit set.
+    (values | values.wrapping_add(u64::from_le_bytes([0x76; 8]))) & u64::from_le_bytes([0x80; 8])
+}
+
 /// The value and count of the one to seven digits at `at`.
 #[inline(always)]
 fn digits(bytes: &Ahead, at: usize) -> Option<(u64, usize)> {
-    let values = scan::word(bytes, at)? ^ u64::from_le_bytes([b'0'; 8]);
-    // A byte is a digit if neither it nor it plus 118 has its high bit set.
-    let others = (values | values.wrapping_add(u64::from_le_bytes([0x76; 8])))
-        & u64::from_le_bytes([0x80; 8]);
-    if others == 0 || others as u8 != 0 {
+    let word = scan::word(bytes, at)?;
+    let end = NonZero::new(non_digits(word))?.trailing_zeros();
+    if end == 7 {
         return None;
     }
-    let count = others.trailing_zeros() as usize / 8;
-    Some((eight_digits(values.wrapping_shl(64 - 8 * count as u32)), count))
-}
-
-/// The value of the first `count` bytes of `word`, which are digits. There may be none.
-#[inline(always)]
-fn leading_digits(word: u64, count: usize) -> u64 {
-    // Multiplying moves them to the top as a shift would, and can also move them all out.
-    const SHIFTS: [u64; 9] = [0, 1 << 56, 1 << 48, 1 << 40, 1 << 32, 1 << 24, 1 << 16, 1 << 8, 1];
-    eight_digits((word & u64::from_le_bytes([0x0f; 8])).wrapping_mul(SHIFTS[count]))
+    let values = (word ^ u64::from_le_bytes([b'0'; 8])) << (71 - end);
+    Some((eight_digits(values), end as usize / 8))
 }
 
 /// The number with these digits, one to a byte and the first in the lowest.
@@ -146,7 +152,13 @@ pub(super) fn int(bytes: &Ahead) -> Found {
 
 #[inline(always)]
 pub(super) fn float(bytes: &Ahead) -> Found {
-    let (x, length) = short_float(bytes).or_else(|| long_float(bytes))?;
+    // With so many digits in a row it is not short, and trying would waste a sixth of the time.
+    let is_long = non_digits(scan::word(bytes, 8)?) == 0;
+    let short = if is_long { None } else { short_float(bytes) };
+    let (x, length) = match short {
+        Some(found) => found,
+        None => long_float(bytes).map(|(x, length)| (x, length.get()))?,
+    };
     ends_word(bytes[length % 32]).then(|| (Value::finite_float(x), length))
 }
 
@@ -167,57 +179,14 @@ fn short_float(bytes: &Ahead) -> Option<(f64, usize)> {
 }
 
 #[inline(always)]
-fn with_sign(magnitude: f64, negative: bool) -> f64 {
+pub(super) fn with_sign(magnitude: f64, negative: bool) -> f64 {
     f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)
 }
 
 #[inline(never)]
-fn long_float(bytes: &Ahead) -> Option<(f64, usize)> {
+fn long_float(bytes: &Ahead) -> Option<(f64, NonZero<usize>)> {
     let (Decimal { negative, digits, exponent }, length) = decimal(bytes)?;
-    Some((with_sign(nearest_float(digits, exponent)?, negative), length))
-}
-
-/// The number that `bytes` start with, if JSON allows its spelling and its digits fit in a word.
-///
-/// One comparison of all the bytes finds the point and the end. The digits are then taken eight at
-/// a time with no branch on their count, which varies from one float to the next.
-#[inline(always)]
-pub(super) fn decimal(bytes: &Ahead) -> Option<(Decimal, usize)> {
-    let others = u64::from(scan::non_digits(bytes.first_chunk()?)) | 1 << 32;
-    let run_from = |at: usize| (others >> at).trailing_zeros() as usize;
-    let word_at = |at: usize| scan::word(bytes, at % 32).unwrap_or_default();
-    let negative = bytes[0] == b'-';
-    let sign = usize::from(negative);
-    let count = run_from(sign);
-    if !(1..=8).contains(&count) || (bytes[sign] == b'0') & (count > 1) {
-        return None;
-    }
-    let mut digits = leading_digits(word_at(sign), count);
-    let mut end = sign + count;
-    let mut decimals = 0;
-    if bytes[end] == b'.' {
-        decimals = run_from(end + 1);
-        let mut left = decimals;
-        for at in [end + 1, end + 9, end + 17] {
-            let taken = left.min(8);
-            digits =
-                digits.checked_mul(TENS[taken])?.checked_add(leading_digits(word_at(at), taken))?;
-            left -= taken;
-        }
-        end += 1 + decimals;
-        if decimals == 0 || end > LONGEST_MANTISSA {
-            return None;
-        }
-    }
-    let mut exponent = -(decimals as i32);
-    if bytes[end] | 0x20 == b'e' {
-        let start = end + 1 + usize::from(matches!(bytes[end + 1], b'+' | b'-'));
-        let count = Some(run_from(start)).filter(|count| (1..=3).contains(count))?;
-        let power = leading_digits(word_at(start), count) as i32;
-        exponent += if bytes[end + 1] == b'-' { -power } else { power };
-        end = start + count;
-    }
-    Some((Decimal { negative, digits, exponent }, end))
+    Some((with_sign(nearest_float(digits, exponent)?, negative), NonZero::new(length)?))
 }
 
 /// The string whose opening quote is at `at`.
@@ -238,19 +207,6 @@ fn truth(bytes: &Ahead) -> Found {
         [b'f', b'a', b'l', b's', b'e', next, ..] if ends_word(next) => Some((Value::FALSE, 5)),
         _ => None,
     }
-}
-
-/// A quantity that needs no conversion.
-#[inline(never)]
-fn quantity<const FORMAT: usize>(input: &[u8], at: usize, unit: &Pattern) -> Found {
-    let mut spare = [0; _];
-    let window = scan::window(input, at, &mut spare);
-    let quote = usize::from(FORMAT == JSON);
-    if FORMAT != BLOK && window[0] != b'"' {
-        return None;
-    }
-    let (value, length) = float(ahead(window, quote))?;
-    Some((value, quote + length + unit.length_in(window.get(quote + length..)?)?))
 }
 
 #[cfg(test)]

@@ -2,24 +2,29 @@
 
 use wide::u8x16;
 
-const ONES: u64 = u64::from_ne_bytes([1; 8]);
-const HIGH_BITS: u64 = ONES * 0x80;
-
 /// The bytes ahead. Offsets into it are small enough to need no bounds check.
 pub(super) type Window = [u8; 72];
 
 /// The input from `at`. Near its end, that is a copy in `spare` with zeros after it.
 #[inline(always)]
-pub(super) fn window<'w>(input: &'w [u8], at: usize, spare: &'w mut Window) -> &'w Window {
-    let rest = input.get(at..).unwrap_or_default();
-    rest.first_chunk().unwrap_or_else(|| pad(rest, spare))
+pub(super) fn window<'w>(input: &'w [u8], at: usize, spare: &'w mut Option<Window>) -> &'w Window {
+    chunk(input, at).unwrap_or_else(|| pad(input, at, spare))
 }
 
 #[cold]
-fn pad<'w>(rest: &[u8], spare: &'w mut Window) -> &'w Window {
-    *spare = [0; _];
-    spare[..rest.len()].copy_from_slice(rest);
-    spare
+fn pad<'w>(input: &[u8], at: usize, spare: &'w mut Option<Window>) -> &'w Window {
+    let rest = input.get(at..).unwrap_or_default();
+    let window = spare.insert([0; _]);
+    window[..rest.len()].copy_from_slice(rest);
+    window
+}
+
+/// The `N` bytes of the input from `at`.
+#[inline(always)]
+pub(super) fn chunk<const N: usize>(input: &[u8], at: usize) -> Option<&[u8; N]> {
+    // Every position fits in 32 bits, and saying so spares a test for overflow.
+    let at = at as u32 as usize;
+    input.get(at..at + N)?.try_into().ok()
 }
 
 /// The eight bytes from `at`.
@@ -70,27 +75,24 @@ impl Pattern {
     }
 }
 
-/// The high bit of the first byte of `word` that is below `limit`; later bits mean nothing.
+/// A bit for each `"`, `\` or control character among `bytes`, the first in the lowest.
 #[inline(always)]
-fn first_below(word: u64, limit: u8) -> u64 {
-    word.wrapping_sub(ONES * u64::from(limit)) & !word & HIGH_BITS
-}
-
-/// The high bit of the first `"`, `\` or control character in `word`.
-#[inline(always)]
-fn text_stops(word: u64) -> u64 {
+fn text_stops(bytes: &[u8; 16]) -> u32 {
+    let bytes = u8x16::from(*bytes);
     // Flipping one bit puts `"` just above the control characters.
-    first_below(word ^ (ONES * 2), b' ' + 1) | first_below(word ^ (ONES * u64::from(b'\\')), 1)
+    let flipped = bytes ^ u8x16::splat(2);
+    let is_low = flipped.min(u8x16::splat(b' ')).simd_eq(flipped);
+    (is_low | bytes.simd_eq(u8x16::splat(b'\\'))).to_bitmask()
 }
 
 /// Where the first `"`, `\` or control character from `at` on lies, or the end of the input.
 #[inline(always)]
 pub(super) fn plain_text_end(input: &[u8], mut at: usize) -> usize {
-    while let Some(stops) = word(input, at).map(text_stops) {
+    while let Some(stops) = chunk(input, at).map(text_stops) {
         if stops != 0 {
-            return at + stops.trailing_zeros() as usize / 8;
+            return at + stops.trailing_zeros() as usize;
         }
-        at += 8;
+        at += 16;
     }
     while input.get(at).is_some_and(|&byte| byte >= b' ' && byte != b'"' && byte != b'\\') {
         at += 1;
@@ -103,32 +105,26 @@ pub(super) fn plain_text_end(input: &[u8], mut at: usize) -> usize {
 #[inline(always)]
 pub(super) fn skip_blanks(input: &[u8], mut at: usize) -> (usize, u8) {
     while let Some(&byte) = input.get(at) {
-        if byte == b' ' {
-            at += 1;
-        } else if byte > b' ' || !matches!(byte, b'\n' | b'\t' | b'\r') {
-            return (at, byte);
-        } else {
-            // Indentation is skipped in one step, which makes indented JSON a fifth faster.
-            at += 1 + leading_spaces(input, at + 1);
-        }
+        at += match byte {
+            b'!'.. => return (at, byte),
+            // Indentation is skipped in one step, with no branch on its depth.
+            b'\n' => 1 + leading_spaces(input, at + 1),
+            b' ' | b'\t' | b'\r' => 1,
+            _ => return (at, byte),
+        };
     }
     (at, 0)
+}
+
+/// [`skip_blanks`] at the start of a line.
+#[inline(always)]
+pub(super) fn skip_indentation(input: &[u8], at: usize) -> usize {
+    skip_blanks(input, at + leading_spaces(input, at)).0
 }
 
 /// How many spaces stand at `at`, up to sixteen. Near the end of the input, none are counted.
 #[inline(always)]
 pub(super) fn leading_spaces(input: &[u8], at: usize) -> usize {
-    let Some(&bytes) = input.get(at..).and_then(<[u8]>::first_chunk::<16>) else { return 0 };
+    let Some(&bytes) = chunk::<16>(input, at) else { return 0 };
     u8x16::from(bytes).simd_eq(u8x16::splat(b' ')).to_bitmask().trailing_ones() as usize
-}
-
-/// A bit for each of `bytes` that is not a digit, the first in the lowest.
-#[inline(always)]
-pub(super) fn non_digits(bytes: &[u8; 32]) -> u32 {
-    let digits_in = |half: [u8; 16]| {
-        let values = u8x16::from(half) - u8x16::splat(b'0');
-        values.min(u8x16::splat(9)).simd_eq(values).to_bitmask()
-    };
-    let (halves, _) = bytes.as_chunks();
-    !(digits_in(halves[0]) | digits_in(halves[1]) << 16)
 }

@@ -3,10 +3,13 @@
 //! A file that gives one length in `mm` gives thousands. Each spelling is parsed and checked once,
 //! and after that its numbers are converted nearly as fast as plain ones are read.
 
+use super::Loader;
 use super::builder::Builder;
+use super::decimal::decimal;
 use super::plan::JSON;
 use super::quick::{self, Found};
 use super::scan::{self, Pattern};
+use crate::number::nearest_float;
 use crate::schema::UnitId;
 use crate::units::{Conversion, Prepared};
 use crate::value::Value;
@@ -43,24 +46,45 @@ impl Builder<'_, '_> {
         seen.find(|seen| seen.wanted == wanted && *seen.spelling == *spelling)
             .map(|seen| &seen.conversion)
     }
+}
 
-    /// The quantity at `at`, if it is spelt the usual way in a unit that has been seen.
-    #[inline]
-    pub(super) fn seen_quantity<const FORMAT: usize>(&self, wanted: UnitId, at: usize) -> Found {
-        let mut spare = [0; _];
-        let window = scan::window(self.heap.input.as_bytes(), at, &mut spare);
-        let quote = usize::from(FORMAT == JSON);
+impl Loader {
+    /// The quantity at `at`, if it is spelt the usual way: with the suffix of its field's `own`
+    /// unit, which is `wanted`, or in a unit that has been seen.
+    #[inline(never)]
+    pub(super) fn quantity<const FORMAT: usize>(
+        &self,
+        input: &[u8],
+        at: usize,
+        wanted: UnitId,
+        own: &Pattern,
+    ) -> Found {
+        let mut spare = None;
+        let window = scan::window(input, at, &mut spare);
         if FORMAT == JSON && window[0] != b'"' {
-            return None;
+            return self.assumes_units.then(|| quick::float(quick::ahead(window, 0)))?;
         }
-        let (number, length) = quick::decimal(quick::ahead(window, quote))?;
+        let quote = usize::from(FORMAT == JSON);
+        let bytes = quick::ahead(window, quote);
+        if self.seen_units.is_empty() {
+            let (value, length) = quick::float(bytes)?;
+            return Some((value, quote + length + own.length_in(window.get(quote + length..)?)?));
+        }
+        let (number, length) = decimal(bytes)?;
         let rest = window.get(quote + length..)?;
-        let mut candidates = self.work.seen_units.iter().filter(|seen| seen.wanted == wanted);
-        let (seen, suffix) =
-            candidates.find_map(|seen| Some((seen, seen.suffixes[FORMAT].length_in(rest)?)))?;
-        // A number that is too large as it is written is refused, whatever it converts to.
-        let converted =
-            (number.exponent < 280).then(|| seen.conversion.apply_to_decimal(number))?;
-        converted.is_finite().then(|| (Value::finite_float(converted), quote + length + suffix))
+        let (x, suffix) = match own.length_in(rest) {
+            Some(suffix) => {
+                let magnitude = nearest_float(number.digits, number.exponent)?;
+                (quick::with_sign(magnitude, number.negative), suffix)
+            }
+            None => {
+                let mut candidates = self.seen_units.iter().filter(|seen| seen.wanted == wanted);
+                let (seen, suffix) = candidates
+                    .find_map(|seen| Some((seen, seen.suffixes[FORMAT].length_in(rest)?)))?;
+                // A number that is too large as it is written is refused, whatever it converts to.
+                ((number.exponent < 280).then(|| seen.conversion.apply_to_decimal(number))?, suffix)
+            }
+        };
+        x.is_finite().then(|| (Value::finite_float(x), quote + length + suffix))
     }
 }

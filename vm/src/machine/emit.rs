@@ -21,7 +21,9 @@ pub(super) struct Printing<'p> {
 
 #[inline(always)]
 pub(super) fn window(buffer: &mut [u8], end: usize) -> Option<&mut [u8; ROOM]> {
-    buffer.get_mut(end..)?.first_chunk_mut()
+    // No length has its top bit set, and saying so spares a test for overflow.
+    let end = end & (usize::MAX >> 1);
+    buffer.get_mut(end..end + ROOM)?.try_into().ok()
 }
 
 /// Copies a snippet to `at`, which is after at most a snippet and a scalar, and gives its end.
@@ -49,8 +51,8 @@ pub(super) fn write_scalar(
     printing: Printing<'_>,
     out: &mut [u8; NUMBER_BYTES],
 ) -> Option<usize> {
-    if let Some(n) = value.as_small_int() {
-        return Some(number::write_int(n, out));
+    if let Some(n) = value.as_int_below(number::EIGHT_DIGITS) {
+        return Some(number::write_short(n, out));
     }
     match (value.as_float(), printing.floats) {
         (Some(x), None) => Some(number::write_float(x, printing.dialect.float_style(), out)),
@@ -77,6 +79,9 @@ fn write_other_scalar(
     printing: Printing<'_>,
     out: &mut [u8; NUMBER_BYTES],
 ) -> Option<usize> {
+    if let Some(n) = value.as_small_int() {
+        return Some(number::write_int(n, out));
+    }
     if let Some(format) = printing.floats
         && let Some(x) = FloatFormat::subject(heap, value)
     {

@@ -13,8 +13,8 @@ pub(crate) use digits::{
     MOST_SIGNIFICANT, TENS, padded_decimal, rounded, shortest_decimal, significant,
 };
 pub(crate) use fraction::Fraction;
+pub(crate) use print::{EIGHT_DIGITS, exponent_digits, write_digits, write_int, write_short};
 pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, write_float};
-pub(crate) use print::{exponent_digits, write_digits, write_int};
 pub(crate) use scan::{Decimal, EXACT_POWERS, is_integer, json_number_end};
 pub use scan::{IntError, Scanned, parse_numeral, scan};
 pub use spacing::{Steps, geomspace, linspace};

@@ -10,7 +10,8 @@ use super::digits::{TENS, padded_shortest, shortest_decimal};
 pub const NUMBER_BYTES: usize = 64;
 
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
-const EIGHT_DIGITS: u64 = 100_000_000;
+/// The first number with nine digits.
+pub(crate) const EIGHT_DIGITS: u64 = 100_000_000;
 
 /// When a float takes an exponent, and how that looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +45,7 @@ fn spread(n: u64) -> u64 {
 
 /// Prints `n`, which is below 10⁸, and returns its length.
 #[inline(always)]
-fn write_short(n: u64, out: &mut [u8]) -> usize {
+pub(crate) fn write_short(n: u64, out: &mut [u8]) -> usize {
     let digits = spread(n);
     let leading_zeros = (digits | 1 << 56).trailing_zeros() & !7;
     out[..8].copy_from_slice(&((digits | ZEROS) >> leading_zeros).to_le_bytes());

@@ -64,7 +64,7 @@ impl<'p> Reader<'_, 'p, '_> {
         let first = scan::skip_blanks(self.input, self.at).0;
         let mut at = first;
         let mut likely = 0;
-        let mut spare = [0; _];
+        let mut spare = None;
         loop {
             let mut next;
             (at, next) = scan::skip_blanks(input, at);
@@ -82,7 +82,7 @@ impl<'p> Reader<'_, 'p, '_> {
                     let start = at + length;
                     likely = number + usize::from(!field.repeats || bytes[0] == b'[');
                     at = match (!field.repeats)
-                        .then(|| field.quick.read::<BLOK>(bytes, input, start))
+                        .then(|| field.quick.read::<BLOK>(bytes, input, start, self.builder.work))
                         .flatten()
                     {
                         Some((value, length))
@@ -195,7 +195,7 @@ impl<'p> Reader<'_, 'p, '_> {
         let plan = self.builder.plan;
         let input = self.input;
         let start = self.at;
-        let mut spare = [0; _];
+        let mut spare = None;
         let window = scan::window(input, start, &mut spare);
         let (tag, variant) = match plan
             .variants(id)
@@ -257,13 +257,7 @@ impl<'p> Reader<'_, 'p, '_> {
     #[inline(never)]
     fn scalar(&mut self, FieldPlan { field, quick, .. }: &'p FieldPlan, first: u8) -> Loaded {
         let start = self.at;
-        if let Some((value, length)) = quick.read_at::<BLOK>(self.input, start) {
-            self.at += length;
-            return Ok(value);
-        }
-        if let Kind::Quantity(unit) = field.kind
-            && let Some((value, length)) = self.builder.seen_quantity::<BLOK>(unit, start)
-        {
+        if let Some((value, length)) = quick.read_at::<BLOK>(self.input, start, self.builder.work) {
             self.at += length;
             return Ok(value);
         }

@@ -13,7 +13,6 @@ pub(super) use find::find;
 
 use super::builder::{Builder, Open};
 use super::plan::{FieldPlan, JSON, Members, RecordPlan};
-use super::quick::Quick;
 use super::{Loaded, quick, scan};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::number;
@@ -52,48 +51,50 @@ impl<'p> Reader<'_, 'p, '_> {
     /// Reads the object at the current `{`.
     fn record(&mut self, plan: &'p RecordPlan) -> Loaded {
         let mut open = self.builder.open(plan, self.at)?;
-        if !self.first_member(b'}') {
+        let input = self.input;
+        let (mut at, first) = scan::skip_blanks(input, self.at + 1);
+        if first == b'}' {
+            self.at = at + 1;
             return self.builder.close(open);
         }
-        let input = self.input;
-        let mut at = self.at;
         let mut likely = 0;
-        let mut spare = [0; _];
+        let mut spare = None;
         loop {
             let window = scan::window(input, at, &mut spare);
             at = match plan.fields.guess::<JSON>(window, likely) {
                 Some((number, field, key_length)) => {
                     likely = number + 1;
-                    let length =
-                        key_length + usize::from(window[key_length] == b' ' && key_length < 31);
+                    let length = key_length + usize::from(window[key_length] == b' ');
+                    let bytes = quick::ahead(window, length);
                     let start = at + length;
-                    match (!field.repeats)
-                        .then(|| {
-                            field.quick.read::<JSON>(quick::ahead(window, length), input, start)
-                        })
-                        .flatten()
+                    if !field.repeats
+                        && let Some((value, length)) =
+                            field.quick.read::<JSON>(bytes, input, start, self.builder.work)
+                        && self.builder.fill(&mut open, number, field, value)
                     {
-                        Some((value, length))
-                            if self.builder.fill(&mut open, number, field, value) =>
-                        {
-                            start + length
-                        }
-                        _ => {
-                            self.field_values(&mut open, number, at..at + key_length - 1, start)?
-                        }
+                        start + length
+                    } else {
+                        self.field_values(&mut open, number, field, at..at + key_length - 1, start)?
                     }
                 }
                 None => self.unusual_field(&mut open, at)?,
             };
-            if input.get(at) == Some(&b',') {
-                at = scan::skip_blanks(input, at + 1).0;
-                continue;
+            match scan::chunk(input, at) {
+                Some([b',', b'"', _]) => at += 1,
+                Some(b", \"") => at += 2,
+                Some([b',', b'\n', _]) => at = scan::skip_indentation(input, at + 2),
+                Some([b'}', ..]) => {
+                    self.at = at + 1;
+                    return self.builder.close(open);
+                }
+                _ => {
+                    self.at = at;
+                    if !self.next_member(b'}')? {
+                        return self.builder.close(open);
+                    }
+                    at = self.at;
+                }
             }
-            self.at = at;
-            if !self.next_member(b'}')? {
-                return self.builder.close(open);
-            }
-            at = self.at;
         }
     }
 
@@ -106,7 +107,7 @@ impl<'p> Reader<'_, 'p, '_> {
         let key = start..self.at;
         self.colon()?;
         match field {
-            Ok(number) => self.field_values(open, number, key, self.at),
+            Ok(number) => self.field_values(open, number, open.plan.field(number), key, self.at),
             Err(name) => {
                 self.builder.unknown_field(&open.plan.record, &name, Span::data(key));
                 self.skip_value().map(|_| self.at)
@@ -126,18 +127,21 @@ impl<'p> Reader<'_, 'p, '_> {
         &mut self,
         open: &mut Open<'p>,
         number: usize,
+        field: &'p FieldPlan,
         key: Range<usize>,
         start: usize,
     ) -> Loaded<usize> {
         self.at = start;
-        let field = open.plan.field(number);
         let first = self.peek();
         let start = self.at;
         if !self.builder.is_untouched(open, number) {
             self.builder.repeated_key(&field.field.name, Span::data(key));
             self.skip_value()?;
         } else if first == b'[' && field.repeats {
-            self.list(open, number)?;
+            match self.builder.start_list(open, number) {
+                Some(first_cell) => self.scalars(open, number, field, first_cell)?,
+                None => self.records(open, number, field)?,
+            }
             self.builder.note_named(open, number);
         } else if self.null(first) {
             self.builder.note_named(open, number);
@@ -169,31 +173,61 @@ impl<'p> Reader<'_, 'p, '_> {
         self.builder.close_map(map)
     }
 
-    #[inline(never)]
-    fn list(&mut self, open: &mut Open<'p>, number: usize) -> Loaded<()> {
-        let field = open.plan.field(number);
-        let in_place = self.builder.start_list(open, number);
+    /// Reads an array of scalars into the cells from `first_cell`.
+    #[inline(always)]
+    fn scalars(
+        &mut self,
+        open: &mut Open<'p>,
+        number: usize,
+        field: &'p FieldPlan,
+        first_cell: usize,
+    ) -> Loaded<()> {
         let opening = self.at;
         let mut more = self.first_member(b']');
         while more {
-            let mut is_after_value = false;
-            if in_place.is_some() {
-                (self.at, is_after_value) =
-                    self.builder.append_quickly::<JSON>(&field.quick, self.at);
+            let is_after_value;
+            (self.at, is_after_value) = self.builder.append_quickly::<JSON>(&field.quick, self.at);
+            if is_after_value && self.word(b"]") {
+                break;
             }
-            let first = self.peek();
-            let start = self.at;
-            // Leaving a null out of a vector would move the values after it.
-            if !is_after_value && (field.field.length.is_some() || !self.null(first)) {
-                let value = self.value(field, first)?;
-                match in_place {
-                    Some(_) => self.builder.append(value)?,
-                    None => self.builder.store(open, number, value, start..self.at)?,
-                }
+            if !is_after_value && let Some(value) = self.element(field)? {
+                self.builder.append(value)?;
             }
             more = self.next_member(b']')?;
         }
-        self.builder.finish_list(open, number, in_place, opening)
+        self.builder.finish_list(open, number, Some(first_cell), opening)
+    }
+
+    /// Reads an array of blocks or variants.
+    #[inline(never)]
+    fn records(&mut self, open: &mut Open<'p>, number: usize, field: &'p FieldPlan) -> Loaded<()> {
+        let opening = self.at;
+        let mut is_first = true;
+        let mut more = self.first_member(b']');
+        while more {
+            let start = self.at;
+            match self.element(field)? {
+                Some(value) if is_first => {
+                    self.builder.store(open, number, value, start..self.at)?;
+                    is_first = false;
+                }
+                Some(value) => self.builder.store_next(value)?,
+                None => {}
+            }
+            more = self.next_member(b']')?;
+        }
+        self.builder.finish_list(open, number, None, opening)
+    }
+
+    /// Reads a member of an array, unless it is a null that can be left out.
+    #[inline(always)]
+    fn element(&mut self, field: &'p FieldPlan) -> Loaded<Option<Value>> {
+        let first = self.peek();
+        // Leaving a null out of a vector would move the values after it.
+        if first == b'n' && field.field.length.is_none() && self.word(b"null") {
+            return Ok(None);
+        }
+        self.value(field, first).map(Some)
     }
 
     /// Reads one value of `field`, whose first byte is `first`.
@@ -218,7 +252,7 @@ impl<'p> Reader<'_, 'p, '_> {
         let tag_start = self.at;
         let tag = match plan
             .variants(id)
-            .guess::<JSON>(scan::window(self.input, tag_start, &mut [0; _]), 0)
+            .guess::<JSON>(scan::window(self.input, tag_start, &mut None), 0)
         {
             Some((tag, _, length)) => {
                 self.at += length;
@@ -265,7 +299,7 @@ impl<'p> Reader<'_, 'p, '_> {
     #[inline(never)]
     fn scalar(&mut self, FieldPlan { field, quick, .. }: &'p FieldPlan, first: u8) -> Loaded {
         let start = self.at;
-        if let Some((value, length)) = quick.read_at::<JSON>(self.input, start) {
+        if let Some((value, length)) = quick.read_at::<JSON>(self.input, start, self.builder.work) {
             self.at += length;
             return Ok(value);
         }
@@ -274,19 +308,9 @@ impl<'p> Reader<'_, 'p, '_> {
             Kind::Bool if self.word(b"true") => return Ok(Value::TRUE),
             Kind::Bool if self.word(b"false") => return Ok(Value::FALSE),
             Kind::Quantity(unit) if first == b'"' => {
-                if let Some((value, length)) = self.builder.seen_quantity::<JSON>(unit, start) {
-                    self.at += length;
-                    return Ok(value);
-                }
                 return self.with_string(|reader, text| {
                     reader.builder.quantity_text(field, unit, text, Span::data(start..reader.at))
                 });
-            }
-            Kind::Quantity(_) if self.builder.work.assumes_units => {
-                if let Some((value, length)) = Quick::Float.read_at::<JSON>(self.input, start) {
-                    self.at += length;
-                    return Ok(value);
-                }
             }
             _ => {}
         }

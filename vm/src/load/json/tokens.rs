@@ -71,14 +71,16 @@ impl Reader<'_, '_, '_> {
     #[inline(always)]
     pub(super) fn next_member(&mut self, closer: u8) -> Loaded<bool> {
         let next = self.peek();
-        if next != b',' && next != closer {
+        if next == b',' {
+            self.at += 1;
+            self.peek();
+            return Ok(true);
+        }
+        if next != closer {
             return Err(self.unexpected(if closer == b'}' { "`,` or `}`" } else { "`,` or `]`" }));
         }
         self.at += 1;
-        if next == b',' {
-            self.peek();
-        }
-        Ok(next == b',')
+        Ok(false)
     }
 
     #[inline(always)]

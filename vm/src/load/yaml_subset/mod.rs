@@ -135,7 +135,7 @@ impl<'p, 'a> Reader<'_, 'p, 'a> {
         scalar: Scalar,
         read: impl Fn(&quick::Ahead) -> quick::Found,
     ) -> Option<Value> {
-        let mut spare = [0; _];
+        let mut spare = None;
         let window = scan::window(self.builder.heap.input.as_bytes(), scalar.start, &mut spare);
         let (value, length) = read(quick::ahead(window, 0))?;
         (scalar.is_plain && length == scalar.range().len()).then_some(value)
