@@ -120,9 +120,12 @@ impl Reader<'_, '_> {
 
     #[inline(always)]
     fn eat(&mut self, symbol: u8) -> bool {
-        let found = self.peek() == symbol;
-        self.at += usize::from(found);
-        found
+        // Adding the comparison to `at` is miscompiled by rustc 1.95: see `.ci/lost_comparisons.py`.
+        if self.peek() != symbol {
+            return false;
+        }
+        self.at += 1;
+        true
     }
 
     #[inline(always)]
