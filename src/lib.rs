@@ -20,6 +20,7 @@
 //! - A [`Runner`] belongs to one thread and renders inputs in memory.
 //! - A [`Batch`] renders files to files on every core.
 //! - A [`Study`] gives a batch its inputs from one base case and a [`Table`], grids or samples.
+//! - [`data`] holds inputs that a program makes itself.
 //! - [`expr`] builds, rewrites and evaluates expressions.
 //! - [`convert`] checks and converts binary trees.
 //! - `config`, a default feature, reads layered configs.
@@ -36,6 +37,7 @@ pub mod config;
 #[path = "config/absent.rs"]
 mod config;
 pub mod convert;
+pub mod data;
 mod diagnostic;
 pub mod expr;
 mod host;
@@ -54,7 +56,7 @@ mod write;
 pub use batch::{Batch, DepfileFormat, Event, Shard, Summary};
 pub use diagnostic::{Diagnostic, Error, InputName, Label, Severity};
 pub use host::Value;
-pub use input::{Encoding, Format, Input};
+pub use input::{DataFile, Encoding, Format, Input};
 pub use options::{Engine, Options};
 pub use output::{Output, Outputs};
 pub use program::Program;

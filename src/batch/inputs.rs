@@ -7,15 +7,19 @@ use rustc_hash::FxHashMap;
 
 use super::search::search;
 use super::{Batch, Shard};
+use crate::data::Data;
 use crate::input::{STDIN, unknown_format};
+use crate::sweep::folder_name;
 use crate::{Error, Format};
 
-/// One data file.
+/// One data file, or an input that is in memory.
 pub(super) struct Entry {
     pub path: Box<Path>,
     /// Where its outputs go, below the output folder.
     pub folder: Box<Path>,
     format: Option<Format>,
+    /// Its position among the inputs in memory, if it is one. `path` is then only its name.
+    pub held: Option<u32>,
 }
 
 impl Entry {
@@ -28,7 +32,7 @@ impl Entry {
         // Without its suffix, `..blok` would name the folder above.
         let is_all_dots = relative.file_stem().is_none_or(|stem| stem == "." || stem == "..");
         let folder = if is_all_dots { relative.to_owned() } else { relative.with_extension("") };
-        Self { path: path.into(), folder: folder.into(), format }
+        Self { path: path.into(), folder: folder.into(), format, held: None }
     }
 
     pub(super) fn format(&self) -> Result<Format, Error> {
@@ -76,6 +80,7 @@ impl Inputs {
                     path: path.as_path().into(),
                     folder: Path::new("stdin").into(),
                     format: batch.format.or(Some(batch.program.usual_format())),
+                    held: None,
                 });
             } else if !path.is_dir() {
                 entries.push(Entry::new(
@@ -92,6 +97,14 @@ impl Inputs {
             } else {
                 search(batch, path, &mut entries, &mut searched)?;
             }
+        }
+        for (position, name) in batch.held.iter().map(Data::name).enumerate() {
+            entries.push(Entry {
+                path: Path::new(name).into(),
+                folder: Path::new(&folder_name(name)?).into(),
+                format: None,
+                held: Some(position as u32),
+            });
         }
         if entries.is_empty() {
             return Err(none_found());

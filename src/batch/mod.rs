@@ -16,12 +16,15 @@ mod worker;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
 
 pub use depfile::DepfileFormat;
 pub use report::{Event, Summary};
 pub use shard::Shard;
 
+use crate::data::Data;
+use crate::sweep::Stop;
 use crate::{Error, Format, Options, Program, Study};
 
 /// Where a batch's outputs go.
@@ -76,6 +79,8 @@ pub struct Batch {
     program: Program,
     options: Options,
     inputs: Vec<PathBuf>,
+    /// The inputs that are in memory.
+    held: Vec<Data>,
     format: Option<Format>,
     /// What makes the inputs instead, if it is a sweep.
     study: Option<Study>,
@@ -93,6 +98,7 @@ pub struct Batch {
     shard: Shard,
     threads: Option<NonZeroUsize>,
     depfile: Option<(PathBuf, DepfileFormat)>,
+    stop: Stop,
 }
 
 impl Batch {
@@ -103,6 +109,7 @@ impl Batch {
             program: program.clone(),
             options: options.clone(),
             inputs: Vec::new(),
+            held: Vec::new(),
             format: None,
             study: None,
             lists: Vec::new(),
@@ -116,12 +123,18 @@ impl Batch {
             shard: Shard::WHOLE,
             threads: None,
             depfile: None,
+            stop: Stop::default(),
         }
     }
 
     /// A batch of the one data file at `path`, whose outputs go directly in the output folder.
     pub fn single(program: &Program, options: &Options, path: impl Into<PathBuf>) -> Self {
         Self { inputs: vec![path.into()], flat: true, single: true, ..Self::new(program, options) }
+    }
+
+    /// Like [`Self::single`], for data that is in memory.
+    pub fn single_data(program: &Program, options: &Options, data: Data) -> Self {
+        Self { held: vec![data], flat: true, single: true, ..Self::new(program, options) }
     }
 
     /// A batch whose inputs are the cases of `study`. Each writes to the folder of its name, and
@@ -138,6 +151,13 @@ impl Batch {
         // With more inputs, a single batch is a flat one, whose outputs may clash.
         self.single = false;
         self.inputs.extend(paths.into_iter().map(Into::into));
+        self
+    }
+
+    /// Adds an input that is in memory. It writes to the folder of its [name](Data::named).
+    pub fn data(mut self, data: Data) -> Self {
+        self.single = false;
+        self.held.push(data);
         self
     }
 
@@ -211,6 +231,15 @@ impl Batch {
     /// it.
     pub fn threads(self, threads: NonZeroUsize) -> Self {
         Self { threads: Some(threads), ..self }
+    }
+
+    /// Ends the run with an error soon after `flag` is set, as a handler for Ctrl-C might set it.
+    /// It must then stay set.
+    ///
+    /// The inputs that are being rendered are finished first. Every output is whole, and a new
+    /// output folder or an archive does not appear at all.
+    pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: Stop(Some(flag)), ..self }
     }
 
     /// If no input fails, writes a Make rule for each to `path`: its outputs depend on it and on

@@ -105,7 +105,8 @@ impl Batch {
     /// The files that no output may replace. The inputs of other shards are among them.
     fn protected<'r>(&'r self, inputs: &'r Inputs) -> Protected<'r> {
         let sources = self.program.paths().iter().map(|path| (&**path, Role::Source));
-        let data = inputs.entries.iter().map(|entry| (&*entry.path, Role::Input));
+        let data = inputs.entries.iter().filter(|entry| entry.held.is_none());
+        let data = data.map(|entry| (&*entry.path, Role::Input));
         let lists = self.lists.iter().map(|path| (&**path, Role::Input));
         let depfile = self.depfile.iter().map(|(path, _)| (&**path, Role::Depfile));
         Protected::new(sources.chain(data).chain(lists).chain(depfile).collect())
@@ -239,7 +240,7 @@ impl<'r> Run<'r> {
         work: impl Fn(&Turns<'d, '_>) + Sync,
     ) -> (Summary, Result<Vec<Rule>, WriteError>) {
         let threads = self.thread_count();
-        let turns = Turns::new(Report::new(self, on_event));
+        let turns = Turns::new(Report::new(self, on_event), &self.batch.stop);
         let work = || {
             let _stop_on_panic = StopOnPanic(&turns);
             work(&turns)
@@ -267,6 +268,7 @@ impl<'r> Run<'r> {
         summary: Summary,
         rules: Result<Vec<Rule>, WriteError>,
     ) -> Result<Summary, Error> {
+        self.batch.stop.check()?;
         let is_complete = summary.failed == 0;
         let finish = |rules| {
             destination

@@ -70,10 +70,11 @@ impl Batch {
     }
 
     fn cases_of(&self, study: &Study, on_event: OnEvent<'_>) -> Result<Cases, Error> {
-        if !self.inputs.is_empty() {
+        if !self.inputs.is_empty() || !self.held.is_empty() {
             return Err(Error::new("a sweep takes no inputs besides its study"));
         }
         let mut cases = Cases::new(study, &self.program, &self.options, self.format)?;
+        cases.stop = self.stop.clone();
         self.warn(std::mem::take(&mut cases.warnings), on_event)?;
         Ok(cases)
     }
@@ -87,6 +88,7 @@ impl Batch {
     ) -> Result<Summary, Error> {
         let cases = self.cases_of(study, on_event)?;
         let (selection, manifest) = self.prepare(study, &cases, spelling, on_event)?;
+        self.stop.check()?;
         self.with_run(&Inputs::default(), Some(selection.count()), spelling, |run| {
             run.protected.add(cases.base.included());
             let own = run.open_destination()?;
@@ -216,6 +218,10 @@ impl<'d> Share<'d> {
         let count = self.selection.count();
         let size = job_size(count, self.run.thread_count());
         while !turns.is_stopped() {
+            // A filter may drop so many cases that nothing else looks at the flag.
+            if self.cases.stop.check().is_err() {
+                return turns.stop();
+            }
             let job = self.next_job.fetch_add(1, Ordering::Relaxed);
             if job * size >= count {
                 return;

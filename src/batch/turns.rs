@@ -8,6 +8,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::lock;
 use super::report::{Done, Outcome, Report};
+use crate::sweep::Stop;
 use crate::write::WriteError;
 
 /// The most that one worker holds before it waits for its turn.
@@ -21,15 +22,17 @@ pub(super) struct Turns<'d, 'e> {
     /// Whether any worker has had to wait. Waking nobody would cost a system call for each job.
     has_waited: AtomicBool,
     is_stopped: AtomicBool,
+    stop: &'d Stop,
 }
 
 impl<'d, 'e> Turns<'d, 'e> {
-    pub(super) fn new(report: Report<'d, 'e>) -> Self {
+    pub(super) fn new(report: Report<'d, 'e>, stop: &'d Stop) -> Self {
         Self {
             report: Mutex::new(report),
             moved_on: Condvar::new(),
             has_waited: false.into(),
             is_stopped: false.into(),
+            stop,
         }
     }
 
@@ -57,7 +60,8 @@ impl<'d, 'e> Turns<'d, 'e> {
         done: &mut Done<'d>,
         result: Result<Outcome<'d>, WriteError>,
     ) -> bool {
-        done.add(result);
+        // What was staged for a run that has been stopped is dropped here.
+        done.add(self.stop.check().map_err(WriteError::Fatal).and(result));
         if done.held_bytes > MOST_HELD_BY_ONE {
             let mut report = self.wait_while(lock(&self.report), |report| report.next_job != job);
             if !self.is_stopped() {

@@ -10,7 +10,7 @@ use super::lock;
 use super::report::{Done, Outcome};
 use super::run::Run;
 use super::turns::Turns;
-use crate::input::{FileReader, filled_lines, input_name};
+use crate::input::{FileReader, STDIN, filled_lines, input_name};
 use crate::write::{Destination, WriteError};
 use crate::{Error, Format, Input, Runner};
 
@@ -57,6 +57,7 @@ impl<'d> Worker<'d> {
                             format: Format::Json,
                             path: &file.path,
                             line: Some(line),
+                            data: None,
                         };
                         if !add(self.input(input, entry, &file.folder.join(line.to_string()))) {
                             break;
@@ -71,12 +72,16 @@ impl<'d> Worker<'d> {
 
     fn file(&mut self, entry: usize, reader: &mut FileReader) -> Result<Outcome<'d>, WriteError> {
         let file = &self.courier.run.inputs.entries[entry];
+        if let Some(position) = file.held {
+            let data = &self.courier.run.batch.held[position as usize];
+            return self.input(Input::from_data(data), entry, &file.folder);
+        }
         let named = |error: Error| error.for_input(input_name(&file.path, None));
         let format = file.format().map_err(named)?;
         let bytes = reader
             .read(&file.path)
             .map_err(|cause| named(Error::io("read", &file.path, &cause)))?;
-        self.input(Input { bytes, format, path: &file.path, line: None }, entry, &file.folder)
+        self.input(Input::new(bytes, format).named(&file.path), entry, &file.folder)
     }
 
     fn input(
@@ -86,7 +91,8 @@ impl<'d> Worker<'d> {
         folder: &Path,
     ) -> Result<Outcome<'d>, WriteError> {
         let run = self.courier.run;
-        let subject = Subject { name: &|| input.name(), path: input.path, entry, folder };
+        let path = if input.data.is_some() { STDIN.as_ref() } else { input.path };
+        let subject = Subject { name: &|| input.name(), path, entry, folder };
         let delivered = match self.runner.render(input) {
             Ok(outputs) => self.courier.deliver(subject, outputs),
             Err(error) => Err(error.into()),

@@ -40,7 +40,7 @@ struct Sample {
 
 impl Sample {
     fn input(&self) -> Input<'_> {
-        Input { bytes: &self.bytes, format: self.format, path: &self.path, line: self.line }
+        Input { line: self.line, ..Input::new(&self.bytes, self.format).named(&self.path) }
     }
 }
 

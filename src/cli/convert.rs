@@ -99,7 +99,8 @@ fn convert_file(
     while let Some(first_line) =
         reader.read_block(&mut block).map_err(|cause| Error::io("read", path, &cause))?
     {
-        let input = Input { bytes: &block, format: Format::Trees, path, line: Some(first_line) };
+        let input =
+            Input { line: Some(first_line), ..Input::new(&block, Format::Trees).named(path) };
         // Bytes that are not text are an error of their own line, like any other stray token.
         let text = decode(&block, reader.encoding, &mut decoded, |text| input.text(text))
             .map_or_else(|_| String::from_utf8_lossy(&block), Into::into);

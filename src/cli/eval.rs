@@ -1,15 +1,19 @@
 //! `eval`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
+use torok_vm::heap::Heap;
+use torok_vm::number::{FloatStyle, NUMBER_BYTES};
+use torok_vm::print::{Printer, scalar_text};
+use torok_vm::value as vm;
 
 use super::console::{Console, Failed, print};
 use super::flags::Reading;
 use super::values::{assignment, format};
-use crate::expr::{Expr, Scope};
-use crate::input::{STDIN, read_file, unknown_format};
-use crate::{Error, Format, Input, Schema, Value};
+use crate::expr::{Expr, Scope, unplaced};
+use crate::input::STDIN;
+use crate::{DataFile, Error, Format, Schema, Value};
 
 #[derive(Args)]
 #[command(mut_arg("format", |flag| flag.requires("data").value_parser(format(is_data))))]
@@ -57,21 +61,29 @@ pub(super) fn eval(args: EvalArgs, console: &Console) -> Result<(), Failed> {
         scope = scope.with(name, setting(name, text)?);
     }
     let schema = args.schema.map(Schema::open).transpose()?;
-    let bytes = args.data.as_deref().map(read_file).transpose()?;
-    let data = match args.data.as_deref().zip(bytes.as_deref()) {
-        Some((path, bytes)) => Some(
-            Input::new(
-                bytes,
-                args.reading.format.map_or_else(|| format_of(path, schema.is_some()), Ok)?,
-            )
-            .named(path),
-        ),
-        None => None,
+    let open = |path: PathBuf| {
+        let of_stdin = if schema.is_some() { Format::Blok } else { Format::Json };
+        let of_stdin = (path.as_os_str() == STDIN).then_some(of_stdin);
+        DataFile::open(path, args.reading.format.or(of_stdin))
     };
-    let (text, warnings) =
-        expression.query(&scope, data, schema.as_ref(), &args.reading.options())?;
+    let file = args.data.map(open).transpose()?;
+    let data = file.as_ref().map(DataFile::input);
+    let options = args.reading.options();
+    let as_text = |heap: &Heap<'_>, value| printed(heap, value, options.max_output);
+    let (text, warnings) = expression.query(&scope, data, schema.as_ref(), &options, as_text)?;
     console.warn(&warnings)?;
     print(text + "\n")
+}
+
+/// A scalar as its text, and a list or an object as JSON.
+fn printed(heap: &Heap<'_>, value: vm::Value, limit: usize) -> Result<String, Error> {
+    let mut bytes = Vec::new();
+    match scalar_text(heap, value, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {
+        Some(text) => bytes.extend_from_slice(text),
+        None if value == vm::Value::NOTHING => {}
+        None => Printer { bytes: &mut bytes, limit }.json(heap, value).map_err(unplaced)?,
+    }
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 /// The value that `--set` gives: JSON, or else the text itself.
@@ -86,12 +98,6 @@ fn setting(name: &str, text: &str) -> Result<Value, Error> {
         }
         value => Ok(value.unwrap_or_else(|_| Value::Text(text.to_owned()))),
     }
-}
-
-fn format_of(path: &Path, has_schema: bool) -> Result<Format, Error> {
-    let of_stdin =
-        (path.as_os_str() == STDIN).then_some(if has_schema { Format::Blok } else { Format::Json });
-    of_stdin.or_else(|| Format::of_path(path)).ok_or_else(|| unknown_format(path))
 }
 
 fn from_json(json: serde_json::Value) -> Value {

@@ -17,6 +17,7 @@ mod usage;
 mod values;
 mod writing;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
@@ -81,20 +82,26 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Cli { command, messages } = Cli::try_parse().unwrap_or_else(|error| {
-        let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-        usage::with_tip(error, &arguments.collect::<Vec<_>>()).exit()
+    run_with(&std::env::args_os().collect::<Vec<_>>()).into()
+}
+
+/// Runs the command that `arguments` name, and gives its exit status. The first is the program's
+/// own name. It may end the process, and handles its signals.
+pub fn run_with(arguments: &[OsString]) -> u8 {
+    let Cli { command, messages } = Cli::try_parse_from(arguments).unwrap_or_else(|error| {
+        let words = arguments.iter().skip(1).map(|word| word.to_string_lossy().into_owned());
+        usage::with_tip(error, &words.collect::<Vec<_>>()).exit()
     });
     let console = Console::new(&messages);
     match run(command, &console) {
-        Ok(()) | Err(Failed::ClosedPipe) => ExitCode::SUCCESS,
+        Ok(()) | Err(Failed::ClosedPipe) => 0,
         Err(Failed::Usage(mistake)) => {
             clap::Error::raw(ErrorKind::ArgumentConflict, format!("{mistake}\n")).exit()
         }
-        Err(Failed::Reported) => ExitCode::FAILURE,
+        Err(Failed::Reported) => 1,
         Err(Failed::With(error)) => {
             console.error(&error);
-            ExitCode::FAILURE
+            1
         }
     }
 }

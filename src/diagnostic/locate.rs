@@ -60,7 +60,18 @@ impl<'t> Text<'t> {
             excerpt: characters.map(harmless).collect(),
             underline: lead.len()..lead.len() + length.max(1),
             is_in_data: false,
+            path: None,
         }
+    }
+}
+
+impl Label {
+    /// The place of the `value` at `path`, in a host's data that is called `name`.
+    pub(crate) fn at_path(name: &str, path: String, value: &str, remark: String) -> Self {
+        let line = if path.is_empty() { value.to_owned() } else { format!("{path} = {value}") };
+        let line = line.replace('\n', " ");
+        let label = Text::new(name, &line).label(line.len() - value.len()..line.len(), remark);
+        Self { column: 1, is_in_data: true, path: Some(path), ..label }
     }
 }
 

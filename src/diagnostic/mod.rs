@@ -38,9 +38,16 @@ pub struct Label {
     underline: Range<usize>,
     /// Whether the place is in the data, and not in the program.
     is_in_data: bool,
+    path: Option<String>,
 }
 
 impl Label {
+    /// The place in [`Data`](crate::data::Data), such as `probe[3].x`. The path of the outermost
+    /// value is empty. Such data has no lines, so `line` and `column` are then 1.
+    pub fn path(&self) -> Option<&str> {
+        self.path.as_deref()
+    }
+
     pub(crate) fn in_data(self) -> Self {
         Self { is_in_data: true, ..self }
     }

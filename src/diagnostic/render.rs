@@ -83,12 +83,15 @@ impl Diagnostic {
     /// and columns.
     fn renumber(&self, drawn: &str) -> String {
         let width = self.labels.iter().map(|label| label.line.to_string().len()).max().unwrap_or(1);
-        let mut numbers = self.labels.iter().map(|label| label.line);
+        let mut numbers = self.labels.iter().map(|label| match label.path {
+            Some(_) => String::new(),
+            None => label.line.to_string(),
+        });
         let rows = drawn.lines().skip(1).map(str::trim_end).map(|row| {
             let (margin, rest) = row.split_at(margin_length(row));
             match rest.chars().next() {
                 Some('1') => {
-                    format!("{margin}{:width$}{}", numbers.next().unwrap_or(1), &rest[1..])
+                    format!("{margin}{:>width$}{}", numbers.next().unwrap_or_default(), &rest[1..])
                 }
                 Some('─') => format!("{margin}{}{rest}", "─".repeat(width - 1)),
                 _ => format!("{margin}{:1$}{rest}", "", width - 1),
@@ -97,8 +100,11 @@ impl Diagnostic {
         let mut text = rows.collect::<Vec<_>>().join("\n");
         for (index, label) in self.labels.iter().enumerate() {
             let heading = format!("{}:1:{}", Excerpt(index), label.underline.start + 1);
-            text =
-                text.replace(&heading, &format!("{}:{}:{}", label.file, label.line, label.column));
+            let place = match label.path {
+                Some(_) => label.file.clone(),
+                None => format!("{}:{}:{}", label.file, label.line, label.column),
+            };
+            text = text.replace(&heading, &place);
         }
         text
     }

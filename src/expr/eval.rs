@@ -15,7 +15,7 @@ use super::{Expr, Functions, SOURCE, SOURCE_NAME, Scope};
 use crate::origin::Origin;
 use crate::{Error, Schema, Value, interp};
 
-pub(super) fn unplaced(trap: Trap) -> Error {
+pub(crate) fn unplaced(trap: Trap) -> Error {
     Error::new(trap.into_message())
 }
 
@@ -31,7 +31,6 @@ impl Scope {
 pub struct Compiled {
     pub(super) bytecode: Verified,
     pub(super) origin: Origin,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `torok eval` shows them"))]
     pub(super) warnings: Vec<raw::Diagnostic>,
 }
 

@@ -16,7 +16,6 @@
 
 mod build;
 mod eval;
-#[cfg(feature = "cli")]
 mod query;
 mod rewriter;
 mod scope;
@@ -26,6 +25,8 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 pub use eval::Compiled;
+#[cfg(feature = "cli")]
+pub(crate) use eval::unplaced;
 pub use rewriter::{Rewriter, Rewriting};
 pub use scope::Scope;
 pub use torok_compiler::tree::Literal;

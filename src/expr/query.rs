@@ -1,32 +1,52 @@
-//! An expression over a data file, as `torok eval` runs it.
+//! An expression over an input, as `torok eval` runs it.
 
 use bumpalo::Bump;
 use torok_vm::diagnostic::SourceId;
 use torok_vm::heap::Heap;
-use torok_vm::load::{Loader, Written};
+use torok_vm::load::Loader;
 use torok_vm::machine::Machine;
-use torok_vm::number::{FloatStyle, NUMBER_BYTES};
-use torok_vm::print::{Printer, scalar_text};
 use torok_vm::{Warning, diagnostic as raw, names, value as vm};
 
-use super::eval::unplaced;
 use super::{Expr, Scope};
-use crate::diagnostic::{Text, locate_all};
-use crate::input::{decode, load_data, syntax_of};
-use crate::origin::Origin;
+use crate::diagnostic::locate_with;
+use crate::input::load_data;
 use crate::{Diagnostic, Error, Input, Options, Schema, Value};
 
 impl Expr {
-    /// Evaluates the expression on a data file, and prints the result as `torok eval` does: a
-    /// scalar as its text, and a list or an object as JSON. `scope` hides the data's own names.
-    /// The warnings come with the text.
-    pub(crate) fn query(
+    /// Evaluates the expression with the names in `input`, which must follow `schema` if that is
+    /// given. The warnings come with the value.
+    ///
+    /// ```
+    /// use torok::expr::Expr;
+    /// use torok::{Format, Input, Options, Schema, Value};
+    ///
+    /// let schema = Schema::parse("root { gap: float (m) }")?;
+    /// let input = Input::new("gap: 2 cm", Format::Yaml);
+    /// let expression = Expr::parse("convert[mm](gap)")?;
+    /// let (value, _) = expression.eval_on(input, Some(&schema), &Options::default())?;
+    /// assert_eq!(value, Value::Float(20.0));
+    /// # Ok::<(), torok::Error>(())
+    /// ```
+    pub fn eval_on(
+        &self,
+        input: Input<'_>,
+        schema: Option<&Schema>,
+        options: &Options,
+    ) -> Result<(Value, Vec<Diagnostic>), Error> {
+        let copy = |heap: &Heap<'_>, value| Ok(Value::from_heap(heap, value));
+        self.query(&Scope::new(), Some(input), schema, options, copy)
+    }
+
+    /// Evaluates the expression, perhaps on `data`, and has `finish` take the result from the heap.
+    /// `scope` hides the data's own names.
+    pub(crate) fn query<T>(
         &self,
         scope: &Scope,
         data: Option<Input<'_>>,
         schema: Option<&Schema>,
         options: &Options,
-    ) -> Result<(String, Vec<Diagnostic>), Error> {
+        finish: impl FnOnce(&Heap<'_>, vm::Value) -> Result<T, Error>,
+    ) -> Result<(T, Vec<Diagnostic>), Error> {
         let as_constant =
             |(name, value): &(String, Value)| (name.clone(), Self::from(value.clone()).node);
         let constants = if data.is_some() {
@@ -38,11 +58,15 @@ impl Expr {
 
         let arena = Bump::new();
         let mut decoded = String::new();
-        let text = data.map_or(Ok(""), |data| {
-            decode(data.bytes, options.encoding, &mut decoded, |text| data.text(text))
-        })?;
+        let text = data.map_or(Ok(""), |data| data.decode(options.encoding, &mut decoded))?;
+        let locate = |found| {
+            locate_with(found, |span, remark| match span.source {
+                SourceId::DATA => Some(data?.label(text, span, remark)),
+                source => Some(compiled.origin.text(source)?.label(span.range(), remark)),
+            })
+        };
         let place = |found| {
-            let error = placed(&compiled.origin, found, || data.map(|data| data.text(text)));
+            let error = Error::of(locate(found));
             match data {
                 Some(data) => error.for_input(data.name()),
                 None => error,
@@ -53,7 +77,7 @@ impl Expr {
         let root = match data {
             Some(data) => {
                 let bytecode = &compiled.bytecode;
-                let written = Written::Text(text, syntax_of(data.format, bytecode).map_err(place)?);
+                let written = data.written(text, bytecode).map_err(place)?;
                 let mut machine = Machine::default();
                 let mut judge = |heap: &mut Heap<'_>, constraint, value| {
                     machine.satisfies(bytecode, heap, constraint, value, |span| {
@@ -69,17 +93,7 @@ impl Expr {
             [compiled.warnings.clone(), loader.warnings, self.unused(scope)].concat();
         let result =
             compiled.run(&mut heap, root, options.permissions(), &mut warnings).map_err(place)?;
-        let warnings = placed(&compiled.origin, warnings, || data.map(|data| data.text(text)));
-
-        let mut printed = Vec::new();
-        match scalar_text(&heap, result, FloatStyle::Python, &mut [0; NUMBER_BYTES]) {
-            Some(text) => printed.extend_from_slice(text),
-            None if result == vm::Value::NOTHING => {}
-            None => Printer { bytes: &mut printed, limit: options.max_output }
-                .json(&heap, result)
-                .map_err(unplaced)?,
-        }
-        Ok((String::from_utf8_lossy(&printed).into_owned(), warnings.diagnostics().to_vec()))
+        Ok((finish(&heap, result)?, locate(warnings)))
     }
 
     /// A warning for each of the variables in `scope` that the expression does not name.
@@ -94,15 +108,4 @@ impl Expr {
         };
         scope.variables.iter().filter(|(name, _)| !is_used(name)).map(warn).collect()
     }
-}
-
-/// Places errors in an expression's text, its schema or its `data`.
-fn placed<'t>(
-    origin: &'t Origin,
-    found: Vec<raw::Diagnostic>,
-    data: impl Fn() -> Option<Text<'t>>,
-) -> Error {
-    Error::of(locate_all(found, |source| {
-        if source == SourceId::DATA { data() } else { origin.text(source) }
-    }))
 }

@@ -39,6 +39,7 @@ pub(crate) fn load_unchecked(
 ) -> Result<Value, Refused> {
     match written {
         Written::Text(_, syntax) => loader.load(bytecode.plan(), heap, syntax),
+        Written::Tape(tape) => loader.load_tape(bytecode.plan(), heap, tape),
         Written::Document(document) => loader.load_document(bytecode.plan(), heap, document),
     }
 }

@@ -1,6 +1,7 @@
 //! Inputs: their formats, their encodings, and reading them from files.
 
 mod decode;
+mod file;
 mod format;
 mod huge;
 mod lines;
@@ -12,16 +13,23 @@ use std::path::Path;
 
 pub use decode::Encoding;
 pub(crate) use decode::{decode, decode_source};
+pub use file::DataFile;
 pub use format::Format;
 pub(crate) use format::{has_suffix, unknown_format};
 pub(crate) use lines::{LineReader, filled_lines};
-pub(crate) use load::{load_data, load_unchecked, syntax_of};
+use load::syntax_of;
+pub(crate) use load::{load_data, load_unchecked};
 pub(crate) use read::{FileReader, STDIN, display_name, input_name, read_file};
 
-use crate::InputName;
-use crate::diagnostic::Text;
+use torok_vm::bytecode::Verified;
+use torok_vm::diagnostic::{self as raw, Span};
+use torok_vm::load::Written;
 
-/// The bytes of one data file, and how to read them.
+use crate::data::Data;
+use crate::diagnostic::Text;
+use crate::{Error, InputName, Label};
+
+/// The bytes of one data file and how to read them, or else [`Data`].
 #[derive(Clone, Copy)]
 pub struct Input<'i> {
     pub(crate) bytes: &'i [u8],
@@ -29,13 +37,20 @@ pub struct Input<'i> {
     pub(crate) path: &'i Path,
     /// The line of its file that it is, if it is one line of many.
     pub(crate) line: Option<usize>,
+    /// What is loaded in place of the bytes, if anything.
+    pub(crate) data: Option<&'i Data>,
 }
 
 impl<'i> Input<'i> {
     /// An input in `format`. It may be UTF-8, UTF-16 with a byte-order mark, or in the
     /// [`Options`](crate::Options)' encoding.
     pub fn new(bytes: &'i (impl AsRef<[u8]> + ?Sized), format: Format) -> Self {
-        Self { bytes: bytes.as_ref(), format, path: Path::new("<input>"), line: None }
+        Self { bytes: bytes.as_ref(), format, path: Path::new("<input>"), line: None, data: None }
+    }
+
+    /// An input that the program has made itself.
+    pub fn from_data(data: &'i Data) -> Self {
+        Self { data: Some(data), ..Self::new(&data.tape.text, Format::Json).named(data.name()) }
     }
 
     /// Sets the name that diagnostics call it by.
@@ -47,6 +62,42 @@ impl<'i> Input<'i> {
     /// Its name, with the line if it is one of many.
     pub(crate) fn name(&self) -> InputName {
         input_name(self.path, self.line)
+    }
+
+    /// Its text. `buffer` holds that if it was not UTF-8.
+    #[inline]
+    pub(crate) fn decode(
+        self,
+        encoding: Option<Encoding>,
+        buffer: &'i mut String,
+    ) -> Result<&'i str, Error> {
+        match self.data {
+            Some(data) => Ok(&data.tape.text),
+            None => decode(self.bytes, encoding, buffer, |text| self.text(text)),
+        }
+    }
+
+    /// What `bytecode` loads it from. `text` is its own, decoded.
+    #[inline]
+    pub(crate) fn written(
+        self,
+        text: &'i str,
+        bytecode: &Verified,
+    ) -> Result<Written<'i>, Vec<raw::Diagnostic>> {
+        let syntax = syntax_of(self.format, bytecode)?;
+        Ok(self.data.map_or(Written::Text(text, syntax), |data| Written::Tape(&data.tape)))
+    }
+
+    /// The place of a `span` of it. `text` is its own, decoded.
+    pub(crate) fn label(&self, text: &str, span: Span, remark: String) -> Label {
+        match self.data {
+            Some(data) => {
+                let mut label = data.label(data.tape.index_at(span), remark);
+                label.file = display_name(self.path);
+                label
+            }
+            None => self.text(text).label(span.range(), remark).in_data(),
+        }
     }
 
     /// Its decoded `text`, for placing errors in.

@@ -58,6 +58,11 @@ impl<'r> Output<'r> {
         }
     }
 
+    /// Whether it is a template folder's file that was copied, and not rendered.
+    pub fn is_copy(&self) -> bool {
+        self.copy_of.is_some()
+    }
+
     /// Whether it is to have execute permission.
     pub fn is_executable(&self) -> bool {
         self.executable

@@ -13,6 +13,7 @@ use torok_vm::watch::{WatchedName, check_names};
 use super::source::{Changes, Source, Unchanged, in_change};
 use super::{Loaded, Runner};
 use crate::config::Config;
+use crate::data::Data;
 use crate::{Diagnostic, Error, Format, Input, Options, Outputs, Program};
 
 /// The base of a sweep, which its threads share. It may have gaps, and break constraints.
@@ -22,6 +23,8 @@ pub(crate) struct Base {
     format: Format,
     config: Option<Config>,
     text: String,
+    /// What it was made from, if that is no file.
+    data: Option<Data>,
     snapshot: Snapshot,
     root: Value,
     settled: Settled,
@@ -64,6 +67,7 @@ impl Base {
             format: input.format,
             config,
             text,
+            data: input.data.cloned(),
             snapshot,
             root,
             settled,
@@ -94,9 +98,10 @@ impl Runner {
     pub(crate) fn vary<'r>(&'r mut self, base: &'r Base) -> Result<Variation<'r>, Error> {
         let Self { program, options, overrides, arena, loader, results, .. } = self;
         arena.reset();
+        let input = Input::new("", base.format).named(base.path().unwrap_or("the base".as_ref()));
         let source = Source {
             program,
-            input: Input::new("", base.format).named(base.path().unwrap_or("the base".as_ref())),
+            input: Input { data: base.data.as_ref(), ..input },
             config: base.config.as_ref(),
             text: &base.text,
             overrides: overrides.as_ref().map_err(Error::clone)?,

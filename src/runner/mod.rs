@@ -21,7 +21,7 @@ use torok_vm::value::Value;
 use torok_vm::watch::check_names;
 
 use crate::config::{Config, Templates};
-use crate::input::{decode, load_data, load_unchecked};
+use crate::input::{load_data, load_unchecked};
 use crate::{Encoding, Error, Format, Input, Options, Outputs, Program};
 
 /// One thread's arena and buffers for a [`Program`].
@@ -124,8 +124,7 @@ impl Runner {
         };
         let text = match config {
             Some(config) => config.text(),
-            None => decode(input.bytes, options.encoding, decoded, |text| input.text(text))
-                .map_err(named)?,
+            None => input.decode(options.encoding, decoded).map_err(named)?,
         };
         let source = Source { program, input, config, text, overrides, is_absent: false };
         Ok(Loaded::empty(source, arena, options, loader, results))

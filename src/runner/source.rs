@@ -6,7 +6,6 @@ use torok_vm::path::{Blame, DataPath};
 
 use super::overrides::Overrides;
 use crate::config::Config;
-use crate::input::syntax_of;
 use crate::{Error, Input, Label, Program};
 
 /// Numbered values that have replaced some of an input's own.
@@ -69,8 +68,8 @@ impl Source<'_> {
         if let Some(document) = document {
             return Ok(Written::Document(document));
         }
-        let syntax = syntax_of(self.input.format, self.program.bytecode());
-        Ok(Written::Text(self.text, syntax.map_err(|found| self.error(found, &Unchanged))?))
+        let written = self.input.written(self.text, self.program.bytecode());
+        written.map_err(|found| self.error(found, &Unchanged))
     }
 
     /// The number, among all changes, of a case's own change with this `number`.
@@ -88,7 +87,7 @@ impl Source<'_> {
             },
             _ if self.is_absent => None,
             (None, Some(config)) => Some(config.label(span.range(), remark)),
-            (None, None) => Some(self.input.text(self.text).label(span.range(), remark).in_data()),
+            (None, None) => Some(self.input.label(self.text, span, remark)),
         };
         self.program.locate(found, in_data).for_input(self.input.name())
     }

@@ -1,13 +1,14 @@
 //! One path that varies, and where its values come from.
 
 use torok_vm::diagnostic::excerpt;
-use torok_vm::load::{Target, ValueReader, Wants};
+use torok_vm::load::{Node, Target, ValueReader, Wants};
 use torok_vm::path::PathStep;
 
 use super::grid::{Grid, Item};
 use super::laws::Law;
 use super::list::{Mistake, push_number};
 use super::paths::Paths;
+use crate::data::{Data, Spelt};
 use crate::runner::Assignment;
 use crate::table::Heading;
 use crate::{Diagnostic, Error, Label, Program};
@@ -55,12 +56,41 @@ impl<'b> Binder<'b> {
         let target = self.target(written.path(), false, |remark| written.at_path(remark))?;
         let parsed = Grid::parse(written.value(), self.wants(&target));
         let (grid, unit) = parsed.map_err(|mistake| refusal(written, mistake))?;
-        self.probe(written, &target, unit.as_deref(), grid.probes())?;
-        Ok(Axis {
-            target,
-            unit,
-            source: Source::Grid { written: written.clone(), grid, stride: 1 },
-        })
+        self.grid_axis(written.clone(), target, grid, unit)
+    }
+
+    /// The axis of a grid whose values a host has put in a `list`.
+    pub(super) fn listed_grid(&mut self, path: &str, list: &Data) -> Result<Axis, Error> {
+        list.check_for_cells(self.has_schema())?;
+        if !matches!(list.tape.node(0), Node::List(_)) || list.tape.items(0).next().is_none() {
+            return Err(Error::new(format!("the grid for `{path}` needs a list of values")));
+        }
+        let mut values = String::new();
+        let mut items = Vec::new();
+        for Spelt { text, is_json } in list.tape.items(0).map(|item| list.spell(item)) {
+            values.push_str(if items.is_empty() { "" } else { ", " });
+            let range = values.len()..values.len() + text.len();
+            values.push_str(&text);
+            items.push(if is_json { Item::Json(range) } else { Item::Written(range) });
+        }
+        let written = Assignment::new("--grid", path, &values);
+        let target = self.target(path, false, |remark| written.at_path(remark))?;
+        self.grid_axis(written, target, Grid::Listed(items), None)
+    }
+
+    fn grid_axis(
+        &mut self,
+        written: Assignment,
+        target: Target,
+        grid: Grid,
+        unit: Option<String>,
+    ) -> Result<Axis, Error> {
+        self.probe(&written, &target, unit.as_deref(), grid.probes())?;
+        Ok(Axis { target, unit, source: Source::Grid { written, grid, stride: 1 } })
+    }
+
+    pub(super) fn has_schema(&self) -> bool {
+        self.paths.program.bytecode().program().schema().is_some()
     }
 
     /// The axis of a `--vary`, which takes this `dimension` of the samples.
@@ -133,7 +163,11 @@ impl<'b> Binder<'b> {
         for item in items {
             text.clear();
             item.write(written, &mut text);
-            let read = self.reader.read(program.bytecode().plan(), target, &text, unit);
+            let plan = program.bytecode().plan();
+            let read = match item {
+                Item::Json(_) => self.reader.read_json(plan, target, &text),
+                _ => self.reader.read(plan, target, &text, unit),
+            };
             read.map_err(|found| {
                 program.locate(found, |_, remark| Some(item.label(written, remark)))
             })?;
@@ -150,13 +184,15 @@ impl Item {
     /// Appends its text. It is one of the values of the flag `written`.
     pub(super) fn write(&self, written: &Assignment, out: &mut String) {
         match self {
-            Self::Written(range) => out.push_str(&written.value()[range.clone()]),
+            Self::Written(range) | Self::Json(range) => {
+                out.push_str(&written.value()[range.clone()])
+            }
             &Self::Computed(number) => push_number(number, out),
         }
     }
 
     pub(super) fn label(&self, written: &Assignment, mut remark: String) -> Label {
-        let Self::Written(range) = self else {
+        let (Self::Written(range) | Self::Json(range)) = self else {
             remark.push_str(": ");
             self.write(written, &mut remark);
             return written.at_value(remark);

@@ -11,7 +11,7 @@ use super::columns::{Rows, unmarked};
 use super::grid::Item;
 use super::paths::Paths;
 use super::samples::Samples;
-use super::{MOST_CASES, Study};
+use super::{MOST_CASES, Start, Stop, Study, Values};
 use crate::input::{read_file, unknown_format};
 use crate::runner::{Assignment, Base, Changes};
 use crate::table::{Cell, Row};
@@ -35,6 +35,7 @@ pub(crate) struct Cases {
     pub(super) namer: Option<Program>,
     /// What checking the study has warned of.
     pub warnings: Vec<Diagnostic>,
+    pub stop: Stop,
 }
 
 impl Cases {
@@ -70,8 +71,11 @@ impl Cases {
             }
             None => (None, Vec::new()),
         };
-        for written in &study.grids {
-            axes.push(binder.grid(written)?);
+        for values in &study.grids {
+            axes.push(match values {
+                Values::Written(written) => binder.grid(written)?,
+                Values::Listed(path, list) => binder.listed_grid(path, list)?,
+            });
         }
         for (dimension, written) in study.laws.iter().enumerate() {
             axes.push(binder.law(written, dimension)?);
@@ -97,6 +101,7 @@ impl Cases {
             filters,
             namer,
             warnings,
+            stop: Stop::default(),
         })
     }
 
@@ -151,7 +156,13 @@ fn load_base(
     if program.reads_trees() {
         return Err(Error::new("a pattern's trees have no fields to vary"));
     }
-    let Some(path) = &study.base else { return Base::load(program, options, None) };
+    let path = match &study.base {
+        Some(Start::File(path)) => path,
+        Some(Start::Data(data)) => {
+            return Base::load(program, options, Some(Input::from_data(data)));
+        }
+        None => return Base::load(program, options, None),
+    };
     let bytes = read_file(path)?;
     let usual = (path.as_os_str() == crate::input::STDIN).then(|| program.usual_format());
     let format = format.or(usual).or_else(|| Format::of_path(path)).ok_or_else(|| {

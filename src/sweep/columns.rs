@@ -146,7 +146,7 @@ impl Binder<'_> {
         let is_known = |heading: &Heading<'_>| {
             is_case(heading) || is_skipped(heading) || self.paths.knows(heading.name)
         };
-        let (sheet, header) = table.lay_out(&is_known)?;
+        let (sheet, header) = table.lay_out(&is_known, self.has_schema())?;
         let mut rows = Rows {
             sheet: Arc::clone(&sheet),
             header,
@@ -281,7 +281,7 @@ impl Binder<'_> {
         let wants = self.wants(&target);
         let at_header = |remark| rows.at_header(position, remark);
         let mut cells = rows.column(position).map(|(_, cell)| cell);
-        let is_number = |cell: Cell<'_>| cell.kind != CellKind::Text || is_numeral(cell.text);
+        let is_number = |cell: Cell<'_>| !cell.kind.is_text() || is_numeral(cell.text);
         let has_numbers = match wants {
             Wants::Anything => self.paths.holds_number(&target).unwrap_or_else(|| {
                 cells.clone().all(is_number)

@@ -7,8 +7,10 @@ use torok_vm::path::PathStep;
 use torok_vm::watch::{Concern, WatchedName};
 
 use super::cases::{Case, Cases, Given};
+use super::grid::Item;
 use super::names::folder_name;
 use crate::runner::{Changes, Variation};
+use crate::table::{Cell, CellKind};
 use crate::{Diagnostic, Error, InputName, Outputs, Program, Runner};
 
 /// The case that a thread is at.
@@ -170,7 +172,14 @@ impl<'c> Cursor<'c> {
         let plan = self.cases.program.bytecode().plan();
         let mut unit = axis.unit.as_deref();
         self.text.clear();
-        match self.case.given(axis) {
+        let given = self.case.given(axis);
+        let is_json = matches!(
+            given,
+            Some(
+                Given::Flag(_, Item::Json(_)) | Given::Cell(.., Cell { kind: CellKind::Json, .. })
+            )
+        );
+        match given {
             None => return Ok(None),
             Some(Given::Flag(written, item)) => item.write(written, &mut self.text),
             Some(Given::Cell(_, _, cell)) if self.is_implied(number, cell.text) => return Ok(None),
@@ -181,7 +190,10 @@ impl<'c> Cursor<'c> {
                     .map_err(|error| vec![error])?;
             }
         }
-        let value = self.reader.read(plan, &axis.target, &self.text, unit)?;
+        let value = match is_json {
+            true => self.reader.read_json(plan, &axis.target, &self.text)?,
+            false => self.reader.read(plan, &axis.target, &self.text, unit)?,
+        };
         for warning in self.reader.loader.warnings.drain(..) {
             self.variation.warn(number, warning);
         }

@@ -12,16 +12,18 @@ use super::list::{Mistake, Part, items};
 const MOST_SPACED: usize = 1_000_000;
 
 pub(super) enum Grid {
-    /// Each value's range in the flag's.
-    Listed(Vec<Range<usize>>),
+    Listed(Vec<Item>),
     Steps(Steps),
     Spaced(Vec<f64>),
 }
 
 /// One value of a grid or of a law.
+#[derive(Clone)]
 pub(super) enum Item {
     /// It is written in this range of the flag's value.
     Written(Range<usize>),
+    /// The same, as JSON.
+    Json(Range<usize>),
     Computed(Number),
 }
 
@@ -68,7 +70,8 @@ impl Grid {
                 "a unit comes once, at the end: `1:5:0.5 mm`",
             ));
         }
-        items(whole, wants).map(|(items, unit)| (Self::Listed(items), unit))
+        let (ranges, unit) = items(whole, wants)?;
+        Ok((Self::Listed(ranges.into_iter().map(Item::Written).collect()), unit))
     }
 
     pub(super) fn count(&self) -> usize {
@@ -81,7 +84,7 @@ impl Grid {
 
     pub(super) fn get(&self, position: usize) -> Item {
         match self {
-            Self::Listed(items) => Item::Written(items[position].clone()),
+            Self::Listed(items) => items[position].clone(),
             Self::Steps(steps) => Item::Computed(steps.get(position)),
             Self::Spaced(values) => Item::Computed(Number::Float(values[position])),
         }

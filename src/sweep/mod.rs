@@ -15,17 +15,22 @@ mod manifest;
 mod names;
 mod paths;
 mod samples;
+mod stop;
 mod survey;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) use cases::Cases;
 pub(crate) use cursor::{Cursor, input_name as case_name};
 pub(crate) use manifest::{MANIFEST, Manifest, check_earlier};
+pub(crate) use names::folder_name;
 pub use samples::Sampling;
+pub(crate) use stop::Stop;
 pub(crate) use survey::Survey;
 
 use crate::Table;
+use crate::data::Data;
 use crate::runner::Assignment;
 
 /// The most cases in a study.
@@ -52,10 +57,10 @@ const MOST_CASES: usize = 1_000_000_000;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Study {
-    base: Option<PathBuf>,
+    base: Option<Start>,
     table: Option<Table>,
     ignored: Vec<String>,
-    grids: Vec<Assignment>,
+    grids: Vec<Values>,
     sample: Option<(Sampling, usize)>,
     laws: Vec<Assignment>,
     seed: u64,
@@ -63,6 +68,20 @@ pub struct Study {
     name: Option<String>,
     pub(crate) only: Vec<String>,
     pub(crate) overwrites: bool,
+}
+
+/// What every case starts from.
+#[derive(Clone, Debug)]
+enum Start {
+    File(PathBuf),
+    Data(Arc<Data>),
+}
+
+/// A grid's path and values, as they were given.
+#[derive(Clone, Debug)]
+enum Values {
+    Written(Assignment),
+    Listed(String, Arc<Data>),
 }
 
 impl Study {
@@ -74,7 +93,12 @@ impl Study {
     /// Starts each case from the data file at `path`, which may lack what every case supplies.
     /// `-` is standard input.
     pub fn base(self, path: impl Into<PathBuf>) -> Self {
-        Self { base: Some(path.into()), ..self }
+        Self { base: Some(Start::File(path.into())), ..self }
+    }
+
+    /// Like [`Self::base`], for data that is in memory.
+    pub fn base_data(self, data: Data) -> Self {
+        Self { base: Some(Start::Data(data.into())), ..self }
     }
 
     /// Makes a case of each row. A header is a path, perhaps with a unit: `lid (cm/s)`.
@@ -91,7 +115,13 @@ impl Study {
     /// Gives `path` each of `values`: `a, b, c`, `start:stop:step`, `linspace(a, b, n)` or
     /// `geomspace(a, b, n)`, and then perhaps a unit.
     pub fn grid(mut self, path: &str, values: &str) -> Self {
-        self.grids.push(Assignment::new("--grid", path, values));
+        self.grids.push(Values::Written(Assignment::new("--grid", path, values)));
+        self
+    }
+
+    /// Gives `path` each item of the list `values`. A string is read as a table's cell would be.
+    pub fn grid_data(mut self, path: &str, values: Data) -> Self {
+        self.grids.push(Values::Listed(path.to_owned(), values.into()));
         self
     }
 
@@ -137,6 +167,10 @@ impl Study {
 
     /// The files that it reads.
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.base.as_deref().into_iter().chain(self.table.as_ref().and_then(Table::path))
+        let base = match &self.base {
+            Some(Start::File(path)) => Some(&**path),
+            _ => None,
+        };
+        base.into_iter().chain(self.table.as_ref().and_then(Table::path))
     }
 }

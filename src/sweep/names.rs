@@ -11,7 +11,7 @@ use crate::Error;
 use crate::write::{Spelling, fold};
 
 /// The folder that `name` stands for, below the output folder.
-pub(super) fn folder_name(name: &str) -> Result<String, Error> {
+pub(crate) fn folder_name(name: &str) -> Result<String, Error> {
     let mut folder = String::new();
     let problem = if name.trim().is_empty() {
         "is empty"

@@ -71,6 +71,7 @@ impl Survey {
         let cases = cursor.cases;
         let mut lines = out.map(|out| Lines::start(cases, out)).transpose()?;
         for index in 0..cases.count {
+            cases.stop.check()?;
             match cursor.go_to(index) {
                 Ok(false) => continue,
                 Ok(true) => {

@@ -6,6 +6,7 @@
 mod decimals;
 mod delimited;
 mod header;
+mod rows;
 mod sheet;
 #[cfg(feature = "workbooks")]
 mod workbook;
@@ -17,6 +18,7 @@ pub(crate) use decimals::{Decimals, is_numeral};
 pub(crate) use header::{Heading, IsKnown, bare_unit};
 pub(crate) use sheet::{Cell, CellKind, Row, Sheet};
 
+use crate::data::Data;
 use crate::diagnostic::Text;
 use crate::input::{STDIN, decode, display_name, has_suffix, read_file};
 use crate::{Encoding, Error};
@@ -24,7 +26,8 @@ use crate::{Encoding, Error};
 /// The most bytes in a table's file, and in the text of its cells.
 const TABLE_BYTES: usize = 128 << 20;
 
-/// The rows of a CSV or TSV file, or of one sheet of an `.xlsx` or `.ods` workbook.
+/// The rows of a CSV or TSV file, of one sheet of an `.xlsx` or `.ods` workbook, or of a program's
+/// own data.
 ///
 /// It is cheap to clone. See [`Study::table`](crate::Study::table).
 #[derive(Clone, Debug)]
@@ -37,9 +40,13 @@ pub struct Table {
 #[derive(Clone, Debug)]
 enum Contents {
     /// Its delimiter is found along with its header.
-    Text { name: String, text: Arc<str> },
+    Text {
+        name: String,
+        text: Arc<str>,
+    },
     #[cfg_attr(not(feature = "workbooks"), expect(dead_code, reason = "only workbooks make it"))]
     Cells(Arc<Sheet>),
+    Rows(Arc<Data>),
 }
 
 impl Table {
@@ -98,15 +105,28 @@ impl Table {
         Ok(Self { path: None, contents })
     }
 
+    /// A table of `rows`, which is a list of objects whose keys are headers.
+    ///
+    /// A null or a missing key is an empty cell, and a string is read as a cell's text is. An inner
+    /// object gives the paths below its key.
+    pub fn from_data(rows: Data) -> Self {
+        Self { path: None, contents: Contents::Rows(rows.into()) }
+    }
+
     pub(crate) fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
 
     /// Its cells, and the position among their rows of the header.
-    pub(crate) fn lay_out(&self, is_known: IsKnown<'_>) -> Result<(Arc<Sheet>, usize), Error> {
+    pub(crate) fn lay_out(
+        &self,
+        is_known: IsKnown<'_>,
+        has_schema: bool,
+    ) -> Result<(Arc<Sheet>, usize), Error> {
         let sheet = match &self.contents {
             Contents::Text { name, text } => Arc::new(delimited::read(name, text, is_known)?),
             Contents::Cells(sheet) => Arc::clone(sheet),
+            Contents::Rows(rows) => return Ok((rows::read(rows, has_schema)?.into(), 0)),
         };
         let header = header::find(&sheet, is_known);
         let header = header.ok_or_else(|| Error::new(format!("`{}` is empty", sheet.name)))?;

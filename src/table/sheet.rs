@@ -27,6 +27,17 @@ pub(crate) enum CellKind {
     Error,
     /// A formula that was saved without its result.
     Uncomputed,
+    /// A host's value, which has no decimal comma to be guessed at.
+    Exact,
+    /// A host's value, as JSON.
+    Json,
+}
+
+impl CellKind {
+    /// Whether only its text tells if it is a number.
+    pub(crate) fn is_text(self) -> bool {
+        matches!(self, Self::Text | Self::Exact | Self::Json)
+    }
 }
 
 /// A cell that holds something.
@@ -66,6 +77,8 @@ pub(crate) struct Sheet {
     text: String,
     /// The file and its delimiter, if it is text.
     file: Option<(Arc<str>, u8)>,
+    /// Whether it holds a host's rows. The header's place is then 0, and the others' follow.
+    pub(super) is_hosts: bool,
 }
 
 impl Sheet {
@@ -76,6 +89,7 @@ impl Sheet {
             cells: Vec::new(),
             text: String::new(),
             file,
+            is_hosts: false,
         }
     }
 
@@ -119,6 +133,12 @@ impl Sheet {
         Ok(())
     }
 
+    /// Starts the row at `place`, which counts even if it stays blank.
+    pub(super) fn add_row(&mut self, place: usize) {
+        let number = self.cells.len() as u32;
+        self.rows.push(Row { place: place as u32, width: None, cells: number..number });
+    }
+
     /// Notes how many cells the row of a text file at `place` has, unless it is blank.
     pub(super) fn set_width(&mut self, place: usize, width: usize) {
         if let Some(row) = self.rows.last_mut().filter(|row| row.place as usize == place) {
@@ -157,6 +177,16 @@ impl Sheet {
         if let Some((text, delimiter)) = &self.file {
             let range = delimited::find_cell(text, row.place as usize, *delimiter, column);
             return Text::new(&self.name, text).label(range, remark);
+        }
+        if self.is_hosts {
+            let text = |row| self.cell(row, column).map_or("", |cell| cell.text);
+            let heading = text(&self.rows[0]);
+            return match row.place.checked_sub(1) {
+                Some(number) => {
+                    Label::at_path(&self.name, format!("[{number}].{heading}"), text(row), remark)
+                }
+                None => Label::at_path(&self.name, String::new(), heading, remark),
+            };
         }
         let mut line = String::new();
         let mut range = 0..0;

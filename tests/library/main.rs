@@ -3,6 +3,7 @@
 mod batches;
 #[path = "../common/mod.rs"]
 mod common;
+mod data;
 mod expressions;
 mod programs;
 mod trees;

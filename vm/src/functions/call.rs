@@ -34,8 +34,12 @@ impl Environment<'_> {
 pub struct Workspace {
     text: Vec<u8>,
     values: Vec<Value>,
-    /// A float in the format of `floats`.
-    formatted: Cell<Vec<u8>>,
+}
+
+thread_local! {
+    /// The buffer for a float in the format of `floats`. In the workspace, its cell would keep
+    /// threads from sharing a machine's outputs.
+    static FORMATTED: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
 }
 
 /// The one value in `value`, which is operand number `index`, or nothing if it has none at any
@@ -70,7 +74,6 @@ pub(super) struct Operands<'c> {
     pub heap: &'c Heap<'c>,
     pub environment: &'c Environment<'c>,
     pub values: &'c [Value],
-    formatted: &'c Cell<Vec<u8>>,
 }
 
 impl<'c> Operands<'c> {
@@ -154,11 +157,11 @@ impl<'c> Operands<'c> {
         if let Some(format) = floats
             && let Some(x) = FloatFormat::subject(self.heap, value)
         {
-            let mut text = self.formatted.take();
+            let mut text = FORMATTED.take();
             text.clear();
             format.print(x, &mut Printer { bytes: &mut text, limit: max_output })?;
             let result = read(&text);
-            self.formatted.set(text);
+            FORMATTED.set(text);
             return result;
         }
         let mut digits = [0; NUMBER_BYTES];
@@ -193,13 +196,12 @@ impl<'c, 'a> Call<'c, 'a> {
             heap: self.heap,
             environment: self.environment,
             values: self.values,
-            formatted: &self.workspace.formatted,
         }
     }
 
     /// The arguments, with an empty printer and an empty list to work in.
     pub(super) fn parts(&mut self) -> (Operands<'_>, Printer<'_>, &mut Vec<Value>) {
-        let Workspace { text, values, formatted } = &mut *self.workspace;
+        let Workspace { text, values } = &mut *self.workspace;
         text.clear();
         values.clear();
         let args = Operands {
@@ -207,7 +209,6 @@ impl<'c, 'a> Call<'c, 'a> {
             heap: self.heap,
             environment: self.environment,
             values: self.values,
-            formatted,
         };
         (args, Printer { bytes: text, limit: self.environment.max_output }, values)
     }

@@ -2,8 +2,8 @@
 //!
 //! `.blok` and JSON are read byte by byte, led by the schema, and allocate nothing once warm.
 //! So is the usual kind of YAML. The rest of YAML, and TOML, are parsed to a [`Document`] first.
-//! All four store their values through one `Builder`, so they accept and refuse the same data with
-//! the same words.
+//! A host's own data comes on a [`Tape`]. All store their values through one `Builder`, so they
+//! accept and refuse the same data with the same words.
 
 mod blok;
 mod builder;
@@ -23,6 +23,7 @@ mod quick;
 mod scalars;
 mod scan;
 mod seen_units;
+mod tape;
 mod tree;
 mod violations;
 mod walk;
@@ -36,6 +37,7 @@ pub use document::{Content, Document, yaml};
 pub use gaps::check_gaps;
 pub use places::Written;
 pub use plan::Plan;
+pub use tape::{Node, Tape};
 pub use tree::Tree;
 pub use walk::{Review, Settled};
 
@@ -155,6 +157,16 @@ impl Loader {
         document: &Document,
     ) -> Result<Value, Refused> {
         self.build(plan, heap, |builder| document::load(builder, document))
+    }
+
+    /// Loads a tape whose text is the heap's input.
+    pub fn load_tape(
+        &mut self,
+        plan: &Plan,
+        heap: &mut Heap<'_>,
+        tape: &Tape,
+    ) -> Result<Value, Refused> {
+        self.build(plan, heap, |builder| tape::load(builder, tape))
     }
 
     fn build<'p, 'a>(

@@ -6,7 +6,7 @@
 use bumpalo::Bump;
 
 use super::builder::Builder;
-use super::{Document, Loader, Plan, Syntax, blok, document, json};
+use super::{Document, Loader, Plan, Syntax, Tape, blok, document, json};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::heap::Heap;
 use crate::path::{Blame, DataPath};
@@ -18,6 +18,8 @@ pub enum Written<'w> {
     Text(&'w str, Syntax),
     /// The document that it was loaded from.
     Document(&'w Document),
+    /// A host's data.
+    Tape(&'w Tape),
 }
 
 impl Written<'_> {
@@ -41,6 +43,7 @@ impl Written<'_> {
             let builder = &mut Builder { heap, plan, work, errors: Errors::default() };
             match written {
                 Written::Document(document) => Some(document::find(builder, document, &path.0)),
+                Written::Tape(tape) => Some(tape.find(&path.0)),
                 Written::Text(_, Syntax::Blok) => blok::find(builder, &path.0).ok(),
                 Written::Text(..) => json::find(builder, &path.0).ok(),
             }

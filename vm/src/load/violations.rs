@@ -291,20 +291,32 @@ impl Builder<'_, '_> {
 
     #[cold]
     pub(crate) fn missing_unit(&mut self, field: &Field, unit: UnitId, span: Span) -> Value {
+        let written = self.heap.input.get(span.range());
+        let number = written.filter(|text| text.len() < 30 && text.parse::<f64>().is_ok());
+        let number = number.unwrap_or("5");
+        self.lacks_unit(field, unit, span, |unit| {
+            format!(
+                "write it as `{number} ({unit})`, between quotes in JSON and TOML; \
+                 if a program wrote it in `{unit}`, pass `--assume-units`"
+            )
+        })
+    }
+
+    /// [`Self::missing_unit`], with the `help` that fits the field's unit.
+    #[cold]
+    pub(super) fn lacks_unit(
+        &mut self,
+        field: &Field,
+        unit: UnitId,
+        span: Span,
+        help: impl FnOnce(&str) -> String,
+    ) -> Value {
         let unit = &self.plan.schema.unit(unit).0;
-        let input = self.heap.input;
         self.refuse(|| {
-            let number = input
-                .get(span.range())
-                .filter(|text| text.len() < 30 && text.parse::<f64>().is_ok())
-                .unwrap_or("5");
             Diagnostic::error(format!("`{}` needs a unit", field.name))
                 .at(span, "this number has none")
                 .at(field.span, format!("declared in `{unit}`"))
-                .help(format!(
-                    "write it as `{number} ({unit})`, between quotes in JSON and TOML; \
-                     if a program wrote it in `{unit}`, pass `--assume-units`"
-                ))
+                .help(help(unit))
         })
     }
 

@@ -68,6 +68,23 @@ impl ValueReader {
         Ok(Datum::of(&heap, &plan.schema, value, field.kind))
     }
 
+    /// Reads `text`, which is JSON, as a data file's value would be read.
+    pub fn read_json(
+        &mut self,
+        plan: &Plan,
+        target: &Target,
+        text: &str,
+    ) -> Result<Datum, Vec<Diagnostic>> {
+        self.arena.reset();
+        let Some(holder) = &target.holder else { return self.read_schemaless(plan, text) };
+        let document = yaml::parse(text).map_err(|error| vec![error])?;
+        let mut heap = Heap::new(&self.arena, text, &[]);
+        let node =
+            self.loader.build(plan, &mut heap, |builder| builder.holder_from(holder, &document));
+        let value = heap.slot(node.map_err(|refused| refused.errors)?, Record::slot_of(0));
+        Ok(Datum::of(&heap, &plan.schema, value, holder.field(0).field.kind))
+    }
+
     /// Fails unless the numbers for `target` can be in `unit`. Without a schema any will do.
     pub fn check_unit(
         &mut self,

@@ -118,6 +118,17 @@ impl<'p> Builder<'p, '_> {
         });
     }
 
+    /// A record of `holder`, whose one field is given `document`.
+    pub(in crate::load) fn holder_from(
+        &mut self,
+        holder: &'p RecordPlan,
+        document: &Document,
+    ) -> Loaded {
+        let mut open = self.open(holder, 0)?;
+        self.field_from(&mut open, 0, document)?;
+        self.close(open)
+    }
+
     fn record_from(&mut self, plan: &'p RecordPlan, map: &Document) -> Loaded {
         let mut open = self.open(plan, map.span.start as usize)?;
         for (name, key, value) in self.entries(map) {
@@ -125,19 +136,24 @@ impl<'p> Builder<'p, '_> {
                 self.unknown_field(&plan.record, name, key.span);
                 continue;
             };
-            let field = open.field(number);
-            match &value.content {
-                Content::List(items) if field.occurs.repeats() => {
-                    self.check_tag(value);
-                    for item in items {
-                        self.store_from(&mut open, number, item, field.length.is_some())?;
-                    }
-                    self.finish_list(&mut open, number, None, value.span.start as usize)?;
-                }
-                _ => self.store_from(&mut open, number, value, false)?,
-            }
+            self.field_from(&mut open, number, value)?;
         }
         self.close(open)
+    }
+
+    /// Gives a field its value or its list of them.
+    fn field_from(&mut self, open: &mut Open<'p>, number: usize, value: &Document) -> Loaded<()> {
+        let field = open.field(number);
+        match &value.content {
+            Content::List(items) if field.occurs.repeats() => {
+                self.check_tag(value);
+                for item in items {
+                    self.store_from(open, number, item, field.length.is_some())?;
+                }
+                self.finish_list(open, number, None, value.span.start as usize)
+            }
+            _ => self.store_from(open, number, value, false),
+        }
     }
 
     /// Adds a value to a field. A null is left out, unless it `is_due`.
