@@ -41,6 +41,8 @@ pub mod data;
 mod diagnostic;
 pub mod expr;
 mod host;
+#[cfg(feature = "cli")]
+mod infer;
 mod input;
 mod interp;
 mod options;

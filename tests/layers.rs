@@ -32,7 +32,7 @@ fn homes(root: &str) -> BTreeMap<&str, &str> {
 fn a_module_uses_only_those_listed_before_it() {
     let page = fs::read_to_string(repository("docs/architecture.md")).unwrap();
     let mut errors = Vec::new();
-    for folder in ["vm/src", "compiler/src", "config/src", "src"] {
+    for folder in ["vm/src", "compiler/src", "config/src", "ide/src", "src"] {
         let listed =
             page.split_once(&format!("\n- `{folder}/`: ")).unwrap().1.split('.').next().unwrap();
         let rank = |module: &str| words(listed).position(|known| known == module);

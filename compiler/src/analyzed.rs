@@ -1,13 +1,12 @@
-//! The second stage as a whole: a program with its diagnostics, and the answers that tools ask for.
+//! The second stage as a whole: a program with its diagnostics.
 
-use indexmap::IndexSet;
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use torok_vm::Dialect;
 use torok_vm::bytecode::Verified;
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span, has_errors};
 use torok_vm::expansion::Use;
-use torok_vm::functions::{Function, Measure};
-use torok_vm::units::Unit;
 use torok_vm::watch::WatchedName;
 
 use crate::analysis::{self, Semantics};
@@ -15,18 +14,21 @@ use crate::definition::Definition;
 use crate::lints::{self, Subject};
 use crate::parsed::Parsed;
 use crate::sources::Sources;
-use crate::syntax::{BrokenParts, Kind, SyntaxTree};
+use crate::syntax::{BrokenParts, SyntaxTree};
 use crate::tree::Module;
 use crate::{advice, codegen};
 
 /// Everything that is known about a program before any data is read.
 pub struct Analysis {
-    module: Module,
-    trees: Vec<SyntaxTree>,
-    semantics: Semantics,
+    pub(crate) module: Module,
+    pub(crate) trees: Vec<SyntaxTree>,
+    pub(crate) semantics: Semantics,
     watched_names: Vec<WatchedName>,
     /// Where the schema defines each of its names.
-    schema_definitions: Vec<(Span, Definition)>,
+    pub(crate) schema_definitions: FxHashMap<Definition, Span>,
+    /// For each place in a function or an imported file, the same place in each use. Only tools
+    /// need it.
+    pub(crate) copies: OnceCell<FxHashMap<Span, Vec<Span>>>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -43,6 +45,10 @@ impl Parsed {
         };
         for &(span, definition) in schema.definitions.iter().chain(&schema.uses) {
             semantics.tables.note_definition(span, definition);
+        }
+
+        for &(call, def) in &module.calls {
+            semantics.tables.note_definition(call, Definition::Def(def));
         }
 
         let mut found = tree_errors;
@@ -76,7 +82,12 @@ impl Parsed {
             trees,
             semantics,
             watched_names,
-            schema_definitions: schema.definitions,
+            schema_definitions: schema
+                .definitions
+                .iter()
+                .map(|&(span, what)| (what, span))
+                .collect(),
+            copies: OnceCell::new(),
             diagnostics,
         }
     }
@@ -103,14 +114,6 @@ fn show_uses(
     }
 }
 
-/// What `table` has for the text at `span`, in any use of it.
-fn in_every_use<T>(table: &FxHashMap<Span, T>, span: Span) -> Vec<&T> {
-    let mut entries: Vec<_> =
-        table.iter().filter(|(known, _)| known.as_written() == span).collect();
-    entries.sort_by_key(|(known, _)| known.expansion);
-    entries.into_iter().map(|(_, entry)| entry).collect()
-}
-
 impl Analysis {
     /// The errors and the warnings: the schema's first, and then in the order of the sources.
     pub fn diagnostics(&self) -> &[Diagnostic] {
@@ -129,84 +132,5 @@ impl Analysis {
     /// The code tree, for the interpreter.
     pub fn into_module(self) -> Module {
         self.module
-    }
-
-    /// The syntax tree of one of the program's files.
-    pub fn tree(&self, source: SourceId) -> Option<&SyntaxTree> {
-        self.trees.iter().find(|tree| tree.source() == source)
-    }
-
-    /// What the name at `span` refers to, or defines.
-    pub fn definitions_at(&self, span: Span) -> Vec<Definition> {
-        let as_written = |&definition: &Definition| match definition {
-            Definition::Variable(span) => Definition::Variable(span.as_written()),
-            other => other,
-        };
-        let known = in_every_use(&self.semantics.tables.definitions, span).into_iter().flatten();
-        let mut definitions: IndexSet<Definition> = known.map(as_written).collect();
-        if definitions.is_empty() {
-            definitions.extend(self.function_at(span).map(Definition::Function));
-        }
-        definitions.into_iter().collect()
-    }
-
-    /// The built-in function that is called by the name at `span`. That takes no analysis to tell.
-    fn function_at(&self, span: Span) -> Option<Function> {
-        let mut nodes = self.tree(span.source)?.root().descendants();
-        let name = nodes.find(|node| node.kind() == Kind::Word && node.span() == span)?;
-        let is_called = matches!(name.ancestors().next()?.kind(), Kind::Call | Kind::MethodCall);
-        Function::named(name.text()).filter(|_| is_called)
-    }
-
-    /// The name by which `definition` is defined, unless it is built in.
-    pub fn place_of(&self, definition: Definition) -> Option<Span> {
-        match definition {
-            Definition::Variable(span) => Some(span).filter(|span| *span != Span::default()),
-            // An inherited field is defined in its base.
-            Definition::Field(record, field) => {
-                Some(self.semantics.types.schema.record(record).fields[field].span)
-            }
-            _ => self
-                .schema_definitions
-                .iter()
-                .find(|(_, defined)| *defined == definition)
-                .map(|&(span, _)| span),
-        }
-    }
-
-    /// The names of the types that the expression or the name at `span` has.
-    pub fn types_at(&self, span: Span) -> Vec<String> {
-        let Semantics { types, tables, .. } = &self.semantics;
-        let known = in_every_use(&tables.types, span).into_iter().flatten();
-        let names: IndexSet<String> = known.map(|&ty| types.name(ty)).collect();
-        names.into_iter().collect()
-    }
-
-    /// The units that the expression or the name at `span` has.
-    pub fn units_at(&self, span: Span) -> Vec<Unit> {
-        let Semantics { types, tables, .. } = &self.semantics;
-        let known = in_every_use(&tables.types, span).into_iter().flatten();
-        let measures = known.flat_map(|&ty| types.measures(ty));
-        let units: IndexSet<Unit> = measures
-            .filter(|&measure| measure != Measure::PLAIN)
-            .filter_map(Measure::unit)
-            .collect();
-        units.into_iter().collect()
-    }
-
-    /// The names that could stand in place of the name or the gap at `span`.
-    pub fn names_at(&self, span: Span) -> Vec<&str> {
-        let Semantics { types, tables, scopes, .. } = &self.semantics;
-        if let Some(step) = tables
-            .steps
-            .values()
-            .find(|used| used.step.span.as_written() == span && !used.step.is_search)
-        {
-            return step.receivers.iter().flat_map(|&ty| types.member_names(ty)).collect();
-        }
-        in_every_use(&tables.scopes, span)
-            .first()
-            .map(|&&scope| scopes.names(types, scope))
-            .unwrap_or_default()
     }
 }

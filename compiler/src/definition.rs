@@ -9,6 +9,8 @@ use torok_vm::schema::{Kind, RecordId, UnionId};
 pub enum Definition {
     /// The variable that is bound by the name at this span.
     Variable(Span),
+    /// The function whose `def` has its name at this span.
+    Def(Span),
     /// A field of a record, by its position.
     Field(RecordId, usize),
     /// A variant of a union, by its position.

@@ -136,9 +136,10 @@ fn derive_module(sources: &Sources, files: &Files, names: &[Parse]) -> (Module, 
         Language::PatternArguments => derive::pattern::from_arguments(sources),
     };
     let is_too_large = deriver.is_too_large();
-    let Deriver { tags, expansions, mut errors, .. } = deriver;
+    let Deriver { tags, expansions, calls, mut errors, .. } = deriver;
     let mut module = Module::new(dialect, Body::Declarations(Vec::new()));
     module.expansions = expansions;
+    module.calls = calls;
     match body {
         Ok(_) if is_too_large => {}
         Ok(body) => (module.body, module.tags) = (body, tags),

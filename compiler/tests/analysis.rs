@@ -94,7 +94,8 @@ fn variables_and_functions_are_resolved() {
 #[test]
 fn an_unfinished_selector_knows_the_fields_that_may_follow() {
     let analysed = Analysed::new("a.tpl", "{{ducts[0].la}}{{1 +}}");
-    assert_eq!(analysed.analysis.names_at(analysed.span("la", "}")), ["bore", "label"]);
+    let candidates = analysed.analysis.names_at(analysed.span("la", "}"));
+    assert_eq!(candidates.iter().map(|(name, _)| *name).collect::<Vec<_>>(), ["bore", "label"]);
 }
 
 /// An editor's open files.

@@ -7,6 +7,7 @@ use walkdir::WalkDir;
 
 use super::Batch;
 use super::inputs::Entry;
+use crate::input::note_read;
 use crate::write::FileId;
 use crate::{Error, Format};
 
@@ -39,7 +40,10 @@ pub(super) fn search(
         let path = match found {
             Ok(found) if found.file_type().is_file() => found.into_path(),
             Ok(found) => {
-                searched.extend(found.file_type().is_dir().then(|| found.into_path()));
+                if found.file_type().is_dir() {
+                    note_read(found.path());
+                    searched.push(found.into_path());
+                }
                 continue;
             }
             Err(error) => match error.path() {

@@ -11,8 +11,7 @@ use super::console::{Console, Failed, print};
 use super::flags::{Loading, ProgramFlag};
 use super::progress::Noun;
 use super::render::with_format;
-use crate::input::{filled_lines, read_file};
-use crate::{Batch, Engine, Error, Format, Input, Options, Runner};
+use crate::{Batch, DataFile, Engine, Error, Input, Options, Runner};
 
 /// Each figure is the best of this many rounds, each at least [`ROUND`] long.
 const ROUNDS: usize = 5;
@@ -31,26 +30,17 @@ pub(super) struct BenchArgs {
     loading: Loading,
 }
 
-struct Sample {
-    path: PathBuf,
-    bytes: Vec<u8>,
-    format: Format,
-    line: Option<usize>,
-}
-
-impl Sample {
-    fn input(&self) -> Input<'_> {
-        Input { line: self.line, ..Input::new(&self.bytes, self.format).named(&self.path) }
-    }
-}
-
 pub(super) fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     let options = args.loading.options()?;
     let program = args.program.open(console)?;
-    let samples = read_samples(&with_format(
-        Batch::new(&program, &options).inputs(args.inputs),
-        args.loading.reading.format,
-    ))?;
+    let batch = Batch::new(&program, &options).inputs(args.inputs);
+    let found = with_format(batch, args.loading.reading.format).files()?.into_iter();
+    let files: Vec<DataFile> =
+        found.map(|(path, format)| DataFile::open(path, Some(format))).collect::<Result<_, _>>()?;
+    let samples: Vec<Input<'_>> = files.iter().flat_map(DataFile::inputs).collect();
+    if samples.is_empty() {
+        return Err(Error::new("no input found").into());
+    }
     let mut runners = [Engine::Vm, Engine::Interpreter]
         .map(|engine| Runner::new(&program, &Options { engine, ..options.clone() }));
     let produced = check_agreement(&mut runners, &samples)?;
@@ -62,7 +52,7 @@ pub(super) fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     print(format!("{:8}{:>27}{:>30}{:>10}\n", "", "VM", "interpreter", "ratio"))?;
     print(format!("{:8}{:>15}{:>12}{:>18}{:>12}\n", "", "inputs/s", "MB/s", "inputs/s", "MB/s"))?;
 
-    type Pass = fn(&mut Runner, &[Sample]) -> Result<Duration, Error>;
+    type Pass = fn(&mut Runner, &[Input<'_>]) -> Result<Duration, Error>;
     let stages: [(&str, Pass, usize); 3] =
         [("load", load, read), ("render", render, produced), ("total", total, read)];
     for (stage, pass, bytes) in stages {
@@ -82,37 +72,19 @@ pub(super) fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     print("\nMB/s counts input for load and total, and output for render.\n")
 }
 
-fn read_samples(batch: &Batch) -> Result<Vec<Sample>, Error> {
-    let mut samples = Vec::new();
-    for (path, format) in batch.files()? {
-        let bytes = read_file(&path)?;
-        if format == Format::JsonLines {
-            samples.extend(filled_lines(&bytes).map(|(offset, line)| Sample {
-                path: path.clone(),
-                bytes: bytes[line].to_vec(),
-                format,
-                line: Some(offset + 1),
-            }));
-        } else {
-            samples.push(Sample { path, bytes, format, line: None });
-        }
-    }
-    if samples.is_empty() { Err(Error::new("no input found")) } else { Ok(samples) }
-}
-
 /// Renders every sample with both engines, and gives the bytes of output.
-fn check_agreement(runners: &mut [Runner; 2], samples: &[Sample]) -> Result<usize, Error> {
+fn check_agreement(runners: &mut [Runner; 2], samples: &[Input<'_>]) -> Result<usize, Error> {
     let mut produced = 0;
     for sample in samples {
         let [vm, interpreter] = runners.each_mut().map(|runner| {
-            runner.render(sample.input()).map(|outputs| {
+            runner.render(*sample).map(|outputs| {
                 outputs.iter().map(|output| (output.name(), output)).collect::<BTreeMap<_, _>>()
             })
         });
         if vm.as_ref().ok() != interpreter.as_ref().ok() {
             return Err(Error::new(format!(
                 "the engines disagree on `{}`; this is a bug in torok, so please report it",
-                sample.input().name()
+                sample.name()
             )));
         }
         produced += vm?.values().map(|output| output.bytes().len()).sum::<usize>();
@@ -140,7 +112,7 @@ fn time(repeats: u32, mut work: impl FnMut() -> Result<(), Error>) -> Result<Dur
 }
 
 /// How often to go through a few samples, so that reading the clock does not count.
-fn repeats(samples: &[Sample]) -> u32 {
+fn repeats(samples: &[Input<'_>]) -> u32 {
     if samples.iter().map(|sample| sample.bytes.len()).sum::<usize>() < 100_000 {
         REPEATS
     } else {
@@ -148,26 +120,26 @@ fn repeats(samples: &[Sample]) -> u32 {
     }
 }
 
-fn load(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
+fn load(runner: &mut Runner, samples: &[Input<'_>]) -> Result<Duration, Error> {
     time(repeats(samples), || {
-        samples.iter().try_for_each(|sample| {
-            runner.load(sample.input()).map(|loaded| drop(black_box(loaded)))
-        })
+        samples
+            .iter()
+            .try_for_each(|sample| runner.load(*sample).map(|loaded| drop(black_box(loaded))))
     })
 }
 
-fn total(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
+fn total(runner: &mut Runner, samples: &[Input<'_>]) -> Result<Duration, Error> {
     time(repeats(samples), || {
-        samples.iter().try_for_each(|sample| {
-            runner.render(sample.input()).map(|outputs| _ = black_box(outputs))
-        })
+        samples
+            .iter()
+            .try_for_each(|sample| runner.render(*sample).map(|outputs| _ = black_box(outputs)))
     })
 }
 
-fn render(runner: &mut Runner, samples: &[Sample]) -> Result<Duration, Error> {
+fn render(runner: &mut Runner, samples: &[Input<'_>]) -> Result<Duration, Error> {
     let mut sum = Duration::ZERO;
     for sample in samples {
-        let mut loaded = runner.load(sample.input())?;
+        let mut loaded = runner.load(*sample)?;
         sum += time(repeats(std::slice::from_ref(sample)), || {
             loaded.render().map(|outputs| _ = black_box(outputs))
         })?;

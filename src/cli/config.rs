@@ -36,7 +36,7 @@ enum Emit {
     Python,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Search {
     /// Seek a config's templates in this folder too, after its own
     #[arg(short = 'I', long = "include", value_name = "DIR")]

@@ -113,6 +113,13 @@ impl Console {
         let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
     }
 
+    /// Prints a line that is only for a person to read.
+    pub(super) fn status(&self, text: &str) {
+        if !self.quiet && !self.json {
+            self.line(text);
+        }
+    }
+
     /// Whether a program is reading, which would want every message.
     pub(super) fn is_json(&self) -> bool {
         self.json

@@ -7,6 +7,7 @@ use clap::Args;
 use super::console::{Console, Failed, print};
 use super::flags::PROGRAM_HELP;
 use super::signals::tidy_on_interrupt;
+use crate::schema::json_schema;
 use crate::write::write_file;
 use crate::{Program, Schema};
 
@@ -40,6 +41,18 @@ pub(super) struct SchemaArgs {
     output: Option<PathBuf>,
 }
 
+#[derive(Args)]
+pub(super) struct DocArgs {
+    #[command(flatten)]
+    files: SchemaArgs,
+    /// Print a JSON Schema, with which editors complete and check YAML and JSON data
+    #[arg(long)]
+    json_schema: bool,
+    /// Let the JSON Schema take a number with no unit for a quantity
+    #[arg(long, requires = "json_schema")]
+    assume_units: bool,
+}
+
 impl ProgramArg {
     fn path(&self) -> &Path {
         self.program.as_deref().or(self.transformer.as_deref()).unwrap_or(Path::new(""))
@@ -63,14 +76,25 @@ pub(super) fn disasm(args: ProgramArg, console: &Console) -> Result<(), Failed> 
     print(args.open(console)?.disassemble())
 }
 
+pub(super) fn doc(args: DocArgs) -> Result<(), Failed> {
+    match args.json_schema {
+        true => schema(args.files, |schema| json_schema(&schema.layout, args.assume_units)),
+        false => schema(args.files, Schema::to_markdown),
+    }
+}
+
 /// Delivers the text that `describe` makes of the schema.
-pub(super) fn schema(args: SchemaArgs, describe: fn(&Schema) -> String) -> Result<(), Failed> {
+pub(super) fn schema(args: SchemaArgs, describe: impl Fn(&Schema) -> String) -> Result<(), Failed> {
     let schema = Schema::open(&args.schema)?;
     deliver(describe(&schema).into_bytes(), &schema.origin.paths, args.output)
 }
 
 /// Writes what was made from `sources` to the file `output`, or else prints it.
-fn deliver(bytes: Vec<u8>, sources: &[PathBuf], output: Option<PathBuf>) -> Result<(), Failed> {
+pub(super) fn deliver(
+    bytes: Vec<u8>,
+    sources: &[PathBuf],
+    output: Option<PathBuf>,
+) -> Result<(), Failed> {
     match output.filter(|path| path.as_os_str() != "-") {
         Some(path) => {
             tidy_on_interrupt();

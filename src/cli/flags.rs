@@ -28,7 +28,7 @@ impl From<EngineName> for Engine {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct ProgramFlag {
     #[arg(short = 't', long = "transformer", value_name = "PROGRAM", help = PROGRAM_HELP)]
     pub path: PathBuf,
@@ -37,7 +37,7 @@ pub(super) struct ProgramFlag {
     pub schema: Option<PathBuf>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Reading {
     /// The format of the data [default: by each file's suffix]
     #[arg(long, ignore_case = true, value_parser = format(|_| true))]
@@ -53,7 +53,7 @@ pub(super) struct Reading {
     max_output: Option<usize>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Loading {
     #[command(flatten)]
     pub reading: Reading,
@@ -66,7 +66,7 @@ pub(super) struct Loading {
     search: super::config::Search,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Running {
     #[command(flatten)]
     loading: Loading,
@@ -78,7 +78,7 @@ pub(super) struct Running {
     allow_outside: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Sharing {
     /// Take only inputs K, K+N, … of the sorted list, or those cases, counting from 1
     #[arg(long, value_name = "K/N", value_parser = parsed::<Shard>)]

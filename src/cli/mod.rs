@@ -8,6 +8,8 @@ mod convert;
 mod describe;
 mod eval;
 mod flags;
+mod fmt;
+mod infer;
 mod progress;
 mod render;
 mod repeats;
@@ -15,6 +17,7 @@ mod signals;
 mod sweep;
 mod usage;
 mod values;
+mod watch;
 mod writing;
 
 use std::ffi::OsString;
@@ -56,8 +59,18 @@ enum Command {
     Compile(describe::CompileArgs),
     /// List a program's bytecode
     Disasm(describe::ProgramArg),
-    /// Document a schema in Markdown
-    Doc(describe::SchemaArgs),
+    /// Draft a schema from data files or a table
+    Infer(infer::InferArgs),
+    /// Lay out schemas, transformers and .blok files in the usual way
+    Fmt(fmt::FmtArgs),
+    /// Run the language server, for an editor
+    Lsp {
+        /// Talk on standard input and output, which is the only way
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Document a schema in Markdown, or as a JSON Schema
+    Doc(describe::DocArgs),
     /// Print a commented data file for a schema, ready to fill in
     Template(describe::SchemaArgs),
     /// Evaluate an expression, or print its code tree
@@ -114,7 +127,10 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
         Command::Check(args) => render::check(args, console),
         Command::Compile(args) => describe::compile(args, console),
         Command::Disasm(args) => describe::disasm(args, console),
-        Command::Doc(args) => describe::schema(args, Schema::to_markdown),
+        Command::Infer(args) => infer::infer(args, console),
+        Command::Fmt(args) => fmt::fmt(args, console),
+        Command::Lsp { .. } => fmt::lsp(),
+        Command::Doc(args) => describe::doc(args),
         Command::Template(args) => describe::schema(args, Schema::to_blank_data),
         Command::Eval(args) => eval::eval(args, console),
         Command::Convert(args) => convert::convert(args, console),

@@ -10,12 +10,13 @@ use super::console::{Console, Failed};
 use super::flags::{ProgramFlag, Running, Sharing};
 use super::progress::{Noun, run_many, run_one};
 use super::values::folder;
+use super::watch::Watching;
 use super::writing::Writing;
 use crate::input::{STDIN, has_suffix, read_file};
 use crate::write::Memory;
 use crate::{Batch, Error, Format, Program, Schema};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct BuildArgs {
     #[command(flatten)]
     program: ProgramFlag,
@@ -30,10 +31,12 @@ pub(super) struct BuildArgs {
     #[command(flatten)]
     running: Running,
     #[command(flatten)]
+    watching: Watching,
+    #[command(flatten)]
     writing: Writing,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct BatchArgs {
     #[command(flatten)]
     program: ProgramFlag,
@@ -52,10 +55,12 @@ pub(super) struct BatchArgs {
     #[command(flatten)]
     running: Running,
     #[command(flatten)]
+    watching: Watching,
+    #[command(flatten)]
     writing: Writing,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct CheckArgs {
     /// A program, or a schema (.ocs) to check the inputs against
     #[arg(value_name = "PROGRAM", required_unless_present = "transformer")]
@@ -73,9 +78,11 @@ pub(super) struct CheckArgs {
     selection: Selection,
     #[command(flatten)]
     running: Running,
+    #[command(flatten)]
+    watching: Watching,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 struct Selection {
     /// Read more inputs from this file, one a line (- is standard input)
     #[arg(long, value_name = "FILE")]
@@ -85,6 +92,11 @@ struct Selection {
 }
 
 pub(super) fn build(args: BuildArgs, console: &Console) -> Result<(), Failed> {
+    let named = [&*args.data].into_iter().chain(args.writing.stream());
+    args.watching.run(named, console, || build_once(args.clone(), console))
+}
+
+fn build_once(args: BuildArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
     args.writing.check_usage()?;
     let batch = Batch::single(&args.program.open(console)?, &options, args.data);
@@ -114,6 +126,11 @@ fn print_only_output(batch: Batch, console: &Console) -> Result<(), Failed> {
 }
 
 pub(super) fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
+    let named = args.selection.with(&args.inputs).chain(args.writing.stream());
+    args.watching.run(named, console, || batch_once(args.clone(), console))
+}
+
+fn batch_once(args: BatchArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
     args.writing.check_usage()?;
     args.selection.check_stdin(&args.inputs)?;
@@ -129,6 +146,11 @@ pub(super) fn batch(args: BatchArgs, console: &Console) -> Result<(), Failed> {
 }
 
 pub(super) fn check(args: CheckArgs, console: &Console) -> Result<(), Failed> {
+    let named = args.selection.with(&args.inputs).chain(args.program.as_deref());
+    args.watching.run(named, console, || check_once(args.clone(), console))
+}
+
+fn check_once(args: CheckArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
     let mut inputs: Vec<PathBuf> =
         args.transformer.into_iter().chain(args.program).chain(args.inputs).collect();
@@ -154,9 +176,13 @@ pub(super) fn with_format(batch: Batch, format: Option<Format>) -> Batch {
 }
 
 impl Selection {
+    /// `inputs`, and the file that lists more.
+    fn with<'s>(&'s self, inputs: &'s [PathBuf]) -> impl Iterator<Item = &'s Path> {
+        inputs.iter().chain(&self.files_from).map(PathBuf::as_path)
+    }
+
     fn check_stdin(&self, inputs: &[PathBuf]) -> Result<(), Failed> {
-        let readers =
-            inputs.iter().chain(&self.files_from).filter(|path| path.as_os_str() == STDIN);
+        let readers = self.with(inputs).filter(|path| path.as_os_str() == STDIN);
         if readers.count() > 1 { Err(Failed::STDIN_TWICE) } else { Ok(()) }
     }
 

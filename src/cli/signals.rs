@@ -6,6 +6,12 @@
 /// A thread of its own does this, since the workers may be waiting for input or deep in a render.
 #[cfg(unix)]
 pub(super) fn tidy_on_interrupt() {
+    static STARTED: std::sync::Once = std::sync::Once::new();
+    STARTED.call_once(start_tidier);
+}
+
+#[cfg(unix)]
+fn start_tidier() {
     use std::sync::Arc;
 
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};

@@ -10,6 +10,7 @@ use super::flags::{ProgramFlag, Running, Sharing};
 use super::progress::{Noun, run_many, with_messages};
 use super::render::with_format;
 use super::values::{assignment, folder, parsed};
+use super::watch::Watching;
 use super::writing::Writing;
 use crate::input::STDIN;
 use crate::{Batch, Options, Sampling, Study, Table};
@@ -20,7 +21,7 @@ Examples:
   torok sweep -t cavity -o runs base.yaml --grid 'lid=0.5,1,2 m/s' --grid 'mesh.cells=20:80:20'
   torok sweep -t cavity -o runs base.yaml --sample lhs:200 --vary 'nu=uniform(1, 9) cSt'";
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct SweepArgs {
     #[command(flatten)]
     program: ProgramFlag,
@@ -44,12 +45,14 @@ pub(super) struct SweepArgs {
     #[command(flatten)]
     running: Running,
     #[command(flatten)]
+    watching: Watching,
+    #[command(flatten)]
     varying: Varying,
     #[command(flatten)]
     writing: Writing,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Cases")]
 #[command(group = ArgGroup::new("source")
     .args(["table", "grid", "sample"])
@@ -116,6 +119,17 @@ impl Varying {
 }
 
 pub(super) fn sweep(args: SweepArgs, console: &Console) -> Result<(), Failed> {
+    let named = [args.base.as_deref(), args.varying.table.as_deref(), args.writing.stream()];
+    // The folder is this study's once a run has written it, however the table changes.
+    let mut overwrite = args.overwrite;
+    args.watching.run(named.into_iter().flatten(), console, || {
+        sweep_once(SweepArgs { overwrite, ..args.clone() }, console)?;
+        overwrite = true;
+        Ok(())
+    })
+}
+
+fn sweep_once(args: SweepArgs, console: &Console) -> Result<(), Failed> {
     let options = args.running.options()?;
     if !args.list {
         args.writing.check_usage()?;

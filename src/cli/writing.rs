@@ -1,7 +1,7 @@
 //! The flags that say where outputs go and how they are written.
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
@@ -12,7 +12,7 @@ use super::values::{archive, depfile};
 use crate::input::STDIN;
 use crate::{Batch, DepfileFormat};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Writing")]
 pub(super) struct Writing {
     /// Write one .tar, .tar.gz or .tar.zst instead of a folder (- is a tar stream on standard
@@ -45,9 +45,14 @@ enum Tool {
 }
 
 impl Writing {
+    /// The archive's name, if it is `-`.
+    pub(super) fn stream(&self) -> Option<&Path> {
+        self.archive.as_deref().filter(|path| path.as_os_str() == STDIN)
+    }
+
     /// Refuses what a tar stream cannot do.
     pub(super) fn check_usage(&self) -> Result<(), Failed> {
-        if self.archive.as_ref().is_none_or(|path| path.as_os_str() != STDIN) {
+        if self.stream().is_none() {
             return Ok(());
         }
         if self.sync || self.depfile.is_some() {

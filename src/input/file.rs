@@ -28,6 +28,23 @@ impl DataFile {
     pub fn input(&self) -> Input<'_> {
         Input::new(&self.bytes, self.format).named(&self.path)
     }
+
+    /// The inputs that a batch would make of it: one for each line of JSON Lines.
+    #[cfg(feature = "cli")]
+    pub(crate) fn inputs(&self) -> Vec<Input<'_>> {
+        let whole = self.input();
+        if self.format != Format::JsonLines {
+            return vec![whole];
+        }
+        let lines = super::filled_lines(&self.bytes);
+        lines
+            .map(|(offset, line)| Input {
+                bytes: &self.bytes[line],
+                line: Some(offset + 1),
+                ..whole
+            })
+            .collect()
+    }
 }
 
 impl fmt::Debug for DataFile {

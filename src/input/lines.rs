@@ -1,6 +1,5 @@
 //! Reading a file of lines in blocks, so that it streams.
 
-use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::ops::Range;
 use std::path::Path;
@@ -54,7 +53,7 @@ impl LineReader {
         let mut source: Box<dyn Read + Send> = if path.as_os_str() == STDIN {
             Box::new(io::stdin())
         } else {
-            Box::new(File::open(path).map_err(cannot)?)
+            Box::new(super::open(path).map_err(cannot)?)
         };
         let mut chunk = vec![0; BLOCK_BYTES];
         let start = read_some(&mut source, &mut chunk).map_err(cannot)?.to_vec();

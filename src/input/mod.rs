@@ -7,6 +7,7 @@ mod huge;
 mod lines;
 mod load;
 mod read;
+mod seen;
 
 use std::fmt;
 use std::path::Path;
@@ -19,7 +20,10 @@ pub(crate) use format::{has_suffix, unknown_format};
 pub(crate) use lines::{LineReader, filled_lines};
 use load::syntax_of;
 pub(crate) use load::{load_data, load_unchecked};
-pub(crate) use read::{FileReader, STDIN, display_name, input_name, read_file};
+pub(crate) use read::{FileReader, STDIN, display_name, input_name, open, read_file};
+#[cfg(feature = "cli")]
+pub(crate) use seen::Seen;
+pub(crate) use seen::note_read;
 
 use torok_vm::bytecode::Verified;
 use torok_vm::diagnostic::{self as raw, Span};

@@ -37,6 +37,13 @@ pub(crate) struct FileReader {
     huge: Option<MmapMut>,
 }
 
+/// Opens a file that the run depends on.
+#[inline]
+pub(crate) fn open(path: &Path) -> io::Result<File> {
+    super::note_read(path);
+    File::open(path)
+}
+
 fn length_of(file: &File) -> u64 {
     file.metadata().map_or(0, |metadata| metadata.len())
 }
@@ -51,7 +58,7 @@ impl FileReader {
         if path.as_os_str() == STDIN {
             return self.read_all(&io::stdin(), || 0);
         }
-        let file = File::open(path)?;
+        let file = open(path)?;
         self.huge = None;
         // Only a file that fills the buffer is asked for its size.
         let mut size = None;
@@ -118,7 +125,7 @@ impl FileReader {
         let length = if path.as_os_str() == STDIN {
             reader.read(path)?.len()
         } else {
-            let file = File::open(path)?;
+            let file = open(path)?;
             reader.read_all(&file, || length_of(&file))?.len()
         };
         reader.buffer.truncate(length);

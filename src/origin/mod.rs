@@ -7,14 +7,12 @@ use std::path::{Path, PathBuf};
 use torok_compiler::{Analysis, Language, Sources, TEMPLATE_SUFFIX, is_template};
 use torok_vm::container::SourceFile;
 use torok_vm::diagnostic::{self as raw, SourceId};
+use torok_vm::limits::SOURCE_BYTES;
 
 use crate::Error;
 use crate::diagnostic::{Text, locate_all};
 use crate::input::{decode_source, read_file};
 use crate::output::OnDisk;
-
-/// Bytes in one transformer, schema or template.
-const SOURCE_BYTES: usize = 16 << 20;
 
 /// A program's sources, and where they came from.
 #[derive(Clone, Debug)]

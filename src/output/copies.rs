@@ -57,7 +57,7 @@ enum Place {
 impl DiskFile {
     /// Notes the state of the file at `path`, which must be readable.
     pub(crate) fn new(path: &Path) -> io::Result<Self> {
-        let metadata = File::open(path)?.metadata()?;
+        let metadata = crate::input::open(path)?.metadata()?;
         let place = Place::Path(std::path::absolute(path)?);
         Ok(Self { shown: path.to_owned(), place, metadata, loaded: OnceLock::new() })
     }

@@ -9,7 +9,7 @@ use torok_vm::container::SourceFile;
 use torok_vm::diagnostic::SourceId;
 use walkdir::WalkDir;
 
-use crate::input::{has_suffix, read_file};
+use crate::input::{has_suffix, note_read, read_file};
 use crate::origin::{Origin, file_name};
 use crate::output::DiskFile;
 use crate::write::is_executable;
@@ -127,6 +127,7 @@ impl Origin {
                 Error::new(format!("cannot read the folder `{}`: {cause}", folder.display()))
             })?;
             if entry.file_type().is_dir() {
+                note_read(entry.path());
                 self.folders.push(entry.path().to_owned());
             }
             if !entry.file_type().is_file() {

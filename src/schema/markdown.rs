@@ -71,7 +71,7 @@ fn fields(schema: &Schema, record: &Record, lines: &mut Vec<String>) {
     }
 }
 
-fn description(schema: &Schema, field: &Field) -> String {
+pub(super) fn description(schema: &Schema, field: &Field) -> String {
     let default = super::default_of(field).map(|text| format!("Default: {}.", code(&text)));
     let requirements = field.constraints.iter().map(|&constraint| requirement(schema, constraint));
     let parts: Vec<String> =
@@ -79,7 +79,7 @@ fn description(schema: &Schema, field: &Field) -> String {
     parts.join(" ")
 }
 
-fn requirement(schema: &Schema, constraint: ConstraintId) -> String {
+pub(super) fn requirement(schema: &Schema, constraint: ConstraintId) -> String {
     let constraint = schema.constraint(constraint);
     match &*constraint.message {
         "" => format!("Requires {}.", code(&constraint.condition)),

@@ -1,7 +1,12 @@
 //! A schema on its own, and the texts that are made from one.
 
 mod blank;
+#[cfg(feature = "cli")]
+mod json;
 mod markdown;
+
+#[cfg(feature = "cli")]
+pub(crate) use json::json_schema;
 
 use std::path::Path;
 use std::sync::Arc;

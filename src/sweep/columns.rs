@@ -11,7 +11,7 @@ use torok_vm::{Warning, names};
 
 use super::axis::{Axis, Binder, Column, Source};
 use crate::table::{Cell, CellKind, Decimals, Heading, Row, Sheet, bare_unit, is_numeral};
-use crate::{Diagnostic, Error, Label, Program, Table};
+use crate::{Diagnostic, Error, Label, Table};
 
 /// The rows of a table that are cases.
 pub(super) struct Rows {
@@ -124,16 +124,6 @@ pub(super) fn unmarked(text: &str) -> &str {
     text.strip_prefix('\'').filter(|rest| is_formula(rest.as_bytes())).unwrap_or(text)
 }
 
-fn is_case(heading: &Heading<'_>) -> bool {
-    heading.text.eq_ignore_ascii_case(Program::CASE)
-}
-
-fn is_ignored(heading: &Heading<'_>, ignored: &str) -> bool {
-    [heading.text, heading.name]
-        .iter()
-        .any(|&name| names::resembling(ignored.trim(), [name]).is_some())
-}
-
 impl Binder<'_> {
     /// The rows of `table`, and an axis for each column that is not `ignored`.
     pub(super) fn table(
@@ -141,10 +131,9 @@ impl Binder<'_> {
         table: &Table,
         ignored: &[String],
     ) -> Result<(Rows, Vec<Axis>), Error> {
-        let is_skipped =
-            |heading: &Heading<'_>| ignored.iter().any(|name| is_ignored(heading, name));
+        let is_skipped = |heading: &Heading<'_>| ignored.iter().any(|name| heading.is_called(name));
         let is_known = |heading: &Heading<'_>| {
-            is_case(heading) || is_skipped(heading) || self.paths.knows(heading.name)
+            heading.is_case() || is_skipped(heading) || self.paths.knows(heading.name)
         };
         let (sheet, header) = table.lay_out(&is_known, self.has_schema())?;
         let mut rows = Rows {
@@ -166,7 +155,7 @@ impl Binder<'_> {
             headings.iter().filter(|(_, heading)| !is_skipped(heading) && !heading.is_placeholder())
         {
             rows.width = position + 1;
-            if is_case(&heading) && rows.names.is_none() {
+            if heading.is_case() && rows.names.is_none() {
                 rows.names = Some(position);
                 continue;
             }
@@ -182,7 +171,7 @@ impl Binder<'_> {
         }
         for name in ignored
             .iter()
-            .filter(|name| !headings.iter().any(|(_, heading)| is_ignored(heading, name)))
+            .filter(|name| !headings.iter().any(|(_, heading)| heading.is_called(name)))
         {
             let warning = Diagnostic::warning(
                 Warning::UnusedSetting,

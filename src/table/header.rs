@@ -1,5 +1,7 @@
 //! Finding a table's header below its title, and reading the units in it.
 
+use torok_vm::names::resembling;
+
 use super::sheet::Sheet;
 
 /// A header must lie within this many rows, not counting blank ones.
@@ -31,6 +33,16 @@ impl<'h> Heading<'h> {
         let is_step = group.starts_with('[')
             && (inside.starts_with('"') || (is_index && name == name.trim_end()));
         if is_step { whole } else { Self { text, name: name.trim_end(), unit: bare_unit(group) } }
+    }
+
+    /// Whether it heads the cases' names.
+    pub(crate) fn is_case(&self) -> bool {
+        self.text.eq_ignore_ascii_case("case")
+    }
+
+    /// Whether a user would mean it by `name`, with or without its unit.
+    pub(crate) fn is_called(&self, name: &str) -> bool {
+        [self.text, self.name].iter().any(|&own| resembling(name.trim(), [own]).is_some())
     }
 
     /// Whether it is what pandas calls a column that had no name.

@@ -7,6 +7,7 @@
 mod collections;
 mod engines;
 mod expressions;
+mod formatting;
 mod functions;
 mod patterns;
 mod programs;

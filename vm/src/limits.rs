@@ -24,5 +24,7 @@ pub const SHOWN_ERRORS: usize = 20;
 pub const DOCUMENT_BYTES: usize = 16 << 20;
 /// Pairs in one binary tree, where the number *n* is *n* pairs.
 pub(crate) const TREE_PAIRS: usize = 10_000_000;
+/// Bytes in one transformer, schema or template.
+pub const SOURCE_BYTES: usize = 16 << 20;
 /// Values and keys in data that a host holds in memory.
 pub const HOST_VALUES: usize = 100_000_000;

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use torok_vm::diagnostic::Span;
 use torok_vm::{Dialect, names};
 
+use crate::definition::Definition;
 use crate::tree::is_alias;
 use crate::typed::{Local, Value};
 use crate::types::{Ty, Type, Types};
@@ -339,6 +340,27 @@ impl Scopes {
         variables.retain(|name| !is_alias(name));
         variables.reverse();
         fields.chain(variables).collect()
+    }
+
+    /// What `name` would most likely mean in `scope`.
+    pub(crate) fn definition_of(
+        &self,
+        types: &Types,
+        scope: Scope,
+        name: &str,
+    ) -> Option<Definition> {
+        let in_level = |level: &Level| match level.loop_name(name) {
+            Some(own) => Some(Definition::Variable(own.span)),
+            None => {
+                let mut leaves =
+                    types.leaves(level.element.ty).into_iter().filter(|_| level.is_open());
+                leaves.find_map(|leaf| types.member_definition(leaf, name))
+            }
+        };
+        let variable =
+            self.variable(scope, name).map(|variable| Definition::Variable(variable.span));
+        variable
+            .or_else(|| self.searched(scope.level).find_map(|level| in_level(self.level(level))))
     }
 
     /// Help for a `name` that means nothing in `scope`.

@@ -43,6 +43,8 @@ pub(crate) struct Deriver<'f> {
     /// The declarations in templates.
     pub tags: Vec<Declaration>,
     pub expansions: Expansions,
+    /// The name in each `def` and in each call of one, with the name in that `def`.
+    pub calls: Vec<(Span, Span)>,
     pub errors: Vec<Diagnostic>,
     copied: usize,
     /// The files that have been used. Only further copies count.
@@ -69,6 +71,7 @@ impl<'f> Deriver<'f> {
             names: Names::default(),
             tags: Vec::new(),
             expansions: Expansions::default(),
+            calls: Vec::new(),
             errors: Vec::new(),
             copied: 0,
             used: FxHashSet::default(),

@@ -69,12 +69,12 @@ impl<'f> Deriver<'f> {
             Kind::Bracket => suffixed(Special::Bracket, self.listed(syntax, "]"), span),
             Kind::Call => {
                 let arguments = self.listed(syntax, ")");
-                self.call(word(syntax).0, arguments, span)
+                self.call(word(syntax), arguments, span)
             }
             Kind::MethodCall => {
                 let arguments = self.listed(syntax, ")");
                 let span = arguments.first().map_or(span, |first| first.span().to(span));
-                self.call(word(syntax).0, arguments, span)
+                self.call(word(syntax), arguments, span)
             }
             Kind::Presence => {
                 let function = if symbol() == "?" { Function::Filled } else { Function::Empty };

@@ -37,6 +37,7 @@ impl<'f> Deriver<'f> {
     pub(super) fn define(&mut self, syntax: SyntaxNode<'f>, declarations: &mut Vec<Declaration>) {
         let (name, span) = word(head_of(syntax));
         self.check_names(syntax);
+        self.calls.push((span, span));
         let own: Vec<&str> = parameters(syntax).map(|(name, _)| name).collect();
         // An included file may use any variable, so those are looked through too.
         let mut mentioned = IndexSet::new();
@@ -101,7 +102,12 @@ impl<'f> Deriver<'f> {
     }
 
     /// A call of the function `name`, which may be the program's own or a built-in one.
-    pub(super) fn call(&mut self, name: &str, arguments: Vec<Node>, span: Span) -> Node {
+    pub(super) fn call(
+        &mut self,
+        (name, name_span): Word<'_>,
+        arguments: Vec<Node>,
+        span: Span,
+    ) -> Node {
         let function = match self.names.function(self.place.names, name) {
             Some(Named::Function(function)) => Rc::clone(function),
             // A function that hides a built-in one may be made from that.
@@ -114,6 +120,7 @@ impl<'f> Deriver<'f> {
             }
             _ => return Node::new(Head::named(name), arguments, span),
         };
+        self.calls.push((name_span, word(head_of(function.syntax)).1));
         if arguments.len() != function.arity {
             let names: Vec<&str> = parameters(function.syntax).map(|(name, _)| name).collect();
             let noun = if arguments.len() == 1 { "argument" } else { "arguments" };

@@ -96,7 +96,11 @@ pub(super) fn swapped_join(subject: &Subject<'_>, warnings: &mut Warnings) {
             let warning =
                 Diagnostic::warning(Warning::SwappedJoin, "`join` takes the separator first")
                     .at(node.span(), "this joins one string, and so is that string")
-                    .help("write `join(\", \", items)`");
+                    .help(format!(
+                        "write `join({}, {})`",
+                        subject.quote(items),
+                        subject.quote(separator)
+                    ));
             warnings.push(warning);
         }
     }

@@ -33,6 +33,19 @@ impl SyntaxTree {
         SyntaxNode { tree: self, position: 0, expansion: 0 }
     }
 
+    /// The token that holds the byte `at`.
+    pub fn token_at(&self, at: usize) -> Option<SyntaxNode<'_>> {
+        // Parts are in the order of their starts, and a token comes after the nodes that it starts.
+        let after = self.parts.partition_point(|part| part.start as usize <= at);
+        let position = self.parts[..after].iter().rposition(|part| part.kind.is_token())?;
+        Some(self.root().at(position as u32)).filter(|token| token.range().contains(&at))
+    }
+
+    /// Every token, in order.
+    pub fn tokens(&self) -> impl Iterator<Item = SyntaxNode<'_>> {
+        self.root().descendants().filter(|part| part.kind().is_token())
+    }
+
     /// The text that was parsed.
     pub fn text(&self) -> &str {
         &self.text
@@ -99,7 +112,7 @@ impl<'t> SyntaxNode<'t> {
     }
 
     /// What stands between the quotes or the brackets of this token, and its place.
-    pub(crate) fn inside(self) -> (&'t str, Span) {
+    pub fn inside(self) -> (&'t str, Span) {
         let text = self.text();
         let span = self.span();
         (&text[1..text.len() - 1], Span { start: span.start + 1, end: span.end - 1, ..span })
@@ -115,10 +128,14 @@ impl<'t> SyntaxNode<'t> {
         self.tree
     }
 
+    /// The node that it lies directly in.
+    pub fn parent(self) -> Option<Self> {
+        (self.position > 0).then(|| self.at(self.part().parent))
+    }
+
     /// The nodes that it lies in, from the inside out.
     pub fn ancestors(self) -> impl Iterator<Item = Self> {
-        let parent = |node: &Self| (node.position > 0).then(|| node.at(node.part().parent));
-        std::iter::successors(parent(&self), parent)
+        std::iter::successors(self.parent(), |node| node.parent())
     }
 
     /// Everything directly in it, trivia too.
@@ -143,6 +160,12 @@ impl<'t> SyntaxNode<'t> {
     /// Itself and everything in it, in the order of the text.
     pub fn descendants(self) -> impl Iterator<Item = Self> {
         (self.position..self.part().after).map(move |position| self.at(position))
+    }
+}
+
+impl PartialEq for SyntaxNode<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.tree, other.tree) && self.position == other.position
     }
 }
 

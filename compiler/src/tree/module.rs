@@ -30,6 +30,8 @@ pub struct Module {
     /// The uses of functions, imports and includes. Each has been replaced by a copy of what it
     /// uses.
     pub expansions: Expansions,
+    /// The name in each `def` and in each call of one, with the name in that `def`.
+    pub(crate) calls: Vec<(Span, Span)>,
     /// Whether it has a `floats` declaration.
     pub sets_floats: bool,
     /// If the schema has a map, the selector steps whose absence is tested for.
@@ -181,6 +183,7 @@ impl Module {
             tags: Vec::new(),
             constraints: Vec::new(),
             expansions: Expansions::default(),
+            calls: Vec::new(),
             sets_floats: false,
             tested_steps: None,
         }

@@ -22,6 +22,7 @@ use defined::OwnFactors;
 pub use parse::UnitError;
 pub(crate) use parse::is_unit;
 use serde::{Deserialize, Serialize};
+pub use table::usual_spellings;
 pub use turning::TurnMismatch;
 use turning::Turning;
 

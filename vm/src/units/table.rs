@@ -235,6 +235,19 @@ pub(super) fn with_prefix(ten: i16, symbol: &str) -> Option<Unit> {
     find(PREFIXABLE, symbol).map(|unit| scaled(unit, ten))
 }
 
+/// Compound units in common use, for an editor to offer.
+const COMPOUNDS: &str = "\
+    um nm us ns mg mV kV mA kohm uF nF pF mH MHz GHz MW MN MJ hPa m^2 cm^2 mm^2 in^2 ft^2 m^3 cm^3 \
+    mm^3 ft^3 m^4 mm^4 m/s cm/s mm/s km/h ft/s m/s^2 mm/s^2 ft/s^2 rad/s deg/s 1/s 1/m 1/K kg/m^3 \
+    g/cm^3 t/mm^3 lb/ft^3 Pa*s mPa*s m^2/s mm^2/s m^3/s m^3/h L/s L/min gal/min kg/s kg/h N*m kN*m \
+    N*mm N/m kN/m N/mm N/mm^2 W/m^2 W/(m*K) W/(m^2*K) J/kg kJ/kg J/(kg*K) kJ/(kg*K) J/mol kJ/mol \
+    kcal/mol g/mol mol/L mol/m^3 m^2/s^2 m^2/s^3 V/m";
+
+/// The usual spellings of units, simple ones first.
+pub fn usual_spellings() -> impl Iterator<Item = &'static str> {
+    suggestions().chain(COMPOUNDS.split(' '))
+}
+
 /// The symbols worth suggesting in place of an unknown one.
 pub(super) fn suggestions() -> impl Iterator<Item = &'static str> {
     let prefixed = "kg km cm mm ms kPa MPa GPa kN kJ kW kWh kHz mL cP cSt kcal mbar";
@@ -244,6 +257,12 @@ pub(super) fn suggestions() -> impl Iterator<Item = &'static str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_usual_spelling_is_a_unit() {
+        let unknown = usual_spellings().filter(|text| Unit::parse(text).is_err());
+        assert_eq!(unknown.collect::<Vec<_>>(), [""; 0]);
+    }
 
     /// A prefix and a unit, such as `f` and `t`, can spell another unit. Only these may.
     #[test]

@@ -1,0 +1,162 @@
+//! A sample from each row of a table, read as a sweep would read it.
+
+use torok_vm::names::leading_name;
+use torok_vm::number;
+use torok_vm::path::{DataPath, PathStep};
+use torok_vm::units::Unit;
+
+use super::{Sample, Seen, Shape};
+use crate::table::{Cell, CellKind, Decimals, Heading, Sheet, bare_unit, is_numeral};
+use crate::{Error, Table};
+
+struct Column<'s> {
+    position: usize,
+    path: Vec<PathStep>,
+    unit: Option<&'s str>,
+}
+
+/// Adds each row of `table` to `shape`, but for the columns that are `ignored`.
+pub(crate) fn add_table(
+    shape: &mut Shape,
+    table: &Table,
+    ignored: &[String],
+    seen: &Seen,
+) -> Result<(), Error> {
+    let (sheet, header) = table.lay_out(&|_| false, true)?;
+    let mut columns = columns(&sheet, header, ignored)?;
+    let mut rows = &sheet.rows[header + 1..];
+    if let [first, rest @ ..] = rows {
+        let is_unit = |text| {
+            !is_numeral(text) && bare_unit(text).is_some_and(|unit| Unit::parse(unit).is_ok())
+        };
+        let above_number = |column: &&mut Column<'_>| {
+            rest.first()
+                .and_then(|row| sheet.cell(row, column.position))
+                .is_some_and(|cell| is_numeral(cell.text))
+        };
+        let cells = columns
+            .iter_mut()
+            .filter(above_number)
+            .filter_map(|column| Some((sheet.cell(first, column.position)?.text, column)));
+        let units: Vec<_> = cells.collect();
+        if units.iter().any(|(text, _)| is_unit(text))
+            && units.iter().all(|(text, _)| *text == "1" || !is_numeral(text))
+        {
+            units
+                .into_iter()
+                .for_each(|(text, column)| column.unit = bare_unit(text).or(column.unit));
+            rows = rest;
+        }
+    }
+    let texts =
+        rows.iter().flat_map(|row| sheet.cells(row)).filter(|cell| cell.kind == CellKind::Text);
+    let decimals = Decimals::of(texts.map(|cell| cell.text), sheet.delimiter());
+    let mut all_columns = Sample::Object(Vec::new());
+    columns.iter().for_each(|column| put(&mut all_columns, &column.path, Sample::Null));
+    shape.add(all_columns, &Seen { is_partial: true, ..seen.clone() });
+    for row in rows {
+        let mut root = Sample::Object(Vec::new());
+        for column in &columns {
+            if let Some(cell) = sheet.cell(row, column.position) {
+                put(&mut root, &column.path, of_cell(cell, column.unit, decimals));
+            }
+        }
+        shape.add(root, seen);
+    }
+    Ok(())
+}
+
+fn columns<'s>(
+    sheet: &'s Sheet,
+    header: usize,
+    ignored: &[String],
+) -> Result<Vec<Column<'s>>, Error> {
+    let mut columns = Vec::new();
+    for cell in sheet.cells(&sheet.rows[header]) {
+        let heading = Heading::parse(cell.text);
+        if heading.is_placeholder()
+            || heading.is_case()
+            || ignored.iter().any(|name| heading.is_called(name))
+        {
+            continue;
+        }
+        let Some(path) = path_of(heading.name) else {
+            let label = sheet.label(&sheet.rows[header], cell.column, "here".to_owned());
+            let error = Error::at(label, format!("`{}` cannot name a field", heading.name));
+            return Err(error.help(format!(
+                "use letters, digits and `_`, or skip it with `--ignore '{}'`",
+                heading.name
+            )));
+        };
+        columns.push(Column { position: cell.column, path, unit: heading.unit });
+    }
+    Ok(columns)
+}
+
+/// The path that a heading stands for. A sweep finds `inlet_speed` by `Inlet speed`.
+fn path_of(heading: &str) -> Option<Vec<PathStep>> {
+    let DataPath(mut steps) = DataPath::parse(heading)?;
+    for step in &mut steps {
+        if let PathStep::Name(name) = step
+            && !heading.contains("[\"")
+        {
+            if name.contains([' ', '\u{a0}']) {
+                *name = name.to_lowercase().replace([' ', '\u{a0}'], "_");
+            }
+            (leading_name(name) == name).then_some(())?;
+        }
+    }
+    matches!(steps.first(), Some(PathStep::Name(_))).then_some(steps)
+}
+
+fn of_cell(cell: Cell<'_>, unit: Option<&str>, decimals: Decimals) -> Sample {
+    let unit = unit.filter(|&unit| unit != "1");
+    let mut text = String::new();
+    if cell.kind != CellKind::Text || decimals.rewrite(cell.text, &mut text).is_err() {
+        text = cell.text.replace(',', ".");
+    }
+    let number = number::scan(text.as_bytes()).filter(|number| number.text.len() == text.len());
+    // Leading zeros make a label of a number.
+    let is_label = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    match (cell.kind, number.filter(|_| !is_label || unit.is_some()), unit) {
+        (CellKind::Date, ..) => Sample::Quoted,
+        (CellKind::Percentage, _, None) => Sample::Quantity("%".to_owned()),
+        (_, Some(_), Some(unit)) => Sample::Quantity(unit.to_owned()),
+        (_, Some(number), None) if number.is_integer && number.to_int().is_ok() => Sample::Int,
+        (_, Some(_), None) => Sample::Float,
+        _ if ["true", "false"].iter().any(|word| text.eq_ignore_ascii_case(word)) => Sample::Bool,
+        _ => Sample::Text(text),
+    }
+}
+
+/// Puts `value` at `path` in `holder`.
+fn put(holder: &mut Sample, path: &[PathStep], value: Sample) {
+    let Some((step, rest)) = path.split_first() else {
+        *holder = value;
+        return;
+    };
+    match (step, &mut *holder) {
+        (PathStep::Name(name), Sample::Object(entries)) => {
+            let position = entries.iter().position(|(key, _)| key == name).unwrap_or(entries.len());
+            if position == entries.len() {
+                entries.push((name.clone(), Sample::Null));
+            }
+            put(&mut entries[position].1, rest, value);
+        }
+        (&PathStep::Index(index), Sample::List(items)) => {
+            if index >= items.len() {
+                items.push(Sample::Null);
+            }
+            let last = items.len() - 1;
+            put(&mut items[index.min(last)], rest, value);
+        }
+        _ => {
+            *holder = if matches!(step, PathStep::Name(_)) {
+                Sample::Object(Vec::new())
+            } else {
+                Sample::List(Vec::new())
+            };
+            put(holder, path, value);
+        }
+    }
+}
