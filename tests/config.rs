@@ -190,3 +190,85 @@ fn a_runner_never_uses_another_configs_template_of_the_same_name() {
     sandbox.write("a/base.yaml", "n: 3");
     assert_eq!(render("a"), Some(b'3'));
 }
+
+#[test]
+fn a_relative_module_is_imported_only_where_it_is_used() {
+    let config = "
+.spare: !factory:..nowhere:Thing []
+plain: 1
+make: !lambda:tuple [[!factory:.layers:Dense.of [3], !factory:.:top []]]";
+    let sandbox = Sandbox::with(&[
+        ("c.yaml", config),
+        ("net/__init__.py", "def top(): return 'top'"),
+        ("net/layers.py", "class Dense:\n    of = staticmethod(lambda n: n * 2)"),
+    ]);
+    assert_eq!(run_python(&sandbox, "", "print(construct()['plain'])"), "1\n");
+    let in_package =
+        "cp built.py net && python3 -c 'from net.built import *; print(construct()[\"make\"]())'";
+    assert_eq!(sandbox.run(in_package).succeeds().stdout, "(6, 'top')\n");
+}
+
+#[test]
+fn meta_gets_functions_that_build_its_arguments() {
+    let config = "
+.parts: [&one !singleton:object , &lazy !meta:dict
+  {n: 1, one: *one, each: !factory:object , deep: [{v: !var v}], bad: !singleton:int [x]}]
+all: [*lazy, *lazy, *one]";
+    let script = "
+a, b, one = construct(v=5)['all']
+print(a is b, a['n'], a['one']() is a['one']() is one, a['each']() is a['each'](), a['deep'][0]['v']())
+print(callable(a['bad']))";
+    let sandbox = Sandbox::with(&[("c.yaml", config), ("unused.yaml", ".a: !meta:dict {}\nb: 1")]);
+    assert_eq!(run_python(&sandbox, "", script), "True 1 True False 5\nTrue\n");
+    sandbox.run("torok config c.yaml").fails_with(&["only Python can give `dict`", "c.yaml:2:"]);
+    sandbox.run("torok config unused.yaml").succeeds();
+}
+
+/// Asserts that `config` builds to `expected`, both as JSON and through Python.
+#[track_caller]
+fn builds_both_ways(config: &str, expected: &str) {
+    let sandbox = Sandbox::with(&[("c.yaml", config)]);
+    let script = "import json; print(json.dumps(construct(), default=sorted))";
+    let parse = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    assert_eq!(parse(&run_python(&sandbox, "", script)), parse(expected));
+    assert_eq!(parse(&sandbox.run("torok config c.yaml").succeeds().stdout), parse(expected));
+}
+
+#[test]
+fn keys_values_and_items_take_one_mapping() {
+    builds_both_ways(
+        "[!singleton:keys [&m {b: 1, a: [2]}], !factory:values [*m], !singleton:items [*m],
+          !singleton:dict [!singleton:items [*m]], !singleton:len [!singleton:keys {mapping: *m}]]",
+        r#"[["b", "a"], [1, [2]], [["b", 1], ["a", [2]]], {"b": 1, "a": [2]}, 2]"#,
+    );
+    let sandbox = Sandbox::with(&[("c.yaml", "!singleton:keys [[1]]")]);
+    sandbox.run("torok config c.yaml").fails_with(&["it needs a mapping, not a list"]);
+}
+
+#[test]
+fn singletons_of_one_identity_are_one_object() {
+    builds_both_ways(
+        "[!singleton:dict {identity: p, n: 1}, !singleton:dict {identity: p, n: 2},
+          !singleton:list {args: [[3]], kwargs: {identity: 7}}, !factory:dict {identity: p, n: 4},
+          !singleton:dict {identity: null, n: 5}, !singleton:dict {identity: null, n: 6}]",
+        r#"[{"n": 1}, {"n": 1}, [3], {"n": 4}, {"n": 5}, {"n": 6}]"#,
+    );
+    let config = "[!singleton:object {identity: a}, !singleton:object {identity: a}, !singleton:object {identity: b}]";
+    let script = "a, b, c = construct(); print(a is b, a is c)";
+    assert_eq!(run_python(&Sandbox::with(&[("c.yaml", config)]), "", script), "True False\n");
+}
+
+#[test]
+fn a_set_has_each_member_once() {
+    let config =
+        "- &s !!set {1, 2, 1.0, 2}\n- !!set\n  ? a\n  ? b\n- !!set {}\n- !singleton:len [*s]";
+    builds_both_ways(config, r#"[[1, 2], ["a", "b"], [], 2]"#);
+    let sandbox = Sandbox::with(&[
+        ("c.yaml", config),
+        ("list.yaml", "!!set [1]"),
+        ("map.yaml", "!!set {a: 1}"),
+    ]);
+    assert_eq!(run_python(&sandbox, "", "print(construct()[::2])"), "[{1, 2}, set()]\n");
+    sandbox.run("torok config list.yaml").fails_with(&["in braces"]);
+    sandbox.run("torok config map.yaml").fails_with(&["has no value"]);
+}

@@ -15,7 +15,7 @@ use crate::files::Files;
 
 pub(crate) struct Project {
     /// The file that it starts from.
-    main: PathBuf,
+    pub main: PathBuf,
     /// The schema that it was given, since it names none.
     pub given_schema: Option<PathBuf>,
     /// The file of each source. One that only wraps the main file has none.

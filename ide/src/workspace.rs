@@ -13,8 +13,9 @@ use crate::files::Files;
 use crate::nearby;
 use crate::project::{Project, is_library};
 
-/// How many analyses are kept.
+/// How many analyses are kept, and how many of one program: its text as it is, and as it might be.
 const MOST_KEPT: usize = 32;
+const MOST_VERSIONS: usize = 2;
 
 #[derive(Default)]
 pub(crate) struct Workspace {
@@ -73,6 +74,11 @@ impl Workspace {
             None => Rc::new(Project::new(&self.files, main, schema)?),
         };
         kept.push_front(Rc::clone(&project));
+        let mut versions = 0;
+        kept.retain(|other| {
+            versions += usize::from(other.main == main.path);
+            other.main != main.path || versions <= MOST_VERSIONS
+        });
         kept.truncate(MOST_KEPT);
         Some(project)
     }

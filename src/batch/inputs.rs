@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use super::documents::{self, Read};
 use super::search::search;
 use super::{Batch, Shard};
 use crate::data::Data;
@@ -17,7 +18,9 @@ pub(super) struct Entry {
     pub path: Box<Path>,
     /// Where its outputs go, below the output folder.
     pub folder: Box<Path>,
-    format: Option<Format>,
+    pub format: Option<Format>,
+    /// Its text, if that has been read already.
+    pub read: Option<Box<Read>>,
     /// Its position among the inputs in memory, if it is one. `path` is then only its name.
     pub held: Option<u32>,
 }
@@ -32,7 +35,7 @@ impl Entry {
         // Without its suffix, `..blok` would name the folder above.
         let is_all_dots = relative.file_stem().is_none_or(|stem| stem == "." || stem == "..");
         let folder = if is_all_dots { relative.to_owned() } else { relative.with_extension("") };
-        Self { path: path.into(), folder: folder.into(), format, held: None }
+        Self { path: path.into(), folder: folder.into(), format, read: None, held: None }
     }
 
     pub(super) fn format(&self) -> Result<Format, Error> {
@@ -71,6 +74,19 @@ fn bytes(path: &Path) -> &[u8] {
 }
 
 impl Inputs {
+    /// Makes an input of each document in a YAML file that has several.
+    pub(super) fn split_documents(&mut self, batch: &Batch) -> Result<(), Error> {
+        if !batch.single {
+            self.entries =
+                documents::split(std::mem::take(&mut self.entries), batch.options.encoding)?;
+        }
+        if self.entries.is_empty() {
+            Err(Error::new("no input found: every document is empty"))
+        } else {
+            Ok(())
+        }
+    }
+
     pub(super) fn find(batch: &Batch) -> Result<Self, Error> {
         let mut entries = Vec::new();
         let mut searched = Vec::new();
@@ -80,6 +96,7 @@ impl Inputs {
                     path: path.as_path().into(),
                     folder: Path::new("stdin").into(),
                     format: batch.format.or(Some(batch.program.usual_format())),
+                    read: None,
                     held: None,
                 });
             } else if !path.is_dir() {
@@ -103,6 +120,7 @@ impl Inputs {
                 path: Path::new(name).into(),
                 folder: Path::new(&folder_name(name)?).into(),
                 format: None,
+                read: None,
                 held: Some(position as u32),
             });
         }

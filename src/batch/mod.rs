@@ -2,6 +2,7 @@
 
 mod courier;
 mod depfile;
+mod documents;
 mod folders;
 mod inputs;
 mod jobs;

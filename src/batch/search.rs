@@ -32,7 +32,10 @@ pub(super) fn search(
     };
     let sought = batch.format.or(batch.program.reads_trees().then_some(Format::Trees));
     let is_data = |path: &Path| {
-        sought.map_or_else(|| Format::of_path(path).is_some(), |format| format.matches(path))
+        // A `.jsonc` file among data is more likely some tool's settings.
+        let is_usual =
+            || Format::of_path(path).is_some_and(|format| format != Format::JsonWithComments);
+        sought.map_or_else(is_usual, |format| format.matches(path))
     };
     let mut others = Vec::new();
     let before = entries.len();

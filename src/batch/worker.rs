@@ -37,7 +37,6 @@ impl<'d> Worker<'d> {
             let mut add = |result| turns.add(number, &mut done, result);
             match work {
                 Work::Files(entries) => {
-                    self.runner.set_encoding(batch.options.encoding);
                     for (entry, position) in entries.zip(position..) {
                         if batch.shard.takes(position) && !add(self.file(entry, &mut reader)) {
                             break;
@@ -76,6 +75,16 @@ impl<'d> Worker<'d> {
             let data = &self.courier.run.batch.held[position as usize];
             return self.input(Input::from_data(data), entry, &file.folder);
         }
+        if let Some(read) = &file.read {
+            self.runner.set_encoding(None);
+            let whole = Input::new(&*read.text, Format::Yaml).named(&file.path);
+            return self.input(
+                read.document.as_ref().map_or(whole, |part| whole.document(part)),
+                entry,
+                &file.folder,
+            );
+        }
+        self.runner.set_encoding(self.courier.run.batch.options.encoding);
         let named = |error: Error| error.for_input(input_name(&file.path, None));
         let format = file.format().map_err(named)?;
         let bytes = reader

@@ -62,7 +62,8 @@ pub(crate) type Place = (String, usize, usize);
 pub struct InputName {
     /// The file's name, as it was given.
     pub file: String,
-    /// The line, from 1, if each line of the file is an input or a tree.
+    /// The line, from 1, if each line of the file is an input or a tree. For one of several YAML
+    /// documents, the line that it starts at.
     pub line: Option<usize>,
 }
 

@@ -63,7 +63,7 @@ impl Expr {
         Self::read_with(text, torok_compiler::parse_expression)
     }
 
-    /// Reads either printed form of a tree.
+    /// Reads either printed form of a tree. A bare name, as in `(gt x, 5)`, stands for `(? :x)`.
     pub fn from_ast(text: &str) -> Result<Self, Error> {
         Self::read_with(text, torok_compiler::parse_printed)
     }

@@ -29,10 +29,15 @@ impl DataFile {
         Input::new(&self.bytes, self.format).named(&self.path)
     }
 
-    /// The inputs that a batch would make of it: one for each line of JSON Lines.
+    /// The inputs that a batch would make of it: one for each line of JSON Lines, and for each
+    /// document of YAML in UTF-8.
     #[cfg(feature = "cli")]
     pub(crate) fn inputs(&self) -> Vec<Input<'_>> {
         let whole = self.input();
+        let yaml = str::from_utf8(&self.bytes).ok().filter(|_| self.format == Format::Yaml);
+        if let Some(documents) = yaml.and_then(super::yaml_documents) {
+            return documents.iter().map(|document| whole.document(document)).collect();
+        }
         if self.format != Format::JsonLines {
             return vec![whole];
         }

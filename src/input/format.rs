@@ -24,6 +24,8 @@ pub enum Format {
     Trees,
     /// A layered config, which needs the `config` feature. No suffix implies it.
     Config,
+    /// JSON with `//` and `/* */` comments, and trailing commas.
+    JsonWithComments,
 }
 
 /// Each format's name, and the suffixes of its files.
@@ -31,6 +33,7 @@ const FORMATS: &[(Format, &str, &[&str])] = &[
     (Format::Blok, "blok", &["blok"]),
     (Format::Json, "json", &["json"]),
     (Format::JsonLines, "jsonl", &["jsonl", "ndjson"]),
+    (Format::JsonWithComments, "jsonc", &["jsonc", "json"]),
     (Format::Yaml, "yaml", &["yaml", "yml"]),
     (Format::Toml, "toml", &["toml"]),
     (Format::Trees, "trees", &["tree", "trees", "txt"]),

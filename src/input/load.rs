@@ -20,7 +20,7 @@ pub(crate) fn syntax_of(
             format!("a pattern reads trees, not {}", format.name())
         }
         Format::Blok => return Ok(Syntax::Blok),
-        Format::Json | Format::JsonLines => return Ok(Syntax::Json),
+        Format::Json | Format::JsonLines | Format::JsonWithComments => return Ok(Syntax::Json),
         Format::Yaml => return Ok(Syntax::Yaml),
         Format::Toml => return Ok(Syntax::Toml),
         Format::Trees => "only a pattern reads trees".to_owned(),

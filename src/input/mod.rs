@@ -1,9 +1,11 @@
 //! Inputs: their formats, their encodings, and reading them from files.
 
 mod decode;
+mod documents;
 mod file;
 mod format;
 mod huge;
+mod jsonc;
 mod lines;
 mod load;
 mod read;
@@ -14,6 +16,7 @@ use std::path::Path;
 
 pub use decode::Encoding;
 pub(crate) use decode::{decode, decode_source};
+pub(crate) use documents::{YamlDocument, yaml_documents};
 pub use file::DataFile;
 pub use format::Format;
 pub(crate) use format::{has_suffix, unknown_format};
@@ -39,7 +42,7 @@ pub struct Input<'i> {
     pub(crate) bytes: &'i [u8],
     pub(crate) format: Format,
     pub(crate) path: &'i Path,
-    /// The line of its file that it is, if it is one line of many.
+    /// The line of its file that it is, if it is one line of many, or that its document starts at.
     pub(crate) line: Option<usize>,
     /// What is loaded in place of the bytes, if anything.
     pub(crate) data: Option<&'i Data>,
@@ -68,6 +71,11 @@ impl<'i> Input<'i> {
         input_name(self.path, self.line)
     }
 
+    /// The input that is one `document` of this one.
+    pub(crate) fn document(self, document: &YamlDocument) -> Self {
+        Self { bytes: &self.bytes[document.range.clone()], line: Some(document.line), ..self }
+    }
+
     /// Its text. `buffer` holds that if it was not UTF-8.
     #[inline]
     pub(crate) fn decode(
@@ -77,8 +85,26 @@ impl<'i> Input<'i> {
     ) -> Result<&'i str, Error> {
         match self.data {
             Some(data) => Ok(&data.tape.text),
+            None if self.format == Format::JsonWithComments => {
+                self.without_comments(encoding, buffer)
+            }
             None => decode(self.bytes, encoding, buffer, |text| self.text(text)),
         }
+    }
+
+    #[cold]
+    fn without_comments(
+        self,
+        encoding: Option<Encoding>,
+        buffer: &'i mut String,
+    ) -> Result<&'i str, Error> {
+        let mut decoded = String::new();
+        let text = decode(self.bytes, encoding, &mut decoded, |text| self.text(text))?;
+        jsonc::to_json(text, buffer).map_err(|start| {
+            let label = self.label(text, Span::data(start..start + 2), "opened here".to_owned());
+            Error::at(label, "this comment has no `*/`")
+        })?;
+        Ok(buffer)
     }
 
     /// What `bytecode` loads it from. `text` is its own, decoded.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use torok_vm::Warning;
 use torok_vm::diagnostic::{self as raw, Span, excerpt};
 use torok_vm::functions::is_formula;
 use torok_vm::load::{Target, Wants};
 use torok_vm::number::{self, FloatStyle, float_to_string};
 use torok_vm::units::{DefinedUnits, Unit};
-use torok_vm::{Warning, names};
 
 use super::axis::{Axis, Binder, Column, Source};
 use crate::table::{Cell, CellKind, Decimals, Heading, Row, Sheet, bare_unit, is_numeral};

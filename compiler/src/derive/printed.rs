@@ -9,7 +9,7 @@ use crate::syntax::Kind;
 use crate::syntax::parser::{Grammar, nested_within, symbol_at, token_with};
 use crate::tree::{Head, Literal, Node, is_bare};
 
-/// Reads `(+ (? :x), 12)` or `(+ (? (_ :x)), (_ 12))`.
+/// Reads `(+ (? :x), 12)`, `(+ (? (_ :x)), (_ 12))` or `(+ x, 12)`.
 pub fn parse_printed(text: &str, source: SourceId) -> Result<Node, Vec<Diagnostic>> {
     super::read(&tree(), text, source)
 }
@@ -66,6 +66,12 @@ fn tree<'s>() -> impl Grammar<'s, Node> {
     recursive(|tree| {
         let leaf = token_with(Kind::Word, "a literal", |_, rest| literal(rest))
             .map(|(literal, span)| Node::leaf(literal, span));
+        let name = token_with(Kind::Word, "a name", |_, rest| {
+            let word = bare_word(rest);
+            (!word.is_empty() && word != "_" && names::leading_name(rest) == word)
+                .then_some((word.len(), word))
+        })
+        .map(|(name, span)| Node::name(name, span));
         let leaf_mark =
             token_with(Kind::Word, "", |_, rest| (bare_word(rest) == "_").then_some((1, ())));
         let function =
@@ -82,6 +88,7 @@ fn tree<'s>() -> impl Grammar<'s, Node> {
                 });
         choice((
             leaf.clone(),
+            name,
             leaf.delimited_by(symbol_at("(").then(leaf_mark), symbol_at(")")),
             branch,
         ))

@@ -51,6 +51,9 @@ impl<'t> Builder<'t> {
             Form::Literal(literal) => Kind::of_literal(literal),
             Form::List(items) => Kind::List(self.all(items, frame)?.into()),
             Form::Tuple(items) => Kind::Tuple(self.all(items, frame)?.into()),
+            Form::Set(members) => {
+                Kind::set(self.all(members, frame)?).map_err(|reason| error(reason, span))?
+            }
             Form::Dict(entries) => {
                 Kind::dict(self.all(entries.as_flattened(), frame)?.as_chunks().0.iter().cloned())
                     .map_err(|reason| error(reason, span))?
@@ -59,6 +62,16 @@ impl<'t> Builder<'t> {
                 return self.variable(name, default.as_ref(), span, frame);
             }
             Form::Lambda(lambda) => Kind::Lambda(lambda),
+            Form::Meta(meta) => {
+                let error = error(
+                    format!(
+                        "only Python can give `{}` arguments that are not built",
+                        excerpt(&meta.callable)
+                    ),
+                    span,
+                );
+                return Err(error.help("`torok config --emit python` writes a module that can"));
+            }
             Form::Factory(factory) => return self.invoke(factory, frame),
             Form::Singleton(singleton) => {
                 if !frame.singletons.contains_key(&*singleton.name) {

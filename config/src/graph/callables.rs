@@ -14,6 +14,12 @@ pub(super) const CALLABLES: &[(&str, &str, Run)] = &[
     ("list", "iterable?", |call| Ok(Kind::List(collections::items_or_none(call)?))),
     ("tuple", "iterable?", |call| Ok(Kind::Tuple(collections::items_or_none(call)?))),
     ("dict", "iterable? **", collections::dict),
+    ("set", "iterable?", |call| Ok(Kind::set(collections::items_or_none(call)?.iter().cloned())?)),
+    ("keys", "mapping", |call| collections::view(call, |[key, _]| Ok(key.clone()))),
+    ("values", "mapping", |call| collections::view(call, |[_, value]| Ok(value.clone()))),
+    ("items", "mapping", |call| {
+        collections::view(call, |pair| Kind::Tuple(pair[..].into()).at(pair[0].span))
+    }),
     ("map", "function iterable *", collections::map),
     ("range", "start stop? step?", collections::range),
     ("len", "object", collections::len),

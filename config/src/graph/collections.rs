@@ -30,6 +30,17 @@ pub(super) fn dict<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     Ok(Kind::dict(pairs)?)
 }
 
+/// A list with what `part` makes of each key and value of the mapping that `call` is given.
+pub(super) fn view<'t>(
+    call: &Call<'_, 't>,
+    part: fn(&[Object<'t>; 2]) -> Result<Object<'t>, String>,
+) -> Outcome<'t> {
+    let Kind::Dict(entries) = &call.positional[0].kind else {
+        return Err(call.positional[0].not("a mapping").into());
+    };
+    Ok(Kind::List(entries.values().map(part).collect::<Result<_, _>>()?))
+}
+
 /// The first elements of all of `iterables`, then the second ones, until the shortest ends.
 fn rows<'t>(
     iterables: &[Object<'t>],
@@ -224,6 +235,9 @@ fn merge_sort(
 pub(super) fn item<'t>(call: &mut Call<'_, 't>) -> Outcome<'t> {
     let whole = &call.positional[0];
     let key = &call.positional[1];
+    if let Kind::Set(_) = whole.kind {
+        return Err("a set has no order, and so no item at an index".into());
+    }
     let found = if let Kind::Dict(entries) = &whole.kind {
         entries.get(&key.key()?).map(|[_, value]| value.clone())
     } else {

@@ -43,7 +43,7 @@ impl Object<'_> {
             Kind::Bool(truth) => Data::Bool(*truth),
             Kind::Number(number) => Data::Number(*number),
             Kind::Text(text) => Data::Text(text),
-            Kind::List(items) | Kind::Tuple(items) => {
+            Kind::List(items) | Kind::Tuple(items) | Kind::Set(items) => {
                 Data::List(items.iter().map(convert).collect::<Exported<_>>()?)
             }
             Kind::Dict(entries) => {

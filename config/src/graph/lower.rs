@@ -13,7 +13,7 @@ use super::object::Kind;
 use super::target::Callable;
 use super::{error, scalar};
 
-const TAGS: [&str; 5] = ["!tuple", "!var", "!singleton", "!factory", "!lambda"];
+const TAGS: [&str; 6] = ["!tuple", "!var", "!singleton", "!factory", "!lambda", "!meta"];
 
 type Lowered<T = Node> = Result<T, Diagnostic>;
 
@@ -26,7 +26,7 @@ pub(super) fn value(text: &str) -> Lowered {
             Err(Diagnostic::error(message).at(span, "again here").at(first, "first here"))
         })
     })?;
-    Lowering { text, done: FxHashMap::default(), names: FxHashSet::default() }.value(&document)
+    Lowering { text, ..Lowering::default() }.value(&document)
 }
 
 /// The graph of a whole config, without what only its dot names hold.
@@ -41,11 +41,14 @@ pub(super) fn config(text: &str) -> Lowered {
     Ok(Node::new(form, root.span))
 }
 
+#[derive(Default)]
 struct Lowering<'t> {
     text: &'t str,
     /// Aliases share their anchor's node, which is what makes a singleton one.
     done: FxHashMap<*const Document, Node>,
     names: FxHashSet<String>,
+    /// The name of the singletons with each `identity`.
+    identities: FxHashMap<String, String>,
 }
 
 impl Lowering<'_> {
@@ -114,15 +117,12 @@ impl Lowering<'_> {
         for (key, value) in own {
             let key = self.value(key)?;
             let value = self.value(value)?;
-            if let Form::List(_) | Form::Dict(_) = key.form() {
+            if let Form::List(_) | Form::Dict(_) | Form::Set(_) = key.form() {
                 let help = "a `{{ }}` that was not meant for Jinja reads as a mapping in a mapping";
                 return Err(error("a key cannot be a list or a mapping", key.span)
                     .maybe_help(matches!(key.form(), Form::Dict(_)).then(|| help.into())));
             }
-            let as_built = key
-                .literal()
-                .and_then(|literal| Kind::of_literal(literal).at(key.span).ok()?.key().ok());
-            let entry = entries.entry(as_built.unwrap_or_else(|| format!("{key:?}")));
+            let entry = entries.entry(as_key(&key).unwrap_or_else(|| format!("{key:?}")));
             entry.and_modify(|[_, old]| *old = value.clone()).or_insert([key, value]);
         }
         Ok(())
@@ -164,15 +164,31 @@ impl Lowering<'_> {
                 Ok(Node::new(Form::Tuple(self.items(items)?), span))
             }
             (("!!seq" | "!tuple", ""), _) => Err(unfit("a sequence")),
+            (("!!set", ""), Content::Map(_)) => {
+                let members = self.entries(document)?.into_iter().map(|[key, value]| {
+                    let is_bare = value.literal() == Some(&Literal::Null);
+                    is_bare
+                        .then_some(key)
+                        .ok_or_else(|| error("a member of a set has no value", value.span))
+                });
+                Ok(Node::new(Form::Set(members.collect::<Lowered<_>>()?), span))
+            }
+            (("!!set", ""), _) => Err(unfit("its members in braces, as in `{a, b}`")),
             (("!!map", ""), _) => Err(unfit("a mapping")),
             (("!var", ""), _) => self
                 .variable(scalar, document, span)?
                 .ok_or_else(|| unfit("a name, or a mapping with `name` and `default`")),
-            (("!singleton", callable), _) => {
-                self.invocation(Form::Singleton, callable, document, span)
+            ((kind @ ("!singleton" | "!meta" | "!factory" | "!lambda"), callable), _) => {
+                let is_shared = matches!(kind, "!singleton" | "!meta");
+                let call = self.invocation(callable, is_shared, document, span)?;
+                let form = match kind {
+                    "!singleton" => Form::Singleton(call),
+                    "!meta" => Form::Meta(call),
+                    "!factory" => Form::Factory(call),
+                    _ => Form::Lambda(call),
+                };
+                Ok(Node::new(form, span))
             }
-            (("!factory", callable), _) => self.invocation(Form::Factory, callable, document, span),
-            (("!lambda", callable), _) => self.invocation(Form::Lambda, callable, document, span),
             _ if tag.starts_with("!!") => {
                 Err(error(format!("the YAML type `{}` is not supported", excerpt(tag)), span))
             }
@@ -202,13 +218,14 @@ impl Lowering<'_> {
         Ok(name.filter(|name| !name.is_empty()).map(node))
     }
 
+    /// The call that a `tag` makes. If it `is_shared`, so are all those of its identity.
     fn invocation(
         &mut self,
-        kind: fn(Invocation) -> Form,
         callable: &str,
+        is_shared: bool,
         document: &Document,
         tag: Span,
-    ) -> Lowered {
+    ) -> Lowered<Invocation> {
         let Some(parsed) = Callable::parse(callable) else {
             let error = error(format!("`{}` does not name a callable", excerpt(callable)), tag);
             return Err(
@@ -229,25 +246,30 @@ impl Lowering<'_> {
         })?;
         let mut passed = Vec::new();
         let mut search_path = None;
+        let mut identity = None;
         for [key, value] in keywords {
             match key
                 .as_text()
                 .ok_or_else(|| error("the name of a keyword argument must be a string", key.span))?
             {
                 "submodule_searchpath" => search_path = Some(value.clone()),
+                "identity" => identity = identity_of(value)?,
                 _ => passed.push([key.clone(), value.clone()]),
             }
         }
-        let name = self.unique_name(parsed.short_name(), document.span);
-        let invocation = Invocation {
+        let stem = identity.as_ref().map_or(parsed.short_name(), |key| key.trim_matches('\''));
+        let mut name = self.unique_name(stem, document.span);
+        if let Some(identity) = identity.filter(|_| is_shared) {
+            name = self.identities.entry(identity).or_insert(name).clone();
+        }
+        Ok(Invocation {
             span: tag,
             name,
             callable: callable.to_owned(),
             positional: positional.to_vec(),
             keywords: passed,
             search_path,
-        };
-        Ok(Node::new(kind(invocation), tag))
+        })
     }
 
     /// The name of the anchor of the value at `span`, or else `fallback`, with a number if it is
@@ -262,6 +284,21 @@ impl Lowering<'_> {
             .find(|name| self.names.insert(name.clone()))
             .unwrap_or_default()
     }
+}
+
+/// A text that is the same for literals that are one key in Python.
+fn as_key(node: &Node) -> Option<String> {
+    Kind::of_literal(node.literal()?).at(node.span).ok()?.key().ok()
+}
+
+/// What the value of an `identity` keyword is compared by, unless it is null.
+fn identity_of(value: &Node) -> Lowered<Option<String>> {
+    if value.literal() == Some(&Literal::Null) {
+        return Ok(None);
+    }
+    as_key(value)
+        .map(Some)
+        .ok_or_else(|| error("an `identity` is a string or a number", value.span))
 }
 
 /// The positional arguments, and the keywords with their values.

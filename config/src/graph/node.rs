@@ -17,6 +17,8 @@ pub(super) enum Form {
     Literal(Literal),
     List(Vec<Node>),
     Tuple(Vec<Node>),
+    /// Its members are distinct.
+    Set(Vec<Node>),
     /// Keys, which need not be strings, and their values.
     Dict(Vec<[Node; 2]>),
     Var {
@@ -25,6 +27,8 @@ pub(super) enum Form {
     },
     /// A call that is made once, wherever its node is used.
     Singleton(Invocation),
+    /// A singleton whose arguments are not built first.
+    Meta(Invocation),
     /// A call that is made anew at each use.
     Factory(Invocation),
     /// A function that makes the call.
@@ -44,7 +48,7 @@ pub(super) enum Literal {
 #[derive(Clone, Debug)]
 pub(super) struct Invocation {
     pub span: Span,
-    /// What tells it from every other in the graph.
+    /// What tells it from every other in the graph. Singletons of one `identity` share it.
     pub name: String,
     pub callable: String,
     pub positional: Vec<Node>,
@@ -75,10 +79,12 @@ impl Node {
     pub(super) fn children(&self) -> Vec<&Self> {
         match self.form() {
             Form::Literal(_) => Vec::new(),
-            Form::List(items) | Form::Tuple(items) => items.iter().collect(),
+            Form::List(items) | Form::Tuple(items) | Form::Set(items) => items.iter().collect(),
             Form::Dict(entries) => entries.iter().flatten().collect(),
             Form::Var { default, .. } => default.iter().collect(),
-            Form::Singleton(call) | Form::Factory(call) | Form::Lambda(call) => call.children(),
+            Form::Singleton(call) | Form::Meta(call) | Form::Factory(call) | Form::Lambda(call) => {
+                call.children()
+            }
         }
     }
 }

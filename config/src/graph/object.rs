@@ -36,6 +36,8 @@ pub(super) enum Kind<'t> {
     Text(Rc<str>),
     List(Rc<[Object<'t>]>),
     Tuple(Rc<[Object<'t>]>),
+    /// Its members are distinct, and keep the order that they came in.
+    Set(Rc<[Object<'t>]>),
     Dict(Rc<Entries<'t>>),
     Lambda(&'t Invocation),
 }
@@ -67,6 +69,14 @@ impl<'t> Kind<'t> {
                 .or_insert([key, value]);
         }
         Ok(Self::Dict(entries.into()))
+    }
+
+    pub(super) fn set(members: impl IntoIterator<Item = Object<'t>>) -> Result<Self, String> {
+        let mut distinct = IndexMap::new();
+        for member in members {
+            distinct.entry(member.key()?).or_insert(member);
+        }
+        Ok(Self::Set(distinct.into_values().collect()))
     }
 
     pub(super) fn of_literal(literal: &Literal) -> Self {
@@ -104,7 +114,9 @@ impl<'t> Kind<'t> {
         };
         let (size, depth) = match &self {
             Self::Text(text) => (1 + text.len() / BYTES_PER_VALUE, 0),
-            Self::List(items) | Self::Tuple(items) => items.iter().fold((1, 1), add),
+            Self::List(items) | Self::Tuple(items) | Self::Set(items) => {
+                items.iter().fold((1, 1), add)
+            }
             Self::Dict(entries) => entries.values().flatten().fold((1, 1), add),
             _ => (1, 0),
         };
@@ -130,6 +142,7 @@ impl<'t> Object<'t> {
             Kind::Text(_) => "a string",
             Kind::List(_) => "a list",
             Kind::Tuple(_) => "a tuple",
+            Kind::Set(_) => "a set",
             Kind::Dict(_) => "a mapping",
             Kind::Lambda(_) => "a lambda",
         }
@@ -159,7 +172,7 @@ impl<'t> Object<'t> {
     /// What iterating gives: elements, characters or keys.
     pub(super) fn items(&self) -> Result<Rc<[Self]>, String> {
         match &self.kind {
-            Kind::List(items) | Kind::Tuple(items) => Ok(Rc::clone(items)),
+            Kind::List(items) | Kind::Tuple(items) | Kind::Set(items) => Ok(Rc::clone(items)),
             Kind::Dict(entries) => Ok(entries.values().map(|[key, _]| key.clone()).collect()),
             Kind::Text(text) => {
                 check_size(text.chars().count())?;
@@ -173,7 +186,7 @@ impl<'t> Object<'t> {
         match &self.kind {
             Kind::None => false,
             Kind::Text(text) => !text.is_empty(),
-            Kind::List(_) | Kind::Tuple(_) | Kind::Dict(_) => self.size > 1,
+            Kind::List(_) | Kind::Tuple(_) | Kind::Set(_) | Kind::Dict(_) => self.size > 1,
             _ => self.number().map_or(true, |number| number.to_float() != 0.0),
         }
     }
@@ -230,6 +243,8 @@ impl<'t> Object<'t> {
             Kind::Tuple(items) => {
                 format!("({}{})", joined(items), if items.len() == 1 { "," } else { "" })
             }
+            Kind::Set(members) if members.is_empty() => "set()".to_owned(),
+            Kind::Set(members) => format!("{{{}}}", joined(members)),
             Kind::Dict(entries) => {
                 let entries: Vec<String> = entries
                     .values()

@@ -16,6 +16,8 @@ pub(super) fn is_identifier(text: &str) -> bool {
 #[derive(Clone, Copy)]
 pub(super) enum Home<'t> {
     Module(&'t str),
+    /// A module whose name starts with dots.
+    Relative(&'t str),
     File(&'t str),
 }
 
@@ -30,9 +32,14 @@ pub(super) struct Callable<'t> {
 impl<'t> Callable<'t> {
     pub(super) fn parse(text: &'t str) -> Option<Self> {
         let is_dotted_name = |text: &str| text.split('.').all(is_identifier);
+        let is_relative = |text: &str| {
+            let rest = text.trim_start_matches('.');
+            rest != text && (rest.is_empty() || is_dotted_name(rest))
+        };
         let (home, path) = match text.rsplit_once(':') {
             Some((file, path)) if file.ends_with(".py") => (Home::File(file), path),
             Some((module, path)) if is_dotted_name(module) => (Home::Module(module), path),
+            Some((module, path)) if is_relative(module) => (Home::Relative(module), path),
             None if is_identifier(text) => (Home::Module("builtins"), text),
             _ => return None,
         };

@@ -12,15 +12,31 @@ use minijinja::value::{DynObject, Enumerator, Object, ObjectRepr, Tuple, ValueKi
 use minijinja::{Environment, Error, ErrorKind, Value};
 use torok_vm::limits::{ALIAS_EXPANSION, DOCUMENT_BYTES, NESTING};
 
-/// The elements that one config may copy into namespaces, in all. Adding to a list copies all of
-/// it.
+use super::chunks::Chunks;
+
+/// The elements that one config may copy into namespaces, in all.
 const MOST_COPIED: usize = 100_000_000;
 
-/// Adds the filters that `tags` puts on what `set` stores: `_kept` in a namespace, and `_measured`
-/// elsewhere.
-pub(super) fn install(environment: &mut Environment<'_>) {
+/// How many more elements the current config may copy into namespaces.
+#[derive(Clone, Default)]
+pub(super) struct Budget(Arc<AtomicUsize>);
+
+impl Budget {
+    pub(super) fn refill(&self) {
+        self.0.store(MOST_COPIED, Ordering::Relaxed);
+    }
+}
+
+/// Adds the filters that `tags` puts on what `set` stores: `_kept` in a namespace, with `_term` on
+/// each term if that is a sum, and `_measured` elsewhere.
+pub(super) fn install(environment: &mut Environment<'_>, Budget(budget): Budget) {
     environment.add_filter("_measured", |value: Value| check_length(&value).map(|()| value));
-    let budget = AtomicUsize::new(MOST_COPIED);
+    environment.add_filter("_term", |value: Value| match value.downcast_object::<Kept>() {
+        Some(kept) if kept.contents.is::<Chunks>() => {
+            Value::from(vec![Value::from_object(Spliced(kept))])
+        }
+        _ => value,
+    });
     environment.add_filter("_kept", move |value: Value| {
         check_length(&value)?;
         let mut left = budget.load(Ordering::Relaxed);
@@ -28,6 +44,18 @@ pub(super) fn install(environment: &mut Environment<'_>) {
         budget.store(left, Ordering::Relaxed);
         Ok(kept)
     });
+}
+
+/// An element that stands for all those of a list, so that `+` need not go through them.
+#[derive(Debug)]
+struct Spliced(Arc<Kept>);
+
+impl Object for Spliced {}
+
+fn spend(left: &mut usize, count: usize) -> Result<(), Error> {
+    let too_many = || refusal(format!("more than {MOST_COPIED} values are copied into namespaces"));
+    *left = left.checked_sub(count).ok_or_else(too_many)?;
+    Ok(())
 }
 
 fn refusal(message: String) -> Error {
@@ -50,6 +78,17 @@ fn check_length(value: &Value) -> Result<(), Error> {
 struct Extent {
     size: usize,
     depth: usize,
+}
+
+impl Extent {
+    /// Counts `size` more values, which lie `depth` deep.
+    fn add(&mut self, size: usize, depth: usize) -> Result<(), Error> {
+        *self = Self { size: self.size + size, depth: self.depth.max(depth) };
+        if self.size > ALIAS_EXPANSION {
+            return Err(refusal(format!("this value holds more than {ALIAS_EXPANSION} others")));
+        }
+        Ok(())
+    }
 }
 
 /// A list or a mapping that has been measured, and need not be walked when it is stored again.
@@ -86,9 +125,7 @@ impl Object for Kept {
 /// `value` as a namespace holds it, with `room` more levels of nesting.
 /// Lazy sequences become lists, since a chain of them is nesting too.
 fn keep(value: Value, room: usize, left: &mut usize) -> Result<(Value, Extent), Error> {
-    *left = left.checked_sub(1).ok_or_else(|| {
-        refusal(format!("more than {MOST_COPIED} values are copied into namespaces"))
-    })?;
+    spend(left, 1)?;
     let mut extent = Extent { size: 1, depth: 0 };
     let Some(object) = value.as_object() else { return Ok((value, extent)) };
     if let Some(&Kept { extent, .. }) = object.downcast_ref() {
@@ -100,16 +137,7 @@ fn keep(value: Value, room: usize, left: &mut usize) -> Result<(Value, Extent), 
             "a namespace cannot be stored in a namespace; use a mapping".to_owned(),
         ));
     }
-    let mut part = |part: Value| {
-        let (part, inner) = keep(part, room.checked_sub(1).ok_or_else(too_deep)?, left)?;
-        extent =
-            Extent { size: extent.size + inner.size, depth: extent.depth.max(inner.depth + 1) };
-        if extent.size > ALIAS_EXPANSION {
-            Err(refusal(format!("this value holds more than {ALIAS_EXPANSION} others")))
-        } else {
-            Ok(part)
-        }
-    };
+    let mut part = |part: Value| keep_part(part, room, &mut extent, left);
     let kept = match value.kind() {
         ValueKind::Map => {
             let entries = object
@@ -121,11 +149,49 @@ fn keep(value: Value, room: usize, left: &mut usize) -> Result<(Value, Extent), 
             // A macro or a loop is more than its attributes, so it is only measured.
             if object.is::<IndexMap<Value, Value>>() { Kept::value(entries, extent) } else { value }
         }
+        ValueKind::Seq | ValueKind::Iterable if value.is_tuple() => {
+            Tuple::from(value.try_iter()?.map(part).collect::<Result<Vec<_>, _>>()?).into()
+        }
         ValueKind::Seq | ValueKind::Iterable => {
-            let items: Vec<Value> = value.try_iter()?.map(part).collect::<Result<_, _>>()?;
-            if value.is_tuple() { Tuple::from(items).into() } else { Kept::value(items, extent) }
+            let items = keep_items(&value, room, &mut extent, left)?;
+            Kept::value(items, extent)
         }
         _ => value,
     };
     Ok((kept, extent))
+}
+
+/// Keeps one `part` of a value with this much `room`, and adds it to that value's `extent`.
+fn keep_part(
+    part: Value,
+    room: usize,
+    extent: &mut Extent,
+    left: &mut usize,
+) -> Result<Value, Error> {
+    let (part, inner) = keep(part, room.checked_sub(1).ok_or_else(too_deep)?, left)?;
+    extent.add(inner.size, inner.depth + 1).map(|()| part)
+}
+
+fn keep_items(
+    list: &Value,
+    room: usize,
+    extent: &mut Extent,
+    left: &mut usize,
+) -> Result<Chunks, Error> {
+    let mut chunks = Chunks::default();
+    let mut loose = Vec::new();
+    for item in list.try_iter()? {
+        let spliced = item.downcast_object_ref::<Spliced>();
+        match spliced
+            .and_then(|Spliced(kept)| Some((kept.contents.downcast_ref::<Chunks>()?, kept.extent)))
+        {
+            Some((other, measured)) => {
+                extent.add(measured.size - 1, measured.depth)?;
+                spend(left, chunks.push(std::mem::take(&mut loose).into()) + chunks.extend(other))?;
+            }
+            None => loose.push(keep_part(item, room, extent, left)?),
+        }
+    }
+    spend(left, chunks.push(loose.into()))?;
+    Ok(chunks)
 }

@@ -1,5 +1,6 @@
 //! From a config's files to its rendered text.
 
+mod chunks;
 mod edited;
 mod errors;
 mod globals;
@@ -20,6 +21,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::host::Value;
 use indexmap::IndexMap;
 use library::Library;
+use measure::Budget;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, ErrorKind, TemplateSource, UndefinedBehavior};
 use origin::Recorder;
@@ -76,6 +78,7 @@ pub struct Renderer {
     environment: Environment<'static>,
     variables: IndexMap<String, Value>,
     shelf: Arc<Mutex<Shelf>>,
+    budget: Budget,
 }
 
 impl Renderer {
@@ -83,11 +86,12 @@ impl Renderer {
     pub fn new(variables: IndexMap<String, Value>) -> Self {
         let shelf = Arc::default();
         let shared = Arc::clone(&shelf);
-        let mut environment = environment(&variables);
+        let budget = Budget::default();
+        let mut environment = environment(&variables, budget.clone());
         environment.set_loader(move |name| {
             Ok(load(&shared, name)?.map(|prepared| source(&shared, name, prepared)))
         });
-        Self { environment, variables, shelf }
+        Self { environment, variables, shelf, budget }
     }
 
     /// The variables that it was made with.
@@ -106,6 +110,7 @@ impl Renderer {
     ) -> Result<Rendered, RenderError> {
         let (library, name) = Library::new(file, path, folders, read);
         lock(&self.shelf).library = library;
+        self.budget.refill();
         let rendered = self.render_main(&name);
         self.environment.remove_template(&name);
         let cache = &mut lock(&self.shelf).cache.0;
@@ -143,7 +148,7 @@ impl Renderer {
     }
 }
 
-fn environment(variables: &IndexMap<String, Value>) -> Environment<'static> {
+fn environment(variables: &IndexMap<String, Value>, budget: Budget) -> Environment<'static> {
     let mut environment = Environment::new();
     environment.set_debug(true);
     environment.set_syntax(SyntaxConfig::builder().trim_blocks(true).build().unwrap_or_default());
@@ -151,7 +156,7 @@ fn environment(variables: &IndexMap<String, Value>) -> Environment<'static> {
     environment.set_auto_escape_callback(|_| AutoEscape::None);
     environment.set_fuel(Some(FUEL));
     environment.set_unknown_method_callback(minijinja_contrib::pycompat::unknown_method_callback);
-    measure::install(&mut environment);
+    measure::install(&mut environment, budget);
     printing::install(&mut environment);
     globals::install(&mut environment);
     for (name, value) in variables {

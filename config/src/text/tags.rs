@@ -36,13 +36,36 @@ struct Set {
     is_in_namespace: bool,
     /// Where its value starts. The block form has none.
     value_start: Option<usize>,
+    /// The terms of the sums that may be its value.
+    terms: Vec<Range<usize>>,
+    /// Those of the sum being read, or `None` in any other expression.
+    sum: Option<Vec<Range<usize>>>,
 }
 
 impl Set {
+    /// Notes that an `operand` outside any brackets has been ended by `token`.
+    fn note_operand(&mut self, operand: Range<usize>, token: &Token<'_>) {
+        let mut sum = self.sum.take().map(|mut terms| {
+            terms.push(operand);
+            terms
+        });
+        match token {
+            Token::Plus => self.sum = sum,
+            Token::Ident("if") | Token::Colon | Token::BlockEnd => {
+                self.terms.extend(sum.take_if(|terms| terms.len() > 1).into_iter().flatten());
+            }
+            Token::Ident("else") => self.sum = Some(Vec::new()),
+            _ => {}
+        }
+    }
+
     /// The edits that measure what it stores, given where it ends.
     fn edits(self, end: usize) -> Vec<Edit> {
         match (self.value_start, self.is_in_namespace) {
-            (Some(start), true) => wrap(start..end, ")|_kept ").into(),
+            (Some(start), true) => {
+                let terms = self.terms.into_iter().flat_map(|term| wrap(term, ")|_term "));
+                terms.chain(wrap(start..end, ")|_kept ")).collect()
+            }
             (Some(start), false) => wrap(start..end, ")|_measured ").into(),
             (None, true) => vec![Edit { replaced: end..end, text: "|_kept ", subject: end..end }],
             (None, false) => Vec::new(),
@@ -80,13 +103,19 @@ fn edits(jinja: &str) -> Vec<Edit> {
     let mut operand = Operand::default();
     let mut previous = Token::BlockEnd;
     let mut previous_range = 0..0;
-    let mut set = None;
+    let mut set: Option<Set> = None;
     for (token, span) in tokenize(jinja, false, Default::default()).map_while(Result::ok) {
         let range = span.start_offset as usize..span.end_offset as usize;
         if ends_operand(&previous, &token, operand.start.is_some()) {
             let is_tilde = matches!(token, Token::Tilde);
             if let Some(start) = operand.start.filter(|_| is_tilde || operand.follows_tilde) {
                 edits.extend(wrap(start..previous_range.end, ")|string "));
+            }
+            if let Some(set) = set.as_mut().filter(|_| outer.is_empty()) {
+                match operand.start {
+                    Some(start) => set.note_operand(start..previous_range.end, &token),
+                    None => set.sum = None,
+                }
             }
             let is_closer =
                 matches!(token, Token::ParenClose | Token::BracketClose | Token::BraceClose);
@@ -116,7 +145,8 @@ fn edits(jinja: &str) -> Vec<Edit> {
                 }));
             }
             (Token::Assign, _, Some(set)) if outer.len() <= usize::from(is_opener(&token)) => {
-                _ = set.value_start.get_or_insert(range.start)
+                set.value_start.get_or_insert(range.start);
+                set.sum = (!matches!(token, Token::Ident("not"))).then(Vec::new);
             }
             (_, Token::Dot, Some(set)) => set.is_in_namespace |= set.value_start.is_none(),
             _ => {}

@@ -3,31 +3,37 @@
 //! A call that is used once is written in place. One that is used more often becomes a local
 //! function, cached if it is a singleton, so that it is still built only on first use.
 
+mod code;
 mod names;
 
 use std::collections::BTreeMap;
 
+use code::{bracket, data, function, literal};
 use names::Names;
 use rustc_hash::FxHashMap;
 use torok_vm::descend;
 
-use super::node::{Form, Invocation, Literal, Node};
+use super::node::{Form, Invocation, Node};
 use super::target::{Callable, Home, is_identifier};
 use crate::host::Host;
-use crate::host::Value;
 use crate::repr;
 
 /// What the module's own code defines or uses.
 const RESERVED: &str =
     "construct vars local args kwargs _import_file float enumerate repr BaseException";
-/// Brackets whose contents are longer than this get a line for each item.
-const LINE: usize = 60;
+
+/// The callables that Forgather adds to Python's built-in ones.
+const VIEWS: [&str; 3] = ["keys", "values", "items"];
+
+/// A way to write a node.
+type Writer<'t> = fn(&mut Module<'t>, &'t Node, &mut FunctionBody<'t>) -> String;
 
 pub(super) fn to_python(graph: &Node, host: Host<'_>) -> String {
     let mut module = Module {
         names: Names::reserving(RESERVED),
         imports: BTreeMap::new(),
         lambdas: FxHashMap::default(),
+        helpers: FxHashMap::default(),
         definitions: Vec::new(),
         imports_files: false,
     };
@@ -42,8 +48,7 @@ pub(super) fn to_python(graph: &Node, host: Host<'_>) -> String {
             bracket("{", defaults.chain(["**vars".to_owned()]).collect(), "}")
         ));
     }
-    let own =
-        module.scope(graph.children(), "vars", |module, scope| module.expression(graph, scope));
+    let own = module.scope(vec![graph], "vars", |module, scope| module.expression(graph, scope));
     body.extend(std::mem::take(&mut module.definitions).into_iter().chain(own));
 
     let import = |(&(home, name), alias): (&(&str, &str), &String)| {
@@ -69,7 +74,9 @@ struct Module<'t> {
     /// What each name from each module is called here.
     imports: BTreeMap<(&'t str, &'t str), String>,
     lambdas: FxHashMap<&'t str, String>,
-    /// The lambdas' functions.
+    /// The function that stands for each name from each module, where no import can.
+    helpers: FxHashMap<(&'t str, &'t str), String>,
+    /// The functions of the lambdas and the helpers.
     definitions: Vec<String>,
     imports_files: bool,
 }
@@ -104,14 +111,36 @@ impl<'t> Module<'t> {
     }
 
     fn expression(&mut self, node: &'t Node, scope: &mut FunctionBody<'t>) -> String {
+        self.written(node, Self::expression, scope)
+    }
+
+    /// An argument of `!meta`. What a tag would build is left to a function that builds it.
+    fn unbuilt(&mut self, node: &'t Node, scope: &mut FunctionBody<'t>) -> String {
+        match node.form() {
+            Form::Var { .. } | Form::Singleton(_) | Form::Meta(_) | Form::Factory(_) => {
+                format!("(lambda: {})", self.expression(node, scope))
+            }
+            _ => self.written(node, Self::unbuilt, scope),
+        }
+    }
+
+    /// The code for `node`. If it is a container, `part` writes what is in it.
+    fn written(
+        &mut self,
+        node: &'t Node,
+        part: Writer<'t>,
+        scope: &mut FunctionBody<'t>,
+    ) -> String {
         let mut all = |nodes: &'t [Node]| {
-            nodes.iter().map(|node| descend(|| self.expression(node, scope))).collect::<Vec<_>>()
+            nodes.iter().map(|node| descend(|| part(self, node, scope))).collect::<Vec<_>>()
         };
         match node.form() {
             Form::Literal(value) => literal(value),
             Form::List(items) => bracket("[", all(items), "]"),
             Form::Tuple(only) if only.len() == 1 => format!("({},)", all(only).concat()),
             Form::Tuple(items) => bracket("(", all(items), ")"),
+            Form::Set(none) if none.is_empty() => self.import("builtins", "set") + "()",
+            Form::Set(members) => bracket("{", all(members), "}"),
             Form::Dict(entries) => {
                 bracket("{", entries.iter().map(|entry| all(entry).join(": ")).collect(), "}")
             }
@@ -129,8 +158,9 @@ impl<'t> Module<'t> {
                     }
                 }
             }
-            Form::Singleton(invocation) => self.use_of(invocation, true, scope),
-            Form::Factory(invocation) => self.use_of(invocation, false, scope),
+            Form::Singleton(invocation) => self.use_of(invocation, true, Self::expression, scope),
+            Form::Meta(invocation) => self.use_of(invocation, true, Self::unbuilt, scope),
+            Form::Factory(invocation) => self.use_of(invocation, false, Self::expression, scope),
             Form::Lambda(lambda) => self.lambda(lambda),
         }
     }
@@ -139,13 +169,14 @@ impl<'t> Module<'t> {
         &mut self,
         invocation: &'t Invocation,
         is_singleton: bool,
+        argument: Writer<'t>,
         scope: &mut FunctionBody<'t>,
     ) -> String {
         if scope.uses.get(&*invocation.name).is_none_or(|&uses| uses == 1) {
-            return self.call(invocation, scope);
+            return self.call(invocation, argument, scope);
         }
         if !scope.functions.contains_key(&*invocation.name) {
-            let call = self.call(invocation, scope);
+            let call = self.call(invocation, argument, scope);
             let name = self.names.fresh(&invocation.name);
             let decorator = if is_singleton {
                 format!("@{}\n", self.import("functools", "cache"))
@@ -167,7 +198,9 @@ impl<'t> Module<'t> {
                     .to_owned();
             let body = [
                 vec![bind],
-                self.scope(lambda.children(), "local", |module, scope| module.call(lambda, scope)),
+                self.scope(lambda.children(), "local", |module, scope| {
+                    module.call(lambda, Self::expression, scope)
+                }),
             ]
             .concat();
             let name = self.names.fresh(&format!("call_{}", lambda.name));
@@ -177,12 +210,24 @@ impl<'t> Module<'t> {
         self.lambdas[&*lambda.name].clone()
     }
 
-    fn call(&mut self, invocation: &'t Invocation, scope: &mut FunctionBody<'t>) -> String {
+    fn call(
+        &mut self,
+        invocation: &'t Invocation,
+        argument: Writer<'t>,
+        scope: &mut FunctionBody<'t>,
+    ) -> String {
         let callee =
             Callable::parse(&invocation.callable).map(|Callable { home, path }| match home {
-                Home::Module(module) => {
+                Home::Module("builtins") if VIEWS.contains(&path) => self.view(path),
+                Home::Module(module) | Home::Relative(module) => {
                     let (name, attributes) = path.split_at(path.find('.').unwrap_or(path.len()));
-                    self.import(module, name) + attributes
+                    let is_relative = matches!(home, Home::Relative(_));
+                    let imported = if is_relative {
+                        self.import_late(module, name)
+                    } else {
+                        self.import(module, name)
+                    };
+                    imported + attributes
                 }
                 Home::File(file) => {
                     self.imports_files = true;
@@ -200,11 +245,11 @@ impl<'t> Module<'t> {
         let mut arguments: Vec<String> = invocation
             .positional
             .iter()
-            .map(|node| descend(|| self.expression(node, scope)))
+            .map(|node| descend(|| argument(self, node, scope)))
             .collect();
         for [key, value] in &invocation.keywords {
             let key = key.as_text().unwrap_or_default();
-            let value = descend(|| self.expression(value, scope));
+            let value = descend(|| argument(self, value, scope));
             // Python would normalize a name that is not ASCII.
             let is_plain = key.is_ascii() && is_identifier(key);
             arguments.push(if is_plain {
@@ -216,6 +261,35 @@ impl<'t> Module<'t> {
         callee.unwrap_or_default() + &bracket("(", arguments, ")")
     }
 
+    /// The function for one of the [`VIEWS`]. It gives a list, as it does without Python.
+    fn view(&mut self, name: &'t str) -> String {
+        let body = format!("return [*mapping.{name}()]");
+        self.helper(("builtins", name), name, "(mapping)", body)
+    }
+
+    /// Code that imports `name` only when it runs. A relative import works only in a package, and
+    /// a module that is in none must still load.
+    fn import_late(&mut self, module: &'t str, name: &'t str) -> String {
+        let body = format!("from {module} import {name}\n\nreturn {name}");
+        self.helper((module, name), &format!("import_{name}"), "()", body) + "()"
+    }
+
+    /// The name of the function for `key`, which is defined on first use.
+    fn helper(
+        &mut self,
+        key: (&'t str, &'t str),
+        wanted: &str,
+        parameters: &str,
+        body: String,
+    ) -> String {
+        let define = || {
+            let name = self.names.fresh(wanted);
+            self.definitions.push(function(&format!("{name}{parameters}"), &[body]));
+            name
+        };
+        self.helpers.entry(key).or_insert_with(define).clone()
+    }
+
     fn import(&mut self, module: &'t str, name: &'t str) -> String {
         self.imports.entry((module, name)).or_insert_with(|| self.names.fresh(name)).clone()
     }
@@ -225,14 +299,15 @@ impl<'t> Module<'t> {
 fn count_uses<'t>(node: &'t Node, times: usize, uses: &mut FxHashMap<&'t str, usize>) {
     let inner_times = match node.form() {
         Form::Lambda(_) => return,
-        Form::Singleton(Invocation { name, .. }) | Form::Factory(Invocation { name, .. }) => {
-            let count = uses.entry(name).or_default();
+        Form::Singleton(call) | Form::Meta(call) | Form::Factory(call) => {
+            let count = uses.entry(&call.name).or_default();
             let before = std::mem::replace(count, (*count + times).min(2));
-            // A singleton's arguments are built once, and a factory's as often as it is.
-            if let Form::Singleton(_) = node.form() {
-                usize::from(before == 0)
-            } else {
-                *count - before
+            match node.form() {
+                // A singleton's arguments are built once, and a factory's as often as it is.
+                Form::Singleton(_) => usize::from(before == 0),
+                Form::Factory(_) => *count - before,
+                // Its callable may build them any number of times.
+                _ => 2 * usize::from(before == 0),
             }
         }
         _ => times,
@@ -242,54 +317,4 @@ fn count_uses<'t>(node: &'t Node, times: usize, uses: &mut FxHashMap<&'t str, us
             .into_iter()
             .for_each(|node| descend(|| count_uses(node, inner_times, uses)));
     }
-}
-
-fn literal(literal: &Literal) -> String {
-    data(&match literal {
-        Literal::Bool(truth) => Value::Bool(*truth),
-        Literal::Int(n) => Value::Int(*n),
-        Literal::Float(x) => Value::Float(*x),
-        Literal::Text(text) => Value::Text(text.clone()),
-        Literal::Null => Value::Null,
-    })
-}
-
-fn data(value: &Value) -> String {
-    match value {
-        Value::Bool(truth) => repr::truth(*truth).to_owned(),
-        Value::Int(n) => n.to_string(),
-        Value::Float(x) if x.is_finite() => repr::float(*x),
-        Value::Float(x) => format!("float('{}')", repr::float(*x)),
-        Value::Text(text) => repr::string(text),
-        Value::List(items) => bracket("[", items.iter().map(data).collect(), "]"),
-        Value::Object(entries) => bracket(
-            "{",
-            entries
-                .iter()
-                .map(|(key, value)| format!("{}: {}", repr::string(key), data(value)))
-                .collect(),
-            "}",
-        ),
-        Value::Null => "None".to_owned(),
-    }
-}
-
-/// Strings are written with escapes, so every line break in code is layout.
-fn indent(code: &str) -> String {
-    code.split('\n')
-        .map(|line| if line.is_empty() { String::new() } else { format!("    {line}") })
-        .collect::<Vec<_>>()
-        .join("\n")
-}
-
-fn bracket(open: &str, items: Vec<String>, close: &str) -> String {
-    let inline = items.join(", ");
-    if inline.len() <= LINE && !inline.contains('\n') {
-        return format!("{open}{inline}{close}");
-    }
-    format!("{open}\n{},\n{close}", indent(&items.join(",\n")))
-}
-
-fn function(signature: &str, statements: &[String]) -> String {
-    format!("def {signature}:\n{}", indent(&statements.join("\n\n")))
 }

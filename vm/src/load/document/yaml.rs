@@ -107,6 +107,37 @@ fn word_at(text: &str, start: usize) -> &str {
     &rest[..rest.find(|c: char| c.is_whitespace() || ",[]{}".contains(c)).unwrap_or(rest.len())]
 }
 
+/// The error of the line at the byte `line`, which goes on from the bracket or quote at `opening`.
+fn needs_indentation(text: &str, opening: usize, line: usize) -> Diagnostic {
+    let mark = &text[opening..=opening];
+    let length = text[line..].lines().next().map_or(0, |rest| rest.trim_end().len());
+    Diagnostic::error(format!("this line is inside a `{mark}`, so it must be indented"))
+        .at(Span::data(line..line + length), "indent this line")
+        .at(Span::data(opening..opening + 1), "opened here")
+        .help(format!(
+            "indent it, and the lines after it, further than the key before the `{mark}`"
+        ))
+}
+
+/// The same for the string that starts at the byte `opening`, unless it never ends.
+fn unindented_in_quotes(text: &str, opening: usize) -> Option<Diagnostic> {
+    let quote = text[opening..].chars().next().filter(|c| matches!(c, '"' | '\''))?;
+    let own_line = &text[text[..opening].rfind('\n').map_or(0, |end| end + 1)..opening];
+    let key_column = own_line.len() - own_line.trim_start_matches([' ', '-']).len();
+    let mut later_lines = text[opening..].match_indices('\n').map(|(end, _)| opening + end + 1);
+    let line = later_lines.find_map(|start| {
+        let indentation = text[start..].len() - text[start..].trim_start_matches(' ').len();
+        let is_blank = text[start + indentation..].starts_with(['\n', '\r']);
+        (!is_blank && indentation <= key_column).then_some(start + indentation)
+    })?;
+    Some(if text[line..].contains(quote) {
+        needs_indentation(text, opening, line)
+    } else {
+        Diagnostic::error(format!("the closing `{quote}` is missing"))
+            .at(Span::data(opening..opening + 1), "opened here")
+    })
+}
+
 fn spell(tag: &Tag) -> Box<str> {
     let handle = if tag.is_yaml_core_schema() { "!!" } else { &tag.handle };
     format!("{handle}{}", tag.suffix).into()
@@ -135,6 +166,9 @@ impl Tree<'_> {
         if what.contains("recursion limit") {
             return too_deep(span);
         }
+        if let Some(error) = self.unindented(what, at) {
+            return error;
+        }
         let is_config = self.text.lines().any(|line| line.trim_start().starts_with("-- "));
         let as_config =
             is_config.then(|| "if this is a layered config, pass `--format config`".to_owned());
@@ -144,11 +178,28 @@ impl Tree<'_> {
             .maybe_help(pasted_character(self.text, at))
     }
 
+    /// The error of a bracket or a quote whose later line is not indented, if `what` the parser has
+    /// said about the byte `at` means that. PyYAML lets it pass, so people write it.
+    fn unindented(&self, what: &str, at: usize) -> Option<Diagnostic> {
+        let is_bracket = |start: &usize| self.text[*start..].starts_with(['[', '{']);
+        let (opening, line) = match what.strip_prefix("invalid indentation")? {
+            " in quoted scalar" => return unindented_in_quotes(self.text, at),
+            _ => {
+                let mut starts = self.open.iter().map(|container| container.span.start as usize);
+                // The parser may still be holding the bracket back, in case it starts a key.
+                let unclosed = || self.text[..at].rfind(['[', ']', '{', '}']).filter(is_bracket);
+                (starts.find(is_bracket).or_else(unclosed)?, at)
+            }
+        };
+        Some(needs_indentation(self.text, opening, line))
+    }
+
     fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Diagnostic> {
         match event {
             Event::DocumentStart(_) if self.root.is_some() => {
                 return Err(Diagnostic::error("a YAML input holds one document")
-                    .at(span, "a second one starts here"));
+                    .at(span, "a second one starts here")
+                    .help("`torok batch` takes each document of a YAML file as an input"));
             }
             Event::Scalar(mut text, style, anchor, tag) => {
                 // The parser gives a block scalar a final line break even where the file ends

@@ -19,12 +19,15 @@ impl Reader<'_, '_, '_> {
             |message: &str| Diagnostic::error(message).at(Span::data(self.at..self.at + 1), "here");
         let after_comma = self.input[..self.at].trim_ascii_end().ends_with(b",");
         let error = match self.input[self.at..] {
-            [b'/', b'/' | b'*', ..] | [b'#', ..] => {
+            [b'/', b'/' | b'*', ..] => error("JSON has no comments")
+                .help("pass `--format jsonc`, or name the file `.jsonc`"),
+            [b'#', ..] => {
                 error("JSON has no comments").help("remove it, or use YAML, TOML or `.blok`")
             }
             _ if self.has_leading_zero() => error("a JSON number cannot start with a zero"),
             [b'}' | b']', ..] if after_comma => {
-                error("JSON allows no comma before a closing bracket").help("remove the last comma")
+                error("JSON allows no comma before a closing bracket")
+                    .help("remove the last comma, or pass `--format jsonc`")
             }
             _ => return self.builder.unexpected(self.at, expected),
         };
