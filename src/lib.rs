@@ -1,4 +1,4 @@
-//! Compiles a transformer or a template once, and renders many data files with it.
+//! Compiles a template or a transformer once, and renders many data files with it.
 //!
 //! ```
 //! use torok::{Format, Input, Program};

@@ -107,3 +107,12 @@ fn the_channel_sweep_gives_10000_cases_that_do_not_depend_on_the_threads() {
         assert!(text.contains(line), "no {line:?} in {file}");
     }
 }
+
+#[test]
+fn the_first_command_of_the_readme_sweeps_the_channel() {
+    let readme = std::fs::read_to_string(common::repository("README.md")).unwrap();
+    let arguments = readme.lines().find_map(|line| line.strip_prefix("cargo run -- ")).unwrap();
+    let sandbox = Sandbox::with_examples();
+    assert_eq!(sandbox.run(&format!("torok {arguments}")).succeeds().stderr, "");
+    assert!(sandbox.read("out/creeping/0/U").contains("internalField uniform (0.001 0 0);"));
+}

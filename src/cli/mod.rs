@@ -9,6 +9,7 @@ mod describe;
 mod eval;
 mod flags;
 mod fmt;
+mod help;
 mod infer;
 mod progress;
 mod render;
@@ -24,7 +25,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::{Console, Failed, Messages};
 
 use crate::Schema;
@@ -34,7 +35,9 @@ use crate::Schema;
 #[command(
     name = "torok",
     version,
-    after_help = "Exit status: 0 on success, 1 for an error in a program or an input, \
+    after_help = "Example: torok sweep -t my-case -o runs base.yaml --table cases.xlsx\n\
+                  `torok COMMAND --help` has a command's flags.\n\n\
+                  Exit status: 0 on success, 1 for an error in a program or an input, \
                   2 for wrong usage."
 )]
 struct Cli {
@@ -48,19 +51,21 @@ struct Cli {
 enum Command {
     /// Render one data file, with its outputs directly in a folder
     Build(render::BuildArgs),
-    /// Render many data files on all cores, each into a folder of its own
-    Batch(render::BatchArgs),
     /// Render variations of one base case, from a table, a grid or samples
     #[command(after_help = sweep::EXAMPLES)]
     Sweep(sweep::SweepArgs),
-    /// Compile a program, and validate and render any inputs, without writing anything
+    /// Render many data files, each into a folder of its own
+    Batch(render::BatchArgs),
+    /// Find the errors in a program and its data, and write nothing
     Check(render::CheckArgs),
-    /// Compile a program to a .tfc artifact, which runs without its sources
-    Compile(describe::CompileArgs),
-    /// List a program's bytecode
-    Disasm(describe::ProgramArg),
     /// Draft a schema from data files or a table
     Infer(infer::InferArgs),
+    /// Print a commented data file for a schema, ready to fill in
+    Template(describe::SchemaArgs),
+    /// Document a schema in Markdown, or as a JSON Schema
+    Doc(describe::DocArgs),
+    /// Evaluate an expression, or print its code tree
+    Eval(eval::EvalArgs),
     /// Lay out schemas, transformers and .blok files in the usual way
     Fmt(fmt::FmtArgs),
     /// Run the language server, for an editor
@@ -69,23 +74,21 @@ enum Command {
         #[arg(long, hide = true)]
         stdio: bool,
     },
-    /// Document a schema in Markdown, or as a JSON Schema
-    Doc(describe::DocArgs),
-    /// Print a commented data file for a schema, ready to fill in
-    Template(describe::SchemaArgs),
-    /// Evaluate an expression, or print its code tree
-    Eval(eval::EvalArgs),
-    /// Read binary trees such as <nil.nil> as numbers and lists, by a pattern
+    /// Compile a program to a .tfc file, which runs without its sources
+    Compile(describe::CompileArgs),
+    /// List a program's bytecode
+    Disasm(describe::ProgramArg),
+    /// Time the VM against the interpreter on your own files
+    Bench(bench::BenchArgs),
+    /// Render a layered config, and print it as text, JSON or Python
+    #[cfg(feature = "config")]
+    Config(config::ConfigArgs),
+    /// Read binary trees such as <nil.nil> as numbers and lists
     #[command(
         after_help = "Example: echo '<<nil.nil>.nil>' | torok convert 'int[]'\nTo convert units: \
              torok eval 'convert[Pa](2 (bar))'"
     )]
     Convert(convert::ConvertArgs),
-    /// Render a layered config, and print it as text, JSON or Python
-    #[cfg(feature = "config")]
-    Config(config::ConfigArgs),
-    /// Time the VM against the interpreter on your own files, in memory
-    Bench(bench::BenchArgs),
     /// Print a shell's completion script
     Completions {
         /// The shell
@@ -101,7 +104,9 @@ pub fn main() -> ExitCode {
 /// Runs the command that `arguments` name, and gives its exit status. The first is the program's
 /// own name. It may end the process, and handles its signals.
 pub fn run_with(arguments: &[OsString]) -> u8 {
-    let Cli { command, messages } = Cli::try_parse_from(arguments).unwrap_or_else(|error| {
+    let matches = help::grouped(Cli::command()).try_get_matches_from(arguments);
+    let parsed = matches.and_then(|matches| Cli::from_arg_matches(&matches));
+    let Cli { command, messages } = parsed.unwrap_or_else(|error| {
         let words = arguments.iter().skip(1).map(|word| word.to_string_lossy().into_owned());
         usage::with_tip(error, &words.collect::<Vec<_>>()).exit()
     });
