@@ -27,8 +27,9 @@ pub struct File {
     pub text: String,
 }
 
-/// Reads an included file. Its error comes back unchanged.
-pub type Reader = Box<dyn Fn(&Path) -> Result<File, Box<dyn Error + Send + Sync>> + Send + Sync>;
+/// Reads an included file, if there is one at the path. Its error comes back unchanged.
+pub type Reader =
+    Box<dyn Fn(&Path) -> Result<Option<File>, Box<dyn Error + Send + Sync>> + Send + Sync>;
 
 /// The variables and the callables that a graph is built with.
 #[derive(Clone, Copy)]

@@ -23,12 +23,13 @@ static PATTERN: LazyLock<Program> =
     LazyLock::new(|| Program::from_pattern("a", &[("a", "int|a[]")]).unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for format in [Format::Blok, Format::Json, Format::Yaml, Format::Toml] {
+    for format in [Format::Blok, Format::Json, Format::JsonWithComments, Format::Yaml, Format::Toml]
+    {
         PROGRAMS.iter().for_each(|program| engines::compare(program, Input::new(bytes, format)));
     }
     // A marker at the end of the document is beyond the quick YAML reader. Only a block scalar
     // could tell that it is there.
-    if !bytes.iter().any(|byte| b"|>".contains(byte)) && bytes.ends_with(b"\n") {
+    if str::from_utf8(bytes).is_ok_and(|text| !text.contains(['|', '>']) && text.ends_with('\n')) {
         let marked = [bytes, b"...\n"].concat();
         for program in &*PROGRAMS {
             let [quick, general] = [bytes, &marked].map(|text| {

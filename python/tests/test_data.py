@@ -267,3 +267,7 @@ def test_random_data_renders_as_its_json_does(write):
     for _ in range(300):
         data = {"v": value(4)}
         assert program.render(data) == program.render(write("d.json", json.dumps(data)))
+
+
+def test_the_missing_values_of_pandas_are_missing_outside_a_frame_too():
+    assert torok.eval("[a ?? 1, b ?? 2]", {"a": pd.NaT, "b": pd.NA}) == [1, 2]

@@ -190,3 +190,9 @@ def test_a_warning_that_python_raises_stops_the_run():
     with pytest.raises(torok.Warning, match="presure"):
         plain.batch([{"presure": 1}], "out")
     assert os.listdir() == []
+
+
+@pytest.mark.parametrize("name", ["a.TAR", "a.tgz", "a.tzst"])
+def test_every_name_of_an_archive_makes_one(name):
+    program().sweep(name, base=BASE, grid={"mesh.cells": [1]})
+    assert Path(name).is_file()

@@ -24,6 +24,8 @@ def simplify(value: Any) -> object:
     kind = type(value)
     if hasattr(kind, "__dataclass_fields__"):
         return {name: getattr(value, name) for name in _field_names(kind)}
+    if any(value is getattr(sys.modules.get("pandas"), name, None) for name in ("NA", "NaT")):
+        return None
     if is_quantity(value):
         return _quantity(value)
     if _is(value, "numpy", "ndarray") or _is(value, "numpy", "generic"):

@@ -11,7 +11,7 @@ from ._settings import Settings, check_keywords, strings, warn
 
 Path = str | os.PathLike[str]
 
-_ARCHIVES = (".tar", ".tar.gz", ".tar.zst")
+_ARCHIVES = (".tar", ".tar.gz", ".tgz", ".tar.zst", ".tzst")
 _SHOWN_FAILURES = 3
 
 
@@ -78,7 +78,7 @@ def run(
     check_keywords(running, Running.__optional_keys__)
     if out is not None and not os.fspath(out):
         raise ValueError("the output folder's name is empty; write '.' for the current one")
-    is_archive = out is not None and os.fspath(out).endswith(_ARCHIVES)
+    is_archive = out is not None and os.fspath(out).lower().endswith(_ARCHIVES)
     native = {
         "folder": None if is_archive else out,
         "archive": out if is_archive else None,

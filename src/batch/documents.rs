@@ -13,16 +13,16 @@ use crate::{Encoding, Error, Format};
 /// Text that was read while looking for documents, and is not read again.
 pub(super) struct Read {
     /// The whole file, decoded.
-    pub text: Arc<str>,
+    pub text: Result<Arc<str>, Error>,
     /// The part of it that is the input, unless that is all of it.
     pub document: Option<YamlDocument>,
 }
 
 /// `entries`, with one for each document in place of a YAML file that has several.
-pub(super) fn split(entries: Vec<Entry>, encoding: Option<Encoding>) -> Result<Vec<Entry>, Error> {
+pub(super) fn split(entries: Vec<Entry>, encoding: Option<Encoding>) -> Vec<Entry> {
     let is_yaml = |entry: &Entry| entry.format == Some(Format::Yaml);
     if !entries.iter().any(is_yaml) {
-        return Ok(entries);
+        return entries;
     }
     let mut all = Vec::with_capacity(entries.len());
     let mut reader = FileReader::default();
@@ -38,21 +38,21 @@ pub(super) fn split(entries: Vec<Entry>, encoding: Option<Encoding>) -> Result<V
         let documents = text.as_ref().ok().and_then(|text| yaml_documents(text));
         let is_stream = || entry.path.as_os_str() == STDIN || !entry.path.is_file();
         if let Some(documents) = documents {
-            let text: Arc<str> = text?.into();
+            let text = text.map(Arc::from);
             all.extend(documents.into_iter().map(|document| Entry {
                 path: entry.path.clone(),
                 folder: entry.folder.join(document.number.to_string()).into(),
-                read: Some(Box::new(Read { text: Arc::clone(&text), document: Some(document) })),
+                read: Some(Box::new(Read { text: text.clone(), document: Some(document) })),
                 ..entry
             }));
         } else if is_stream() {
             all.push(Entry {
-                read: Some(Box::new(Read { text: text?.into(), document: None })),
+                read: Some(Box::new(Read { text: text.map(Arc::from), document: None })),
                 ..entry
             });
         } else {
             all.push(entry);
         }
     }
-    Ok(all)
+    all
 }

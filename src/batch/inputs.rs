@@ -63,7 +63,8 @@ pub(super) struct Inputs {
 fn none_found() -> Error {
     Error::new("no input found").help(
         "a folder is searched for files that end in .blok, .json, .jsonl, .ndjson, .yaml, \
-         .yml or .toml; hidden ones and the output folder are skipped",
+         .yml or .toml; hidden ones and the output folder are skipped, \
+         and `--format` finds others",
     )
 }
 
@@ -75,15 +76,10 @@ fn bytes(path: &Path) -> &[u8] {
 
 impl Inputs {
     /// Makes an input of each document in a YAML file that has several.
-    pub(super) fn split_documents(&mut self, batch: &Batch) -> Result<(), Error> {
+    pub(super) fn split_documents(&mut self, batch: &Batch) {
         if !batch.single {
             self.entries =
-                documents::split(std::mem::take(&mut self.entries), batch.options.encoding)?;
-        }
-        if self.entries.is_empty() {
-            Err(Error::new("no input found: every document is empty"))
-        } else {
-            Ok(())
+                documents::split(std::mem::take(&mut self.entries), batch.options.encoding);
         }
     }
 

@@ -57,7 +57,7 @@ impl Batch {
         // A wrong override is the run's fault, and not that of each input.
         Overrides::new(&self.program, &self.options)?;
         let mut inputs = Inputs::find(self)?;
-        inputs.split_documents(self)?;
+        inputs.split_documents(self);
         self.warn(self.check_folders(&mut inputs, &spelling)?, on_event)?;
         self.with_run(&inputs, inputs.count(self.shard), &spelling, |run| {
             let own = run.open_destination()?;

@@ -1,19 +1,14 @@
 //! Finding the data files in a folder.
 
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use super::Batch;
 use super::inputs::Entry;
-use crate::input::note_read;
+use crate::input::{is_hidden, note_read};
 use crate::write::FileId;
 use crate::{Error, Format};
-
-fn is_hidden(name: &OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(b".")
-}
 
 /// Adds the data files below `root`, other than hidden ones and those in the output folder.
 /// The folders that it looks in are added to `searched`.

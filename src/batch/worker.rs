@@ -37,6 +37,7 @@ impl<'d> Worker<'d> {
             let mut add = |result| turns.add(number, &mut done, result);
             match work {
                 Work::Files(entries) => {
+                    self.runner.set_encoding(batch.options.encoding);
                     for (entry, position) in entries.zip(position..) {
                         if batch.shard.takes(position) && !add(self.file(entry, &mut reader)) {
                             break;
@@ -51,13 +52,8 @@ impl<'d> Worker<'d> {
                         lines.filter(|&(_, position)| batch.shard.takes(position))
                     {
                         let line = first_line + offset;
-                        let input = Input {
-                            bytes: &block[range],
-                            format: Format::Json,
-                            path: &file.path,
-                            line: Some(line),
-                            data: None,
-                        };
+                        let input =
+                            Input::new(&block, Format::Json).named(&file.path).part(range, line);
                         if !add(self.input(input, entry, &file.folder.join(line.to_string()))) {
                             break;
                         }
@@ -75,17 +71,13 @@ impl<'d> Worker<'d> {
             let data = &self.courier.run.batch.held[position as usize];
             return self.input(Input::from_data(data), entry, &file.folder);
         }
-        if let Some(read) = &file.read {
-            self.runner.set_encoding(None);
-            let whole = Input::new(&*read.text, Format::Yaml).named(&file.path);
-            return self.input(
-                read.document.as_ref().map_or(whole, |part| whole.document(part)),
-                entry,
-                &file.folder,
-            );
-        }
-        self.runner.set_encoding(self.courier.run.batch.options.encoding);
         let named = |error: Error| error.for_input(input_name(&file.path, None));
+        if let Some(read) = &file.read {
+            let text = read.text.as_ref().map_err(|error| named(error.clone()))?;
+            let whole = Input::new("", Format::Yaml).named(&file.path).with_text(text);
+            let part = read.document.as_ref().map(|part| whole.part(part.range.clone(), part.line));
+            return self.input(part.unwrap_or(whole), entry, &file.folder);
+        }
         let format = file.format().map_err(named)?;
         let bytes = reader
             .read(&file.path)

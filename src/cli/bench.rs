@@ -37,7 +37,11 @@ pub(super) fn bench(args: BenchArgs, console: &Console) -> Result<(), Failed> {
     let found = with_format(batch, args.loading.reading.format).files()?.into_iter();
     let files: Vec<DataFile> =
         found.map(|(path, format)| DataFile::open(path, Some(format))).collect::<Result<_, _>>()?;
-    let samples: Vec<Input<'_>> = files.iter().flat_map(DataFile::inputs).collect();
+    let mut buffers = vec![String::new(); files.len()];
+    let mut samples = Vec::new();
+    for (file, buffer) in files.iter().zip(&mut buffers) {
+        samples.extend(file.inputs(options.encoding, buffer)?);
+    }
     if samples.is_empty() {
         return Err(Error::new("no input found").into());
     }

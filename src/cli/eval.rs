@@ -116,6 +116,6 @@ fn from_json(json: serde_json::Value) -> Value {
     }
 }
 
-fn is_data(format: Format) -> bool {
+pub(super) fn is_data(format: Format) -> bool {
     !matches!(format, Format::Trees | Format::Config)
 }

@@ -1,4 +1,4 @@
-//! `fmt` and `lsp`: the commands that editors run.
+//! `fmt`.
 
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,7 @@ use super::console::{Console, Failed, print};
 use super::signals::tidy_on_interrupt;
 use crate::Error;
 use crate::diagnostic::{Text, locate_all};
-use crate::input::read_file;
+use crate::input::{is_hidden, read_file};
 use crate::write::replace_file;
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -24,16 +24,6 @@ pub(super) struct FmtArgs {
     /// Write nothing; list the files that would change, and exit with 1 if there are any
     #[arg(long)]
     check: bool,
-}
-
-pub(super) fn lsp() -> Result<(), Failed> {
-    match torok_ide::serve() {
-        Ok(true) => Ok(()),
-        Ok(false) => Err(Error::new("the editor left without a `shutdown` request").into()),
-        Err(cause) => Err(Error::new(format!("cannot talk to the editor: {cause}"))
-            .help("an editor starts this command, and speaks the Language Server Protocol to it")
-            .into()),
-    }
 }
 
 pub(super) fn fmt(args: FmtArgs, console: &Console) -> Result<(), Failed> {
@@ -71,9 +61,7 @@ fn files_at(root: &Path) -> Vec<Result<PathBuf, Error>> {
         return vec![Ok(root.to_owned())];
     }
     let entries = WalkDir::new(root).sort_by_file_name().into_iter();
-    let shown = entries.filter_entry(|entry| {
-        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-    });
+    let shown = entries.filter_entry(|entry| entry.depth() == 0 || !is_hidden(entry.file_name()));
     let wanted = shown.filter_map(|entry| match entry {
         Ok(entry) => (entry.file_type().is_file() && file_type(entry.path()).is_some())
             .then(|| Ok(entry.into_path())),

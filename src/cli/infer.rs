@@ -3,16 +3,20 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use torok_vm::heap::Heap;
 
 use super::console::{Console, Failed};
 use super::describe::deliver;
-use super::flags::Reading;
+use super::eval::is_data;
 use super::progress::{Noun, with_messages};
 use super::render::with_format;
-use crate::expr::Expr;
-use crate::infer::{Seen, Shape, add_table, draft, sample_of_blok};
-use crate::input::{STDIN, display_name, has_suffix};
-use crate::{Batch, DataFile, Error, Format, Input, Options, Program, Schema, Study, Table};
+use super::values::{format, parsed};
+use crate::expr::{Expr, Scope};
+use crate::infer::{Sample, Shape, Source, add_table, draft, sample_of_blok};
+use crate::input::{STDIN, display_name};
+use crate::{
+    Batch, DataFile, Encoding, Error, Format, Input, Options, Program, Schema, Study, Table,
+};
 
 #[derive(Args)]
 pub(super) struct InferArgs {
@@ -28,38 +32,57 @@ pub(super) struct InferArgs {
     /// Skip this column of a table
     #[arg(long, value_name = "COLUMN")]
     ignore: Vec<String>,
-    #[command(flatten)]
-    reading: Reading,
+    /// The format of the data [default: by each file's suffix]
+    #[arg(long, ignore_case = true, value_parser = format(is_data))]
+    format: Option<Format>,
+    /// The encoding of data that is not UTF-8 and has no byte-order mark, such as windows-1252
+    #[arg(long, value_name = "LABEL", value_parser = parsed::<Encoding>)]
+    encoding: Option<Encoding>,
+    /// Let a number with no unit stand among quantities
+    #[arg(long)]
+    assume_units: bool,
 }
 
 pub(super) fn infer(args: InferArgs, console: &Console) -> Result<(), Failed> {
-    if args.inputs.iter().any(|path| path.as_os_str() == STDIN) {
-        return Err(Failed::Usage("`infer` reads its inputs twice, so it cannot use `-`"));
+    let is_stream = |path: &PathBuf| {
+        path.as_os_str() == STDIN || (path.exists() && !path.is_file() && !path.is_dir())
+    };
+    if args.inputs.iter().any(is_stream) {
+        return Err(Failed::Usage(
+            "`infer` reads its inputs twice, so it cannot use `-` or a pipe",
+        ));
     }
-    let options = args.reading.options();
-    let is_table = |path: &&PathBuf| has_suffix(path, &["csv", "tsv", "xlsx", "xlsm", "ods"]);
+    let options =
+        Options { encoding: args.encoding, assume_units: args.assume_units, ..Options::default() };
+    let is_table = |path: &&PathBuf| Table::is_named_like_one(path);
     let (table_paths, data_paths): (Vec<&PathBuf>, Vec<&PathBuf>) =
         args.inputs.iter().partition(is_table);
     let data = |program: &Program| {
-        with_format(Batch::new(program, &options).inputs(&data_paths), args.reading.format)
+        with_format(Batch::new(program, &options).inputs(&data_paths), args.format)
     };
     let files =
         if data_paths.is_empty() { Vec::new() } else { data(&validator("root {}")?).files()? };
 
     let mut shape = Shape::default();
+    // A table changes one case, which must be a whole file.
+    let mut base = None;
     for (path, format) in &files {
         let file = DataFile::open(path, Some(*format))?;
-        file.inputs().into_iter().try_for_each(|input| add(&mut shape, input, &options))?;
+        let mut buffer = String::new();
+        for input in file.inputs(options.encoding, &mut buffer)? {
+            add(&mut shape, input, &options)?;
+            base = base.or(input.line.is_none().then_some(path));
+        }
     }
     let mut tables = Vec::new();
     for path in &table_paths {
         let table = Table::open(path, args.sheet.as_deref(), options.encoding)?;
-        let seen = Seen {
+        let source = Source {
             name: display_name(path).into(),
             is_lenient: true,
-            is_partial: !files.is_empty(),
+            is_partial: base.is_some(),
         };
-        add_table(&mut shape, &table, &args.ignore, &seen)?;
+        add_table(&mut shape, &table, &args.ignore, &source)?;
         tables.push(table);
     }
     let text = draft(&shape, options.assume_units)?;
@@ -74,10 +97,9 @@ pub(super) fn infer(args: InferArgs, console: &Console) -> Result<(), Failed> {
     }
     for table in tables {
         let study = args.ignore.iter().fold(Study::new().table(table), Study::ignore);
-        let base = files.iter().find(|(_, format)| *format != Format::JsonLines);
-        let study = base.iter().fold(study, |study, (path, _)| study.base(path));
+        let study = base.into_iter().fold(study, Study::base);
         try_draft(
-            with_format(Batch::sweep(&program, &options, study), args.reading.format),
+            with_format(Batch::sweep(&program, &options, study), args.format),
             Noun::Case,
             console,
         )?;
@@ -92,12 +114,15 @@ fn validator(schema: &str) -> Result<Program, Error> {
 fn add(shape: &mut Shape, input: Input<'_>, options: &Options) -> Result<(), Error> {
     let sample = match input.format {
         Format::Blok => sample_of_blok(input, options.encoding)?,
-        _ => Expr::parse("root")?.eval_on(input, None, options)?.0.into(),
+        _ => {
+            let sample = |heap: &Heap<'_>, value| Ok(Sample::of(heap, value));
+            Expr::parse("root")?.query(&Scope::new(), Some(input), None, options, sample)?.0
+        }
     };
     let is_lenient = input.format == Format::Yaml;
     shape.add(
         sample,
-        &Seen { name: input.name().to_string().into(), is_lenient, is_partial: false },
+        &Source { name: input.name().to_string().into(), is_lenient, is_partial: false },
     );
     Ok(())
 }

@@ -11,6 +11,7 @@ mod flags;
 mod fmt;
 mod help;
 mod infer;
+mod lsp;
 mod progress;
 mod render;
 mod repeats;
@@ -134,7 +135,7 @@ fn run(command: Command, console: &Console) -> Result<(), Failed> {
         Command::Disasm(args) => describe::disasm(args, console),
         Command::Infer(args) => infer::infer(args, console),
         Command::Fmt(args) => fmt::fmt(args, console),
-        Command::Lsp { .. } => fmt::lsp(),
+        Command::Lsp { .. } => lsp::lsp(),
         Command::Doc(args) => describe::doc(args),
         Command::Template(args) => describe::schema(args, Schema::to_blank_data),
         Command::Eval(args) => eval::eval(args, console),

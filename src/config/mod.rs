@@ -37,7 +37,7 @@ use values::{export, import};
 
 use crate::diagnostic::{Text, locate_all, locate_with};
 use crate::host::Functions;
-use crate::input::{decode, display_name, read_file};
+use crate::input::{decode, display_name, note_read, read_file};
 pub use crate::options::Settings;
 use crate::{Diagnostic, Encoding, Error, Format, Input, Label, Options, Value};
 
@@ -120,7 +120,14 @@ impl Config {
         });
         let variables = renderer.variables().clone();
         let file = decode_file(input.path, input.bytes, encoding)?;
-        let read = move |path: &Path| Ok(decode_file(path, &read_file(path)?, encoding)?);
+        let read = move |path: &Path| {
+            // A file that comes to be there would be included.
+            note_read(path);
+            Ok(path
+                .is_file()
+                .then(|| decode_file(path, &read_file(path)?, encoding))
+                .transpose()?)
+        };
         let rendered = renderer.render(file, input.path, &settings.folders, Box::new(read));
         let mut rendered = rendered.map_err(explain)?;
         let found = std::mem::take(&mut rendered.warnings);

@@ -12,7 +12,7 @@ const MOST_TAGS: usize = 1000;
 
 /// The input that a sample is from.
 #[derive(Clone)]
-pub(crate) struct Seen {
+pub(crate) struct Source {
     pub name: Rc<str>,
     /// Whether a number or a bool in it may fill a string field, as in YAML or a table.
     pub is_lenient: bool,
@@ -30,9 +30,9 @@ pub(super) struct Witness {
 }
 
 impl Witness {
-    fn note(&mut self, seen: &Seen) {
-        self.first.get_or_insert_with(|| Rc::clone(&seen.name));
-        self.is_strict |= !seen.is_lenient;
+    fn note(&mut self, source: &Source) {
+        self.first.get_or_insert_with(|| Rc::clone(&source.name));
+        self.is_strict |= !source.is_lenient;
     }
 
     fn absorb(&mut self, other: &Self) {
@@ -77,56 +77,56 @@ pub(crate) struct Shape {
 
 impl Shape {
     /// Adds one input, or one value of a field.
-    pub(crate) fn add(&mut self, sample: Sample, seen: &Seen) {
+    pub(crate) fn add(&mut self, sample: Sample, source: &Source) {
         let has_value = match &sample {
             Sample::Null => false,
             Sample::List(items) => items.iter().any(|item| !matches!(item, Sample::Null)),
             _ => true,
         };
-        self.given += usize::from(has_value && !seen.is_partial);
+        self.given += usize::from(has_value && !source.is_partial);
         match sample {
             Sample::List(items) => {
-                self.lists.note(seen);
-                items.into_iter().for_each(|item| self.add_value(item, seen));
+                self.lists.note(source);
+                items.into_iter().for_each(|item| self.add_value(item, source));
             }
-            one => self.add_value(one, seen),
+            one => self.add_value(one, source),
         }
     }
 
-    fn add_value(&mut self, sample: Sample, seen: &Seen) {
+    fn add_value(&mut self, sample: Sample, source: &Source) {
         match sample {
             Sample::Null => {}
-            Sample::List(_) => self.lists_in_lists.note(seen),
-            Sample::Bool => self.bools.note(seen),
+            Sample::List(_) => self.lists_in_lists.note(source),
+            Sample::Bool => self.bools.note(source),
             Sample::Int | Sample::Float => {
                 self.has_floats |= matches!(sample, Sample::Float);
-                self.numbers.note(seen);
+                self.numbers.note(source);
             }
             Sample::Quantity(unit) => {
                 self.has_sure_quantity = true;
-                self.units.entry(unit).or_default().note(seen);
+                self.units.entry(unit).or_default().note(source);
             }
             Sample::Text(text) => match unit_in(&text) {
-                Some(unit) => self.units.entry(unit.to_owned()).or_default().note(seen),
+                Some(unit) => self.units.entry(unit.to_owned()).or_default().note(source),
                 None => {
-                    self.texts.note(seen);
+                    self.texts.note(source);
                     self.add_word(text);
                 }
             },
             Sample::Quoted => {
-                self.texts.note(seen);
+                self.texts.note(source);
                 self.has_other_text = true;
             }
             Sample::Variant(tag, payload) => {
-                self.variants.note(seen);
-                self.members.entry(tag).or_default().add(*payload, seen);
+                self.variants.note(source);
+                self.members.entry(tag).or_default().add(*payload, source);
             }
             Sample::Object(entries) => {
-                self.objects.note(seen);
-                self.whole_objects += usize::from(!seen.is_partial);
+                self.objects.note(source);
+                self.whole_objects += usize::from(!source.is_partial);
                 self.has_plain_object |= entries.len() != 1;
                 for (key, value) in entries {
-                    self.members.entry(key).or_default().add(value, seen);
+                    self.members.entry(key).or_default().add(value, source);
                 }
             }
         }

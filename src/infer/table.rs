@@ -3,11 +3,14 @@
 use torok_vm::names::leading_name;
 use torok_vm::number;
 use torok_vm::path::{DataPath, PathStep};
-use torok_vm::units::Unit;
+use torok_vm::units::DefinedUnits;
 
-use super::{Sample, Seen, Shape};
-use crate::table::{Cell, CellKind, Decimals, Heading, Sheet, bare_unit, is_numeral};
+use super::{Sample, Shape, Source, is_label};
+use crate::table::{Cell, CellKind, Decimals, Heading, Sheet, are_units, bare_unit, is_numeral};
 use crate::{Error, Table};
+
+/// Elements beyond this one are all taken for it, so that a header cannot ask for a vast list.
+const HIGHEST_INDEX: usize = 1000;
 
 struct Column<'s> {
     position: usize,
@@ -20,32 +23,19 @@ pub(crate) fn add_table(
     shape: &mut Shape,
     table: &Table,
     ignored: &[String],
-    seen: &Seen,
+    source: &Source,
 ) -> Result<(), Error> {
     let (sheet, header) = table.lay_out(&|_| false, true)?;
     let mut columns = columns(&sheet, header, ignored)?;
     let mut rows = &sheet.rows[header + 1..];
-    if let [first, rest @ ..] = rows {
-        let is_unit = |text| {
-            !is_numeral(text) && bare_unit(text).is_some_and(|unit| Unit::parse(unit).is_ok())
-        };
-        let above_number = |column: &&mut Column<'_>| {
-            rest.first()
-                .and_then(|row| sheet.cell(row, column.position))
-                .is_some_and(|cell| is_numeral(cell.text))
-        };
-        let cells = columns
-            .iter_mut()
-            .filter(above_number)
-            .filter_map(|column| Some((sheet.cell(first, column.position)?.text, column)));
-        let units: Vec<_> = cells.collect();
-        if units.iter().any(|(text, _)| is_unit(text))
-            && units.iter().all(|(text, _)| *text == "1" || !is_numeral(text))
-        {
-            units
-                .into_iter()
-                .for_each(|(text, column)| column.unit = bare_unit(text).or(column.unit));
-            rows = rest;
+    if let [first, next, ..] = rows {
+        let text = |row, column: &Column<'_>| Some(sheet.cell(row, column.position)?.text);
+        let of_numbers = columns.iter().filter(|column| text(next, column).is_some_and(is_numeral));
+        if are_units(of_numbers.filter_map(|column| text(first, column)), DefinedUnits::NONE) {
+            for column in &mut columns {
+                column.unit = text(first, column).and_then(bare_unit).or(column.unit);
+            }
+            rows = &rows[1..];
         }
     }
     let texts =
@@ -53,7 +43,7 @@ pub(crate) fn add_table(
     let decimals = Decimals::of(texts.map(|cell| cell.text), sheet.delimiter());
     let mut all_columns = Sample::Object(Vec::new());
     columns.iter().for_each(|column| put(&mut all_columns, &column.path, Sample::Null));
-    shape.add(all_columns, &Seen { is_partial: true, ..seen.clone() });
+    shape.add(all_columns, &Source { is_partial: true, ..source.clone() });
     for row in rows {
         let mut root = Sample::Object(Vec::new());
         for column in &columns {
@@ -61,7 +51,7 @@ pub(crate) fn add_table(
                 put(&mut root, &column.path, of_cell(cell, column.unit, decimals));
             }
         }
-        shape.add(root, seen);
+        shape.add(root, source);
     }
     Ok(())
 }
@@ -116,9 +106,7 @@ fn of_cell(cell: Cell<'_>, unit: Option<&str>, decimals: Decimals) -> Sample {
         text = cell.text.replace(',', ".");
     }
     let number = number::scan(text.as_bytes()).filter(|number| number.text.len() == text.len());
-    // Leading zeros make a label of a number.
-    let is_label = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
-    match (cell.kind, number.filter(|_| !is_label || unit.is_some()), unit) {
+    match (cell.kind, number.filter(|_| !is_label(text.as_bytes()) || unit.is_some()), unit) {
         (CellKind::Date, ..) => Sample::Quoted,
         (CellKind::Percentage, _, None) => Sample::Quantity("%".to_owned()),
         (_, Some(_), Some(unit)) => Sample::Quantity(unit.to_owned()),
@@ -144,11 +132,9 @@ fn put(holder: &mut Sample, path: &[PathStep], value: Sample) {
             put(&mut entries[position].1, rest, value);
         }
         (&PathStep::Index(index), Sample::List(items)) => {
-            if index >= items.len() {
-                items.push(Sample::Null);
-            }
-            let last = items.len() - 1;
-            put(&mut items[index.min(last)], rest, value);
+            let index = index.min(HIGHEST_INDEX);
+            items.resize(items.len().max(index + 1), Sample::Null);
+            put(&mut items[index], rest, value);
         }
         _ => {
             *holder = if matches!(step, PathStep::Name(_)) {

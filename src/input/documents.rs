@@ -23,7 +23,7 @@ fn has_content(text: &[u8]) -> bool {
     text.trim_ascii_start().first().is_some_and(|&first| first != b'#')
 }
 
-/// The documents of the UTF-8 `text`, if it has several.
+/// The documents of the UTF-8 `text`, if it has several. Empty ones at its end do not count.
 pub(crate) fn yaml_documents(text: &str) -> Option<Vec<YamlDocument>> {
     if !text.contains("\n---") && !text.contains("\n...") {
         return None;
@@ -58,5 +58,5 @@ pub(crate) fn yaml_documents(text: &str) -> Option<Vec<YamlDocument>> {
             has_started |= is_filled || opening.is_some();
         }
     }
-    (count > 1).then_some(documents)
+    documents.last().is_some_and(|last| last.number > 1).then_some(documents)
 }

@@ -30,25 +30,29 @@ impl DataFile {
     }
 
     /// The inputs that a batch would make of it: one for each line of JSON Lines, and for each
-    /// document of YAML in UTF-8.
+    /// document of YAML. `buffer` holds its text if that was not UTF-8.
     #[cfg(feature = "cli")]
-    pub(crate) fn inputs(&self) -> Vec<Input<'_>> {
-        let whole = self.input();
-        let yaml = str::from_utf8(&self.bytes).ok().filter(|_| self.format == Format::Yaml);
-        if let Some(documents) = yaml.and_then(super::yaml_documents) {
-            return documents.iter().map(|document| whole.document(document)).collect();
+    pub(crate) fn inputs<'f>(
+        &'f self,
+        encoding: Option<super::Encoding>,
+        buffer: &'f mut String,
+    ) -> Result<Vec<Input<'f>>, Error> {
+        if !matches!(self.format, Format::Yaml | Format::JsonLines) {
+            return Ok(vec![self.input()]);
         }
-        if self.format != Format::JsonLines {
-            return vec![whole];
-        }
-        let lines = super::filled_lines(&self.bytes);
-        lines
-            .map(|(offset, line)| Input {
-                bytes: &self.bytes[line],
-                line: Some(offset + 1),
-                ..whole
-            })
-            .collect()
+        let text = self.input().decode(encoding, buffer)?;
+        let whole = self.input().with_text(text);
+        Ok(match self.format {
+            Format::Yaml => super::yaml_documents(text).map_or(vec![whole], |documents| {
+                documents
+                    .into_iter()
+                    .map(|document| whole.part(document.range, document.line))
+                    .collect()
+            }),
+            _ => super::filled_lines(whole.bytes)
+                .map(|(offset, line)| whole.part(line, offset + 1))
+                .collect(),
+        })
     }
 }
 

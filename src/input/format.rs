@@ -1,5 +1,6 @@
 //! The formats of data files, and the names and suffixes that stand for them.
 
+use std::ffi::OsStr;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -78,6 +79,11 @@ impl FromStr for Format {
 pub(crate) fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
     path.extension()
         .is_some_and(|found| suffixes.iter().any(|suffix| found.eq_ignore_ascii_case(suffix)))
+}
+
+/// Whether a search of a folder passes over the entry called `name`.
+pub(crate) fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
 }
 
 /// The error of a data file whose format is neither named nor implied.

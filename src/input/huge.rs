@@ -1,6 +1,6 @@
 //! Reading a huge file on two cores, into large pages.
 //!
-//! Most of the time of a plain read goes on faulting in new memory. This way takes a fifth as long.
+//! Most of the time of a plain read goes on faulting in new memory. Huge pages need far fewer faults.
 
 use std::fs::File;
 

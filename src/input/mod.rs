@@ -12,6 +12,7 @@ mod read;
 mod seen;
 
 use std::fmt;
+use std::ops::Range;
 use std::path::Path;
 
 pub use decode::Encoding;
@@ -19,7 +20,7 @@ pub(crate) use decode::{decode, decode_source};
 pub(crate) use documents::{YamlDocument, yaml_documents};
 pub use file::DataFile;
 pub use format::Format;
-pub(crate) use format::{has_suffix, unknown_format};
+pub(crate) use format::{has_suffix, is_hidden, unknown_format};
 pub(crate) use lines::{LineReader, filled_lines};
 use load::syntax_of;
 pub(crate) use load::{load_data, load_unchecked};
@@ -46,13 +47,22 @@ pub struct Input<'i> {
     pub(crate) line: Option<usize>,
     /// What is loaded in place of the bytes, if anything.
     pub(crate) data: Option<&'i Data>,
+    /// Whether its bytes have been made UTF-8 already, whatever the options' encoding.
+    pub(crate) is_decoded: bool,
 }
 
 impl<'i> Input<'i> {
     /// An input in `format`. It may be UTF-8, UTF-16 with a byte-order mark, or in the
     /// [`Options`](crate::Options)' encoding.
     pub fn new(bytes: &'i (impl AsRef<[u8]> + ?Sized), format: Format) -> Self {
-        Self { bytes: bytes.as_ref(), format, path: Path::new("<input>"), line: None, data: None }
+        Self {
+            bytes: bytes.as_ref(),
+            format,
+            path: Path::new("<input>"),
+            line: None,
+            data: None,
+            is_decoded: false,
+        }
     }
 
     /// An input that the program has made itself.
@@ -71,9 +81,14 @@ impl<'i> Input<'i> {
         input_name(self.path, self.line)
     }
 
-    /// The input that is one `document` of this one.
-    pub(crate) fn document(self, document: &YamlDocument) -> Self {
-        Self { bytes: &self.bytes[document.range.clone()], line: Some(document.line), ..self }
+    /// The input with this `text`, which is its own, decoded.
+    pub(crate) fn with_text(self, text: &'i str) -> Self {
+        Self { bytes: text.as_bytes(), is_decoded: true, ..self }
+    }
+
+    /// The input that is a `range` of this one, from this `line` on.
+    pub(crate) fn part(self, range: Range<usize>, line: usize) -> Self {
+        Self { bytes: &self.bytes[range], line: Some(line), ..self }
     }
 
     /// Its text. `buffer` holds that if it was not UTF-8.
@@ -83,6 +98,7 @@ impl<'i> Input<'i> {
         encoding: Option<Encoding>,
         buffer: &'i mut String,
     ) -> Result<&'i str, Error> {
+        let encoding = encoding.filter(|_| !self.is_decoded);
         match self.data {
             Some(data) => Ok(&data.tape.text),
             None if self.format == Format::JsonWithComments => {

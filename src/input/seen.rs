@@ -1,7 +1,7 @@
 //! Noting the files that a run reads, so that `--watch` can tell when one changes.
 //!
-//! Every read passes through here, so nothing has to list its sources, and a run that fails early
-//! has still noted the file to mend. Files are polled, which unlike the kernel's notices works on a
+//! A file is noted where it is opened or sought, so a run that fails early has still noted the file
+//! to mend. Files are polled, which unlike the kernel's notices works on a
 //! cluster's network file system, and takes a file that was replaced by renaming in its stride.
 
 #![cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command watches"))]
@@ -24,8 +24,7 @@ enum State {
         length: u64,
         inode_and_mode: (u64, u32),
     },
-    /// Its names, but for hidden ones. Its time would change with every staging folder and swap
-    /// file in it.
+    /// Its names, but for staging folders and swap files. Its time would change with each of those.
     Folder(Vec<OsString>),
 }
 
@@ -35,7 +34,7 @@ impl State {
         if metadata.is_dir() {
             let entries = fs::read_dir(path).into_iter().flatten().flatten();
             let mut names: Vec<OsString> = entries.map(|entry| entry.file_name()).collect();
-            names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
+            names.retain(|name| !is_transient(&name.to_string_lossy()));
             names.sort();
             return Self::Folder(names);
         }
@@ -48,6 +47,10 @@ impl State {
         let inode_and_mode = (0, 0);
         Self::File { modified: metadata.modified().ok(), length: metadata.len(), inode_and_mode }
     }
+}
+
+fn is_transient(name: &str) -> bool {
+    name.starts_with(".torok-") || (name.starts_with('.') && name.ends_with(".swp"))
 }
 
 /// Notes the state of a file or a folder that is about to be read. It comes first, so that a change

@@ -166,7 +166,7 @@ fn load_base(
     let bytes = read_file(path)?;
     let usual = (path.as_os_str() == crate::input::STDIN).then(|| program.usual_format());
     let format = format.or(usual).or_else(|| Format::of_path(path)).ok_or_else(|| {
-        match crate::input::has_suffix(path, &["csv", "tsv", "xlsx", "ods"]) {
+        match crate::Table::is_named_like_one(path) {
             true => unknown_format(path).help("a table follows `--table`"),
             false => unknown_format(path),
         }

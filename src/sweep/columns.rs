@@ -10,7 +10,9 @@ use torok_vm::number::{self, FloatStyle, float_to_string};
 use torok_vm::units::{DefinedUnits, Unit};
 
 use super::axis::{Axis, Binder, Column, Source};
-use crate::table::{Cell, CellKind, Decimals, Heading, Row, Sheet, bare_unit, is_numeral};
+use crate::table::{
+    Cell, CellKind, Decimals, Heading, Row, Sheet, are_units, bare_unit, is_numeral,
+};
 use crate::{Diagnostic, Error, Label, Table};
 
 /// The rows of a table that are cases.
@@ -215,9 +217,6 @@ impl Binder<'_> {
         let [row, below @ ..] = &sheet.rows[rows.first..] else { return Ok(()) };
         let schema = self.paths.program.bytecode().program().schema();
         let defined = schema.map_or(DefinedUnits::NONE, |schema| &schema.defined_units);
-        let is_unit = |text: &str| {
-            !is_numeral(text) && bare_unit(text).is_some_and(|unit| defined.parse(unit).is_ok())
-        };
         let takes_numbers =
             |(position, target, _): &&(usize, Target, Option<String>)| match self.wants(target) {
                 Wants::Anything => below
@@ -230,11 +229,7 @@ impl Binder<'_> {
             .iter()
             .filter(takes_numbers)
             .filter_map(|(position, ..)| sheet.cell(row, *position));
-        let is_value =
-            |text: &str| text != "1" && !is_unit(text) && number::scan(text.as_bytes()).is_some();
-        if !cells.clone().any(|cell| is_unit(cell.text))
-            || cells.clone().any(|cell| is_value(cell.text))
-        {
+        if !are_units(cells.map(|cell| cell.text), defined) {
             return Ok(());
         }
         for (position, target, unit) in columns {

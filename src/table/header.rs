@@ -1,7 +1,10 @@
 //! Finding a table's header below its title, and reading the units in it.
 
 use torok_vm::names::resembling;
+use torok_vm::number;
+use torok_vm::units::DefinedUnits;
 
+use super::is_numeral;
 use super::sheet::Sheet;
 
 /// A header must lie within this many rows, not counting blank ones.
@@ -70,6 +73,19 @@ pub(crate) fn bare_unit(text: &str) -> Option<&str> {
     let text = text.trim();
     let inside = if last_group(text) == Some(0) { text[1..text.len() - 1].trim() } else { text };
     (!matches!(inside, "" | "-" | "–" | "—")).then_some(inside)
+}
+
+/// Whether the row below a header holds units, going by its `cells` in the columns of numbers.
+pub(crate) fn are_units<'c>(
+    mut cells: impl Iterator<Item = &'c str> + Clone,
+    defined: &DefinedUnits,
+) -> bool {
+    let is_unit = |text: &str| {
+        !is_numeral(text) && bare_unit(text).is_some_and(|unit| defined.parse(unit).is_ok())
+    };
+    let is_value =
+        |text: &str| text != "1" && !is_unit(text) && number::scan(text.as_bytes()).is_some();
+    cells.clone().any(is_unit) && !cells.any(is_value)
 }
 
 /// A row that may be the header.

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use decimals::{Decimals, is_numeral};
-pub(crate) use header::{Heading, IsKnown, bare_unit};
+pub(crate) use header::{Heading, IsKnown, are_units, bare_unit};
 pub(crate) use sheet::{Cell, CellKind, Row, Sheet};
 
 use crate::data::Data;
@@ -111,6 +111,11 @@ impl Table {
     /// object gives the paths below its key.
     pub fn from_data(rows: Data) -> Self {
         Self { path: None, contents: Contents::Rows(rows.into()) }
+    }
+
+    /// Whether `path` is named like a file that can be read as a table.
+    pub(crate) fn is_named_like_one(path: &Path) -> bool {
+        has_suffix(path, &["csv", "tsv", "xlsx", "xlsm", "ods"])
     }
 
     pub(crate) fn path(&self) -> Option<&Path> {

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use torok_vm::names::is_blank;
+
 use super::{TABLE_BYTES, delimited, too_large};
 use crate::diagnostic::Text;
 use crate::{Error, Label};
@@ -100,8 +102,7 @@ impl Sheet {
         place: usize,
         Cell { column, kind, text }: Cell<'_>,
     ) -> Result<(), Error> {
-        let text =
-            text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+        let text = text.trim_matches(is_blank);
         if text.is_empty() {
             return Ok(());
         }

@@ -91,6 +91,18 @@ fn a_sweep_replaces_its_own_cases_but_no_other_studys() {
 }
 
 #[test]
+fn a_config_finds_an_include_that_appears() {
+    let sandbox = Sandbox::with(&[("case/a.tpl", "{{x}}"), ("c.yaml", "-- include 'p.yaml'")]);
+    let mut watcher = Watcher::start(&sandbox, "build -t case -o out --format config c.yaml");
+    assert!(!watcher.next_run());
+    save(&sandbox, "p.yaml", "x: 1");
+    assert!(watcher.next_run());
+    save(&sandbox, "case/.env", "kept");
+    assert!(watcher.next_run());
+    assert_eq!([sandbox.read("out/a"), sandbox.read("out/.env")], ["1", "kept"]);
+}
+
+#[test]
 fn standard_input_cannot_be_watched() {
     let ran = Sandbox::with(&[("a.tpl", "")]).run("torok build -t a.tpl --watch -");
     assert!(ran.code == Some(2) && ran.stderr.contains("cannot use `-`"), "{ran:?}");

@@ -1,5 +1,10 @@
 //! What a name is, and how to suggest the one that was meant.
 
+/// Whether `c` is white space. Pasted text brings zero-width spaces and byte-order marks along.
+pub fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
+}
+
 /// Whether `c` may begin a name.
 pub fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'

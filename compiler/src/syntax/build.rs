@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use torok_vm::diagnostic::SourceId;
+use torok_vm::names::is_blank;
 
 use super::tree::Part;
 use super::{Kind, SyntaxTree};
@@ -62,11 +63,6 @@ fn finish(events: &[Event]) -> Vec<Finished> {
         }
     }
     finished
-}
-
-/// Whether `c` is white space. Pasted text brings zero-width spaces and byte-order marks along.
-pub(super) fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
 }
 
 struct Builder<'s> {

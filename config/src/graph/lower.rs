@@ -47,8 +47,8 @@ struct Lowering<'t> {
     /// Aliases share their anchor's node, which is what makes a singleton one.
     done: FxHashMap<*const Document, Node>,
     names: FxHashSet<String>,
-    /// The name of the singletons with each `identity`.
-    identities: FxHashMap<String, String>,
+    /// The first singleton with each `identity`, which stands for them all.
+    identities: FxHashMap<String, Node>,
 }
 
 impl Lowering<'_> {
@@ -179,15 +179,18 @@ impl Lowering<'_> {
                 .variable(scalar, document, span)?
                 .ok_or_else(|| unfit("a name, or a mapping with `name` and `default`")),
             ((kind @ ("!singleton" | "!meta" | "!factory" | "!lambda"), callable), _) => {
-                let is_shared = matches!(kind, "!singleton" | "!meta");
-                let call = self.invocation(callable, is_shared, document, span)?;
+                let (call, identity) = self.invocation(callable, document, span)?;
                 let form = match kind {
                     "!singleton" => Form::Singleton(call),
                     "!meta" => Form::Meta(call),
                     "!factory" => Form::Factory(call),
                     _ => Form::Lambda(call),
                 };
-                Ok(Node::new(form, span))
+                let node = Node::new(form, span);
+                Ok(match identity.filter(|_| matches!(kind, "!singleton" | "!meta")) {
+                    Some(identity) => self.identities.entry(identity).or_insert(node).clone(),
+                    None => node,
+                })
             }
             _ if tag.starts_with("!!") => {
                 Err(error(format!("the YAML type `{}` is not supported", excerpt(tag)), span))
@@ -218,14 +221,13 @@ impl Lowering<'_> {
         Ok(name.filter(|name| !name.is_empty()).map(node))
     }
 
-    /// The call that a `tag` makes. If it `is_shared`, so are all those of its identity.
+    /// The call that a `tag` makes, and its identity if it has one.
     fn invocation(
         &mut self,
         callable: &str,
-        is_shared: bool,
         document: &Document,
         tag: Span,
-    ) -> Lowered<Invocation> {
+    ) -> Lowered<(Invocation, Option<String>)> {
         let Some(parsed) = Callable::parse(callable) else {
             let error = error(format!("`{}` does not name a callable", excerpt(callable)), tag);
             return Err(
@@ -258,18 +260,15 @@ impl Lowering<'_> {
             }
         }
         let stem = identity.as_ref().map_or(parsed.short_name(), |key| key.trim_matches('\''));
-        let mut name = self.unique_name(stem, document.span);
-        if let Some(identity) = identity.filter(|_| is_shared) {
-            name = self.identities.entry(identity).or_insert(name).clone();
-        }
-        Ok(Invocation {
+        let invocation = Invocation {
             span: tag,
-            name,
+            name: self.unique_name(stem, document.span),
             callable: callable.to_owned(),
             positional: positional.to_vec(),
             keywords: passed,
             search_path,
-        })
+        };
+        Ok((invocation, identity))
     }
 
     /// The name of the anchor of the value at `span`, or else `fallback`, with a number if it is

@@ -48,7 +48,7 @@ pub(super) enum Literal {
 #[derive(Clone, Debug)]
 pub(super) struct Invocation {
     pub span: Span,
-    /// What tells it from every other in the graph. Singletons of one `identity` share it.
+    /// What tells it from every other in the graph.
     pub name: String,
     pub callable: String,
     pub positional: Vec<Node>,

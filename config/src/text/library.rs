@@ -86,19 +86,19 @@ impl Library {
         if let Some(template) = self.used.get(name) {
             return Ok(Some(Arc::clone(&template.prepared)));
         }
-        let mut places = self.folders.iter().map(|folder| folder.join(name));
-        if !self.parts.contains_key(name)
-            && let Some(read) = &self.read
-            && let Some(path) = places.find(|path| path.is_file())
-        {
-            match read(&path) {
-                Ok(file) => self.add(name, file),
-                Err(error) => {
+        if let Some(read) = self.read.as_ref().filter(|_| !self.parts.contains_key(name)) {
+            let mut places = self.folders.iter().map(|folder| folder.join(name));
+            match places.find_map(|path| Some((read(&path).transpose()?, path))) {
+                Some((Ok(file), path)) => {
+                    self.add(name, file);
+                    self.included.push(path);
+                }
+                Some((Err(error), _)) => {
                     self.failure = Some(error);
                     return Err(ErrorKind::BadInclude.into());
                 }
+                None => {}
             }
-            self.included.push(path);
         }
         let Some(Part { source, range }) = self.parts.get(name).cloned() else { return Ok(None) };
         let file = Arc::clone(&self.files[source.0 as usize]);

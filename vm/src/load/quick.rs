@@ -152,7 +152,7 @@ pub(super) fn int(bytes: &Ahead) -> Found {
 
 #[inline(always)]
 pub(super) fn float(bytes: &Ahead) -> Found {
-    // With so many digits in a row it is not short, and trying would waste a sixth of the time.
+    // With so many digits in a row it is not short, and trying that way would be wasted.
     let is_long = non_digits(scan::word(bytes, 8)?) == 0;
     let short = if is_long { None } else { short_float(bytes) };
     let (x, length) = match short {

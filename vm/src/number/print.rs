@@ -104,7 +104,7 @@ pub(crate) fn write_digits(n: u64, count: usize, out: &mut [u8; 32]) {
 #[inline(always)]
 pub fn write_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
     let magnitude = x.abs();
-    // Numbers that people type have few decimals, and this way takes a third of the time.
+    // Numbers that people type have few decimals, and this way spares the search for the shortest.
     let Some(n) = scaled(magnitude, 1e8).filter(|_| (0.1..1e6).contains(&magnitude)) else {
         return write_long_float(x, style, out);
     };

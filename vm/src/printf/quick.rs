@@ -1,7 +1,7 @@
 //! The usual cases of a directive, written straight into the output with exact digits.
 //!
 //! The length of the text is worked out first, so the padding is one store and nothing is moved.
-//! This is over five times as fast as the standard library's formatting, which does the rest.
+//! It makes `%16.8e` cost no more than plain printing. The standard library does the rest.
 
 use super::Directive;
 use crate::number::{self, Decimal, MOST_SIGNIFICANT, NUMBER_BYTES, TENS};

@@ -1,11 +1,10 @@
 //! The grammar of `.blok` data files. It knows no schema, so it checks only their shape.
 
 use chumsky::prelude::*;
-use torok_vm::names::leading_name;
+use torok_vm::names::{is_blank, leading_name};
 use torok_vm::number;
 
 use crate::syntax::Kind;
-use crate::syntax::build::is_blank;
 use crate::syntax::parser::{Grammar, enclosed, name_length, nested, node, token_then, when};
 use crate::syntax::recovery::{expected, recovering};
 

@@ -5,6 +5,7 @@ use crate::diagnostic::{Diagnostic, Span, excerpt};
 use crate::load::violations::fortran_exponent;
 use crate::load::{Abort, Loaded, scan};
 use crate::names;
+use crate::names::is_blank;
 use crate::number::{self, Scanned};
 
 /// The bool that `name` spells, in any letter case.
@@ -13,12 +14,6 @@ pub(super) fn truth(name: &str) -> Option<bool> {
         .into_iter()
         .find(|(word, _)| name.eq_ignore_ascii_case(word))
         .map(|(_, truth)| truth)
-}
-
-/// Spaces, including the ones that arrive by pasting: no-break, zero-width, and a stray byte-order
-/// mark.
-fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
 }
 
 impl<'a> Reader<'_, '_, 'a> {

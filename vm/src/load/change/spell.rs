@@ -6,7 +6,7 @@ use super::read::is_quoted;
 use super::target::Target;
 use crate::diagnostic::Span;
 use crate::load::{Content, Datum, Document, Plan};
-use crate::names::leading_name;
+use crate::names::{is_blank, leading_name};
 use crate::number::{self, FloatStyle, float_to_string};
 use crate::schema::{Kind, Occurs, Payload, Schema};
 use crate::value::Value;
@@ -31,7 +31,10 @@ impl Target {
 
 /// Whether a table keeps `text` as it is.
 fn can_be_bare(text: &str) -> bool {
-    !text.is_empty() && text.trim() == text && !text.contains('\r') && !is_quoted(text, '"')
+    !text.is_empty()
+        && text.trim_matches(is_blank) == text
+        && !text.contains('\r')
+        && !is_quoted(text, '"')
 }
 
 /// Whether `text` would be read as anything but a string, without a schema.

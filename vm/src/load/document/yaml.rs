@@ -36,6 +36,8 @@ struct Tree<'t> {
     anchors: FxHashMap<usize, Measured>,
     added_by_aliases: usize,
     root: Option<Rc<Document>>,
+    /// The start of the latest document after that.
+    later_start: Span,
 }
 
 /// Parses one YAML document. An empty text is null.
@@ -67,6 +69,7 @@ pub fn parse_with(
         anchors: FxHashMap::default(),
         added_by_aliases: 0,
         root: None,
+        later_start: Span::default(),
     };
     for step in Parser::new_from_str(text) {
         let (event, place) =
@@ -194,13 +197,26 @@ impl Tree<'_> {
         Some(needs_indentation(self.text, opening, line))
     }
 
-    fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Diagnostic> {
+    /// Refuses a second document, unless it is empty as after a closing `---`.
+    fn after_root(&mut self, event: &Event<'_>, span: Span) -> Result<(), Diagnostic> {
         match event {
-            Event::DocumentStart(_) if self.root.is_some() => {
+            Event::DocumentStart(_) => self.later_start = span,
+            Event::DocumentEnd | Event::StreamEnd => {}
+            Event::Scalar(text, ScalarStyle::Plain, 0, None) if text.is_empty() => {}
+            _ => {
                 return Err(Diagnostic::error("a YAML input holds one document")
-                    .at(span, "a second one starts here")
+                    .at(self.later_start, "a second one starts here")
                     .help("`torok batch` takes each document of a YAML file as an input"));
             }
+        }
+        Ok(())
+    }
+
+    fn accept(&mut self, event: Event<'_>, span: Span) -> Result<(), Diagnostic> {
+        if self.root.is_some() {
+            return self.after_root(&event, span);
+        }
+        match event {
             Event::Scalar(mut text, style, anchor, tag) => {
                 // The parser gives a block scalar a final line break even where the file ends
                 // without one.
