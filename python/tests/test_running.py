@@ -196,3 +196,17 @@ def test_a_warning_that_python_raises_stops_the_run():
 def test_every_name_of_an_archive_makes_one(name):
     program().sweep(name, base=BASE, grid={"mesh.cells": [1]})
     assert Path(name).is_file()
+
+
+def test_a_blank_row_of_a_frame_is_no_case():
+    frame = pd.DataFrame({"mesh.cells": [1, None, 3]})
+    assert program().sweep(None, base=BASE, table=frame).rendered == 2
+
+
+def test_a_misplaced_argument_is_explained():
+    with pytest.raises(TypeError, match="to `Program`"):
+        program().sweep(None, base=BASE, grid={"mesh.cells": [1]}, assume_units=True)
+    with pytest.raises(TypeError, match="uniform"):
+        program().sweep(None, base=BASE, sample="lhs:4", vary={"mesh.cells": (1, 9)})
+    with pytest.raises(ValueError, match="lhs:100"):
+        program().sweep(None, base=BASE, sample=4, vary={"mesh.cells": "uniform(1, 9)"})

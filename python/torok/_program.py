@@ -154,7 +154,7 @@ class Program:
             "ignore": strings(ignore),
             "grid": [(path, _listed(values)) for path, values in (grid or {}).items()],
             "sample": None if sample is None else _method_and_count(sample),
-            "vary": list((vary or {}).items()),
+            "vary": [(path, _law(law)) for path, law in (vary or {}).items()],
             "seed": seed,
             "filters": strings(where),
             "name": name,
@@ -184,7 +184,13 @@ def _listed(values: object) -> object:
 
 
 def _method_and_count(sample: str) -> tuple[str, int]:
-    method, _, count = sample.partition(":")
+    method, _, count = str(sample).partition(":")
     if not count.strip().isdecimal():
         raise ValueError(f"`sample` is a method and a count, such as 'lhs:100', and not {sample!r}")
     return method, int(count)
+
+
+def _law(law: object) -> str:
+    if not isinstance(law, str):
+        raise TypeError(f"`vary` takes text such as 'uniform(1, 9) mm', and not {law!r}")
+    return law

@@ -75,6 +75,8 @@ def run(
     running: Running,
 ) -> Summary:
     """Renders `inputs` into the folder or the archive `out`."""
+    for keyword in running.keys() & Settings.__optional_keys__:
+        raise TypeError(f"give {keyword!r} to `Program`, where it holds for every call")
     check_keywords(running, Running.__optional_keys__)
     if out is not None and not os.fspath(out):
         raise ValueError("the output folder's name is empty; write '.' for the current one")

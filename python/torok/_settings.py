@@ -29,7 +29,7 @@ class Settings(TypedDict, total=False):
 def check_keywords(given: Mapping[str, object], known: frozenset[str]) -> None:
     """Refuses a misspelt keyword, as a plain signature would."""
     for keyword in given.keys() - known:
-        raise TypeError(f"unexpected keyword {keyword!r}; the others are {sorted(known)}")
+        raise TypeError(f"unexpected keyword {keyword!r}; among the others are {sorted(known)}")
 
 
 def strings(value: str | Iterable[str]) -> list[str]:

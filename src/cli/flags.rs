@@ -10,8 +10,8 @@ use super::values::{assignment, format, parsed, size, threads};
 use crate::{Batch, Encoding, Engine, Format, Options, Program, Shard};
 
 pub(super) const PROGRAM_HELP: &str = "\
-    A transformer (.oct), a template (.tpl), a folder of templates, a pattern (.conv) or an \
-    artifact (.tfc)";
+    A folder of templates, a template (.tpl), a transformer (.oct), a pattern (.conv) or a \
+    compiled program (.tfc)";
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum EngineName {

@@ -13,7 +13,7 @@ use super::render::with_format;
 use super::values::{format, parsed};
 use crate::expr::{Expr, Scope};
 use crate::infer::{Sample, Shape, Source, add_table, draft, sample_of_blok};
-use crate::input::{STDIN, display_name};
+use crate::input::{STDIN, display_name, is_table};
 use crate::{
     Batch, DataFile, Encoding, Error, Format, Input, Options, Program, Schema, Study, Table,
 };
@@ -54,9 +54,8 @@ pub(super) fn infer(args: InferArgs, console: &Console) -> Result<(), Failed> {
     }
     let options =
         Options { encoding: args.encoding, assume_units: args.assume_units, ..Options::default() };
-    let is_table = |path: &&PathBuf| Table::is_named_like_one(path);
     let (table_paths, data_paths): (Vec<&PathBuf>, Vec<&PathBuf>) =
-        args.inputs.iter().partition(is_table);
+        args.inputs.iter().partition(|path| is_table(path));
     let data = |program: &Program| {
         with_format(Batch::new(program, &options).inputs(&data_paths), args.format)
     };

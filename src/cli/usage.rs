@@ -28,7 +28,7 @@ fn tip(error: &clap::Error, arguments: &[String]) -> Option<String> {
         let is_program =
             |word: &String| has_suffix(Path::new(word), &["oct", "tpl", "tfc", "conv"]);
         let is_first_folder =
-            rest.first().is_some_and(|word| Path::new(word).is_dir()) && command == "build";
+            rest.first().is_some_and(|word| Path::new(word).is_dir()) && command != "batch";
         let program = rest.iter().position(is_program).or(is_first_folder.then_some(0))?;
         let words = [&arguments[..=program], &["-t".to_owned()], &rest[program..]].concat();
         return Some(format!("the program follows `-t`: torok {}", words.join(" ")));
@@ -37,6 +37,9 @@ fn tip(error: &clap::Error, arguments: &[String]) -> Option<String> {
         return None;
     };
     let is_second_input = !unexpected.starts_with('-');
+    if command == "sweep" && is_second_input && has_flag("--grid", "--vary") {
+        return Some("put values that have a space in quotes: --grid 'step=1,2 ms'".to_owned());
+    }
     let output = if has_flag("-o", "--output") { "" } else { " -o out" };
     (command == "build" && is_second_input).then(|| {
         format!("`build` takes one input; for several: torok batch {}{output}", rest.join(" "))

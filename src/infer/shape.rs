@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use torok_vm::names::leading_name;
+use torok_vm::names::{leading_name, resembling};
+use torok_vm::path::PathStep;
 
 use super::{Sample, unit_in};
 
@@ -129,6 +130,22 @@ impl Shape {
                     self.members.entry(key).or_default().add(value, source);
                 }
             }
+        }
+    }
+
+    /// Spells each name of `path` as the data does, if it differs only as a table's header may.
+    pub(super) fn respell(&self, path: &mut [PathStep]) {
+        let mut shape = self;
+        for step in path {
+            let PathStep::Name(name) = step else { continue };
+            let known = || shape.members.keys().map(String::as_str);
+            let Some(meant) =
+                known().find(|known| known == name).or_else(|| resembling(name, known()))
+            else {
+                return;
+            };
+            meant.clone_into(name);
+            shape = &shape.members[meant];
         }
     }
 

@@ -27,6 +27,7 @@ pub(crate) fn add_table(
 ) -> Result<(), Error> {
     let (sheet, header) = table.lay_out(&|_| false, true)?;
     let mut columns = columns(&sheet, header, ignored)?;
+    columns.iter_mut().for_each(|column| shape.respell(&mut column.path));
     let mut rows = &sheet.rows[header + 1..];
     if let [first, next, ..] = rows {
         let text = |row, column: &Column<'_>| Some(sheet.cell(row, column.position)?.text);

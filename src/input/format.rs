@@ -81,6 +81,11 @@ pub(crate) fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
         .is_some_and(|found| suffixes.iter().any(|suffix| found.eq_ignore_ascii_case(suffix)))
 }
 
+/// Whether `path` is named like a file that can be read as a table.
+pub(crate) fn is_table(path: &Path) -> bool {
+    has_suffix(path, &["csv", "tsv", "xlsx", "xlsm", "ods"])
+}
+
 /// Whether a search of a folder passes over the entry called `name`.
 pub(crate) fn is_hidden(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".")
@@ -88,6 +93,9 @@ pub(crate) fn is_hidden(name: &OsStr) -> bool {
 
 /// The error of a data file whose format is neither named nor implied.
 pub(crate) fn unknown_format(path: &Path) -> Error {
-    Error::new(format!("cannot tell the format of `{}` from its suffix", path.display()))
-        .help("name it with `--format`")
+    let help = match is_table(path) {
+        true => "a table goes with `torok sweep --table`",
+        false => "name it with `--format`",
+    };
+    Error::new(format!("cannot tell the format of `{}` from its suffix", path.display())).help(help)
 }

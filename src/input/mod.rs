@@ -20,6 +20,8 @@ pub(crate) use decode::{decode, decode_source};
 pub(crate) use documents::{YamlDocument, yaml_documents};
 pub use file::DataFile;
 pub use format::Format;
+#[cfg(feature = "cli")]
+pub(crate) use format::is_table;
 pub(crate) use format::{has_suffix, is_hidden, unknown_format};
 pub(crate) use lines::{LineReader, filled_lines};
 use load::syntax_of;

@@ -14,6 +14,8 @@ use crate::diagnostic::{Text, locate_all};
 use crate::input::{decode_source, read_file};
 use crate::output::OnDisk;
 
+const VALIDATOR: &str = "schema \"schema.ocs\"";
+
 /// A program's sources, and where they came from.
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
@@ -79,8 +81,13 @@ impl Origin {
     /// A transformer with no declarations, which leaves only a schema to judge an input.
     pub(crate) fn validator() -> Self {
         let mut origin = Self::new(Language::Transformer);
-        origin.add("transformer.oct", "transformer.oct", b"schema \"schema.ocs\"".to_vec());
+        origin.add("transformer.oct", "transformer.oct", VALIDATOR.into());
         origin
+    }
+
+    /// Whether it came from [`Self::validator`].
+    pub(crate) fn only_validates(&self) -> bool {
+        self.sources.text(SourceId(0)) == VALIDATOR
     }
 
     pub(crate) fn pattern_from_strings(

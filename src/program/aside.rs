@@ -7,6 +7,7 @@ use torok_compiler::tree::{Body, Module};
 use torok_compiler::{Language, Parsed};
 use torok_vm::Dialect;
 use torok_vm::diagnostic::{SourceId, Span};
+use torok_vm::path::{DataPath, PathStep};
 
 use super::{Compiled, Program};
 use crate::Error;
@@ -33,6 +34,12 @@ impl Program {
         let mut origin = self.origin_aside(Language::Templates, [shown, "aside.tpl"], text)?;
         let parsed = torok_compiler::parse(&mut origin.sources);
         Self::finish_aside(origin, parsed)
+    }
+
+    /// Whether the text of such a program has a name of `path`.
+    pub(crate) fn may_name(&self, path: &DataPath) -> bool {
+        let is_written = |step: &PathStep| matches!(step, PathStep::Name(name) if self.sources().text(OWN).contains(name));
+        path.0.iter().any(is_written)
     }
 
     fn finish_aside(origin: Origin, parsed: Parsed) -> Result<Self, Error> {

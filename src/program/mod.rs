@@ -2,6 +2,7 @@
 
 mod aside;
 mod files;
+mod mentions;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -15,6 +16,7 @@ use torok_vm::Warning;
 use torok_vm::bytecode::{self, InputShape, Verified};
 use torok_vm::container::{self, ReadError};
 use torok_vm::diagnostic::{self as raw, SourceId, Span, excerpt};
+use torok_vm::path::DataPath;
 use torok_vm::watch::Concern;
 
 use crate::diagnostic::{locate_all, locate_with};
@@ -35,6 +37,8 @@ struct Compiled {
     warnings: Vec<Diagnostic>,
     /// The code tree. Only the interpreter needs it, so an artifact's is parsed on demand.
     module: OnceLock<Result<Module, Error>>,
+    /// Only a run that changes values needs them.
+    mentions: OnceLock<mentions::Mentions>,
 }
 
 impl Compiled {
@@ -46,7 +50,13 @@ impl Compiled {
     fn generate(origin: Origin, analysis: Analysis) -> Result<Self, Error> {
         let bytecode = analysis.generate().map_err(|found| origin.error(found))?;
         let warnings = locate_all(analysis.diagnostics().to_vec(), |source| origin.text(source));
-        Ok(Self { bytecode, origin, warnings, module: OnceLock::from(Ok(analysis.into_module())) })
+        Ok(Self {
+            bytecode,
+            origin,
+            warnings,
+            module: OnceLock::from(Ok(analysis.into_module())),
+            mentions: OnceLock::new(),
+        })
     }
 }
 
@@ -235,9 +245,13 @@ impl Program {
             on_disk: OnDisk::default(),
         };
         Ok(Self(Arc::new(match contents.program {
-            Some(bytecode) => {
-                Compiled { bytecode, origin, warnings: Vec::new(), module: OnceLock::new() }
-            }
+            Some(bytecode) => Compiled {
+                bytecode,
+                origin,
+                warnings: Vec::new(),
+                module: OnceLock::new(),
+                mentions: OnceLock::new(),
+            },
             None => Compiled { warnings: Vec::new(), ..Compiled::new(origin)? },
         })))
     }
@@ -265,6 +279,24 @@ impl Program {
         let watched = self.bytecode().program().watched_names.iter();
         let looked_for = watched.filter(|watched| watched.concern != Concern::InCopiedFile);
         looked_for.map(|watched| &*watched.name).filter(|&name| name != "root")
+    }
+
+    /// The warning that changing the value at `path` changes no output, if that is certain. Its
+    /// place is the whole path.
+    pub(crate) fn unread(&self, path: &DataPath) -> Option<raw::Diagnostic> {
+        let is_typed = self.bytecode().program().schema().is_some();
+        let is_data = |name: &str| is_typed || self.data_names().any(|known| known == name);
+        let mentions =
+            self.0.mentions.get_or_init(|| mentions::Mentions::in_sources(self.sources()));
+        let name =
+            mentions.first_unread(path, is_data).filter(|_| !self.0.origin.only_validates())?;
+        let message = format!(
+            "the program never reads `{}` from the data, so it changes no output",
+            excerpt(name)
+        );
+        let warning = raw::Diagnostic::warning(Warning::UnusedSetting, message);
+        let help = "put a tag where the value belongs, and see that no variable has its name";
+        Some(warning.at(Span::data(0..0), "given here").help(help))
     }
 
     pub(crate) fn reads_trees(&self) -> bool {

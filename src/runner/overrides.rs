@@ -97,6 +97,8 @@ struct Override {
     written: Assignment,
     target: Target,
     value: Datum,
+    /// The warning that the program does not read it.
+    unread: Option<raw::Diagnostic>,
 }
 
 /// The [`Options::overrides`], checked against a program.
@@ -124,7 +126,8 @@ impl Overrides {
             overrides
                 .warnings
                 .extend(reader.loader.warnings.drain(..).map(|found| in_change(number, found)));
-            overrides.list.push(Override { written, target, value });
+            let unread = program.unread(&target.path);
+            overrides.list.push(Override { written, target, value, unread });
         }
         Ok(overrides)
     }
@@ -143,9 +146,11 @@ impl Overrides {
         mut root: Value,
     ) -> Result<Value, raw::Diagnostic> {
         loader.warnings.extend_from_slice(&self.warnings);
-        for (number, Override { target, value, .. }) in self.list.iter().enumerate() {
+        for (number, Override { target, value, unread, .. }) in self.list.iter().enumerate() {
             let stray = target.new_key(heap, root).and_then(|key| stray_key(program, &key));
-            loader.warnings.extend(stray.map(|warning| in_change(number, warning)));
+            loader
+                .warnings
+                .extend(stray.or_else(|| unread.clone()).map(|warning| in_change(number, warning)));
             root = loader
                 .change(program.bytecode().plan(), heap, root, target, value)
                 .map_err(|error| in_change(number, error))?;

@@ -116,9 +116,9 @@ impl<'b> Binder<'b> {
         let program = self.paths.program;
         let place = |found| program.locate(vec![found], |_, remark| Some(label(remark)));
         let found = self.paths.find(written, is_loose).map_err(place)?;
-        self.warnings.extend(
-            found.warning.into_iter().flat_map(|warning| place(warning).diagnostics().to_vec()),
-        );
+        let warning = found.warning.or_else(|| self.paths.unread(&found.target));
+        self.warnings
+            .extend(warning.into_iter().flat_map(|warning| place(warning).diagnostics().to_vec()));
         Ok(found.target)
     }
 

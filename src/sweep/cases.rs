@@ -134,7 +134,7 @@ fn samples_of(study: &Study) -> Result<Option<Samples>, Error> {
                 .help("give it a table, a grid or samples"))
         }
         (None, 0) => Ok(None),
-        (None, _) => Err(Error::new("a law of chance needs samples")
+        (None, _) => Err(Error::new("a distribution needs samples")
             .help("say how many, as in `--sample lhs:100`")),
         (Some(_), 0) => {
             Err(Error::new("the samples vary nothing")
@@ -165,12 +165,8 @@ fn load_base(
     };
     let bytes = read_file(path)?;
     let usual = (path.as_os_str() == crate::input::STDIN).then(|| program.usual_format());
-    let format = format.or(usual).or_else(|| Format::of_path(path)).ok_or_else(|| {
-        match crate::Table::is_named_like_one(path) {
-            true => unknown_format(path).help("a table follows `--table`"),
-            false => unknown_format(path),
-        }
-    })?;
+    let format =
+        format.or(usual).or_else(|| Format::of_path(path)).ok_or_else(|| unknown_format(path))?;
     Base::load(program, options, Some(Input::new(&bytes, format).named(path)))
 }
 

@@ -42,7 +42,7 @@ impl Grid {
             )) => {
                 let help = "write `a,b,c`, `start:stop:step`, \
                     `linspace(a, b, n)` or `geomspace(a, b, n)`; \
-                            a law of chance goes with `--vary`";
+                            a distribution goes with `--vary`";
                 return Err(whole.mistake("these are not the values of a grid", help));
             }
             _ => {}
@@ -67,7 +67,7 @@ impl Grid {
         if parts.len() > 1 && wants.is_number() {
             return Err(whole.mistake(
                 "expected `start:stop:step`",
-                "a unit comes once, at the end: `1:5:0.5 mm`",
+                "give all three numbers, and any unit once at the end: `1:5:0.5 mm`",
             ));
         }
         let (ranges, unit) = items(whole, wants)?;

@@ -39,7 +39,7 @@ impl Law {
     /// Reads the law for a path that `wants` such values, and the unit after it.
     pub(super) fn parse(text: &str, wants: Wants<'_>) -> Result<(Self, Option<String>), Mistake> {
         let whole = Part::whole(text);
-        let unknown = || whole.mistake("this is not a law of chance", LAWS);
+        let unknown = || whole.mistake("this is not a distribution", LAWS);
         let (name, arguments, unit) = whole.as_call().ok_or_else(unknown)?;
         let shape = match name {
             "uniform" => Shape::Uniform,

@@ -54,6 +54,13 @@ impl Paths<'_> {
         }
     }
 
+    /// The warning that varying `target` gives the same deck every time. One that filters or names
+    /// the cases may be meant for that alone.
+    pub(super) fn unread(&self, target: &Target) -> Option<raw::Diagnostic> {
+        let is_read_aside = self.asides.iter().any(|aside| aside.may_name(&target.path));
+        self.program.unread(&target.path).filter(|_| !is_read_aside)
+    }
+
     /// Whether the header `written` names something that the schema, the base or a program has.
     pub(super) fn knows(&self, written: &str) -> bool {
         let Ok(Found { target, warning: None }) = self.find(written, true) else { return false };

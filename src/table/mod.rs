@@ -113,11 +113,6 @@ impl Table {
         Self { path: None, contents: Contents::Rows(rows.into()) }
     }
 
-    /// Whether `path` is named like a file that can be read as a table.
-    pub(crate) fn is_named_like_one(path: &Path) -> bool {
-        has_suffix(path, &["csv", "tsv", "xlsx", "xlsm", "ods"])
-    }
-
     pub(crate) fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }

@@ -57,7 +57,12 @@ pub(super) fn read(rows: &Data, has_schema: bool) -> Result<Sheet, Error> {
         each_cell(rows, row, "", &mut |heading, index| {
             cells.extend(headings.get_index_of(&heading).map(|column| (column, index)));
         });
+        let has_keys = !cells.is_empty();
         cells.retain(|&(_, index)| tape.node(index) != Node::Null);
+        // pandas makes such a row of a blank one, which a file's reader would skip.
+        if has_keys && cells.is_empty() {
+            continue;
+        }
         cells.sort_unstable();
         if let Some(pair) = cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             let label = rows.label(pair[1].1, "given again here".to_owned());

@@ -34,6 +34,8 @@ warnings! {
     ForeignSyntax = "foreign-syntax";
     /// A copied file has a tag in it.
     UnmarkedTemplate = "unmarked-template";
+    /// A template folder has a schema that no template names.
+    UnusedSchema = "unused-schema";
     /// A string has a backslash that escapes nothing.
     NotAnEscape = "not-an-escape";
     /// A loop's key is taken for its element.

@@ -35,6 +35,8 @@ const LINTS: &[fn(&Subject<'_>, &mut Warnings)] = &[
     rules::unused_rule,
     outputs::unwritten_file,
     outputs::no_file,
+    outputs::unused_schema,
+    outputs::made_twice,
     expressions::unknown_variant,
     expressions::hole_in_quotes,
     expressions::and_after_or,

@@ -6,6 +6,7 @@ use torok_vm::functions::Function;
 use torok_vm::{Dialect, Warning};
 
 use super::{Subject, Warnings};
+use crate::sources::TEMPLATE_SUFFIX;
 use crate::syntax::{Kind, SyntaxNode};
 use crate::tree::{Declaration, Form, Node};
 use crate::types::Type;
@@ -51,5 +52,40 @@ pub(super) fn no_file(subject: &Subject<'_>, warnings: &mut Warnings) {
                 .at(header.map(SyntaxNode::span).unwrap_or_default(), "in this transformer")
                 .help("open one with `out = file(\"name\")`, and write to it with `out << …`"),
         );
+    }
+}
+
+/// A template folder with a schema in it that nothing names, so that no unit is converted.
+pub(super) fn unused_schema(subject: &Subject<'_>, warnings: &mut Warnings) {
+    let sources = subject.sources;
+    let names = sources.copied_files().map(|source| &sources.files[source.index()].name);
+    let mut schemas = names.filter(|name| name.to_ascii_lowercase().ends_with(".ocs"));
+    if let Some(name) = schemas.next().filter(|_| sources.schema.is_none()) {
+        let message =
+            format!("no template names `{name}`, so nothing is checked and no unit is converted");
+        let help = format!(
+            "put `{{{{schema \"{name}\"}}}}` in a template, with the path from that template"
+        );
+        warnings.push(Diagnostic::warning(Warning::UnusedSchema, message).help(help));
+    }
+}
+
+/// A file that was left beside the template that was made from it.
+pub(super) fn made_twice(subject: &Subject<'_>, warnings: &mut Warnings) {
+    // A template with `file` sections may write no file of its own.
+    if subject.syntax(Kind::FileTag).next().is_some() {
+        return;
+    }
+    let files = &subject.sources.files;
+    let copied: FxHashSet<&str> =
+        subject.sources.copied_files().map(|source| &*files[source.index()].name).collect();
+    let templates = subject
+        .sources
+        .program_files()
+        .filter_map(|source| files[source.index()].name.strip_suffix(TEMPLATE_SUFFIX));
+    for name in templates.filter(|name| copied.contains(name)) {
+        let message = format!("`{name}` and `{name}{TEMPLATE_SUFFIX}` would make the same file");
+        warnings
+            .push(Diagnostic::warning(Warning::MayFail, message).help(format!("remove `{name}`")));
     }
 }

@@ -18,6 +18,11 @@ pub(super) fn for_place(text: &str, at: usize, expected: &[&str]) -> Option<Stri
     let starts_declaration = expected.iter().any(|label| label.contains("<<"));
     let rewritten = if is_in_schema { line.in_schema() } else { None };
     rewritten
+        .or_else(|| line.bare_unit())
+        .or_else(|| {
+            (line.before.contains("{{for ") && line.rest.starts_with("if "))
+                .then(|| FILTER.to_owned())
+        })
         .or_else(|| line.in_declaration(&text[..at]))
         .or_else(|| {
             line.as_python(&text[line_start..line_end]).filter(|_| !expected.contains(&";"))
@@ -25,6 +30,10 @@ pub(super) fn for_place(text: &str, at: usize, expected: &[&str]) -> Option<Stri
         .or_else(|| on_line_before(text[..at].trim_end()).filter(|_| starts_declaration))
         .or_else(|| in_general(text[..at].trim_end(), &text[at..], expected).map(str::to_owned))
 }
+
+/// What to write for Jinja's `for x in items if …`.
+const FILTER: &str =
+    "a filter goes in brackets: `items[size > 1]`, or for plain values `items[value > 1]`";
 
 /// In `y = not x`, the `x` passes for the start of a declaration, so the error comes a line later.
 fn on_line_before(before: &str) -> Option<String> {
@@ -43,6 +52,18 @@ impl Line<'_> {
     fn last_word(&self) -> &str {
         let before = self.before.trim_end();
         before.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default()
+    }
+
+    /// `400 K`, as a table or YAML would have it.
+    fn bare_unit(&self) -> Option<String> {
+        let number =
+            self.before.trim_end().rsplit([' ', '(', '[', '{', ',', '=', '<', '>']).next()?;
+        let unit = self.rest.split([' ', ';', ',', '}', ']', '"']).next()?;
+        let is_quantity = number.parse::<f64>().is_ok()
+            && unit.starts_with(|c: char| !c.is_ascii_digit())
+            && Unit::parse(unit).is_ok();
+        is_quantity
+            .then(|| format!("write `{number} ({unit})`; outside data, a unit goes in parentheses"))
     }
 
     fn in_schema(&self) -> Option<String> {
@@ -102,7 +123,9 @@ impl Line<'_> {
         }
         let last_line = all_before.trim_end().rsplit('\n').next()?;
         let (code, bar) = last_line.split_once('|')?;
-        let took_brace = code.contains('{') && bar.matches('}').count() > bar.matches("${").count();
+        let took_brace = code.contains('{')
+            && !bar.contains("{{")
+            && bar.matches('}').count() > bar.matches("${").count();
         took_brace.then(|| {
             "a bar string takes the rest of its line, the `}` too; put the `}` on the next line"
                 .to_owned()
@@ -176,6 +199,9 @@ pub(crate) fn jinja_statement(inside: &str) -> Option<String> {
         "endif" | "endfor" => "end".to_owned(),
         "for" => {
             let (name, items) = argument.split_once(" in ")?;
+            if items.contains(" if ") && !items.contains(" else ") {
+                return Some(FILTER.to_owned());
+            }
             if let Some((key, value)) = name.split_once(',') {
                 return Some(pair_loop([key.trim(), value.trim()], items));
             }
