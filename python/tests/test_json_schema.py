@@ -58,7 +58,7 @@ def test_the_examples_are_valid(schema, data):
 
 @pytest.mark.parametrize("layer", sorted(EXAMPLES.glob("channel/layered/cases/*.yaml")))
 def test_the_layered_example_is_valid(layer):
-    command = [sys.executable, "-m", "torok", "config", layer, "--json"]
+    command = [sys.executable, "-m", "torok", "config", layer, "-I", layer.parents[1] / "base"]
     data = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     validator(EXAMPLES / "channel/channel.ocs").validate(data)
 

@@ -71,7 +71,7 @@ def test_failures_are_raised_after_the_others_are_written():
     "table",
     [
         pd.DataFrame(
-            {"lid (cm/s)": [112.5, np.nan, np.nan], "mesh.cells": [3, 4, np.nan]}, index=[7, 8, 9]
+            {"lid (cm/s)": [112.5, np.nan, 100], "mesh.cells": [3, 4, np.nan]}, index=[7, 8, 9]
         ),
         [{"lid": "1.125 m/s", "mesh.cells": 3}, {"lid": None, "mesh": {"cells": 4}}, {}],
         iter([{"lid": Q(1125, "mm/s"), "mesh": {"cells": np.int64(3)}}, {"mesh.cells": "4"}, {}]),
