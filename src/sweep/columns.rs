@@ -216,6 +216,12 @@ impl Binder<'_> {
         let sheet = Arc::clone(&rows.sheet);
         let [row, below @ ..] = &sheet.rows[rows.first..] else { return Ok(()) };
         let schema = self.paths.program.bytecode().program().schema();
+        // With no schema a value may look like a unit, as `m` does. A row with a name is a case.
+        let name = rows.names.and_then(|position| bare_unit(sheet.cell(row, position)?.text));
+        let is_label = |name: &str| matches!(&*name.to_lowercase(), "unit" | "units");
+        if schema.is_none() && name.is_some_and(|name| !is_label(name)) {
+            return Ok(());
+        }
         let defined = schema.map_or(DefinedUnits::NONE, |schema| &schema.defined_units);
         let takes_numbers =
             |(position, target, _): &&(usize, Target, Option<String>)| match self.wants(target) {
