@@ -103,11 +103,14 @@ pub(crate) fn write_digits(n: u64, count: usize, out: &mut [u8; 32]) {
 /// Prints `x` at the start of `out` and returns the length.
 #[inline(always)]
 pub fn write_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> usize {
-    let magnitude = x.abs();
     // Numbers that people type have few decimals, and this way spares the search for the shortest.
-    let Some(n) = scaled(magnitude, 1e8).filter(|_| (0.1..1e6).contains(&magnitude)) else {
+    let Some(n) = scaled(x.abs(), 1e8).filter(|n| (1..TENS[14]).contains(n)) else {
         return write_long_float(x, style, out);
     };
+    let smallest_plain = if style == FloatStyle::Python { TENS[4] } else { TENS[7] };
+    if n < smallest_plain {
+        return write_small_float(x < 0.0, n, style, out);
+    }
     let sign = usize::from(x.is_sign_negative());
     out[0] = b'-';
     let point = sign + write_short(n / EIGHT_DIGITS, &mut out[sign..]);
@@ -115,6 +118,36 @@ pub fn write_float(x: f64, style: FloatStyle, out: &mut [u8; NUMBER_BYTES]) -> u
     out[point] = b'.';
     out[point + 1..point + 9].copy_from_slice(&(decimals | ZEROS).to_le_bytes());
     point + 9 - (decimals | 1).leading_zeros() as usize / 8
+}
+
+/// Prints `n / 10⁸`, which is between 0 and 1, with an exponent.
+#[inline(never)]
+fn write_small_float(
+    negative: bool,
+    n: u64,
+    style: FloatStyle,
+    out: &mut [u8; NUMBER_BYTES],
+) -> usize {
+    let is_python = style == FloatStyle::Python;
+    let decimals = spread(n);
+    let leading_zeros = decimals.trailing_zeros() as u8 / 8 % 8;
+    let digits = decimals >> (8 * leading_zeros);
+    let rest_length = 7 - (digits | 1).leading_zeros() as usize / 8;
+
+    out[0] = b'-';
+    let sign = usize::from(negative);
+    out[sign] = digits as u8 | b'0';
+    out[sign + 1] = b'.';
+    out[sign + 2..][..8].copy_from_slice(&(digits >> 8 | ZEROS).to_le_bytes());
+    let end = match rest_length {
+        0 if is_python => sign + 1,
+        _ => sign + 2 + rest_length.max(1),
+    };
+    // Python's exponent has two digits.
+    out[end..][..3].copy_from_slice(b"e-0");
+    let last = end + 2 + usize::from(is_python);
+    out[last] = b'1' + leading_zeros;
+    last + 1
 }
 
 #[inline(never)]
@@ -266,6 +299,19 @@ mod tests {
         };
         assert_eq!(both(2f64.powi(-25)), ["2.9802322387695313e-8", "2.9802322387695312e-08"]);
         assert_eq!(both(-1.0 - 2f64.powi(-17)), ["-1.0000076293945313", "-1.0000076293945312"]);
+    }
+
+    #[test]
+    fn short_decimals_of_every_size() {
+        for digits in (1..1200).chain([99_999, 1_000_001, 9_999_999, 12_345_678]) {
+            for exponent in -10..8 {
+                let x: f64 = format!("{digits}e{exponent}").parse().unwrap();
+                for style in [FloatStyle::Blocktorok, FloatStyle::Python] {
+                    assert_eq!(float_to_string(x, style), reference(x, style));
+                    assert_eq!(float_to_string(-x, style), reference(-x, style));
+                }
+            }
+        }
     }
 
     proptest! {
