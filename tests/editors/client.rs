@@ -1,10 +1,12 @@
 //! An editor, as far as the tests need one.
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Write};
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Stdio};
 
 use lsp_server::{Message, Notification, Request};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
 use crate::common::Sandbox;
@@ -35,6 +37,22 @@ fn byte(text: &str, position: &Value) -> usize {
     let start: usize = starts.map(str::len).sum();
     let units = text[start..].encode_utf16().take(position["character"].as_u64().unwrap() as usize);
     start + String::from_utf16(&units.collect::<Vec<_>>()).unwrap().len()
+}
+
+/// A message without its contents, which are slow to parse.
+#[derive(Deserialize)]
+struct Outline {
+    id: Option<IgnoredAny>,
+    error: Option<IgnoredAny>,
+}
+
+fn read_outline(output: &mut impl BufRead) -> Option<Outline> {
+    let mut header = String::new();
+    output.read_line(&mut header).ok()?;
+    let length: usize = header.strip_prefix("Content-Length:")?.trim().parse().ok()?;
+    let mut body = vec![0; "\r\n".len() + length];
+    output.read_exact(&mut body).ok()?;
+    serde_json::from_slice(&body).ok()
 }
 
 impl Editor {
@@ -122,21 +140,50 @@ impl Editor {
         self
     }
 
-    pub(crate) fn move_to(&mut self, at: usize) {
-        self.cursor.1 = at;
+    /// The parameters of a request at the byte `at` of the current file.
+    fn parameters_at(&self, at: usize) -> Value {
+        let name = &self.cursor.0;
+        let at = position(&self.texts[name], at);
+        json!({
+            "textDocument": { "uri": self.uri(name) },
+            "position": at,
+            "range": { "start": at, "end": at },
+        })
     }
 
     /// Makes a request at the cursor. `more` has any further parameters.
     pub(crate) fn ask_with(&mut self, method: &str, more: Value) -> Result<Value, String> {
-        let (name, at) = &self.cursor;
-        let at = position(&self.texts[name], *at);
-        let mut parameters = json!({
-            "textDocument": { "uri": self.uri(name) },
-            "position": at,
-            "range": { "start": at, "end": at },
-        });
+        let mut parameters = self.parameters_at(self.cursor.1);
         parameters.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
         self.request(&format!("textDocument/{method}"), parameters)
+    }
+
+    /// Makes each of `methods` at each of `places` without waiting, and gives how many were refused.
+    pub(crate) fn ask_many(&mut self, methods: &[&str], places: &[usize]) -> usize {
+        let mut requests = Vec::new();
+        for &at in places {
+            let mut parameters = self.parameters_at(at);
+            parameters["newName"] = json!("other");
+            for method in methods {
+                let request = Request::new(1.into(), format!("textDocument/{method}"), &parameters);
+                Message::from(request).write(&mut requests).unwrap();
+            }
+        }
+        let Self { input, output, cursor, texts, .. } = self;
+        std::thread::scope(|scope| {
+            // The server stops reading while nobody takes its answers.
+            scope.spawn(|| input.write_all(&requests));
+            let mut next = || {
+                read_outline(output)
+                    .unwrap_or_else(|| panic!("the server ended in {:?}", texts[&cursor.0]))
+            };
+            let responses =
+                std::iter::repeat_with(&mut next).filter(|message| message.id.is_some());
+            responses
+                .take(methods.len() * places.len())
+                .filter(|response| response.error.is_some())
+                .count()
+        })
     }
 
     pub(crate) fn ask(&mut self, method: &str) -> Value {

@@ -6,7 +6,10 @@ use crate::canal;
 use crate::client::Editor;
 use crate::common::{Sandbox, mutant_count, repository, walk};
 
-const AT_CURSOR: [&str; 4] = ["completion", "hover", "definition", "codeAction"];
+/// The requests about a place that always have an answer.
+const ANSWERED: [&str; 5] = ["completion", "hover", "definition", "codeAction", "references"];
+/// Those that are refused where there is nothing to rename.
+const REFUSABLE: [&str; 2] = ["prepareRename", "rename"];
 
 /// The name and the text of each example in one of torok's languages.
 fn examples() -> Vec<(String, String)> {
@@ -25,9 +28,9 @@ fn boundaries(text: &str) -> impl Iterator<Item = usize> {
     (0..=text.len()).filter(|&at| text.is_char_boundary(at))
 }
 
-fn ask_at(editor: &mut Editor, at: usize) {
-    editor.move_to(at);
-    AT_CURSOR.iter().for_each(|method| _ = editor.ask(method));
+fn ask_at(editor: &mut Editor, places: &[usize]) {
+    assert_eq!(editor.ask_many(&ANSWERED, places), 0);
+    editor.ask_many(&REFUSABLE, places);
 }
 
 fn ask_about_all(editor: &mut Editor) {
@@ -38,15 +41,15 @@ fn ask_about_all(editor: &mut Editor) {
     }
 }
 
-/// Types each example, and asks for completions after each key. Every request is made at a sample
-/// of the prefixes and of the places in the whole. With `TOROK_EVERYWHERE`, it is made at every
-/// place of every prefix, which takes long.
+/// Types each example, and asks for completions after each key. Every request is made at the end of
+/// a sample of the prefixes, and at a sample of places in the whole. With `TOROK_EVERYWHERE`, it is
+/// made at every place of every prefix, which takes long.
 #[test]
 fn every_prefix_of_the_examples() {
     let is_thorough = std::env::var_os("TOROK_EVERYWHERE").is_some();
     let is_sampled = |at: &usize| is_thorough || at.is_multiple_of(11);
-    let mut editor = Editor::start(Sandbox::with_examples());
     for (name, text) in examples() {
+        let mut editor = Editor::start(Sandbox::with_examples());
         for end in boundaries(&text) {
             editor.type_in(&name, &text[..end]).ask("completion");
             if is_sampled(&end) {
@@ -54,15 +57,11 @@ fn every_prefix_of_the_examples() {
             }
             let start = if is_thorough || end == text.len() { 0 } else { end };
             let places = boundaries(&text[..end]).filter(|&at| at >= start).filter(is_sampled);
-            places.for_each(|at| ask_at(&mut editor, at));
+            ask_at(&mut editor, &places.collect::<Vec<_>>());
         }
         assert_eq!(editor.problems(&name), [""; 0], "{name}");
-        editor.notify(
-            "textDocument/didClose",
-            json!({ "textDocument": { "uri": editor.uri(&name) } }),
-        );
+        assert_eq!(editor.quit(), Some(0));
     }
-    assert_eq!(editor.quit(), Some(0));
 }
 
 #[test]
@@ -103,12 +102,9 @@ fn mangled_examples() {
             let end = places.len().min(start + random.usize(1..8)) - 1;
             text.replace_range(places[start]..places[end], random.choice(pieces).unwrap());
             ask_about_all(editor.type_in(name, &text));
-            ask_at(&mut editor, places[start]);
+            ask_at(&mut editor, &[places[start]]);
         }
-        editor.move_to(random.choice(boundaries(&text).collect::<Vec<_>>()).unwrap());
-        editor.ask("references");
-        // A refusal is an answer too.
-        let _ = editor.ask_with("rename", json!({ "newName": "other" }));
+        ask_at(&mut editor, &[random.choice(boundaries(&text).collect::<Vec<_>>()).unwrap()]);
         editor.notify(
             "textDocument/didClose",
             json!({ "textDocument": { "uri": editor.uri(name) } }),
@@ -129,7 +125,7 @@ fn deep_and_long_texts() {
         ("b.ocs", "import \"b.ocs\" block a { a: a } root { a: a = { a: ".to_owned()),
     ] {
         ask_about_all(editor.type_in(name, &text));
-        ask_at(&mut editor, text.len());
+        ask_at(&mut editor, &[text.len()]);
     }
     assert_eq!(editor.quit(), Some(0));
 }
