@@ -43,6 +43,7 @@ impl Parsed {
             None if needs_schema => (Semantics::none(&module), Vec::new()),
             _ => analysis::analyze(&module, sources),
         };
+        semantics.tables.definitions.reserve(schema.definitions.len() + schema.uses.len());
         for &(span, definition) in schema.definitions.iter().chain(&schema.uses) {
             semantics.tables.note_definition(span, definition);
         }

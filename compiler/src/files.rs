@@ -52,7 +52,11 @@ impl Files {
     /// Reads the transformer `main`, and all that it names but its schema.
     pub(crate) fn of_transformer(provider: &mut dyn SourceProvider, main: SourceId) -> Self {
         let mut files = Self::default();
-        let parse = syntax::transformer(provider.sources().text(main), main);
+        // A library differs from a transformer only in that it may lack the first line.
+        let kept = provider.kept_parse(main, FileKind::Library);
+        let parse = kept
+            .filter(|parse| parse.tree.root().child(Kind::Header).is_some())
+            .unwrap_or_else(|| syntax::transformer(provider.sources().text(main), main));
         files.add((main, FileKind::Library), parse);
         files.follow(provider, FileKind::Library)
     }
@@ -61,14 +65,14 @@ impl Files {
     pub(crate) fn of_templates(provider: &mut dyn SourceProvider, templates: &[SourceId]) -> Self {
         let mut files = Self::default();
         let readings = templates.iter().map(|&source| (source, FileKind::Template));
-        files.parse(provider.sources(), readings);
+        files.parse(provider, readings);
         files.follow(provider, FileKind::Library)
     }
 
     /// Reads the schema `main`, and those that it imports.
     pub(crate) fn of_schema(provider: &mut dyn SourceProvider, main: SourceId) -> Self {
         let mut files = Self::default();
-        files.parse(provider.sources(), [(main, FileKind::Schema)]);
+        files.parse(provider, [(main, FileKind::Schema)]);
         files.follow(provider, FileKind::Schema)
     }
 
@@ -99,18 +103,26 @@ impl Files {
     }
 
     /// Parses those of `readings` that are new.
-    fn parse(&mut self, sources: &Sources, readings: impl IntoIterator<Item = Reading>) {
+    fn parse(
+        &mut self,
+        provider: &dyn SourceProvider,
+        readings: impl IntoIterator<Item = Reading>,
+    ) {
         let mut templates = None;
         for reading @ (source, kind) in readings {
-            let text = sources.text(source);
-            let parse = match kind {
-                _ if self.positions.contains_key(&reading) => continue,
-                FileKind::Schema => syntax::schema(text, source),
-                FileKind::Library => syntax::library(text, source),
-                FileKind::Template => {
-                    templates.get_or_insert_with(TemplateParser::new).text(text, source)
+            if self.positions.contains_key(&reading) {
+                continue;
+            }
+            let parse = provider.kept_parse(source, kind).unwrap_or_else(|| {
+                let text = provider.sources().text(source);
+                match kind {
+                    FileKind::Schema => syntax::schema(text, source),
+                    FileKind::Library => syntax::library(text, source),
+                    FileKind::Template => {
+                        templates.get_or_insert_with(TemplateParser::new).text(text, source)
+                    }
                 }
-            };
+            });
             self.add(reading, parse);
         }
     }
@@ -133,7 +145,7 @@ impl Files {
                 }
             }
             followed = self.trees.len();
-            self.parse(provider.sources(), named.iter().map(|&(.., reading)| reading));
+            self.parse(provider, named.iter().map(|&(.., reading)| reading));
             for (span, how, reading) in named {
                 self.targets.insert(span, (how, self.positions[&reading]));
             }

@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use torok_vm::container::{ReadError, SourceFile};
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span, excerpt};
 
+use crate::syntax::Parse;
+
 /// Which front end reads the sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -50,6 +52,12 @@ pub trait SourceProvider {
     /// The file at `path`, which is relative to the file that names it at `named_at`. It is added
     /// unless it is there already.
     fn open(&mut self, path: &str, named_at: Span, kind: FileKind) -> Result<SourceId, Diagnostic>;
+
+    /// The syntax of `source` when read as a `kind`, if the provider keeps it. An editor does, since
+    /// most files stay the same from one key to the next.
+    fn kept_parse(&self, _source: SourceId, _kind: FileKind) -> Option<Parse> {
+        None
+    }
 }
 
 /// A fixed set of sources, in which a path is a file's name.

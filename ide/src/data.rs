@@ -5,7 +5,7 @@ use torok_compiler::syntax::{self, SyntaxNode};
 use torok_compiler::{Analysis, Definition};
 use torok_vm::diagnostic::Diagnostic;
 use torok_vm::heap::Heap;
-use torok_vm::load::{Loader, Review, Syntax, Written, check_constraints};
+use torok_vm::load::{Loader, Syntax, Written};
 use torok_vm::machine::Machine;
 use torok_vm::schema::{Kind, Occurs, RecordId, Schema};
 
@@ -115,24 +115,21 @@ impl<'a> Shapes<'a> {
 /// What loading the data `text` would report, unless the schema itself has errors.
 pub(crate) fn validate(schema: &Project, text: &str) -> Option<Vec<Diagnostic>> {
     let bytecode = schema.bytecode()?;
-    let plan = bytecode.plan();
     let arena = Bump::new();
     let mut heap = Heap::new(&arena, text, &bytecode.program().pool);
     let mut loader = Loader::default();
-    let (root, mut found) = match loader.load(plan, &mut heap, Syntax::Blok) {
-        Ok(root) => (Some(root), Vec::new()),
-        Err(refused) => (refused.root, refused.errors),
+    let mut machine = Machine::default();
+    let quote = |span| schema.sources.quote(span);
+    let mut judge = |heap: &mut Heap<'_>, constraint, value| {
+        machine.satisfies(bytecode, heap, constraint, value, quote)
     };
-    if let Some(root) = root {
-        let mut machine = Machine::default();
-        let quote = |span| schema.sources.quote(span);
-        let mut judge = |heap: &mut Heap<'_>, constraint, value| {
-            machine.satisfies(bytecode, heap, constraint, value, quote)
-        };
-        let mut review = Review::default();
-        check_constraints(plan, &mut heap, root, found.is_empty(), &mut judge, &mut review);
-        found.extend(Written::Text(text, Syntax::Blok).place(plan, review.failures));
-    }
+    let loaded = loader.load_checked(
+        bytecode.plan(),
+        &mut heap,
+        Written::Text(text, Syntax::Blok),
+        &mut judge,
+    );
+    let mut found = loaded.err().unwrap_or_default();
     found.append(&mut loader.warnings);
     Some(found)
 }

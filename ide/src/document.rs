@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use torok_compiler::syntax::{self, Kind, Parse, SyntaxTree};
 use torok_vm::diagnostic::SourceId;
+use torok_vm::text::{boundary, line_end_of, with_plain_line_ends};
 
 /// A name that no program has, to stand in for the one that is being typed.
 pub(crate) const PLACEHOLDER: &str = "_being_typed_";
@@ -45,24 +46,6 @@ impl FileType {
             Self::Template => syntax::template(text, source),
             Self::Data => syntax::data(text, source),
         }
-    }
-}
-
-/// How the lines of `text` end, going by its first.
-pub(crate) fn line_end_of(text: &str) -> &'static str {
-    match text.find('\n') {
-        Some(at) if text[..at].ends_with('\r') => "\r\n",
-        None if text.contains('\r') => "\r",
-        _ => "\n",
-    }
-}
-
-/// `text` as the compiler and the loaders read it, with LF for each line end.
-pub fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
-    match line_end_of(text) {
-        "\r" => text.replace('\r', "\n").into(),
-        _ if text.contains("\r\n") => text.replace("\r\n", "\n").into(),
-        _ => text.into(),
     }
 }
 
@@ -153,11 +136,6 @@ impl Document {
             [0].into_iter().chain(ends.map(|(at, _)| at + 1)).collect()
         })
     }
-
-    /// The last boundary of a character that is not after the byte `at`.
-    pub(crate) fn boundary(&self, at: usize) -> usize {
-        (0..=at.min(self.text.len())).rev().find(|&at| self.text.is_char_boundary(at)).unwrap_or(0)
-    }
 }
 
 /// Some bytes of a file.
@@ -169,7 +147,8 @@ pub(crate) struct Place {
 
 impl Place {
     pub(crate) fn new(document: &Rc<Document>, range: Range<usize>) -> Self {
-        let range = document.boundary(range.start)..document.boundary(range.end.max(range.start));
+        let text = &document.text;
+        let range = boundary(text, range.start)..boundary(text, range.end.max(range.start));
         Self { document: Rc::clone(document), range }
     }
 

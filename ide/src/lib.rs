@@ -19,6 +19,6 @@ mod symbols;
 mod units;
 mod workspace;
 
-pub use document::{FileType, with_plain_line_ends};
+pub use document::FileType;
 pub use format::format;
 pub use server::serve;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use torok_compiler::syntax::Kind;
+use torok_compiler::syntax::{Kind, Parse};
 use torok_compiler::{Analysis, Definition, FileKind, Language, SourceProvider, Sources};
 use torok_vm::bytecode::Verified;
 use torok_vm::diagnostic::{Diagnostic, SourceId, Span};
@@ -79,8 +79,7 @@ impl Provider<'_> {
 
 /// Whether a `.oct` file is one that a template could import.
 pub(crate) fn is_library(document: &Document) -> bool {
-    torok_compiler::schema_path(&document.text).is_none()
-        && !document.has(&[Kind::Header, Kind::Render, Kind::Write])
+    !document.has(&[Kind::Header, Kind::Render, Kind::Write])
 }
 
 impl SourceProvider for Provider<'_> {
@@ -109,6 +108,16 @@ impl SourceProvider for Provider<'_> {
         Err(Diagnostic::error(format!("cannot read the {} `{written}`", kind.noun()))
             .at(named_at, "named here")
             .help("a path is relative to the folder of the file that names it"))
+    }
+
+    fn kept_parse(&self, source: SourceId, kind: FileKind) -> Option<Parse> {
+        let document = self.documents[source.index()].as_ref()?;
+        let file_type = match kind {
+            FileKind::Schema => FileType::Schema,
+            FileKind::Library => FileType::Transformer,
+            FileKind::Template => FileType::Template,
+        };
+        (document.file_type == Some(file_type)).then(|| document.parse().as_source(source))
     }
 }
 

@@ -16,12 +16,16 @@ use crate::project::{Project, is_library};
 /// How many analyses are kept, and how many of one program: its text as it is, and as it might be.
 const MOST_KEPT: usize = 32;
 const MOST_VERSIONS: usize = 2;
+/// How many analyses may wait to be freed.
+const MOST_RETIRED: usize = 4;
 
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub files: Files,
     /// The one that was used last comes first.
     projects: RefCell<VecDeque<Rc<Project>>>,
+    /// Analyses that are no longer kept. Freeing one takes time, so that waits for [`Self::tidy`].
+    retired: RefCell<Vec<Rc<Project>>>,
 }
 
 /// A file, with what gives its names their meaning.
@@ -66,6 +70,11 @@ impl Workspace {
         self.files.supposing(&[document], || self.view(&path))
     }
 
+    /// Frees what is no longer needed. It is for when nobody waits for an answer.
+    pub(crate) fn tidy(&self) {
+        self.retired.borrow_mut().clear();
+    }
+
     fn project(&self, main: &Rc<Document>, schema: Option<&Path>) -> Option<Rc<Project>> {
         let mut kept = self.projects.borrow_mut();
         let position = kept.iter().position(|old| old.is_current(&self.files, &main.path, schema));
@@ -74,12 +83,11 @@ impl Workspace {
             None => Rc::new(Project::new(&self.files, main, schema)?),
         };
         kept.push_front(Rc::clone(&project));
-        let mut versions = 0;
-        kept.retain(|other| {
-            versions += usize::from(other.main == main.path);
-            other.main != main.path || versions <= MOST_VERSIONS
-        });
-        kept.truncate(MOST_KEPT);
+        let mut versions = (0..kept.len()).filter(|&position| kept[position].main == main.path);
+        let surplus = versions.nth(MOST_VERSIONS).unwrap_or(MOST_KEPT);
+        let mut retired = self.retired.borrow_mut();
+        retired.extend(kept.remove(surplus));
+        retired.truncate(MOST_RETIRED);
         Some(project)
     }
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::inputs::Entry;
+use super::inputs::{Content, Entry};
 use crate::diagnostic::Text;
 use crate::input::{FileReader, STDIN, YamlDocument, decode, display_name, yaml_documents};
 use crate::{Encoding, Error, Format};
@@ -42,12 +42,18 @@ pub(super) fn split(entries: Vec<Entry>, encoding: Option<Encoding>) -> Vec<Entr
             all.extend(documents.into_iter().map(|document| Entry {
                 path: entry.path.clone(),
                 folder: entry.folder.join(document.number.to_string()).into(),
-                read: Some(Box::new(Read { text: text.clone(), document: Some(document) })),
+                content: Content::Read(Box::new(Read {
+                    text: text.clone(),
+                    document: Some(document),
+                })),
                 ..entry
             }));
         } else if is_stream() {
             all.push(Entry {
-                read: Some(Box::new(Read { text: text.map(Arc::from), document: None })),
+                content: Content::Read(Box::new(Read {
+                    text: text.map(Arc::from),
+                    document: None,
+                })),
                 ..entry
             });
         } else {

@@ -19,10 +19,16 @@ pub(super) struct Entry {
     /// Where its outputs go, below the output folder.
     pub folder: Box<Path>,
     pub format: Option<Format>,
-    /// Its text, if that has been read already.
-    pub read: Option<Box<Read>>,
-    /// Its position among the inputs in memory, if it is one. `path` is then only its name.
-    pub held: Option<u32>,
+    pub content: Content,
+}
+
+/// Where an entry's data is.
+pub(super) enum Content {
+    OnDisk,
+    /// In text that has been read already.
+    Read(Box<Read>),
+    /// At this position among the batch's inputs in memory. The entry's `path` is only its name.
+    Held(usize),
 }
 
 impl Entry {
@@ -35,7 +41,7 @@ impl Entry {
         // Without its suffix, `..blok` would name the folder above.
         let is_all_dots = relative.file_stem().is_none_or(|stem| stem == "." || stem == "..");
         let folder = if is_all_dots { relative.to_owned() } else { relative.with_extension("") };
-        Self { path: path.into(), folder: folder.into(), format, read: None, held: None }
+        Self { path: path.into(), folder: folder.into(), format, content: Content::OnDisk }
     }
 
     pub(super) fn format(&self) -> Result<Format, Error> {
@@ -92,8 +98,7 @@ impl Inputs {
                     path: path.as_path().into(),
                     folder: Path::new("stdin").into(),
                     format: batch.format.or(Some(batch.program.usual_format())),
-                    read: None,
-                    held: None,
+                    content: Content::OnDisk,
                 });
             } else if !path.is_dir() {
                 entries.push(Entry::new(
@@ -116,8 +121,7 @@ impl Inputs {
                 path: Path::new(name).into(),
                 folder: Path::new(&folder_name(name)?).into(),
                 format: None,
-                read: None,
-                held: Some(position as u32),
+                content: Content::Held(position),
             });
         }
         if entries.is_empty() {

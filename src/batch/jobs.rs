@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use super::Batch;
 use super::inputs::{Entry, Inputs};
+use crate::Error;
 use crate::input::{LineReader, filled_lines, input_name};
-use crate::{Encoding, Error};
 
 const MOST_INPUTS: usize = 32;
 
@@ -29,7 +29,7 @@ pub(super) enum Work {
     /// These entries, each one input.
     Files(Range<usize>),
     /// The block of an entry's lines that has been put in the worker's buffer.
-    Lines { entry: usize, first_line: usize, encoding: Option<Encoding> },
+    Lines { entry: usize, first_line: usize, is_decoded: bool },
     /// A file of lines that could not be read to its end.
     Unreadable(Error),
 }
@@ -106,7 +106,7 @@ impl<'b> Jobs<'b> {
         Ok(first_line.map(|first_line| Work::Lines {
             entry: self.next_entry,
             first_line,
-            encoding: stream.encoding,
+            is_decoded: stream.is_decoded,
         }))
     }
 }

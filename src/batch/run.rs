@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use torok_vm::Warning;
 
 use super::depfile::{Depfile, Rule};
-use super::inputs::Inputs;
+use super::inputs::{Content, Inputs};
 use super::jobs::Jobs;
 use super::link::linked_files;
 use super::report::Report;
@@ -106,7 +106,7 @@ impl Batch {
     /// The files that no output may replace. The inputs of other shards are among them.
     fn protected<'r>(&'r self, inputs: &'r Inputs) -> Protected<'r> {
         let sources = self.program.paths().iter().map(|path| (&**path, Role::Source));
-        let data = inputs.entries.iter().filter(|entry| entry.held.is_none());
+        let data = inputs.entries.iter().filter(|entry| !matches!(entry.content, Content::Held(_)));
         let data = data.map(|entry| (&*entry.path, Role::Input));
         let lists = self.lists.iter().map(|path| (&**path, Role::Input));
         let depfile = self.depfile.iter().map(|(path, _)| (&**path, Role::Depfile));

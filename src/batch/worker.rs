@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use super::courier::{Courier, Subject};
+use super::inputs::Content;
 use super::jobs::{Job, Jobs, Work};
 use super::lock;
 use super::report::{Done, Outcome};
@@ -37,23 +38,22 @@ impl<'d> Worker<'d> {
             let mut add = |result| turns.add(number, &mut done, result);
             match work {
                 Work::Files(entries) => {
-                    self.runner.set_encoding(batch.options.encoding);
                     for (entry, position) in entries.zip(position..) {
                         if batch.shard.takes(position) && !add(self.file(entry, &mut reader)) {
                             break;
                         }
                     }
                 }
-                Work::Lines { entry, first_line, encoding } => {
-                    self.runner.set_encoding(encoding);
+                Work::Lines { entry, first_line, is_decoded } => {
                     let file = &inputs.entries[entry];
+                    let whole =
+                        Input { is_decoded, ..Input::new(&block, Format::Json).named(&file.path) };
                     let lines = filled_lines(&block).zip(position..);
                     for ((offset, range), _) in
                         lines.filter(|&(_, position)| batch.shard.takes(position))
                     {
                         let line = first_line + offset;
-                        let input =
-                            Input::new(&block, Format::Json).named(&file.path).part(range, line);
+                        let input = whole.part(range, line);
                         if !add(self.input(input, entry, &file.folder.join(line.to_string()))) {
                             break;
                         }
@@ -67,22 +67,23 @@ impl<'d> Worker<'d> {
 
     fn file(&mut self, entry: usize, reader: &mut FileReader) -> Result<Outcome<'d>, WriteError> {
         let file = &self.courier.run.inputs.entries[entry];
-        if let Some(position) = file.held {
-            let data = &self.courier.run.batch.held[position as usize];
-            return self.input(Input::from_data(data), entry, &file.folder);
-        }
         let named = |error: Error| error.for_input(input_name(&file.path, None));
-        if let Some(read) = &file.read {
-            let text = read.text.as_ref().map_err(|error| named(error.clone()))?;
-            let whole = Input::new("", Format::Yaml).named(&file.path).with_text(text);
-            let part = read.document.as_ref().map(|part| whole.part(part.range.clone(), part.line));
-            return self.input(part.unwrap_or(whole), entry, &file.folder);
-        }
-        let format = file.format().map_err(named)?;
-        let bytes = reader
-            .read(&file.path)
-            .map_err(|cause| named(Error::io("read", &file.path, &cause)))?;
-        self.input(Input::new(bytes, format).named(&file.path), entry, &file.folder)
+        let input = match &file.content {
+            Content::OnDisk => {
+                let format = file.format().map_err(named)?;
+                let unreadable = |cause| named(Error::io("read", &file.path, &cause));
+                Input::new(reader.read(&file.path).map_err(unreadable)?, format).named(&file.path)
+            }
+            Content::Read(read) => {
+                let text = read.text.as_ref().map_err(|error| named(error.clone()))?;
+                let whole = Input::new("", Format::Yaml).named(&file.path).with_text(text);
+                read.document
+                    .as_ref()
+                    .map_or(whole, |part| whole.part(part.range.clone(), part.line))
+            }
+            Content::Held(position) => Input::from_data(&self.courier.run.batch.held[*position]),
+        };
+        self.input(input, entry, &file.folder)
     }
 
     fn input(

@@ -10,7 +10,7 @@ use super::console::{Console, Failed, print};
 use super::flags::EngineName;
 use super::values::{assignment, parsed};
 use crate::convert::{Job, Style, Trees, check_is_pattern};
-use crate::input::{LineReader, STDIN, decode, has_suffix};
+use crate::input::{LineReader, STDIN, has_suffix};
 use crate::{Diagnostic, Encoding, Error, Format, Input, Options, Program};
 
 #[derive(Args)]
@@ -99,10 +99,11 @@ fn convert_file(
     while let Some(first_line) =
         reader.read_block(&mut block).map_err(|cause| Error::io("read", path, &cause))?
     {
-        let input =
-            Input { line: Some(first_line), ..Input::new(&block, Format::Trees).named(path) };
+        let whole = Input::new(&block, Format::Trees).named(path);
+        let input = Input { line: Some(first_line), is_decoded: reader.is_decoded, ..whole };
         // Bytes that are not text are an error of their own line, like any other stray token.
-        let text = decode(&block, reader.encoding, &mut decoded, |text| input.text(text))
+        let text = input
+            .decode(options.encoding, &mut decoded)
             .map_or_else(|_| String::from_utf8_lossy(&block), Into::into);
         arena.reset();
         let mut heap = Heap::new(&arena, &text, &program.bytecode().program().pool);

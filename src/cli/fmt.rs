@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use torok_ide::{FileType, with_plain_line_ends};
+use torok_ide::FileType;
 use torok_vm::limits::SOURCE_BYTES;
+use torok_vm::text::{BYTE_ORDER_MARK, with_plain_line_ends};
 use walkdir::WalkDir;
 
 use super::console::{Console, Failed, print};
@@ -13,8 +14,6 @@ use crate::Error;
 use crate::diagnostic::{Text, locate_all};
 use crate::input::{is_hidden, read_file};
 use crate::write::replace_file;
-
-const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 #[derive(Args)]
 pub(super) struct FmtArgs {

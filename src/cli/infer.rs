@@ -62,6 +62,7 @@ pub(super) fn infer(args: InferArgs, console: &Console) -> Result<(), Failed> {
     let files =
         if data_paths.is_empty() { Vec::new() } else { data(&validator("root {}")?).files()? };
 
+    let root = Expr::parse("root")?;
     let mut shape = Shape::default();
     // A table changes one case, which must be a whole file.
     let mut base = None;
@@ -69,7 +70,7 @@ pub(super) fn infer(args: InferArgs, console: &Console) -> Result<(), Failed> {
         let file = DataFile::open(path, Some(*format))?;
         let mut buffer = String::new();
         for input in file.inputs(options.encoding, &mut buffer)? {
-            add(&mut shape, input, &options)?;
+            add(&mut shape, &root, input, &options)?;
             base = base.or(input.line.is_none().then_some(path));
         }
     }
@@ -110,12 +111,13 @@ fn validator(schema: &str) -> Result<Program, Error> {
     Program::from_schema(&Schema::parse(schema)?)
 }
 
-fn add(shape: &mut Shape, input: Input<'_>, options: &Options) -> Result<(), Error> {
+/// Adds `input` to `shape`. The expression `root` gives its data.
+fn add(shape: &mut Shape, root: &Expr, input: Input<'_>, options: &Options) -> Result<(), Error> {
     let sample = match input.format {
         Format::Blok => sample_of_blok(input, options.encoding)?,
         _ => {
             let sample = |heap: &Heap<'_>, value| Ok(Sample::of(heap, value));
-            Expr::parse("root")?.query(&Scope::new(), Some(input), None, options, sample)?.0
+            root.query(&Scope::new(), Some(input), None, options, sample)?.0
         }
     };
     let is_lenient = input.format == Format::Yaml;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use torok_vm::diagnostic::{self as raw, SourceId, Span};
+use torok_vm::text::boundary;
 
 use super::{Diagnostic, Label, Severity};
 
@@ -23,13 +24,7 @@ impl<'t> Text<'t> {
     }
 
     pub(crate) fn label(self, range: Range<usize>, remark: String) -> Label {
-        let boundary = |at: usize| {
-            (0..=at.min(self.text.len()))
-                .rev()
-                .find(|&at| self.text.is_char_boundary(at))
-                .unwrap_or(0)
-        };
-        let (before, rest) = self.text.split_at(boundary(range.start));
+        let (before, rest) = self.text.split_at(boundary(self.text, range.start));
         let line_start = memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |at| at + 1);
         let rest = rest[..memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())]
             .trim_end_matches('\r');

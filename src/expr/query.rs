@@ -9,7 +9,6 @@ use torok_vm::{Warning, diagnostic as raw, names, value as vm};
 
 use super::{Expr, Scope};
 use crate::diagnostic::locate_with;
-use crate::input::load_data;
 use crate::{Diagnostic, Error, Input, Options, Schema, Value};
 
 impl Expr {
@@ -85,7 +84,9 @@ impl Expr {
                     })
                 };
                 loader.assumes_units = options.assume_units;
-                load_data(&mut loader, bytecode, &mut heap, written, &mut judge).map_err(place)?
+                loader
+                    .load_checked(bytecode.plan(), &mut heap, written, &mut judge)
+                    .map_err(place)?
             }
             None => scope.to_heap(&mut heap)?,
         };

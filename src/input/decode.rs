@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::str::FromStr;
 
 use encoding_rs::{DecoderResult, UTF_8};
+use torok_vm::text::{BYTE_ORDER_MARK, line_end_of};
 
 use crate::Error;
 use crate::diagnostic::Text;
@@ -60,21 +61,12 @@ pub(crate) fn decode<'t>(
     if encoding == UTF_8
         && !is_wide
         && let Ok(text) = simdutf8::basic::from_utf8(&bytes[mark..])
-        && !has_only_carriage_returns(text)
+        && line_end_of(text) != "\r"
     {
         return Ok(text);
     }
     transcode(bytes, stated, buffer, &place)?;
     Ok(buffer)
-}
-
-/// Whether the lines end as on classic Mac OS.
-#[inline]
-fn has_only_carriage_returns(text: &str) -> bool {
-    let first = memchr::memchr2(b'\n', b'\r', text.as_bytes());
-    first.is_some_and(|at| {
-        text.as_bytes()[at] == b'\r' && memchr::memchr(b'\n', &text.as_bytes()[at..]).is_none()
-    })
 }
 
 #[cold]
@@ -136,7 +128,7 @@ fn transcode(
             }
         }
     }
-    if has_only_carriage_returns(buffer) {
+    if line_end_of(buffer) == "\r" {
         *buffer = buffer.replace('\r', "\n");
     }
     Ok(())
@@ -150,7 +142,7 @@ pub(crate) fn decode_source<'t>(
     keeps_line_ends: bool,
 ) -> Result<Cow<'t, str>, Error> {
     if keeps_line_ends && let Ok(text) = str::from_utf8(bytes) {
-        return Ok(text.strip_prefix('\u{feff}').unwrap_or(text).into());
+        return Ok(text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text).into());
     }
     let mut buffer = String::new();
     let text = decode(bytes, None, &mut buffer, |text| Text::new(name, text))

@@ -32,16 +32,14 @@ pub(crate) fn yaml_documents(text: &str) -> Option<Vec<YamlDocument>> {
     let mut current = YamlDocument { number: 1, line: 1, range: 0..0 };
     let mut has_started = false;
     let mut is_filled = false;
-    let mut count = 0;
     // A marker at the very end closes the last one.
     let lines = text.as_bytes().split_inclusive(|&byte| byte == b'\n').chain([&b"..."[..]]);
     for (line, number) in lines.zip(1..) {
         let opening = after(b"---", line);
         let is_end = after(b"...", line).is_some_and(|rest| !has_content(rest));
         if has_started && (opening.is_some() || is_end) {
-            count += 1;
             let end = current.range.end;
-            let next = YamlDocument { number: count + 1, line: number, range: end..end };
+            let next = YamlDocument { number: current.number + 1, line: number, range: end..end };
             let finished = std::mem::replace(&mut current, next);
             documents.extend(is_filled.then_some(finished));
             (has_started, is_filled) = (false, false);

@@ -4,6 +4,10 @@ use std::ffi::OsStr;
 use std::path::Path;
 use std::str::FromStr;
 
+use torok_vm::bytecode::{InputShape, Verified};
+use torok_vm::diagnostic as raw;
+use torok_vm::load::Syntax;
+
 use crate::Error;
 
 /// The syntax of a data file.
@@ -98,4 +102,24 @@ pub(crate) fn unknown_format(path: &Path) -> Error {
         false => "name it with `--format`",
     };
     Error::new(format!("cannot tell the format of `{}` from its suffix", path.display())).help(help)
+}
+
+/// The syntax of `format`, if `bytecode` can read it.
+#[inline]
+pub(super) fn syntax_of(
+    format: Format,
+    bytecode: &Verified,
+) -> Result<Syntax, Vec<raw::Diagnostic>> {
+    let refusal = match format {
+        _ if matches!(bytecode.program().input, InputShape::Trees) => {
+            format!("a pattern reads trees, not {}", format.name())
+        }
+        Format::Blok => return Ok(Syntax::Blok),
+        Format::Json | Format::JsonLines | Format::JsonWithComments => return Ok(Syntax::Json),
+        Format::Yaml => return Ok(Syntax::Yaml),
+        Format::Toml => return Ok(Syntax::Toml),
+        Format::Trees => "only a pattern reads trees".to_owned(),
+        Format::Config => "a config must be built before it is loaded".to_owned(),
+    };
+    Err(vec![raw::Diagnostic::error(refusal)])
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use torok_vm::limits::INPUT_BYTES;
+use torok_vm::text::BYTE_ORDER_MARK;
 
 use super::decode::{Encoding, decode, is_utf16};
 use super::read::{FileReader, STDIN, display_name};
@@ -12,7 +13,6 @@ use crate::Error;
 use crate::diagnostic::Text;
 
 const BLOCK_BYTES: usize = 64 << 10;
-const MARK: &str = "\u{feff}";
 
 /// The lines of `block` that are not blank, each with its number from 0 in the block.
 pub(crate) fn filled_lines(block: &[u8]) -> impl Iterator<Item = (usize, Range<usize>)> {
@@ -20,8 +20,9 @@ pub(crate) fn filled_lines(block: &[u8]) -> impl Iterator<Item = (usize, Range<u
     let lines = memchr::memchr_iter(b'\n', block)
         .chain([block.len()])
         .map(move |end| std::mem::replace(&mut start, end + 1)..end);
-    let is_blank =
-        |line: &[u8]| line.strip_prefix(MARK.as_bytes()).unwrap_or(line).trim_ascii().is_empty();
+    let is_blank = |line: &[u8]| {
+        line.strip_prefix(BYTE_ORDER_MARK.as_bytes()).unwrap_or(line).trim_ascii().is_empty()
+    };
     lines.enumerate().filter(move |(_, line)| !is_blank(&block[line.clone()]))
 }
 
@@ -32,9 +33,9 @@ pub(crate) struct LineReader {
     /// The start of a line whose end has not been read.
     partial: Vec<u8>,
     next_line: usize,
-    /// The encoding of the blocks, which is not the file's if that had to be decoded to find its
-    /// lines.
-    pub encoding: Option<Encoding>,
+    /// Whether the blocks are known to be UTF-8, whatever encoding was stated: by a byte-order mark,
+    /// or since the file had to be decoded to find its lines.
+    pub is_decoded: bool,
 }
 
 /// Reads whatever is there, without waiting for a pipe to fill `chunk`.
@@ -48,7 +49,7 @@ fn read_some<'c>(source: &mut dyn Read, chunk: &'c mut [u8]) -> io::Result<&'c [
 }
 
 impl LineReader {
-    pub(crate) fn open(path: &Path, mut encoding: Option<Encoding>) -> Result<Self, Error> {
+    pub(crate) fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, Error> {
         let cannot = |cause: io::Error| Error::io("read", path, &cause);
         let mut source: Box<dyn Read + Send> = if path.as_os_str() == STDIN {
             Box::new(io::stdin())
@@ -62,9 +63,7 @@ impl LineReader {
         let is_unusual = is_utf16(&start, encoding)
             || start.iter().take(4).any(|&byte| byte == 0)
             || has_other_line_ends;
-        if start.starts_with(MARK.as_bytes()) {
-            encoding = None;
-        }
+        let is_decoded = is_unusual || start.starts_with(BYTE_ORDER_MARK.as_bytes());
         // A terminal would be asked again for an end that it has just given.
         source = if start.is_empty() {
             Box::new(io::empty())
@@ -76,12 +75,11 @@ impl LineReader {
             let mut reader = FileReader::default();
             let mut decoded = String::new();
             let bytes = reader.read_all(source, || 0).map_err(cannot)?;
-            let text = decode(bytes, encoding.take(), &mut decoded, |text| {
-                Text::new(display_name(path), text)
-            })?;
+            let text =
+                decode(bytes, encoding, &mut decoded, |text| Text::new(display_name(path), text))?;
             source = Box::new(Cursor::new(text.to_owned()));
         }
-        Ok(Self { source, chunk, partial: Vec::new(), next_line: 1, encoding })
+        Ok(Self { source, chunk, partial: Vec::new(), next_line: 1, is_decoded })
     }
 
     /// Fills `block` with whole lines, and gives the number of the first. `None` is the end of the

@@ -7,7 +7,6 @@ mod format;
 mod huge;
 mod jsonc;
 mod lines;
-mod load;
 mod read;
 mod seen;
 
@@ -22,10 +21,9 @@ pub use file::DataFile;
 pub use format::Format;
 #[cfg(feature = "cli")]
 pub(crate) use format::is_table;
+use format::syntax_of;
 pub(crate) use format::{has_suffix, is_hidden, unknown_format};
 pub(crate) use lines::{LineReader, filled_lines};
-use load::syntax_of;
-pub(crate) use load::{load_data, load_unchecked};
 pub(crate) use read::{FileReader, STDIN, display_name, input_name, open, read_file};
 #[cfg(feature = "cli")]
 pub(crate) use seen::Seen;
@@ -126,7 +124,7 @@ impl<'i> Input<'i> {
     }
 
     /// What `bytecode` loads it from. `text` is its own, decoded.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn written(
         self,
         text: &'i str,

@@ -43,10 +43,7 @@ impl Base {
     ) -> Result<Self, Error> {
         let mut runner = Runner::new(program, options);
         let path = input.map(|input| input.path.to_owned());
-        if input.is_none() {
-            runner.set_encoding(None);
-        }
-        let input = input.unwrap_or(Input::new("{}", Format::Json).named("the base"));
+        let input = input.unwrap_or(Input::new("", Format::Json).with_text("{}").named("the base"));
         let mut loaded = runner.open(input)?;
         loaded.source.is_absent = path.is_none();
         let root = loaded.load_draft()?;

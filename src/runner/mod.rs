@@ -21,8 +21,7 @@ use torok_vm::value::Value;
 use torok_vm::watch::check_names;
 
 use crate::config::{Config, Templates};
-use crate::input::{load_data, load_unchecked};
-use crate::{Encoding, Error, Format, Input, Options, Outputs, Program};
+use crate::{Error, Format, Input, Options, Outputs, Program};
 
 /// One thread's arena and buffers for a [`Program`].
 ///
@@ -140,10 +139,6 @@ impl Runner {
     pub(crate) fn included(&self) -> &[PathBuf] {
         self.config.as_ref().map_or(&[], Config::included)
     }
-
-    pub(crate) fn set_encoding(&mut self, encoding: Option<Encoding>) {
-        self.options.encoding = encoding;
-    }
 }
 
 impl<'r> Loaded<'r> {
@@ -175,7 +170,8 @@ impl<'r> Loaded<'r> {
         let document = source.document()?;
         let written = source.written(document.as_ref())?;
         let mut judge = judge(source.program, self.options, &mut self.results.machine)?;
-        load_data(self.loader, source.program.bytecode(), &mut self.heap, written, &mut judge)
+        self.loader
+            .load_checked(source.program.bytecode().plan(), &mut self.heap, written, &mut judge)
             .map_err(|found| source.error(found, &Unchanged))
     }
 
@@ -193,7 +189,8 @@ impl<'r> Loaded<'r> {
         let document = source.document()?;
         let written = source.written(document.as_ref())?;
         self.loader.allows_gaps = true;
-        let root = load_unchecked(self.loader, source.program.bytecode(), &mut self.heap, written);
+        let root =
+            self.loader.load_written(source.program.bytecode().plan(), &mut self.heap, written);
         self.loader.allows_gaps = false;
         let root = root.map_err(|refused| source.error(refused.errors, &Unchanged))?;
         let changed = source.overrides.apply(source.program, self.loader, &mut self.heap, root);

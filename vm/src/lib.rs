@@ -23,6 +23,7 @@ pub mod print;
 pub mod printf;
 pub mod schema;
 mod stack;
+pub mod text;
 pub mod trap;
 pub mod units;
 pub mod value;

@@ -20,7 +20,11 @@ pub fn leading_name(text: &str) -> &str {
     if !text.starts_with(starts_name) {
         return "";
     }
-    &text[..text.find(|c| !continues_name(c)).unwrap_or(text.len())]
+    // The parsers ask this at nearly every token, and most names need no decoding.
+    let ascii =
+        text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
+    let rest = text[ascii..].trim_start_matches(continues_name);
+    &text[..text.len() - rest.len()]
 }
 
 /// The candidate closest to `wrong`, if any is close enough to be a likely typo.

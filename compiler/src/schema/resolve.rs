@@ -1,13 +1,14 @@
 //! From a schema as written to its layout: names become numbers, and `extends` is expanded.
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use torok_vm::diagnostic::{Diagnostic, Errors, Span};
 use torok_vm::load::Plan;
 use torok_vm::schema::{
     self, ConstraintId, Field, Kind, Payload, Record, RecordId, Schema, Union, UnionId, UnitId,
     Variant,
 };
+use torok_vm::units::Unit;
 use torok_vm::{limits, names};
 
 use super::fields;
@@ -43,6 +44,8 @@ struct Resolver<'d, 't> {
     broken: BrokenParts,
     schema: Schema,
     types: IndexMap<&'t str, (Kind, Option<Span>)>,
+    /// The units that fields have had so far, by their text. A large schema repeats a few.
+    parsed_units: FxHashMap<&'t str, Unit>,
     field_count: usize,
     errors: Errors,
     files: &'t Files,
@@ -58,6 +61,7 @@ pub(crate) fn resolve(files: &Files) -> Resolved {
         broken: BrokenParts::of(files.trees.iter().filter(|_| has_broken_files)),
         schema: Schema::default(),
         types: BUILT_IN.into_iter().map(|(name, kind)| (name, (kind, None))).collect(),
+        parsed_units: FxHashMap::default(),
         field_count: 0,
         errors: Errors::default(),
         files,
@@ -188,14 +192,16 @@ impl<'t> Resolver<'_, 't> {
     }
 
     /// The kind of a type. After an error it is a stand-in, so that resolving can go on.
-    fn kind(&mut self, type_name: &TypeName<'_>) -> Kind {
+    fn kind(&mut self, type_name: &TypeName<'t>) -> Kind {
         let (text, span) = match *type_name {
             TypeName::Named(name) => return self.lookup(name).unwrap_or(Kind::Int),
             TypeName::Missing => return Kind::Int,
             TypeName::Quantity(unit) => unit,
         };
-        match self.schema.defined_units.parse(text) {
+        let known = self.parsed_units.get(text).copied();
+        match known.map_or_else(|| self.schema.defined_units.parse(text), Ok) {
             Ok(unit) => {
+                self.parsed_units.insert(text, unit);
                 self.schema.units.push((text.trim().to_owned(), unit));
                 Kind::Quantity(UnitId(self.schema.units.len() as u32 - 1))
             }
@@ -262,7 +268,7 @@ impl<'t> Resolver<'_, 't> {
         (first..self.schema.constraints.len() as u32).map(ConstraintId).collect()
     }
 
-    fn field(&mut self, written: &written::Field<'_>) -> Field {
+    fn field(&mut self, written: &written::Field<'t>) -> Field {
         let kind = self.kind(&written.type_name);
         let field = fields::layout(written, kind).unwrap_or_else(|error| {
             self.report(error);
@@ -283,19 +289,22 @@ impl<'t> Resolver<'_, 't> {
         self.schema.root()
     }
 
-    fn record(&mut self, name: Word<'_>, base: Option<RecordId>, own: &Body<'_>) -> RecordId {
+    fn record(&mut self, name: Word<'_>, base: Option<RecordId>, own: &Body<'t>) -> RecordId {
         let id = RecordId(self.schema.records.len() as u32);
         let mut fields = base.map_or_else(Vec::new, |base| self.schema.record(base).fields.clone());
         let inherited = fields.len();
-        let mut seen: FxHashMap<String, Span> =
-            fields.iter().map(|field| (field.name.clone(), field.span)).collect();
+        let mut seen =
+            FxHashMap::with_capacity_and_hasher(inherited + own.fields.len(), FxBuildHasher);
+        seen.extend(fields.iter().map(|field| (field.name.as_str(), field.span)));
+        let mut own_fields = Vec::with_capacity(own.fields.len());
         for field in &own.fields {
             let (field_name, span) = field.name;
-            if let Some(first) = seen.insert(field_name.to_owned(), span) {
+            if let Some(first) = seen.insert(field_name, span) {
                 self.repeated("field", field.name, Some(first));
             }
-            fields.push(self.field(field));
+            own_fields.push(self.field(field));
         }
+        fields.append(&mut own_fields);
         self.check_size(name, fields.len());
         self.field_count += fields.len();
         if self.field_count > MOST_FIELDS_IN_ALL {
@@ -318,7 +327,7 @@ impl<'t> Resolver<'_, 't> {
         })
     }
 
-    fn block(&mut self, name: Word<'t>, base: Option<Word<'t>>, body: &Body<'_>) {
+    fn block(&mut self, name: Word<'t>, base: Option<Word<'t>>, body: &Body<'t>) {
         let base = base.and_then(|(base, span)| match self.lookup((base, span))? {
             Kind::Block(record) => Some(record),
             _ => {
@@ -331,7 +340,7 @@ impl<'t> Resolver<'_, 't> {
         self.define(name, Kind::Block(record));
     }
 
-    fn union(&mut self, name: Word<'t>, written: &[written::Variant<'_>]) {
+    fn union(&mut self, name: Word<'t>, written: &[written::Variant<'t>]) {
         let id = UnionId(self.schema.unions.len() as u32);
         let mut seen = FxHashMap::default();
         let mut variants = Vec::new();
@@ -365,7 +374,7 @@ impl<'t> Resolver<'_, 't> {
     fn payload(
         &mut self,
         name: Word<'_>,
-        written: Option<&written::Payload<'_>>,
+        written: Option<&written::Payload<'t>>,
     ) -> (Payload, RecordId) {
         let kind = match written {
             None => return (Payload::Bare, self.record(name, None, &Body::default())),

@@ -146,5 +146,5 @@ pub(super) fn build(events: &[Event], text: &str, source: SourceId) -> SyntaxTre
             }
         }
     }
-    SyntaxTree { source, text: text.into(), parts: builder.parts }
+    SyntaxTree { source, text: text.into(), parts: builder.parts.into() }
 }

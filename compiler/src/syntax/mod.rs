@@ -41,7 +41,7 @@ pub(crate) use grammar::template::TemplateParser;
 pub use grammar::{data, expression, library, schema, template, transformer};
 pub(crate) use hints::{jinja_statement, python_call, python_format};
 pub use kind::Kind;
-use torok_vm::diagnostic::Diagnostic;
+use torok_vm::diagnostic::{Diagnostic, SourceId};
 pub use tree::{SyntaxNode, SyntaxTree};
 
 /// The result of parsing one text.
@@ -51,4 +51,15 @@ pub struct Parse {
     pub tree: SyntaxTree,
     /// Its syntax errors, in order.
     pub errors: Vec<Diagnostic>,
+}
+
+impl Parse {
+    /// What parsing the same text gives if it is the file `source`.
+    pub fn as_source(&self, source: SourceId) -> Self {
+        let mut errors = self.errors.clone();
+        for (span, _) in errors.iter_mut().flat_map(|error| &mut error.labels) {
+            span.source = source;
+        }
+        Self { tree: SyntaxTree { source, ..self.tree.clone() }, errors }
+    }
 }

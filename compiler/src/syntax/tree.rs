@@ -5,6 +5,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::rc::Rc;
 
 use torok_vm::diagnostic::{SourceId, Span};
 
@@ -20,11 +21,12 @@ pub(super) struct Part {
     pub after: u32,
 }
 
-/// One text, as tokens and the nodes that group them.
+/// One text, as tokens and the nodes that group them. It is cheap to clone.
+#[derive(Clone)]
 pub struct SyntaxTree {
     pub(super) source: SourceId,
-    pub(super) text: Box<str>,
-    pub(super) parts: Vec<Part>,
+    pub(super) text: Rc<str>,
+    pub(super) parts: Rc<[Part]>,
 }
 
 impl SyntaxTree {

@@ -20,13 +20,19 @@ pub fn fold(node: &Node, dialect: Dialect, sets_floats: bool) -> Node {
     };
     let makes_list =
         |function: Function| matches!(function.info().returns, Returns::Ints | Returns::Floats);
-    rewrite(node, &mut |node| match node.form() {
-        Form::Call(function, args)
-            if !makes_list(function) && args.iter().all(|arg| is_known(function, arg)) =>
-        {
-            evaluate(function, args, dialect)
-                .map_or_else(|| node.clone(), |result| Node::leaf(result, node.span()))
+    let can_fold = |node: &Node| match node.form() {
+        Form::Call(function, args) => {
+            !makes_list(function) && args.iter().all(|arg| is_known(function, arg))
         }
+        _ => false,
+    };
+    // Most trees have nothing to fold, and looking is far cheaper than rebuilding.
+    if !node.descendants().any(can_fold) {
+        return node.clone();
+    }
+    rewrite(node, &mut |node| match node.form() {
+        Form::Call(function, args) if can_fold(&node) => evaluate(function, args, dialect)
+            .map_or_else(|| node.clone(), |result| Node::leaf(result, node.span())),
         _ => node,
     })
 }

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
 use torok_vm::functions::{Arrangement, Measure};
 use torok_vm::schema::RecordId;
 
@@ -30,16 +31,19 @@ impl Types {
     }
 
     /// The types that a value of this type may hold at its top level, through any lists.
-    pub(crate) fn leaves(&self, ty: Ty) -> Vec<Ty> {
+    pub(crate) fn leaves(&self, ty: Ty) -> SmallVec<[Ty; 2]> {
+        let is_leaf =
+            |&ty: &Ty| !self.get(ty).is_container() && ty != Ty::NEVER && ty != Ty::NOTHING;
+        if is_leaf(&ty) {
+            return smallvec![ty];
+        }
         let mut seen: IndexSet<Ty, FxBuildHasher> = IndexSet::from_iter([ty]);
         let mut next = 0;
         while let Some(current) = seen.get_index(next).map(|&ty| self.get(ty)) {
             seen.extend(current.children().iter().filter(|_| current.is_container()));
             next += 1;
         }
-        seen.into_iter()
-            .filter(|&ty| !self.get(ty).is_container() && ty != Ty::NEVER && ty != Ty::NOTHING)
-            .collect()
+        seen.into_iter().filter(is_leaf).collect()
     }
 
     pub(crate) fn is_block(&self, ty: Ty) -> bool {
@@ -62,7 +66,11 @@ impl Types {
 
     /// The distinct measures of its leaves.
     pub(crate) fn measures(&self, ty: Ty) -> Vec<Measure> {
-        let measures = self.leaves(ty).into_iter().map(|leaf| self.measure_of(leaf));
+        let leaves = self.leaves(ty);
+        let measures = leaves.iter().map(|&leaf| self.measure_of(leaf));
+        if leaves.len() < 2 {
+            return measures.collect();
+        }
         measures.collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect()
     }
 

@@ -9,8 +9,9 @@ mod spaces;
 
 use torok_compiler::syntax::{Kind, SyntaxTree};
 use torok_vm::diagnostic::Diagnostic;
+use torok_vm::text::{line_end_of, with_plain_line_ends};
 
-use crate::document::{FileType, line_end_of, with_plain_line_ends};
+use crate::document::FileType;
 use lines::Reach;
 
 /// `text` in the usual layout, with its own line ends. A template is given back as it is.

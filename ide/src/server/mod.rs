@@ -104,6 +104,7 @@ impl Server {
             }
             self.publish()?;
         }
+        self.workspace.tidy();
         Ok(self.connection.receiver.recv().ok())
     }
 

@@ -47,7 +47,7 @@ pub(super) fn bytes_in(document: &Document, range: lsp::Range) -> Range<usize> {
 }
 
 pub(super) fn position_of(document: &Document, at: usize) -> Position {
-    let at = document.boundary(at);
+    let at = torok_vm::text::boundary(&document.text, at);
     let starts = document.line_starts();
     let line = starts.partition_point(|&start| start <= at) - 1;
     let units = document.text[starts[line]..at].encode_utf16().count();

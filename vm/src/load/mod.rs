@@ -149,8 +149,52 @@ impl Loader {
         }
     }
 
+    /// Loads the heap's input, which is `written`, and leaves its constraints for later.
+    #[inline]
+    pub fn load_written(
+        &mut self,
+        plan: &Plan,
+        heap: &mut Heap<'_>,
+        written: Written<'_>,
+    ) -> Result<Value, Refused> {
+        match written {
+            Written::Text(_, syntax) => self.load(plan, heap, syntax),
+            Written::Tape(tape) => self.load_tape(plan, heap, tape),
+            Written::Document(document) => self.load_document(plan, heap, document),
+        }
+    }
+
+    /// Loads the heap's input, which is `written`, and has `judge` run its constraints.
+    #[inline]
+    pub fn load_checked(
+        &mut self,
+        plan: &Plan,
+        heap: &mut Heap<'_>,
+        written: Written<'_>,
+        judge: Judge<'_>,
+    ) -> Result<Value, Vec<Diagnostic>> {
+        let (root, mut errors) = match self.load_written(plan, heap, written) {
+            Ok(root) => (root, Vec::new()),
+            Err(Refused { errors, root: Some(root) }) if errors.len() <= limits::SHOWN_ERRORS => {
+                (root, errors)
+            }
+            Err(Refused { errors, .. }) => return Err(errors),
+        };
+        let mut review = Review::default();
+        check_constraints(plan, heap, root, errors.is_empty(), judge, &mut review);
+        let Review { failures, hidden, .. } = review;
+        if failures.is_empty() {
+            return if errors.is_empty() { Ok(root) } else { Err(errors) };
+        }
+        errors.extend(written.place(plan, failures));
+        errors.sort_by_key(Diagnostic::span);
+        let mut shown = Errors::from_iter(errors);
+        shown.count_hidden(hidden);
+        Err(shown.into_diagnostics())
+    }
+
     /// Loads a document whose spans lie in the heap's input.
-    pub fn load_document(
+    fn load_document(
         &mut self,
         plan: &Plan,
         heap: &mut Heap<'_>,
@@ -160,7 +204,7 @@ impl Loader {
     }
 
     /// Loads a tape whose text is the heap's input.
-    pub fn load_tape(
+    fn load_tape(
         &mut self,
         plan: &Plan,
         heap: &mut Heap<'_>,

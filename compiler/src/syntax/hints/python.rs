@@ -55,7 +55,7 @@ impl Piece {
 
 /// The expression that `text` starts with in torok's spelling, and the length that it had.
 pub(super) fn translate(text: &str) -> Option<(String, usize)> {
-    let text = &text[..(0..=text.len().min(LONGEST)).rfind(|&at| text.is_char_boundary(at))?];
+    let text = &text[..torok_vm::text::boundary(text, LONGEST)];
     let mut reader = Reader { rest: text };
     let Piece(translated, _) = reader.choice()?;
     let length = text.len() - reader.rest.len();

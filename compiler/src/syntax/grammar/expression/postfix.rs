@@ -28,7 +28,12 @@ pub(super) fn with_steps<'s>(
     start: impl Grammar<'s>,
     expression: impl Grammar<'s>,
 ) -> impl Grammar<'s> {
-    start.ignore_then(step(expression, true).repeated()).boxed()
+    start.ignore_then(may_follow().ignore_then(step(expression, true)).repeated()).boxed()
+}
+
+/// Most values have no suffix, and one look at the next character spares trying each kind.
+fn may_follow<'s>() -> impl Grammar<'s> {
+    when(|_, rest| rest.starts_with(['.', ':', '[', '?', '!']))
 }
 
 /// Whether the brackets that `rest` starts with are empty or hold a comma of their own.
@@ -82,7 +87,8 @@ pub(super) fn suffix<'s>(expression: impl Grammar<'s>) -> impl Grammar<'s> {
         _ => None,
     });
     let method = wrapping(Kind::MethodCall, quiet_symbol(".").then(call(expression.clone())));
-    choice((step(expression, false), method, wrapping(Kind::Presence, presence))).boxed()
+    let any = choice((step(expression, false), method, wrapping(Kind::Presence, presence)));
+    may_follow().ignore_then(any).boxed()
 }
 
 /// The length of the name that `rest` starts with, if a call's parenthesis follows it.
