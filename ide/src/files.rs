@@ -32,6 +32,8 @@ pub(crate) struct Files {
     pub roots: Vec<PathBuf>,
     unsaved: RefCell<BTreeMap<PathBuf, Rc<Document>>>,
     saved: RefCell<FxHashMap<PathBuf, (Stamp, Rc<Document>)>>,
+    /// The text that each file was last supposed to have.
+    supposed: RefCell<FxHashMap<PathBuf, Rc<Document>>>,
     listings: RefCell<FxHashMap<PathBuf, Listing>>,
 }
 
@@ -44,6 +46,7 @@ impl Files {
     /// Goes back to what the disk has.
     pub(crate) fn close(&self, path: &Path) {
         self.unsaved.borrow_mut().remove(path);
+        self.supposed.borrow_mut().remove(path);
         self.note(path);
     }
 
@@ -53,7 +56,7 @@ impl Files {
 
     /// Gives what `ask` finds if the files were `documents`.
     pub(crate) fn supposing<T>(&self, documents: &[Rc<Document>], ask: impl FnOnce() -> T) -> T {
-        let before: Vec<_> = documents.iter().map(|new| self.open(Rc::clone(new))).collect();
+        let before: Vec<_> = documents.iter().map(|new| self.open(self.as_supposed(new))).collect();
         let answer = ask();
         for (new, old) in documents.iter().zip(before) {
             match old {
@@ -62,6 +65,17 @@ impl Files {
             }
         }
         answer
+    }
+
+    /// `new`, or the same `Rc` as last time if the text is the same, so that its analysis still
+    /// holds. While a name is typed, completion supposes the same text after each letter.
+    fn as_supposed(&self, new: &Rc<Document>) -> Rc<Document> {
+        let mut supposed = self.supposed.borrow_mut();
+        let last = supposed.entry(new.path.clone()).or_insert_with(|| Rc::clone(new));
+        if last.text != new.text {
+            *last = Rc::clone(new);
+        }
+        Rc::clone(last)
     }
 
     /// The file at `path`. It is the same `Rc` for as long as the file stays the same.

@@ -7,9 +7,9 @@ use crate::client::Editor;
 use crate::common::{Sandbox, mutant_count, repository, walk};
 
 /// The requests about a place that always have an answer.
-const ANSWERED: [&str; 5] = ["completion", "hover", "definition", "codeAction", "references"];
-/// Those that are refused where there is nothing to rename.
-const REFUSABLE: [&str; 2] = ["prepareRename", "rename"];
+const ANSWERED: [&str; 4] = ["completion", "hover", "definition", "codeAction"];
+/// The requests that search every file. They depend only on the name at the place.
+const SEARCHING: [&str; 2] = ["references", "rename"];
 
 /// The name and the text of each example in one of torok's languages.
 fn examples() -> Vec<(String, String)> {
@@ -28,9 +28,19 @@ fn boundaries(text: &str) -> impl Iterator<Item = usize> {
     (0..=text.len()).filter(|&at| text.is_char_boundary(at))
 }
 
-fn ask_at(editor: &mut Editor, places: &[usize]) {
+/// Makes every request at `places`, but searches only once for each name.
+fn ask_at(editor: &mut Editor, text: &str, places: &[usize]) {
     assert_eq!(editor.ask_many(&ANSWERED, places), 0);
-    editor.ask_many(&REFUSABLE, places);
+    // A refusal is an answer too.
+    editor.ask_many(&["prepareRename"], places);
+    let mut names = places.to_vec();
+    names.dedup_by_key(|at| text[..*at].trim_end_matches(is_in_name).len());
+    names.retain(|&at| text[..at].ends_with(is_in_name) || text[at..].starts_with(is_in_name));
+    editor.ask_many(&SEARCHING, &names);
+}
+
+fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
 }
 
 fn ask_about_all(editor: &mut Editor) {
@@ -41,26 +51,42 @@ fn ask_about_all(editor: &mut Editor) {
     }
 }
 
-/// Types each example, and asks for completions after each key. Every request is made at the end of
-/// a sample of the prefixes, and at a sample of places in the whole. With `TOROK_EVERYWHERE`, it is
-/// made at every place of every prefix, which takes long.
+/// Types the example `name`, and makes requests after each key that `is_mine`.
+fn replay(name: &str, text: &str, is_thorough: bool, is_mine: impl Fn(&usize) -> bool) {
+    let is_sampled = |at: &usize| is_thorough || at.is_multiple_of(11);
+    let mut editor = Editor::start(Sandbox::with_examples());
+    if is_thorough {
+        // The server then need not look at the disk for each request.
+        examples().iter().for_each(|(name, text)| _ = editor.type_in(name, text));
+    }
+    for end in boundaries(text).filter(is_mine) {
+        let prefix = &text[..end];
+        editor.type_in(name, prefix).ask("completion");
+        if is_sampled(&end) {
+            ask_about_all(&mut editor);
+        }
+        let start = if is_thorough || prefix == text { 0 } else { end };
+        let places = boundaries(prefix).filter(|&at| at >= start).filter(is_sampled);
+        ask_at(&mut editor, prefix, &places.collect::<Vec<_>>());
+    }
+    assert_eq!(editor.type_in(name, text).problems(name), [""; 0], "{name}");
+    assert_eq!(editor.quit(), Some(0));
+}
+
+/// Asks for completions at the end of every prefix. Every request is made at the end of a sample of
+/// the prefixes, and at a sample of places in the whole. With `TOROK_EVERYWHERE`, it is made at
+/// every place of every prefix, which takes long.
 #[test]
 fn every_prefix_of_the_examples() {
     let is_thorough = std::env::var_os("TOROK_EVERYWHERE").is_some();
-    let is_sampled = |at: &usize| is_thorough || at.is_multiple_of(11);
-    for (name, text) in examples() {
-        let mut editor = Editor::start(Sandbox::with_examples());
-        for end in boundaries(&text) {
-            editor.type_in(&name, &text[..end]).ask("completion");
-            if is_sampled(&end) {
-                ask_about_all(&mut editor);
+    let servers = std::thread::available_parallelism().unwrap().get().min(8);
+    for (name, text) in &examples() {
+        std::thread::scope(|scope| {
+            for server in 0..servers {
+                scope.spawn(move || replay(name, text, is_thorough, |end| end % servers == server));
             }
-            let start = if is_thorough || end == text.len() { 0 } else { end };
-            let places = boundaries(&text[..end]).filter(|&at| at >= start).filter(is_sampled);
-            ask_at(&mut editor, &places.collect::<Vec<_>>());
-        }
-        assert_eq!(editor.problems(&name), [""; 0], "{name}");
-        assert_eq!(editor.quit(), Some(0));
+        });
+        println!("replayed {name}");
     }
 }
 
@@ -102,9 +128,13 @@ fn mangled_examples() {
             let end = places.len().min(start + random.usize(1..8)) - 1;
             text.replace_range(places[start]..places[end], random.choice(pieces).unwrap());
             ask_about_all(editor.type_in(name, &text));
-            ask_at(&mut editor, &[places[start]]);
+            ask_at(&mut editor, &text, &[places[start]]);
         }
-        ask_at(&mut editor, &[random.choice(boundaries(&text).collect::<Vec<_>>()).unwrap()]);
+        ask_at(
+            &mut editor,
+            &text,
+            &[random.choice(boundaries(&text).collect::<Vec<_>>()).unwrap()],
+        );
         editor.notify(
             "textDocument/didClose",
             json!({ "textDocument": { "uri": editor.uri(name) } }),
@@ -125,7 +155,7 @@ fn deep_and_long_texts() {
         ("b.ocs", "import \"b.ocs\" block a { a: a } root { a: a = { a: ".to_owned()),
     ] {
         ask_about_all(editor.type_in(name, &text));
-        ask_at(&mut editor, &[text.len()]);
+        ask_at(&mut editor, &text, &[text.len()]);
     }
     assert_eq!(editor.quit(), Some(0));
 }

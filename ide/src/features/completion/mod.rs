@@ -42,6 +42,10 @@ pub(crate) fn complete(
     document: &Document,
     at: usize,
 ) -> Option<Completions> {
+    let around = document.tree().token_at(at).filter(|token| token.range().start < at);
+    if around.is_some_and(is_prose) {
+        return None;
+    }
     if let Some(found) = units::complete(workspace, document, at) {
         return Some(found);
     }
@@ -53,7 +57,7 @@ pub(crate) fn complete(
     let token = view.tree().token_at(word.start)?;
     let lies_in = |kind| token.ancestors().any(|node| node.kind() == kind);
     let mut items = match document.file_type? {
-        _ if matches!(token.kind(), Kind::Comment | Kind::Doc | Kind::Text) => return None,
+        _ if is_prose(token) => return None,
         FileType::Data => data::values(&view, token),
         FileType::Schema if lies_in(Kind::Default) => data::values(&view, token),
         FileType::Schema if !lies_in(Kind::Where) => Some(schema::items(&view, token)),
@@ -69,6 +73,11 @@ pub(crate) fn complete(
     let unique: IndexMap<String, Item> =
         items?.into_iter().rev().map(|item| (item.label.clone(), item)).collect();
     Some(Completions { range: word.start..at, items: unique.into_values().rev().collect() })
+}
+
+/// Whether `token` is text for people or for the output, where no name has a meaning.
+fn is_prose(token: SyntaxNode<'_>) -> bool {
+    matches!(token.kind(), Kind::Comment | Kind::Doc | Kind::Text)
 }
 
 /// The view of `document` with `text` in place of `range`, and with what is open there closed.
