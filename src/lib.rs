@@ -45,6 +45,7 @@ mod host;
 mod infer;
 mod input;
 mod interp;
+mod locks;
 mod options;
 mod origin;
 mod output;

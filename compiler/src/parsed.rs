@@ -9,7 +9,7 @@ use torok_vm::schema::Field;
 use crate::derive::{self, Deriver};
 use crate::files::{Files, link, path_in};
 use crate::schema::{self, Resolved};
-use crate::sources::{FileKind, Language, SourceProvider, Sources, TEMPLATE_SUFFIX, is_template};
+use crate::sources::{FileKind, Language, SourceProvider, Sources, is_template, output_name};
 use crate::syntax::{self, Kind, Parse, SyntaxNode, SyntaxTree, TemplateParser};
 use crate::tree::{Body, Declaration, Form, Module, Node};
 
@@ -109,9 +109,7 @@ fn find_schema(provider: &mut dyn SourceProvider, files: &Files) -> Result<(), D
 fn parse_names(sources: &Sources) -> Vec<Parse> {
     let parser = TemplateParser::new();
     let parse = |source: SourceId| {
-        let name = &sources.files[source.index()].name;
-        let suffix = if is_template(name) { TEMPLATE_SUFFIX.len() } else { 0 };
-        parser.file_name(&name[..name.len() - suffix], source.of_name())
+        parser.file_name(output_name(&sources.files[source.index()].name), source.of_name())
     };
     sources.program_files().map(parse).collect()
 }

@@ -38,6 +38,11 @@ pub fn is_template(name: &str) -> bool {
             .eq_ignore_ascii_case(TEMPLATE_SUFFIX.as_bytes())
 }
 
+/// The name of the output that the file called `name` makes: a template loses its suffix.
+pub(crate) fn output_name(name: &str) -> &str {
+    if is_template(name) { &name[..name.len() - TEMPLATE_SUFFIX.len()] } else { name }
+}
+
 /// Where the compiler gets its sources: the disk, an artifact, or an editor's unsaved text.
 ///
 /// A file's [`SourceId`] is its position in [`Sources::files`]. Files are only ever added, so an id

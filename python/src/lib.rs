@@ -70,10 +70,16 @@ fn to_python(py: Python<'_>, value: Value) -> PyResult<Bound<'_, PyAny>> {
     }
 }
 
-/// `value` as JSON.
+/// `value` as JSON, which has no NaN or infinity.
 #[pyfunction]
 fn spell(value: &Bound<'_, PyAny>) -> Result<String, Failure> {
-    Ok(data::copy(value)?.to_string())
+    let json = data::copy(value)?.to_string();
+    let unescaped = json.replace("\\\\", "").replace("\\\"", "");
+    let mut outside_strings = unescaped.split('"').step_by(2);
+    if outside_strings.any(|text| text.contains("nan") || text.contains("inf")) {
+        return Err(pyo3::exceptions::PyValueError::new_err("a number must be finite").into());
+    }
+    Ok(json)
 }
 
 /// Runs the `torok` command, and gives its exit status.
@@ -93,4 +99,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn add_warning_names(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        pyo3::types::PyModuleMethods::add(module, "WARNINGS", torok::cli::WARNINGS)
+    }
 }

@@ -1,5 +1,6 @@
 """`build`, `batch` and `sweep`."""
 
+import datetime
 import os
 import signal
 import subprocess
@@ -210,3 +211,26 @@ def test_a_misplaced_argument_is_explained():
         program().sweep(None, base=BASE, sample="lhs:4", vary={"mesh.cells": (1, 9)})
     with pytest.raises(ValueError, match="lhs:100"):
         program().sweep(None, base=BASE, sample=4, vary={"mesh.cells": "uniform(1, 9)"})
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda program: program.batch({"a": "d.json"}, None),
+        lambda program: program.build({}, "out", shard=(2, 2)),
+        lambda program: program.sweep(None, grid={"x": [1]}, sheet="Study"),
+        lambda program: program.render({}, set={"x": None}),
+        lambda program: program.render({}, set={"x": [1.0, float("nan")]}),
+        lambda program: torok.Program.from_template("", allow="no-such-warning"),
+    ],
+)
+def test_an_argument_that_would_be_misread_or_ignored_is_refused(call):
+    with pytest.raises((TypeError, ValueError)):
+        call(torok.Program.from_template("{{x ?? 5}}"))
+
+
+def test_set_keeps_empty_text_and_takes_a_timedelta():
+    schema = "root { a: string; b: string; t: float (min); }"
+    program = torok.Program.from_template("[{{a}}] {{b}} {{t}}", schema)
+    values = {"a": "", "b": "infinite", "t": datetime.timedelta(seconds=90)}
+    assert program.render({}, set=values) == {"output": "[] infinite 1.5"}

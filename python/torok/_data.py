@@ -14,6 +14,7 @@ from ._native import Array, Quantity, Rows, spell
 from ._units import is_quantity, magnitude_and_unit
 
 _LONGEST_RANGE = 50_000_000
+_BUILT_IN = (bool, int, float, str, type(None))
 
 
 def simplify(value: Any) -> object:
@@ -40,10 +41,13 @@ def simplify(value: Any) -> object:
 
 def as_setting(value: object) -> str:
     """The text that `--set` would be given for `value`."""
-    simple = simplify(value) if is_quantity(value) else value
+    simple = value if type(value) in _BUILT_IN else simplify(value)
+    if simple is None:
+        raise TypeError("`set` cannot take a value away; leave the path out to keep it")
     if isinstance(simple, Quantity):
         return f"{simple.number!r} {simple.unit}"
-    return simple if isinstance(simple, str) else spell(simple)
+    # As text, an empty value would be null.
+    return simple if isinstance(simple, str) and simple else spell(simple)
 
 
 def _is(value: object, module: str, name: str) -> bool:
@@ -79,7 +83,8 @@ def _standard(value: Any) -> object:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if _is(value, "datetime", "timedelta"):
-        return Quantity(value.total_seconds(), "s")
+        # `total_seconds` would drop the nanoseconds of one from pandas.
+        return Quantity(value / type(value)(seconds=1), "s")
     if _is(value, "datetime", "date") or _is(value, "datetime", "time"):
         return value.isoformat()
     if isinstance(value, range) and value[_LONGEST_RANGE:]:
@@ -122,9 +127,10 @@ def _numbers(value: Any) -> Any:
 
 def _array(value: Any) -> object:
     """Simplifies an array or a scalar of NumPy's."""
-    if hasattr(value, "unit") or hasattr(value, "units"):
-        raise TypeError(f"the unit of a `{type(value).__name__}` cannot be read; use pint's")
     dtype = value.dtype
+    # A record array has an attribute for each of its columns.
+    if any(hasattr(value, name) and name not in (dtype.names or ()) for name in ("unit", "units")):
+        raise TypeError(f"the unit of a `{type(value).__name__}` cannot be read; use pint's")
     if dtype.kind not in "biufUTOV" or (dtype.kind == "V" and not dtype.names):
         raise TypeError(f"NumPy's `{dtype}` is not a type that data can have")
     if _has_gaps(value):

@@ -5,11 +5,22 @@ from typing import Any, Protocol, TypeAlias, final
 from ._errors import Diagnostic, Error
 from ._settings import Settings
 
-__all__ = ["VERSION", "Array", "Program", "Quantity", "Rows", "command", "evaluate", "spell"]
+__all__ = [
+    "VERSION",
+    "WARNINGS",
+    "Array",
+    "Program",
+    "Quantity",
+    "Rows",
+    "command",
+    "evaluate",
+    "spell",
+]
 
 _Path: TypeAlias = str | PathLike[str]
 
 VERSION: str
+WARNINGS: list[str]
 
 class _Listener(Protocol):
     def warn(self, found: list[Diagnostic]) -> None: ...

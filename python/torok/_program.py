@@ -12,7 +12,7 @@ from ._settings import Settings, checked, strings, warn
 class Program:
     """A template, a folder of templates or a transformer, compiled once for many inputs.
 
-    Wherever data is due, it may be the path of a data file, or a dict or a dataclass that holds
+    Wherever unnamed data is due, it may be the path of a data file, or a dict or a dataclass that holds
     numbers, strings, lists, NumPy's arrays, pandas's frames and pint's quantities. A program may
     be shared between threads, and pickled.
     """
@@ -90,7 +90,9 @@ class Program:
         return files
 
     def build(self, data: object, out: Path, **running: Unpack[Running]) -> None:
-        """Writes the files that `data` makes directly in the folder `out`."""
+        """Writes the files that `data` makes directly in the folder `out`, or in an archive."""
+        for keyword in running.keys() & {"shard", "allow_failures"}:
+            raise TypeError(f"{keyword!r} is for `batch` and `sweep`, which have many inputs")
         for error in run(self._native, self._settings, {"one": data}, out, running).errors:
             raise error
 
@@ -140,13 +142,15 @@ class Program:
             ignore: Columns to skip.
             grid: For each path, a list or an array of values, or text such as `1:5:0.5 mm`.
             sample: A method and a count, such as `lhs:200`, for the paths in `vary`.
-            vary: For each path, a law such as `uniform(1, 9) cSt`.
+            vary: For each path, a distribution such as `uniform(1, 9) cSt`.
             seed: The seed of the samples.
             where: Conditions. A case for which one is false is dropped.
             name: A template for each case's folder.
             only: The names of the only cases to render.
             overwrite: Write in `out` even if its `cases.csv` is of another study.
         """
+        if sheet is not None and not isinstance(table, str | os.PathLike):
+            raise TypeError("`sheet` needs the path of a workbook as `table`")
         study = {
             "base": base,
             "table": _listed(table),
@@ -154,7 +158,7 @@ class Program:
             "ignore": strings(ignore),
             "grid": [(path, _listed(values)) for path, values in (grid or {}).items()],
             "sample": None if sample is None else _method_and_count(sample),
-            "vary": [(path, _law(law)) for path, law in (vary or {}).items()],
+            "vary": [(path, _distribution(text)) for path, text in (vary or {}).items()],
             "seed": seed,
             "filters": strings(where),
             "name": name,
@@ -170,7 +174,12 @@ def _named(inputs: Any) -> Iterator[tuple[str | None, object]]:
     if isinstance(inputs, str | os.PathLike):
         yield None, inputs
     elif isinstance(inputs, Mapping):
-        yield from ((str(name), data) for name, data in inputs.items())
+        for name, data in inputs.items():
+            if isinstance(data, str | os.PathLike):
+                raise TypeError(
+                    f"{name!r} is a file, which names its own folder; give it in a list"
+                )
+            yield str(name), data
     elif hasattr(inputs, "columns"):
         raise TypeError("a data frame is the `table` of `sweep`")
     else:
@@ -190,7 +199,7 @@ def _method_and_count(sample: str) -> tuple[str, int]:
     return method, int(count)
 
 
-def _law(law: object) -> str:
-    if not isinstance(law, str):
-        raise TypeError(f"`vary` takes text such as 'uniform(1, 9) mm', and not {law!r}")
-    return law
+def _distribution(text: object) -> str:
+    if not isinstance(text, str):
+        raise TypeError(f"`vary` takes text such as 'uniform(1, 9) mm', and not {text!r}")
+    return text

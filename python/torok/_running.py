@@ -16,12 +16,12 @@ _SHOWN_FAILURES = 3
 
 
 class Running(TypedDict, total=False):
-    """How a run goes. Each keyword but the last two is the command's flag of that name."""
+    """How a run goes. Up to `threads`, which is `-j`, each keyword is the flag of that name."""
 
     format: str
     """The format of the data files, whatever their suffixes."""
     set: Mapping[str, object]
-    """Values that replace those of every input, by their paths."""
+    """Values that replace those of every input, by their paths. A string is read as by `--set`."""
     link: str | Iterable[str]
     """Globs for a template folder's copied files, to store once and hard-link."""
     sync: bool

@@ -7,6 +7,7 @@ from types import FrameType
 from typing import TypedDict
 
 from ._errors import Diagnostic, Error, Warning
+from ._native import WARNINGS
 
 
 class Settings(TypedDict, total=False):
@@ -40,7 +41,10 @@ def strings(value: str | Iterable[str]) -> list[str]:
 def checked(settings: Settings) -> Settings:
     """`settings` in the form that the native code takes."""
     check_keywords(settings, Settings.__optional_keys__)
-    return {**settings, "allow": strings(settings.get("allow", ()))}
+    allowed = strings(settings.get("allow", ()))
+    for name in set(allowed).difference(WARNINGS):
+        raise ValueError(f"there is no warning {name!r}")
+    return {**settings, "allow": allowed}
 
 
 def warn(found: list[Diagnostic], settings: Settings) -> None:

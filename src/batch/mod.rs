@@ -17,8 +17,8 @@ mod worker;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex};
 
 pub use depfile::DepfileFormat;
 pub use report::{Event, Summary};
@@ -300,7 +300,32 @@ impl Batch {
     }
 }
 
-/// A panic in a caller's event handler ends the batch anyway, so a poisoned lock needs no handling.
-fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+#[cfg(all(test, feature = "cli"))]
+mod tests {
+    use super::*;
+    use crate::Input;
+
+    #[test]
+    fn a_program_in_place_notices_a_change() {
+        let top = tempfile::tempdir().unwrap();
+        let [folder, data, out] = ["p", "d.json", "out"].map(|name| top.path().join(name));
+        std::fs::create_dir(&folder).unwrap();
+        std::fs::write(&data, "{}").unwrap();
+        std::fs::write(folder.join("deck.tpl"), "").unwrap();
+        std::fs::write(folder.join("mesh"), "one".repeat(50_000)).unwrap();
+        let size_of_copy = |program: &Program| {
+            let mut runner = program.runner();
+            let outputs = runner.render(Input::new("{}", Format::Json))?;
+            Ok::<_, Error>(outputs.get("mesh").unwrap().bytes().len())
+        };
+        let in_place = || Program::open_in_place(&folder, None).unwrap();
+        let stale = in_place();
+        assert_eq!(size_of_copy(&in_place()), Ok(150_000));
+        assert!(in_place().to_bytes() == Program::open(&folder).unwrap().to_bytes());
+
+        std::fs::write(folder.join("mesh"), "three".repeat(50_000)).unwrap();
+        assert!(size_of_copy(&stale).unwrap_err().to_string().contains("has changed since"));
+        let batch = Batch::new(&stale, &Options::default()).inputs([data]).write_to(&out);
+        assert_eq!((batch.run(|_| {}).unwrap().failed, out.exists()), (1, false));
+    }
 }

@@ -13,8 +13,9 @@ use super::link::linked_files;
 use super::report::Report;
 use super::turns::{StopOnPanic, Turns};
 use super::worker::Worker;
-use super::{Batch, Event, Place, Shard, Summary, lock};
+use super::{Batch, Event, Place, Shard, Summary};
 use crate::input::STDIN;
+use crate::locks::lock;
 use crate::runner::Overrides;
 use crate::write::{
     Comparison, Destination, FileId, Folder, Policy, Protected, Role, Spelling, WriteError,

@@ -6,8 +6,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::lock;
 use super::report::{Done, Outcome, Report};
+use crate::locks::lock;
 use crate::sweep::Stop;
 use crate::write::WriteError;
 

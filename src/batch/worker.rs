@@ -7,11 +7,11 @@ use std::sync::Mutex;
 use super::courier::{Courier, Subject};
 use super::inputs::Content;
 use super::jobs::{Job, Jobs, Work};
-use super::lock;
 use super::report::{Done, Outcome};
 use super::run::Run;
 use super::turns::Turns;
 use crate::input::{FileReader, STDIN, filled_lines, input_name};
+use crate::locks::lock;
 use crate::write::{Destination, WriteError};
 use crate::{Error, Format, Input, Runner};
 

@@ -31,6 +31,9 @@ use console::{Console, Failed, Messages};
 
 use crate::Schema;
 
+/// The names that `--allow` takes.
+pub const WARNINGS: &[&str] = torok_vm::Warning::NAMES;
+
 /// Turns data files into text files: solver decks, configs, source code.
 #[derive(Parser)]
 #[command(

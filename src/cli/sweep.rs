@@ -77,7 +77,7 @@ struct Varying {
     sample: Option<(Sampling, usize)>,
     /// Draw PATH by uniform(a,b) or loguniform(a,b) or normal(mean,sd) or choice(a,b,…); a unit may
     /// follow
-    #[arg(long, value_name = "PATH=LAW", value_parser = assignment, requires = "sample")]
+    #[arg(long, value_name = "PATH=DISTRIBUTION", value_parser = assignment, requires = "sample")]
     vary: Vec<(String, String)>,
     /// The seed of the samples [default: 0]
     #[arg(long, value_name = "N")]

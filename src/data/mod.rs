@@ -31,7 +31,7 @@ pub use fill::{List, Object, Slot};
 pub(crate) use spell::Spelt;
 use torok_vm::load::{Node, Tape};
 
-use crate::{Error, Label, Value};
+use crate::Label;
 
 /// One input's values, in the shapes of JSON and with quantities besides. `Display` prints it as
 /// JSON, with each quantity as a string.
@@ -71,34 +71,6 @@ impl Data {
     pub(crate) fn label(&self, index: usize, remark: String) -> Label {
         let (path, value) = self.tape.path_to(index);
         Label::at_path(self.name(), path.to_string(), &self.preview(value), remark)
-    }
-}
-
-impl TryFrom<&Value> for Data {
-    type Error = Error;
-
-    /// Fails if the value is nested too deep or is too large.
-    fn try_from(value: &Value) -> Result<Self, Error> {
-        fn fill(slot: Slot<'_>, value: &Value) -> Result<(), Error> {
-            match value {
-                Value::Null => {}
-                Value::Bool(truth) => slot.bool(*truth),
-                Value::Int(n) => slot.int(*n),
-                Value::Float(x) => slot.float(*x),
-                Value::Text(text) => slot.text(text)?,
-                Value::List(items) => {
-                    let mut list = slot.list()?;
-                    items.iter().try_for_each(|item| fill(list.item()?, item))?;
-                }
-                Value::Object(entries) => {
-                    let mut object = slot.object()?;
-                    entries.iter().try_for_each(|(key, value)| fill(object.entry(key)?, value))?;
-                }
-            }
-            Ok(())
-        }
-        let mut data = Self::new();
-        fill(data.root(), value).map(|()| data)
     }
 }
 

@@ -133,6 +133,7 @@ fn quantity(number: f64, unit: &str) -> String {
     format!("{} {unit}", float_to_string(number, FloatStyle::Python))
 }
 
+/// Shows it much as JSON would. A float that is not finite has no JSON form, and shows as a word.
 impl fmt::Display for Data {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.json(0, f)

@@ -119,6 +119,11 @@ impl Diagnostic {
         Some((label.file.clone(), label.line, label.column))
     }
 
+    pub(crate) fn with_label(mut self, label: Label) -> Self {
+        self.labels.push(label);
+        self
+    }
+
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
     }

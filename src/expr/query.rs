@@ -15,6 +15,8 @@ impl Expr {
     /// Evaluates the expression with the names in `input`, which must follow `schema` if that is
     /// given. The warnings come with the value.
     ///
+    /// It always runs on the VM. It fails if `options` has overrides, or if `input` is a config.
+    ///
     /// ```
     /// use torok::expr::Expr;
     /// use torok::{Format, Input, Options, Schema, Value};
@@ -32,6 +34,9 @@ impl Expr {
         schema: Option<&Schema>,
         options: &Options,
     ) -> Result<(Value, Vec<Diagnostic>), Error> {
+        if !options.overrides.is_empty() {
+            return Err(Error::new("an expression cannot be evaluated with overrides"));
+        }
         let copy = |heap: &Heap<'_>, value| Ok(Value::from_heap(heap, value));
         self.query(&Scope::new(), Some(input), schema, options, copy)
     }

@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use torok_vm::units::Unit;
 
-use super::shape::{Shape, Witness, is_name};
+use super::shape::{Shape, Witness};
 use crate::Error;
+use torok_vm::names::is_name;
 
 const BUILT_IN: [&str; 5] = ["int", "float", "string", "bool", "root"];
 

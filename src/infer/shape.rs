@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use torok_vm::names::{leading_name, resembling};
+use torok_vm::names::{is_name, resembling};
 use torok_vm::path::PathStep;
 
 use super::{Sample, unit_in};
@@ -196,8 +196,4 @@ impl Shape {
             .filter_map(|(sort, witness)| Some((sort, witness.first.as_deref()?)))
             .collect()
     }
-}
-
-pub(super) fn is_name(text: &str) -> bool {
-    !text.is_empty() && leading_name(text) == text
 }

@@ -6,7 +6,9 @@ use torok_vm::path::{DataPath, PathStep};
 use torok_vm::units::DefinedUnits;
 
 use super::{Sample, Shape, Source, is_label};
-use crate::table::{Cell, CellKind, Decimals, Heading, Sheet, are_units, bare_unit, is_numeral};
+use crate::table::{
+    Cell, CellKind, Decimals, Sheet, are_units, bare_unit, columns_called, headings, is_numeral,
+};
 use crate::{Error, Table};
 
 /// Elements beyond this one are all taken for it, so that a header cannot ask for a vast list.
@@ -39,8 +41,10 @@ pub(crate) fn add_table(
             rows = &rows[1..];
         }
     }
-    let texts =
-        rows.iter().flat_map(|row| sheet.cells(row)).filter(|cell| cell.kind == CellKind::Text);
+    let cells = rows
+        .iter()
+        .flat_map(|row| columns.iter().filter_map(|column| sheet.cell(row, column.position)));
+    let texts = cells.filter(|cell| cell.kind == CellKind::Text);
     let decimals = Decimals::of(texts.map(|cell| cell.text), sheet.delimiter());
     let mut all_columns = Sample::Object(Vec::new());
     columns.iter().for_each(|column| put(&mut all_columns, &column.path, Sample::Null));
@@ -63,23 +67,22 @@ fn columns<'s>(
     ignored: &[String],
 ) -> Result<Vec<Column<'s>>, Error> {
     let mut columns = Vec::new();
-    for cell in sheet.cells(&sheet.rows[header]) {
-        let heading = Heading::parse(cell.text);
-        if heading.is_placeholder()
-            || heading.is_case()
-            || ignored.iter().any(|name| heading.is_called(name))
-        {
+    let headings = headings(sheet, header);
+    let skipped: Vec<usize> =
+        ignored.iter().flat_map(|name| columns_called(name, &headings)).collect();
+    for (position, heading) in headings {
+        if heading.is_placeholder() || heading.is_case() || skipped.contains(&position) {
             continue;
         }
         let Some(path) = path_of(heading.name) else {
-            let label = sheet.label(&sheet.rows[header], cell.column, "here".to_owned());
+            let label = sheet.label(&sheet.rows[header], position, "here".to_owned());
             let error = Error::at(label, format!("`{}` cannot name a field", heading.name));
             return Err(error.help(format!(
                 "use letters, digits and `_`, or skip it with `--ignore '{}'`",
                 heading.name
             )));
         };
-        columns.push(Column { position: cell.column, path, unit: heading.unit });
+        columns.push(Column { position, path, unit: heading.unit });
     }
     Ok(columns)
 }
@@ -103,10 +106,10 @@ fn path_of(heading: &str) -> Option<Vec<PathStep>> {
 fn of_cell(cell: Cell<'_>, unit: Option<&str>, decimals: Decimals) -> Sample {
     let unit = unit.filter(|&unit| unit != "1");
     let mut text = String::new();
-    if cell.kind != CellKind::Text || decimals.rewrite(cell.text, &mut text).is_err() {
+    if cell.kind != CellKind::Text || decimals.rewrite(cell.text, false, &mut text).is_err() {
         text = cell.text.replace(',', ".");
     }
-    let number = number::scan(text.as_bytes()).filter(|number| number.text.len() == text.len());
+    let number = number::scan_whole(text.as_bytes());
     match (cell.kind, number.filter(|_| !is_label(text.as_bytes()) || unit.is_some()), unit) {
         (CellKind::Date, ..) => Sample::Quoted,
         (CellKind::Percentage, _, None) => Sample::Quantity("%".to_owned()),

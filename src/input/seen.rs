@@ -9,9 +9,11 @@
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
+
+use crate::locks::lock;
 
 static IS_NOTING: AtomicBool = AtomicBool::new(false);
 static NOTED: Mutex<Vec<(PathBuf, State)>> = Mutex::new(Vec::new());
@@ -59,7 +61,7 @@ fn is_transient(name: &str) -> bool {
 pub(crate) fn note_read(path: &Path) {
     if IS_NOTING.load(Ordering::Relaxed) {
         let state = State::of(path);
-        NOTED.lock().unwrap_or_else(PoisonError::into_inner).push((path.to_owned(), state));
+        lock(&NOTED).push((path.to_owned(), state));
     }
 }
 
@@ -72,7 +74,7 @@ impl Seen {
         IS_NOTING.store(true, Ordering::Relaxed);
         run();
         IS_NOTING.store(false, Ordering::Relaxed);
-        let mut noted = std::mem::take(&mut *NOTED.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut noted = std::mem::take(&mut *lock(&NOTED));
         noted.sort_by(|(a, _), (b, _)| a.cmp(b));
         noted.dedup();
         Self(noted)

@@ -175,6 +175,18 @@ impl<'p> Interpreter<'p, '_, '_> {
         if may_lack_parts { self.shapes(node, scope) } else { Vec::new() }
     }
 
+    /// All that an element of `list` could be, if `node` has put that list together. A loop's body
+    /// is then one piece of code for all of them.
+    pub(super) fn shapes_of_built_list(
+        &mut self,
+        list: &Value<'p>,
+        node: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Option<Shapes<'p>> {
+        let is_built = matches!(node.form(), Form::List(_) | Form::For { .. } | Form::Name(_));
+        (is_built && matches!(list, Value::Sequence(_))).then(|| self.shapes(node, scope))
+    }
+
     /// Whether the schema gives the `owner` that is sought from `level` a field called `name`.
     pub(super) fn declares_field(
         &self,
@@ -258,6 +270,9 @@ impl<'p> Interpreter<'p, '_, '_> {
         for level in scope.searched(from, self.dialect).filter(|_| !is_alias(name)) {
             if variable.is_some_and(|variable| variable.level >= level) {
                 break;
+            }
+            if let Some(element) = scope.bare_element(name, level) {
+                return of_value(element);
             }
             let level = &scope.levels[level];
             if let Some(element) = level.named(name) {

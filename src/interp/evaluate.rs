@@ -49,9 +49,15 @@ impl<'p> Interpreter<'p, '_, '_> {
                     Some(map) => map.entries.values().collect(),
                     None => whole.elements().iter().collect(),
                 };
+                let shared = self.shapes_of_built_list(&whole, sequence, scope);
                 for element in elements {
                     let mut inner = scope.clone();
-                    self.bind(variable, element.clone(), sequence, &mut inner);
+                    match &shared {
+                        Some(shapes) => {
+                            inner.bind_shaped(variable, element.clone(), shapes.clone())
+                        }
+                        None => self.bind(variable, element.clone(), sequence, &mut inner),
+                    }
                     let result = self.evaluate(body, &inner)?;
                     push_element(&mut results, result)
                         .map_err(|trap| self.trap(trap, node, &[], scope))?;

@@ -168,6 +168,9 @@ impl<'p> Scope<'p> {
             if variable.is_some_and(|variable| variable.level >= level) {
                 break;
             }
+            if let Some(element) = self.bare_element(name, level) {
+                return Some(element.clone());
+            }
             let level = &self.levels[level];
             if let Some(value) = level.named(name) {
                 return Some(value.clone());
@@ -181,6 +184,23 @@ impl<'p> Scope<'p> {
             }
         }
         variable.map(|variable| variable.value.clone()).or_else(|| self.built_in(name)).or(absent)
+    }
+
+    /// The element of a filter or a key at `level`, if `name` is `value` and that has no fields.
+    pub(super) fn bare_element(&self, name: &str, level: usize) -> Option<&Value<'p>> {
+        let Level { element, role } = &self.levels[level];
+        let is_bare = matches!(
+            element,
+            Value::Bool(_)
+                | Value::Int(_)
+                | Value::Float(_)
+                | Value::Numeral(_)
+                | Value::Text(_)
+                | Value::Quantity(_)
+                | Value::Sequence(_)
+        );
+        let is_tested = level == self.innermost() && matches!(role, Role::Filter | Role::Key);
+        (name == "value" && is_tested && is_bare).then_some(element)
     }
 
     pub(super) fn built_in(&self, name: &str) -> Option<Value<'p>> {

@@ -3,7 +3,7 @@
 use torok_compiler::tree::{BracketRole, Form, Node, Step, descend};
 use torok_vm::Dialect;
 use torok_vm::diagnostic::Span;
-use torok_vm::functions::single;
+use torok_vm::functions::{Measure, single};
 use torok_vm::trap::Trap;
 use torok_vm::watch::Watch;
 
@@ -116,6 +116,10 @@ impl<'p> Interpreter<'p, '_, '_> {
             {
                 match self.lenient(inside, scope)? {
                     key @ (Value::Int(_) | Value::Text(_)) => key,
+                    // The sum of no values is the int 0, though it suits any unit.
+                    Value::Quantity(sum) if matches!(*sum, (Value::Int(_), Measure::Any)) => {
+                        sum.0.clone()
+                    }
                     _ => {
                         return self.filter(from, scope, |this, inner| {
                             this.lenient(inside, inner)

@@ -50,10 +50,12 @@ impl<'p> Interpreter<'p, '_, '_> {
         })
     }
 
-    /// An operand in one unit, and its measure: that of its first element that has one.
+    /// An operand in one unit, and its measure: that of its first element that has one. If it has
+    /// several, and there is a `goal`, it is that.
     fn in_one_unit(
         &mut self,
         operand: Value<'p>,
+        goal: Option<Unit>,
         index: usize,
     ) -> Result<(Value<'p>, Measure), Trap> {
         let leaves = operand.leaves();
@@ -69,6 +71,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                     .map(measure_of)
                     .any(|other| other != measure && other != Measure::Any) =>
             {
+                let unit = goal.unwrap_or(unit);
                 let convert = |leaf: Value<'p>| {
                     measure_of(&leaf)
                         .conversion_to(unit, index)
@@ -76,7 +79,7 @@ impl<'p> Interpreter<'p, '_, '_> {
                 };
                 Ok((
                     Value::sequence(leaves.into_iter().map(convert).collect::<Result<_, _>>()?),
-                    measure,
+                    Measure::In(unit),
                 ))
             }
             _ => Ok((operand, measure)),
@@ -92,7 +95,7 @@ impl<'p> Interpreter<'p, '_, '_> {
         let in_one_unit = operands
             .into_iter()
             .enumerate()
-            .map(|(index, operand)| self.in_one_unit(operand, index));
+            .map(|(index, operand)| self.in_one_unit(operand, None, index));
         let (operands, measures): (Vec<_>, Vec<_>) = in_one_unit.collect::<Result<_, _>>()?;
         let plan = UnitPlan::new(function, &measures, args.get(1).and_then(Node::as_number))?;
         let mut call_after = |conversions: Vec<Option<Conversion>>| {
@@ -152,7 +155,7 @@ impl<'p> Interpreter<'p, '_, '_> {
     ) -> Outcome<Value<'p>> {
         let operand = self.evaluate(value, scope)?;
         let unit = self.unit(unit);
-        let result = self.in_one_unit(operand, 0).and_then(|(operand, measure)| {
+        let result = self.in_one_unit(operand, Some(unit), 0).and_then(|(operand, measure)| {
             let conversion = measure.conversion_to(unit, 0)?.or(Conversion::between(unit, unit));
             self.converted(operand, conversion)
         });

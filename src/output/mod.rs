@@ -53,8 +53,16 @@ impl<'r> Output<'r> {
     pub fn bytes(&self) -> &'r [u8] {
         match self.contents {
             Contents::Memory(bytes) => bytes,
-            // A runner reads these files before it hands outputs to a caller.
+            // Only a batch's own runner leaves these unread, and it looks at `contents`.
             Contents::Disk(file) => file.loaded().unwrap_or_default(),
+        }
+    }
+
+    /// Whether the two are known to hold the same, without reading a file that is still on disk.
+    pub(crate) fn has_contents_of(&self, other: &Self) -> bool {
+        match (self.contents, other.contents) {
+            (Contents::Memory(own), Contents::Memory(others)) => own == others,
+            _ => self.copy_of == other.copy_of,
         }
     }
 
@@ -157,7 +165,7 @@ impl<'r> Outputs<'r> {
         self.iter().find(|output| output.name() == name)
     }
 
-    /// What the input was warned of: the mismatches that a pattern found.
+    /// The warnings about this input. Those about the program alone are not among them.
     pub fn warnings(&self) -> &'r [Diagnostic] {
         self.warnings
     }

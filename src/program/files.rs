@@ -29,6 +29,7 @@ impl MemoryBudget {
     /// As many as an artifact could hold, so that the program outlasts its folder.
     pub(super) const MOST: Self = Self { largest: EMBEDDED_BYTES, in_all: EMBEDDED_BYTES };
     /// Those that are quicker to write than to open and copy.
+    #[cfg(feature = "cli")]
     pub(super) const SMALL: Self = Self { largest: 64 << 10, in_all: 8 << 20 };
 }
 

@@ -77,11 +77,13 @@ impl Program {
     }
 
     /// Like [`Self::open`] and [`Self::open_with_schema`], but a template folder's large copied
-    /// files stay on disk, where the others read up to 256 MiB of them into memory.
-    ///
-    /// A [`Batch`](crate::Batch) then has the kernel copy them, and fails if they have changed.
-    /// A [`Runner`](crate::Runner) reads them when it first needs them.
-    pub fn open_in_place(path: impl AsRef<Path>, schema: Option<&Path>) -> Result<Self, Error> {
+    /// files stay on disk, where the others read up to 256 MiB of them into memory. A batch then has
+    /// the kernel copy them, and fails if they have changed.
+    #[cfg(feature = "cli")]
+    pub(crate) fn open_in_place(
+        path: impl AsRef<Path>,
+        schema: Option<&Path>,
+    ) -> Result<Self, Error> {
         Self::open_any(path.as_ref(), schema, MemoryBudget::SMALL)
     }
 
@@ -325,7 +327,7 @@ impl Program {
     /// The program with bytecode from this compiler, even if it came from an artifact.
     #[cfg(feature = "cli")]
     pub(crate) fn freshly_compiled(self) -> Result<Self, Error> {
-        // A program has its code tree from the start only if it was compiled here.
+        // An artifact has no code tree until it is interpreted, which `bench` does only afterwards.
         if self.0.module.get().is_some() { Ok(self) } else { Self::compile(self.0.origin.clone()) }
     }
 

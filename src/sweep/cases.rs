@@ -7,15 +7,14 @@ use torok_vm::load::ValueReader;
 use torok_vm::path::{DataPath, PathStep};
 
 use super::axis::{Axis, Binder, Source};
-use super::columns::{Rows, unmarked};
 use super::grid::Item;
 use super::paths::Paths;
+use super::rows::{Rows, unmarked};
 use super::samples::Samples;
 use super::{MOST_CASES, Start, Stop, Study, Values};
-use crate::input::{read_file, unknown_format};
 use crate::runner::{Assignment, Base, Changes};
 use crate::table::{Cell, Row};
-use crate::{Diagnostic, Error, Format, Input, Label, Options, Program, Runner};
+use crate::{DataFile, Diagnostic, Error, Format, Input, Label, Options, Program, Runner};
 
 /// The cases of a study, each of which is computed from its index.
 pub(crate) struct Cases {
@@ -163,11 +162,8 @@ fn load_base(
         }
         None => return Base::load(program, options, None),
     };
-    let bytes = read_file(path)?;
     let usual = (path.as_os_str() == crate::input::STDIN).then(|| program.usual_format());
-    let format =
-        format.or(usual).or_else(|| Format::of_path(path)).ok_or_else(|| unknown_format(path))?;
-    Base::load(program, options, Some(Input::new(&bytes, format).named(path)))
+    Base::load(program, options, Some(DataFile::open(path, format.or(usual))?.input()))
 }
 
 /// The pairs of columns that exclude each other. A row may fill either, but no other axes may

@@ -1,129 +1,25 @@
-//! What the columns of a study's table mean, and the text of a value in them.
+//! What the columns of a study's table mean.
 
 use std::sync::Arc;
 
 use torok_vm::Warning;
-use torok_vm::diagnostic::{self as raw, Span, excerpt};
-use torok_vm::functions::is_formula;
+use torok_vm::diagnostic::excerpt;
 use torok_vm::load::{Target, Wants};
-use torok_vm::number::{self, FloatStyle, float_to_string};
 use torok_vm::units::{DefinedUnits, Unit};
 
 use super::axis::{Axis, Binder, Column, Source};
+use super::rows::Rows;
 use crate::table::{
-    Cell, CellKind, Decimals, Heading, Row, Sheet, are_units, bare_unit, is_numeral,
+    Cell, CellKind, Decimals, Heading, IsKnown, Row, Sheet, are_units, bare_unit, columns_called,
+    headings, is_numeral,
 };
-use crate::{Diagnostic, Error, Label, Table};
+use crate::{Diagnostic, Error, Label, Program, Table};
 
-/// The rows of a table that are cases.
-pub(super) struct Rows {
-    pub sheet: Arc<Sheet>,
-    header: usize,
-    /// The position of the first among the sheet's rows.
-    first: usize,
-    /// The column of the cases' names.
-    pub names: Option<usize>,
-    /// How many cells a row of a text file must have.
-    width: usize,
-    decimals: Decimals,
-}
-
-impl Rows {
-    pub(super) fn all(&self) -> &[Row] {
-        &self.sheet.rows[self.first..]
-    }
-
-    pub(super) fn at_header(&self, column: usize, remark: String) -> Label {
-        self.sheet.label(&self.sheet.rows[self.header], column, remark)
-    }
-
-    /// The cells of a column that hold something, each with its row.
-    fn column(&self, position: usize) -> impl Iterator<Item = (&Row, Cell<'_>)> + Clone {
-        self.all().iter().filter_map(move |row| Some((row, self.sheet.cell(row, position)?)))
-    }
-
-    /// Refuses a row that ends early, which may have been cut off or have lost a delimiter.
-    pub(super) fn check_width(&self, row: &Row) -> Result<(), Error> {
-        let Some(width) = row.width.map(usize::from).filter(|&width| width < self.width) else {
-            return Ok(());
-        };
-        let label = self.sheet.label(row, width, "it ends here".to_owned()).in_data();
-        let error = Error::at(
-            label,
-            format!("this row has {width} of the {} cells that the header calls for", self.width),
-        );
-        Err(error.help("an empty cell keeps the base's value, but needs its delimiter"))
-    }
-
-    /// Appends the text of the value in `cell`, and gives the unit that it is in if it has none.
-    pub(super) fn write<'a>(
-        &self,
-        cell: Cell<'_>,
-        column: Column,
-        (wants, unit): (Wants<'_>, Option<&'a str>),
-        out: &mut String,
-    ) -> Result<Option<&'a str>, raw::Diagnostic> {
-        let refuse = |message: String, help: String| {
-            Err(raw::Diagnostic::error(message).at(Span::data(0..0), "here").help(help))
-        };
-        let text = cell.text;
-        match cell.kind {
-            CellKind::Error => {
-                return refuse(
-                    format!("this cell holds the error `{}`", excerpt(text)),
-                    "mend its formula".into(),
-                );
-            }
-            CellKind::Uncomputed => {
-                let help = "open the workbook in a spreadsheet program and save it, \
-                    or write values in place of formulas";
-                return refuse("this formula was saved without its result".into(), help.into());
-            }
-            CellKind::Date if column.has_numbers => {
-                let help = "a spreadsheet turns `1/2` or `1.5` into a date; \
-                    format the cell as a number, and type it again";
-                return refuse(
-                    format!("a number is due, but this is the date or time `{text}`"),
-                    help.into(),
-                );
-            }
-            CellKind::Percentage if matches!(wants, Wants::Quantity(_)) || unit == Some("%") => {
-                let percent = number::scan(text.as_bytes())
-                    .map_or(f64::NAN, |fraction| hundredfold(fraction.to_float()));
-                out.push_str(&float_to_string(percent, FloatStyle::Python));
-                return Ok(Some("%"));
-            }
-            CellKind::Text if column.has_numbers => {
-                if let Err([first, second]) = self.decimals.rewrite(text, out) {
-                    let help = format!(
-                        "write `{second}`, or give it a fourth decimal; \
-                            nothing else in the table settles it"
-                    );
-                    return refuse(
-                        format!(
-                            "`{}` could be {} or {}",
-                            excerpt(text),
-                            excerpt(&first),
-                            excerpt(&second)
-                        ),
-                        help,
-                    );
-                }
-            }
-            _ => out.push_str(unmarked(text)),
-        }
-        Ok(unit)
-    }
-}
-
-/// Moves the decimal point, since 0.07 × 100 is not 7 in floats.
-fn hundredfold(fraction: f64) -> f64 {
-    format!("{fraction}e2").parse().unwrap_or(f64::NAN)
-}
-
-/// `text` without the `'` that keeps a spreadsheet from taking it for a formula.
-pub(super) fn unmarked(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| is_formula(rest.as_bytes())).unwrap_or(text)
+/// How many cells the `header` of a text file has, if any row below has no more. Some programs end
+/// every row but the header with a delimiter.
+fn most_cells(sheet: &Sheet, header: usize) -> Option<usize> {
+    let most = sheet.rows[header].width?;
+    sheet.rows[header + 1..].iter().any(|row| row.width <= Some(most)).then_some(most.into())
 }
 
 impl Binder<'_> {
@@ -133,28 +29,31 @@ impl Binder<'_> {
         table: &Table,
         ignored: &[String],
     ) -> Result<(Rows, Vec<Axis>), Error> {
-        let is_skipped = |heading: &Heading<'_>| ignored.iter().any(|name| heading.is_called(name));
         let is_known = |heading: &Heading<'_>| {
-            heading.is_case() || is_skipped(heading) || self.paths.knows(heading.name)
+            heading.is_case()
+                || ignored.iter().any(|name| heading.is_called(name))
+                || self.paths.knows(heading.name)
         };
         let (sheet, header) = table.lay_out(&is_known, self.has_schema())?;
+        let skipped_table = numbers_above(&sheet, header, &is_known);
+        self.warnings.extend(skipped_table);
         let mut rows = Rows {
             sheet: Arc::clone(&sheet),
             header,
             first: header + 1,
             names: None,
             width: 0,
+            most_cells: most_cells(&sheet, header),
             decimals: Decimals::default(),
         };
-        let headings: Vec<(usize, Heading<'_>)> = sheet
-            .cells(&sheet.rows[header])
-            .map(|cell| (cell.column, Heading::parse(cell.text)))
-            .collect();
+        let headings = headings(&sheet, header);
+        let skipped = self.skipped_columns(&sheet, &headings, ignored);
 
         let mut columns = Vec::new();
         let mut errors = Vec::new();
-        for &(position, heading) in
-            headings.iter().filter(|(_, heading)| !is_skipped(heading) && !heading.is_placeholder())
+        for &(position, heading) in headings
+            .iter()
+            .filter(|(at, heading)| !skipped.contains(at) && !heading.is_placeholder())
         {
             rows.width = position + 1;
             if heading.is_case() && rows.names.is_none() {
@@ -171,16 +70,7 @@ impl Binder<'_> {
             errors.truncate(torok_vm::limits::SHOWN_ERRORS);
             return Err(Error::of(errors));
         }
-        for name in ignored
-            .iter()
-            .filter(|name| !headings.iter().any(|(_, heading)| heading.is_called(name)))
-        {
-            let warning = Diagnostic::warning(
-                Warning::UnusedSetting,
-                format!("`{}` has no column `{name}` to ignore", sheet.name),
-            );
-            self.warnings.push(warning.with_help("mend its name, or leave it out"));
-        }
+        self.check_names_column(&rows, columns.iter().map(|(_, target, _)| target));
         self.take_unit_row(&mut rows, &mut columns)?;
         if rows.all().is_empty() {
             return Err(Error::at(
@@ -188,8 +78,9 @@ impl Binder<'_> {
                 format!("`{}` has no rows below its header", sheet.name),
             ));
         }
-        let named =
-            headings.iter().filter(|(_, heading)| is_skipped(heading) || !heading.is_placeholder());
+        let named = headings
+            .iter()
+            .filter(|(at, heading)| skipped.contains(at) || !heading.is_placeholder());
         check_unnamed(&rows, &named.map(|&(position, _)| position).collect::<Vec<_>>())?;
 
         let axes: Vec<Axis> = columns
@@ -207,9 +98,47 @@ impl Binder<'_> {
         Ok((rows, axes))
     }
 
+    /// The columns that are `ignored`. A name that means none gets a warning.
+    fn skipped_columns(
+        &mut self,
+        sheet: &Sheet,
+        headings: &[(usize, Heading<'_>)],
+        ignored: &[String],
+    ) -> Vec<usize> {
+        let mut skipped = Vec::new();
+        for name in ignored {
+            let columns = columns_called(name, headings);
+            if columns.is_empty() {
+                let message = format!("`{}` has no column `{name}` to ignore", sheet.name);
+                let warning = Diagnostic::warning(Warning::UnusedSetting, message);
+                self.warnings.push(warning.with_help("mend its name, or leave it out"));
+            }
+            skipped.extend(columns);
+        }
+        skipped
+    }
+
+    /// Warns if the column of names may be meant for a field called `case`, which none of the
+    /// `targets` is.
+    fn check_names_column<'t>(
+        &mut self,
+        rows: &Rows,
+        mut targets: impl Iterator<Item = &'t Target>,
+    ) {
+        let Some((position, field)) = rows.names.zip(self.paths.existing(Program::CASE)) else {
+            return;
+        };
+        if !targets.any(|target| target.path == field.path) {
+            let message = "this column names the cases, and does not change the data's own `case`";
+            let warning = Diagnostic::warning(Warning::UnusedSetting, message)
+                .with_label(rows.at_header(position, "here".to_owned()));
+            self.warnings.push(warning.with_help("head a column `[\"case\"]` to change that"));
+        }
+    }
+
     /// Reads the row below the header as the columns' units, if that is what it holds.
     fn take_unit_row(
-        &self,
+        &mut self,
         rows: &mut Rows,
         columns: &mut [(usize, Target, Option<String>)],
     ) -> Result<(), Error> {
@@ -237,6 +166,11 @@ impl Binder<'_> {
             .filter_map(|(position, ..)| sheet.cell(row, *position));
         if !are_units(cells.map(|cell| cell.text), defined) {
             return Ok(());
+        }
+        let is_unmarked = |cell: &Cell<'_>| bare_unit(cell.text) == Some(cell.text);
+        let is_guess = schema.is_none() && name.is_none();
+        if let Some(cell) = sheet.cells(row).find(is_unmarked).filter(|_| is_guess) {
+            self.warnings.push(guessed_units(sheet.label(row, cell.column, "here".to_owned())));
         }
         for (position, target, unit) in columns {
             let Some(given) = sheet.cell(row, *position).and_then(|cell| bare_unit(cell.text))
@@ -307,6 +241,26 @@ impl Binder<'_> {
         }
         Ok(Axis { target, unit, source: Source::Column(Column { position, has_numbers }) })
     }
+}
+
+/// The warning for a row that only looks like units. If it is a case, that would be lost unseen.
+fn guessed_units(label: Label) -> Diagnostic {
+    let message = "this row is taken for the columns' units, and makes no case";
+    let help =
+        "put units in brackets, as in `[mm]`; or if it is a case, name it in a `case` column";
+    Diagnostic::warning(Warning::SkippedRow, message).with_label(label).with_help(help)
+}
+
+/// The warning that the rows above the `header` look more like a table than like a title.
+fn numbers_above(sheet: &Sheet, header: usize, is_known: IsKnown<'_>) -> Option<Diagnostic> {
+    let has_name = |row: &Row| sheet.cells(row).any(|cell| is_known(&Heading::parse(cell.text)));
+    let mut below_a_name = sheet.rows[..header].iter().skip_while(|row| !has_name(row));
+    let row = below_a_name.find(|row| sheet.cells(row).all(|cell| is_numeral(cell.text)))?;
+    let message = "this row lies above the header, and makes no case";
+    let warning = Diagnostic::warning(Warning::SkippedRow, message)
+        .with_label(sheet.label(row, 0, "skipped".to_owned()))
+        .with_label(sheet.label(&sheet.rows[header], 0, "taken for the header".to_owned()));
+    Some(warning.with_help("give each table a file or a sheet of its own"))
 }
 
 /// Adds to the error of a `heading` that the column can be skipped.

@@ -12,8 +12,8 @@ use torok_vm::load::Datum;
 use torok_vm::machine::Splice;
 
 use super::cases::Cases;
-use super::columns::unmarked;
 use super::cursor::Cursor;
+use super::rows::unmarked;
 use super::survey::Survey;
 use crate::output::{Copies, DiskFile, Files, OnDisk, OwnedFile};
 use crate::{Error, Outputs, Program};

@@ -14,6 +14,7 @@ mod list;
 mod manifest;
 mod names;
 mod paths;
+mod rows;
 mod samples;
 mod stop;
 mod survey;

@@ -18,7 +18,7 @@ pub(crate) fn folder_name(name: &str) -> Result<String, Error> {
     } else if name.contains(char::is_control) {
         "has a line break or another control character"
     } else if name.split('/').any(|part| matches!(part, "" | "." | "..") || part != part.trim()) {
-        "has a part that is empty, all dots, or starts or ends with a space"
+        "has a part that is empty, `.` or `..`, or starts or ends with a space"
     } else if fold(name).split('/').next() == Some(MANIFEST) {
         "is the manifest's"
     } else if normalize_name(name.as_bytes(), false, &mut folder).is_err() {

@@ -109,6 +109,13 @@ impl Paths<'_> {
         })
     }
 
+    /// The field at the top that is called `name`, if the schema or the base has one.
+    pub(super) fn existing(&self, name: &str) -> Option<Target> {
+        let target = find_target(self.program, name, false).ok()?;
+        let is_typed = self.program.bytecode().program().schema().is_some();
+        (is_typed || target.new_key(self.heap, self.root).is_none()).then_some(target)
+    }
+
     /// Whether the base has a number at `target`, if it has anything there.
     pub(super) fn holds_number(&self, target: &Target) -> Option<bool> {
         let held = target.value_in(self.heap, self.root);

@@ -81,7 +81,7 @@ pub(crate) fn is_numeral(text: &str) -> bool {
     } else {
         text.replace(',', ".")
     };
-    torok_vm::number::scan(plain.as_bytes()).is_some_and(|number| number.text.len() == plain.len())
+    torok_vm::number::scan_whole(plain.as_bytes()).is_some()
 }
 
 /// What a table shows of how its numbers are written.
@@ -89,33 +89,72 @@ pub(crate) fn is_numeral(text: &str) -> bool {
 pub(crate) struct Decimals {
     has_points: bool,
     has_commas: bool,
-    /// Spreadsheets put semicolons between cells where the comma is the decimal mark.
-    has_semicolons: bool,
+    /// Whether some number has points between its thousands beyond doubt, as `1.234,5` has.
+    groups_with_points: bool,
+    delimiter: Option<u8>,
 }
 
 impl Decimals {
     /// Looks at the cells in which `numbers` are due, in a table with this `delimiter`.
     pub(crate) fn of<'t>(numbers: impl Iterator<Item = &'t str>, delimiter: Option<u8>) -> Self {
-        let mut decimals = Self { has_semicolons: delimiter == Some(b';'), ..Self::default() };
-        for shape in numbers.map(|text| shape(&without_spaces(text))) {
+        let mut decimals = Self { delimiter, ..Self::default() };
+        for text in numbers.map(without_spaces) {
+            let (number, rest) = text.split_at(digits_of(&text).1);
+            // A remark such as `2,3 or 4` says nothing about the numbers.
+            if rest.split_whitespace().count() > 1 {
+                continue;
+            }
+            let shape = shape(&text);
             decimals.has_points |= shape == Shape::Decimal('.');
             decimals.has_commas |= shape == Shape::Decimal(',');
+            decimals.groups_with_points |= shape == Shape::Decimal(',') && number.contains('.');
         }
         decimals
     }
 
+    /// Spreadsheets put semicolons between cells where the comma is the decimal mark.
+    fn has_semicolons(self) -> bool {
+        self.delimiter == Some(b';')
+    }
+
     /// The decimal mark, as far as a number with one doubtful `mark` is concerned.
-    fn settle(self, mark: char) -> Option<char> {
-        match (self.has_points, self.has_commas, self.has_semicolons, mark) {
-            (true, false, ..) | (false, false, false, '.') => Some('.'),
-            (false, true, ..) | (false, false, true, ',') => Some(','),
-            _ => None,
-        }
+    ///
+    /// A wrong guess is out by a factor of 1000. So one stray `2,5` does not make 1250 of `1.250`,
+    /// and it takes more than the delimiter to make 10 of a `10,000` that `is_whole`.
+    fn settle(self, mark: char, is_whole: bool) -> Option<char> {
+        let is_grouping_likely = match mark {
+            '.' => self.has_semicolons() || self.groups_with_points,
+            _ => !self.has_semicolons(),
+        };
+        let shown = match (self.has_points, self.has_commas) {
+            (true, true) => return None,
+            (true, false) => '.',
+            (false, true) => ',',
+            (false, false) if is_whole && self.delimiter != Some(b',') => return None,
+            (false, false) => return (self.has_semicolons() == (mark == ',')).then_some(mark),
+        };
+        (shown == mark || is_grouping_likely).then_some(shown)
+    }
+
+    /// Whether a comma in the list or the block `text` may be meant as a decimal mark.
+    pub(crate) fn may_split_a_number(self, text: &str) -> bool {
+        let is_between_digits = |bytes: &[u8]| matches!(bytes, [b'0'..=b'9', b',', b'0'..=b'9']);
+        text.starts_with(['[', '{'])
+            && (self.has_commas || (self.has_semicolons() && text.contains(", ")))
+            && text
+                .split('"')
+                .step_by(2)
+                .any(|bare| bare.as_bytes().windows(3).any(is_between_digits))
     }
 
     /// Appends `text` to `out`, with a decimal point and no grouping in the number that it starts
-    /// with. The error has the two ways to read it.
-    pub(crate) fn rewrite(self, text: &str, out: &mut String) -> Result<(), [String; 2]> {
+    /// with. That `is_whole` if an int is due. The error has the two ways to read it.
+    pub(crate) fn rewrite(
+        self,
+        text: &str,
+        is_whole: bool,
+        out: &mut String,
+    ) -> Result<(), [String; 2]> {
         let text = &*without_spaces(text);
         let with_mark = |mark: char, out: &mut String| {
             let end = digits_of(text).1;
@@ -132,7 +171,8 @@ impl Decimals {
             Shape::Plain => out.push_str(text),
             Shape::Decimal(mark) => with_mark(mark, out),
             Shape::Doubtful(mark) => {
-                with_mark(self.settle(mark).ok_or_else(|| [mark, other(mark)].map(reading))?, out)
+                let settled = self.settle(mark, is_whole);
+                with_mark(settled.ok_or_else(|| [mark, other(mark)].map(reading))?, out)
             }
         }
         Ok(())
@@ -146,7 +186,7 @@ mod tests {
     fn read(text: &str, others: &[&str], delimiter: u8) -> Option<String> {
         let decimals = Decimals::of(others.iter().copied().chain([text]), Some(delimiter));
         let mut out = String::new();
-        decimals.rewrite(text, &mut out).ok().map(|()| out)
+        decimals.rewrite(text, false, &mut out).ok().map(|()| out)
     }
 
     #[test]
@@ -178,6 +218,11 @@ mod tests {
             ("1.500", &[], b';', None),
             ("1.500", &["2,5"], b';', Some("1500")),
             ("1.500", &["2,5", "2.5"], b'\t', None),
+            ("1.500", &["2,5"], b',', None),
+            ("1.500", &["2,5"], b'\t', None),
+            ("1.500", &["1.002,5"], b'\t', Some("1500")),
+            ("1.500", &["2,3 or 4"], b',', Some("1.500")),
+            ("1,500", &["2.5"], b';', None),
         ] {
             assert_eq!(read(text, others, delimiter).as_deref(), expected, "{text} {others:?}");
         }

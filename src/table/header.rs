@@ -4,7 +4,6 @@ use torok_vm::names::resembling;
 use torok_vm::number;
 use torok_vm::units::DefinedUnits;
 
-use super::is_numeral;
 use super::sheet::Sheet;
 
 /// A header must lie within this many rows, not counting blank ones.
@@ -54,6 +53,22 @@ impl<'h> Heading<'h> {
     }
 }
 
+/// The columns that a user means by `name`: those that are called just that, or else the only one
+/// that resembles it. So `t` does not take `T` along.
+pub(crate) fn columns_called(name: &str, headings: &[(usize, Heading<'_>)]) -> Vec<usize> {
+    let columns = |fits: &dyn Fn(&Heading<'_>) -> bool| -> Vec<usize> {
+        headings.iter().filter(|(_, heading)| fits(heading)).map(|&(column, _)| column).collect()
+    };
+    let exact = columns(&|heading| [heading.text, heading.name].contains(&name.trim()));
+    let alike = columns(&|heading| heading.is_called(name));
+    if exact.is_empty() && alike.len() == 1 { alike } else { exact }
+}
+
+/// The headings in the row at position `header`, each with its column.
+pub(crate) fn headings(sheet: &Sheet, header: usize) -> Vec<(usize, Heading<'_>)> {
+    sheet.cells(&sheet.rows[header]).map(|cell| (cell.column, Heading::parse(cell.text))).collect()
+}
+
 /// Where the parentheses or brackets that `text` ends with open.
 fn last_group(text: &str) -> Option<usize> {
     let (open, close) = match text.as_bytes().last()? {
@@ -77,15 +92,18 @@ pub(crate) fn bare_unit(text: &str) -> Option<&str> {
 
 /// Whether the row below a header holds units, going by its `cells` in the columns of numbers.
 pub(crate) fn are_units<'c>(
-    mut cells: impl Iterator<Item = &'c str> + Clone,
+    cells: impl Iterator<Item = &'c str> + Clone,
     defined: &DefinedUnits,
 ) -> bool {
-    let is_unit = |text: &str| {
-        !is_numeral(text) && bare_unit(text).is_some_and(|unit| defined.parse(unit).is_ok())
+    // `1 mm` would parse as a unit. Only `1/s` and its kin start with a number and are none.
+    let is_value = |text: &str| {
+        let rest = text.strip_prefix('1').map(str::trim_start);
+        number::scan(text.as_bytes()).is_some()
+            && !rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     };
-    let is_value =
-        |text: &str| text != "1" && !is_unit(text) && number::scan(text.as_bytes()).is_some();
-    cells.clone().any(is_unit) && !cells.any(is_value)
+    let is_unit = |text: &str| text != "1" && defined.parse(text).is_ok();
+    let mut bare = cells.filter_map(bare_unit);
+    bare.clone().any(is_unit) && !bare.any(is_value)
 }
 
 /// A row that may be the header.
@@ -126,6 +144,17 @@ pub(super) fn find(sheet: &Sheet, is_known: IsKnown<'_>) -> Option<Candidate> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_row_of_units_has_no_values() {
+        let judge = |cells: &[&str]| are_units(cells.iter().copied(), DefinedUnits::NONE);
+        for row in [&["mm", "1"][..], &["[1/s]", "-"], &["1 / s", "count"], &["%", "[1]"]] {
+            assert!(judge(row), "{row:?}");
+        }
+        for row in [&["1 mm"][..], &["1 (mm)", "1"], &["[1]"], &["[1 mm]"], &["m", "[2, 3]"]] {
+            assert!(!judge(row), "{row:?}");
+        }
+    }
 
     #[test]
     fn a_heading_is_a_name_and_perhaps_a_unit() {

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use decimals::{Decimals, is_numeral};
-pub(crate) use header::{Heading, IsKnown, are_units, bare_unit};
+pub(crate) use header::{Heading, IsKnown, are_units, bare_unit, columns_called, headings};
 pub(crate) use sheet::{Cell, CellKind, Row, Sheet};
 
 use crate::data::Data;
@@ -108,7 +108,7 @@ impl Table {
     /// A table of `rows`, which is a list of objects whose keys are headers.
     ///
     /// A null or a missing key is an empty cell, and a string is read as a cell's text is. An inner
-    /// object gives the paths below its key.
+    /// object gives the paths below its key. A row of only nulls is skipped, as a blank one is.
     pub fn from_data(rows: Data) -> Self {
         Self { path: None, contents: Contents::Rows(rows.into()) }
     }

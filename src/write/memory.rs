@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use super::captured::Captured;
 use super::{Destination, Pending, WriteError, Writer, file};
 use crate::Outputs;
+use crate::locks::lock;
 
 /// The outputs of a run, in the order of its inputs.
 #[derive(Default)]
@@ -58,7 +59,7 @@ struct Kept<'d> {
 
 impl Pending for Kept<'_> {
     fn commit(self: Box<Self>) -> Result<(), WriteError> {
-        self.memory.0.lock().unwrap_or_else(PoisonError::into_inner).push(self.outputs);
+        lock(&self.memory.0).push(self.outputs);
         Ok(())
     }
 }

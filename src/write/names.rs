@@ -9,13 +9,14 @@ use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::identity::nearest_existing;
 use super::staging::Staging;
+use crate::locks::lock;
 use crate::{Error, Outputs};
 
 /// `name` without what some file systems ignore: letter case, the way that accents are encoded,
@@ -72,7 +73,7 @@ impl Spelling {
             Self::Loose => true,
             Self::Probed { folder, answers } => {
                 a.iter().zip(b).filter(|(a, b)| a != b).all(|(a, b)| {
-                    let mut answers = answers.lock().unwrap_or_else(PoisonError::into_inner);
+                    let mut answers = lock(answers);
                     *answers
                         .entry([a.to_owned(), b.to_owned()])
                         .or_insert_with(|| probe(folder, a, b))

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 use std::time::SystemTime;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,6 +12,7 @@ use super::identity::{FileId, real_path};
 use super::names::fold;
 use crate::Error;
 use crate::input::{STDIN, display_name};
+use crate::locks::lock;
 
 /// What a protected file is to its run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +40,7 @@ impl<'r> Protected<'r> {
     /// Protects files that an input included.
     pub(crate) fn add(&self, included: &[PathBuf]) {
         for path in included {
-            let (seen, index) = &mut *self.added.lock().unwrap_or_else(PoisonError::into_inner);
+            let (seen, index) = &mut *lock(&self.added);
             if seen.insert(path.clone()) {
                 index.insert(path, Role::Input);
             }
@@ -53,8 +54,7 @@ impl<'r> Protected<'r> {
             self.files.iter().for_each(|&(path, role)| index.insert(path, role));
             index
         });
-        let added =
-            self.added.lock().unwrap_or_else(PoisonError::into_inner).1.find(path, metadata);
+        let added = lock(&self.added).1.find(path, metadata);
         added.or_else(|| listed.find(path, metadata))
     }
 

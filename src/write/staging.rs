@@ -18,6 +18,7 @@ use std::time::Duration;
 use super::WriteError;
 use super::identity::or_here;
 use crate::Error;
+use crate::locks::lock;
 
 const LOCK: &str = "lock";
 /// The start of the name of a note that gives another place where the run has a staging folder.
@@ -34,7 +35,7 @@ static PUBLISHING: RwLock<()> = RwLock::new(());
 pub(crate) static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 fn live() -> MutexGuard<'static, Vec<(PathBuf, File)>> {
-    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&LIVE)
 }
 
 /// Holds off an interrupt while one input's files are put in place. After one, it never returns.

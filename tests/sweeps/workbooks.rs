@@ -73,6 +73,13 @@ fn a_formula_with_no_result_is_not_an_empty_cell() {
     );
 }
 
+#[test]
+fn a_formula_with_a_placeholder_for_its_result_is_not_zero() {
+    let listed = fixture("xlsxwriter.xlsx", None);
+    assert!(listed.starts_with("case,cells\n0001,3\nerror"), "{listed}");
+    assert!(listed.contains("saved without its result"), "{listed}");
+}
+
 /// An `.ods` file with these `rows`, and so many MiB of blanks after them.
 fn ods(rows: &str, blanks: usize) -> Result<Table, torok::Error> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));

@@ -5,10 +5,10 @@ use std::fs::{self, File};
 use std::os::unix::fs::MetadataExt;
 
 use pretty_assertions::assert_eq;
-use torok::{Batch, Event, Format, Input, Options, Program};
+use torok::{Format, Input, Program};
 
 use crate::common::Sandbox;
-use crate::{backdate, mode};
+use crate::mode;
 
 /// Too large to be held in memory.
 pub(crate) fn mesh(word: &str) -> String {
@@ -87,28 +87,21 @@ fn templates_may_add_text_around_a_copy() {
 }
 
 #[test]
-fn an_opened_program_outlasts_its_folder_and_one_in_place_notices_a_change() {
+fn an_opened_program_outlasts_its_folder() {
     let sandbox = study();
-    backdate(&sandbox, "p/mesh/points", 0);
-    let copied = |program: &Program| {
-        let mut runner = program.runner();
-        let outputs = runner.render(Input::new("n = 1", Format::Toml))?;
-        Ok::<_, torok::Error>(outputs.get("mesh/points").unwrap().bytes() == mesh("one").as_bytes())
-    };
-    let in_place = || Program::open_in_place(sandbox.path("p"), None).unwrap();
-    let held = Program::open(sandbox.path("p")).unwrap();
-    let stale = in_place();
-    assert_eq!(copied(&in_place()), Ok(true));
-    assert!(in_place().to_bytes() == held.to_bytes());
-
+    let mut runner = Program::open(sandbox.path("p")).unwrap().runner();
     sandbox.write("p/mesh/points", mesh("two"));
-    assert_eq!(copied(&held), Ok(true));
-    assert!(copied(&stale).unwrap_err().to_string().contains("has changed since"));
-    let batch = Batch::new(&stale, &Options::default())
-        .inputs([sandbox.path("in")])
-        .write_to(sandbox.path("out"));
-    let summary = batch.run(|event| assert!(!matches!(event, Event::Warning(_)))).unwrap();
-    assert_eq!((summary.failed, sandbox.path("out").exists()), (3, false));
+    let outputs = runner.render(Input::new("n = 1", Format::Toml)).unwrap();
+    assert!(outputs.get("mesh/points").unwrap().bytes() == mesh("one").as_bytes());
+}
+
+#[test]
+fn two_large_copies_that_a_link_leads_to_one_file_are_refused() {
+    let sandbox = study();
+    sandbox.write("p/mesh/faces", mesh("two"));
+    let command =
+        "mkdir -p out/mesh; ln -s points out/mesh/faces; torok build -t p -o out in/1.json";
+    sandbox.run(command).fails_with(&["would be one file"]);
 }
 
 #[test]

@@ -34,7 +34,7 @@ impl SourceId {
 
     /// Whether it is a file's name, and not its text.
     pub fn is_name(self) -> bool {
-        self.0 & Self::NAME != 0
+        self.0 & Self::NAME != 0 && self.as_change().is_none() && self != Self::DATA
     }
 
     /// The position of its file among a program's files.

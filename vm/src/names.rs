@@ -27,6 +27,11 @@ pub fn leading_name(text: &str) -> &str {
     &text[..text.len() - rest.len()]
 }
 
+/// Whether all of `text` is one name.
+pub fn is_name(text: &str) -> bool {
+    !text.is_empty() && leading_name(text).len() == text.len()
+}
+
 /// The candidate closest to `wrong`, if any is close enough to be a likely typo.
 pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 200;

@@ -7,7 +7,6 @@ use std::fmt;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::heap::{Heap, View};
-use crate::names::leading_name;
 use crate::schema::{Kind, Record, Schema};
 use crate::value::Value;
 use crate::{descend, limits};
@@ -77,7 +76,7 @@ impl DataPath {
     }
 
     /// The path of the record or the object `sought`, in the data at `root`.
-    pub fn of(
+    pub(crate) fn of(
         heap: &Heap<'_>,
         schema: Option<&Schema>,
         root: Value,
@@ -94,7 +93,7 @@ impl fmt::Display for DataPath {
         for (position, step) in self.0.iter().enumerate() {
             match step {
                 PathStep::Index(index) => write!(f, "[{index}]"),
-                PathStep::Name(name) if name.is_empty() || leading_name(name) != name => {
+                PathStep::Name(name) if !crate::names::is_name(name) => {
                     write!(f, "[\"{name}\"]")
                 }
                 PathStep::Name(name) if position == 0 => f.write_str(name),

@@ -28,6 +28,12 @@ pub fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// Whether `byte` is the first of a character in UTF-8.
+#[inline]
+pub(crate) fn starts_character(byte: u8) -> bool {
+    byte & 0xc0 != 0x80
+}
+
 /// The last boundary of a character in `text` that is not after the byte `at`.
 pub fn boundary(text: &str, at: usize) -> usize {
     (0..=at.min(text.len())).rev().find(|&at| text.is_char_boundary(at)).unwrap_or(0)

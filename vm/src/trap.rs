@@ -54,7 +54,7 @@ impl Trap {
     }
 
     /// Whether any values of the same types would fail too.
-    pub fn is_type_mismatch(&self) -> bool {
+    pub(crate) fn is_type_mismatch(&self) -> bool {
         self.0.is_type_mismatch
     }
 

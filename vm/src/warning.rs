@@ -60,6 +60,8 @@ warnings! {
     ValueAfterComment = "value-after-comment";
     /// Nothing reads a `--set`.
     UnusedSetting = "unused-setting";
+    /// A row of a table that may be a case is taken for units or for a title.
+    SkippedRow = "skipped-row";
     /// Some inputs will fail.
     MayFail = "may-fail";
     /// A selector's step selects nothing.

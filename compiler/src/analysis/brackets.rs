@@ -5,7 +5,7 @@
 
 use torok_vm::bytecode::Test;
 use torok_vm::diagnostic::Span;
-use torok_vm::functions::Function;
+use torok_vm::functions::{Function, Measure};
 
 use super::cases::{choose, map_cases, when};
 use super::context::Context;
@@ -44,6 +44,11 @@ pub(super) fn bracket<'m>(
         calls::operand(cx, inside, scope)
     };
     map_cases(cx, &key, &mut |cx, key| match *cx.types.get(key.ty) {
+        // The sum of no values is the int 0, though it suits any unit.
+        Type::Quantity(Measure::Any) if may_filter => {
+            let key = key.with_type(Ty::DATA);
+            lookup.by_either(cx, &key, |cx| filtered(cx, &lookup.sequence, inside, scope))
+        }
         Type::Text => lookup.by_key(cx, &lookup.sequence, &key),
         Type::Int => lookup.by_index(cx, &key),
         Type::Data if may_filter => {

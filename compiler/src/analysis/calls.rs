@@ -44,7 +44,7 @@ pub(super) fn call<'m>(
 
 /// Watches for schemaless text that looks like a number among a call's `operands`.
 pub(super) fn watch(cx: &mut Context<'_>, function: Function, operands: &[Value], args: &[Node]) {
-    if !cx.types.schema.records.is_empty() || operands.iter().any(|value| value.ty == Ty::NEVER) {
+    if !cx.types.is_schemaless() || operands.iter().any(|value| value.ty == Ty::NEVER) {
         return;
     }
     for (watch, position, other) in Node::watched_operands(function, args) {

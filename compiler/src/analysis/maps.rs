@@ -1,6 +1,5 @@
 //! Maps and groups: objects whose values have types, units and rules.
 
-use torok_vm::bytecode::Test;
 use torok_vm::diagnostic::Span;
 use torok_vm::functions::Arrangement;
 use torok_vm::watch::Watch;
@@ -23,7 +22,7 @@ pub(super) fn columns(cx: &mut Context<'_>, map: Value, ty: Ty) -> (Value, Value
 /// Warns while the program runs if the step at `span` has `found` nothing for `key` in a map.
 pub(super) fn watch_key(cx: &mut Context<'_>, key: &Value, found: &Value, span: Span) {
     if !cx.module.is_tested(span) {
-        let is_absent = Condition::Not(Box::new(Condition::Test(found.clone(), Test::Present)));
+        let is_absent = Condition::absent(found);
         when(cx, is_absent, |cx| cx.watch(Watch::MissingKey, span, key, key));
     }
 }

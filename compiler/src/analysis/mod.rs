@@ -15,8 +15,8 @@
 //! | a condition | `conditions::condition` |
 //! | the elements of a loop | `selectors::each` |
 //!
-//! `cases`, `sequences`, `members`, `maps` and `search` work on values alone, and know nothing of
-//! the code tree. The other modules read it, and call on those.
+//! `cases`, `sequences`, `members`, `maps` and `search` work on values, and never walk the
+//! code tree. The other modules read it, and call on those.
 
 mod arrange;
 mod brackets;

@@ -8,7 +8,7 @@ use torok_vm::Dialect;
 use torok_vm::bytecode::{Pass, Test};
 use torok_vm::diagnostic::{Diagnostic, Span};
 
-use super::cases::{map_cases, or_else, when};
+use super::cases::{choose, map_cases, or_else, when};
 use super::context::Context;
 use super::members::member;
 use super::scope::{LevelId, Role, Scope, Visible};
@@ -53,7 +53,7 @@ pub(super) fn resolve(cx: &mut Context<'_>, name: &str, scope: Scope, from: Leve
     // A lone expression's scope is its data, so only then can an undefined name be told.
     let is_of_data = cx.dialect == Dialect::Expression && cx.scopes.level(from).depth == 0;
     if is_of_data && cx.scopes.visible(&cx.types, scope, name) == Visible::Perhaps {
-        let is_absent = Condition::Not(Box::new(Condition::Test(found.clone(), Test::Present)));
+        let is_absent = Condition::absent(&found);
         when(cx, is_absent, |cx| _ = cx.fail(format!("`{name}` is not defined"), None));
     }
     found
@@ -115,6 +115,43 @@ impl Name<'_> {
             return Some(variable.value.clone());
         }
         let Some(level) = level else { return self.built_in(cx) };
+        let is_of_element = self.name == "value"
+            && level == self.scope.level
+            && matches!(cx.scopes.level(level).role, Role::Filter | Role::Key);
+        if is_of_element && cx.scopes.visible(&cx.types, self.scope, self.name) != Visible::No {
+            return self.element_or_field(cx, level);
+        }
+        self.in_level(cx, level)
+    }
+
+    /// `value` in a filter or a key, where it may mean something else too. An element that has no
+    /// fields can be reached in no other way, so then it is that element.
+    fn element_or_field(self, cx: &mut Context<'_>, level: LevelId) -> Option<Value> {
+        let element = cx.scopes.level(level).element.clone();
+        let is_bare =
+            |ty: &Type| ty.is_number() || matches!(ty, Type::Bool | Type::Text | Type::List { .. });
+        let otherwise = |cx: &mut Context<'_>| self.in_level(cx, level).unwrap_or(Value::NOTHING);
+        let own_type = cx.types.get(element.ty);
+        if !is_bare(&own_type) && !own_type.is_container() && element.ty != Ty::DATA {
+            return self.in_level(cx, level);
+        }
+        Some(map_cases(cx, &element, &mut |cx, case| match &*cx.types.get(case.ty) {
+            Type::Data => choose(cx, |cx, choice| {
+                for test in [Test::Scalar, Test::List] {
+                    when(cx, Condition::Test(case.clone(), test), |cx| {
+                        choice.give(cx, case.clone())
+                    });
+                }
+                let found = otherwise(cx);
+                choice.give(cx, found);
+            }),
+            other if is_bare(other) => case,
+            _ => otherwise(cx),
+        }))
+    }
+
+    /// Seeks it among the names that `level` brings, and then outward.
+    fn in_level(self, cx: &mut Context<'_>, level: LevelId) -> Option<Value> {
         let element = cx.scopes.level(level).element.clone();
         if let Some(own) = cx.scopes.level(level).loop_name(self.name).cloned() {
             cx.tables.note_definition(self.span, Definition::Variable(own.span));

@@ -291,9 +291,7 @@ impl Scopes {
             Type::Variant { payload, .. } => yes_if(*payload != Ty::NOTHING && name == "value"),
             Type::Group(_) => yes_if(types.group_member(ty, name).is_some()),
             // Objects come only from schemaless data, and from the variables of a lone expression.
-            Type::Data
-                if types.schema.records.is_empty() || self.dialect == Dialect::Expression =>
-            {
+            Type::Data if types.is_schemaless() || self.dialect == Dialect::Expression => {
                 Visible::Perhaps
             }
             split @ (Type::Maybe(_) | Type::Mixed(_)) => {
@@ -393,8 +391,7 @@ impl Scopes {
         }
         let from_root = || format!("a function sees no fields: pass it, or write `root.{name}`");
         let typo = names::did_you_mean(name, candidates.iter().copied());
-        let in_function =
-            (scope.is_in_function() && types.schema.records.is_empty()).then(from_root);
+        let in_function = (scope.is_in_function() && types.is_schemaless()).then(from_root);
         typo.or(in_function).or_else(|| names::listing("names here", candidates))
     }
 }

@@ -26,7 +26,7 @@ pub(super) fn for_section<'m>(cx: &mut Context<'m>, node: &'m Node, scope: Scope
         cx.tables.note_definition(span, Definition::Variable(span));
     }
     let sequence = values::value(cx, sequence, scope);
-    let is_schemaless_path = cx.types.schema.records.is_empty() && node.args()[0].is_path();
+    let is_schemaless_path = cx.types.is_schemaless() && node.args()[0].is_path();
     let doubt = node.key_taken_for_element().filter(|_| is_schemaless_path);
     cases(cx, &sequence, &mut |cx, case| {
         let case = payload_of(cx, case);
@@ -118,7 +118,7 @@ pub(super) fn fact(
     let of_field = |cx: &mut Context<'_>| {
         selectors::select(cx, field.clone(), &[Step::Field(name, unplaced)], scope)
     };
-    if !cx.types.schema.records.is_empty() {
+    if !cx.types.is_schemaless() {
         let has_it = cx.types.member_names(field.ty).contains(&name);
         return if has_it { Some(of_field(cx)) } else { pass(cx, level, fact) };
     }

@@ -26,7 +26,7 @@ pub(super) struct Selection<'m> {
 
 /// What a selector is streamed for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Use {
+pub(super) enum StreamUse {
     Values,
     /// Finding the records that a rule applies to. Its last `::type` also takes derived blocks.
     Marking,
@@ -252,7 +252,7 @@ fn stream<'m>(
     scope: Scope,
     then: Then<'_, 'm>,
 ) {
-    Stream { scope, usage: Use::Values }.run(
+    Stream { scope, usage: StreamUse::Values }.run(
         cx,
         start,
         steps,
@@ -266,7 +266,7 @@ fn stream<'m>(
 pub(super) struct Stream {
     /// Where its filters are evaluated.
     pub scope: Scope,
-    pub usage: Use,
+    pub usage: StreamUse,
 }
 
 impl Stream {
@@ -293,7 +293,7 @@ impl Stream {
         path: &FilterPath,
         arrive: Arrive<'_, 'm>,
     ) {
-        let is_for_values = self.usage == Use::Values;
+        let is_for_values = self.usage == StreamUse::Values;
         match step {
             Step::Field(name, span) => {
                 let owner = leaf.ty;
@@ -326,7 +326,7 @@ impl Stream {
             }
             Step::Bracket(filter) => {
                 let element = Value::local(cx.builder.local_of(&leaf), leaf.ty);
-                let holds = if self.usage == Use::Unmarking {
+                let holds = if self.usage == StreamUse::Unmarking {
                     Condition::Known(true)
                 } else {
                     let inside = cx.scopes.enter(self.scope, element.clone(), Role::Filter);

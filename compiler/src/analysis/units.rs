@@ -64,6 +64,19 @@ fn by_measure<'m>(
     scope: Scope,
     then: &mut dyn FnMut(&mut Context<'m>, Measured),
 ) {
+    by_measure_toward(cx, operand, None, span, scope, then);
+}
+
+/// [`by_measure`], but a sequence of several units is converted to the `goal`, if there is one. By
+/// way of its first unit a value would be rounded twice, or lose its offset.
+fn by_measure_toward<'m>(
+    cx: &mut Context<'m>,
+    operand: &Value,
+    goal: Option<Unit>,
+    span: Span,
+    scope: Scope,
+    then: &mut dyn FnMut(&mut Context<'m>, Measured),
+) {
     cases(cx, operand, &mut |cx, case| {
         let mut measures = cx.types.measures(case.ty);
         if measures.len() <= 1 && !cx.types.may_be_empty(case.ty) {
@@ -72,6 +85,9 @@ fn by_measure<'m>(
         }
         measures.retain(|&measure| measure != Measure::Any);
         let is_mixed = measures.len() > 1;
+        if let Some(goal) = goal.filter(|_| is_mixed) {
+            measures = vec![Measure::In(goal)];
+        }
         let mut arm = |cx: &mut Context<'m>, measure: Measure| {
             cx.block(|cx| {
                 let value = match measure {
@@ -320,27 +336,34 @@ pub(super) fn convert(
 ) -> Value {
     let quantity = cx.types.intern(Type::Quantity(Measure::In(unit)));
     choose(cx, |cx, choice| {
-        by_measure(cx, value, span, scope, &mut |cx, Measured { value, measure }| {
-            if let Err(trap) = measure.conversion_to(unit, 0) {
-                cx.mistake_from(trap, &[span]);
-                return;
-            }
-            let from = if let Measure::In(from) = measure { from } else { unit };
-            let shape = cx.types.get(value.ty);
-            let result = converted(cx, value, Conversion::between(from, unit), span);
-            let list = cx.types.list(quantity, false);
-            match *shape {
-                Type::Nothing => choice.give(cx, Value::NOTHING),
-                Type::List { .. } => choice.give(cx, result.with_type(list)),
-                // Only the data knows whether this is a list.
-                Type::Data => {
-                    let single = cx.types.intern(Type::Maybe(quantity));
-                    either(cx, Condition::Test(result.clone(), Test::List), |cx, is_list| {
-                        choice.give(cx, result.with_type(if is_list { list } else { single }));
-                    });
+        by_measure_toward(
+            cx,
+            value,
+            Some(unit),
+            span,
+            scope,
+            &mut |cx, Measured { value, measure }| {
+                if let Err(trap) = measure.conversion_to(unit, 0) {
+                    cx.mistake_from(trap, &[span]);
+                    return;
                 }
-                _ => choice.give(cx, result.with_type(quantity)),
-            }
-        });
+                let from = if let Measure::In(from) = measure { from } else { unit };
+                let shape = cx.types.get(value.ty);
+                let result = converted(cx, value, Conversion::between(from, unit), span);
+                let list = cx.types.list(quantity, false);
+                match *shape {
+                    Type::Nothing => choice.give(cx, Value::NOTHING),
+                    Type::List { .. } => choice.give(cx, result.with_type(list)),
+                    // Only the data knows whether this is a list.
+                    Type::Data => {
+                        let single = cx.types.intern(Type::Maybe(quantity));
+                        either(cx, Condition::Test(result.clone(), Test::List), |cx, is_list| {
+                            choice.give(cx, result.with_type(if is_list { list } else { single }));
+                        });
+                    }
+                    _ => choice.give(cx, result.with_type(quantity)),
+                }
+            },
+        );
     })
 }

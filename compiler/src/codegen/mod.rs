@@ -15,7 +15,7 @@ mod patterns;
 mod statements;
 
 use code::Code;
-use ir::{Label, Lowered, Op};
+use ir::{Generated, Label, Op};
 use rustc_hash::FxHashMap;
 use torok_vm::Dialect;
 use torok_vm::bytecode::{self, InputShape, Reg, RoutineId, Verified};
@@ -47,7 +47,7 @@ pub(crate) fn generate(
     }
     let routines = (0..).map(RoutineId).zip(&semantics.program.routines);
     let constraints = routines.filter(|(_, routine)| routine.purpose == Purpose::Constraint);
-    let lowered = Lowered {
+    let lowered = Generated {
         dialect: module.dialect,
         input,
         routines: code.routines,

@@ -1,17 +1,16 @@
-//! A template's conditions that are true whatever their value.
+//! Conditions that are true whatever their value.
 
 use torok_vm::diagnostic::{Diagnostic, excerpt};
 use torok_vm::{Dialect, Warning};
 
 use super::{Subject, Warnings};
-use crate::tree::{Form, Step};
+use crate::tree::{BracketRole, Form, Step};
 use crate::types::{Ty, Type, Types};
 
 fn is_number(types: &Types, ty: Ty) -> bool {
-    match *types.get(ty) {
-        Type::Int | Type::Float | Type::Quantity(_) => true,
-        Type::Maybe(inner) => is_number(types, inner),
-        _ => false,
+    match &*types.get(ty) {
+        Type::Maybe(inner) => is_number(types, *inner),
+        other => other.is_number(),
     }
 }
 
@@ -44,5 +43,23 @@ pub(super) fn value_as_condition(subject: &Subject<'_>, warnings: &mut Warnings)
                 .at(condition.span(), "this is not a bool")
                 .help(format!("write `{written} {test}` to test its value{or_present}")),
         );
+    }
+}
+
+/// `xs[middle]` for a float, which is no index, and as a filter keeps every element.
+pub(super) fn float_as_index(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for node in &subject.nodes {
+        let Form::Select(_, Step::Bracket(inside)) = node.form() else { continue };
+        if matches!(inside.bracket_role(), BracketRole::Either(_))
+            && subject.tables().types_at(inside.span()).first() == Some(&Ty::FLOAT)
+        {
+            let written = excerpt(subject.quote(inside));
+            let message = format!("`{written}` is a float, so it makes a filter and not an index");
+            warnings.push(
+                Diagnostic::warning(Warning::ValueAsCondition, message)
+                    .at(inside.span(), "this is no int")
+                    .help(format!("write `round({written})` for an index")),
+            );
+        }
     }
 }

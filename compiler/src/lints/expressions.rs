@@ -7,7 +7,6 @@ use torok_vm::schema::Payload;
 use torok_vm::{Dialect, names};
 
 use super::{Subject, Warnings};
-use crate::analysis::scope::Visible;
 use crate::tree::{Form, Literal, Node};
 use crate::types::Type;
 
@@ -48,10 +47,7 @@ pub(super) fn unknown_variant(subject: &Subject<'_>, warnings: &mut Warnings) {
 pub(super) fn hole_in_quotes(subject: &Subject<'_>, warnings: &mut Warnings) {
     for node in subject.nodes.iter().filter(|_| subject.dialect() == Dialect::Transformer) {
         let Some(Literal::Text(text)) = node.literal() else { continue };
-        let Some(&scope) = subject.tables().scopes.get(&node.span()) else { continue };
-        let is_defined = |name: &&str| {
-            subject.semantics.scopes.visible(subject.types(), scope, name) == Visible::Yes
-        };
+        let is_defined = |name: &&str| subject.is_defined_at(node, name);
         let mut holes = text.split("${").skip(1).map(names::leading_name);
         if let Some(name) =
             holes.find(is_defined).filter(|_| subject.sources.quote(node.span()).starts_with('"'))

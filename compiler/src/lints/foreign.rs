@@ -14,7 +14,7 @@ fn warning(message: impl Into<String>, span: Span, help: impl Into<String>) -> D
 }
 
 /// The places of `open … close` in `text`, with what is between them.
-pub(super) fn enclosed<'t>(
+pub(super) fn delimited<'t>(
     text: &'t str,
     [open, close]: [&'t str; 2],
 ) -> impl Iterator<Item = (std::ops::Range<usize>, &'t str)> {
@@ -53,14 +53,14 @@ pub(super) fn jinja_tags(subject: &Subject<'_>, warnings: &mut Warnings) {
         let span = |range: std::ops::Range<usize>| {
             Span::new(node.span().source, start + range.start..start + range.end)
         };
-        for (range, inside) in enclosed(node.text(), ["{%", "%}"]) {
+        for (range, inside) in delimited(node.text(), ["{%", "%}"]) {
             if let Some(help) = jinja_statement(inside.trim_matches(['-', '+', ' ', '\n'])) {
                 let message = "`{% … %}` is not a tag here, and is copied to the output";
                 warnings.push(warning(message, span(range), format!("{help}; {AS_TEXT}")));
             }
         }
         // In a shell script, `${#list}` is a length.
-        let comments = enclosed(node.text(), ["{#", "#}"]);
+        let comments = delimited(node.text(), ["{#", "#}"]);
         for (range, _) in comments.filter(|(range, _)| !node.text()[..range.start].ends_with('$')) {
             let message = "`{# … #}` is not a comment here, and is copied to the output";
             let help = format!("write `{{{{-- …}}}}` for a comment; {AS_TEXT}");
@@ -118,7 +118,8 @@ pub(super) fn touching_comment(subject: &Subject<'_>, warnings: &mut Warnings) {
     let is_in_value = |c: char| c.is_alphanumeric() || "_()".contains(c);
     for comment in subject.syntax(Kind::Comment) {
         let before = &comment.tree().text()[..comment.range().start];
-        let after = &comment.text()[2..];
+        // A tag that is all comment may start with blanks, and has no value before it.
+        let Some(after) = comment.text().strip_prefix("--") else { continue };
         let is_number = after.trim_end().parse::<f64>().is_ok() && !after.starts_with(' ');
         let follows_value = before.trim_end_matches(' ').ends_with(is_in_value);
         if (before.ends_with(is_in_value) && after.starts_with(is_in_value))

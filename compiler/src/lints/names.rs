@@ -7,7 +7,7 @@ use torok_vm::functions::Function;
 use torok_vm::names::leading_name;
 use torok_vm::watch::{self, Concern, WatchedName};
 
-use super::foreign::enclosed;
+use super::foreign::delimited;
 use super::{Subject, Warnings};
 use crate::tree::{Declaration, Form, Node, Step};
 
@@ -23,7 +23,7 @@ fn tags_in_copies<'a>(subject: &Subject<'a>) -> impl Iterator<Item = Vec<(&'a st
             let name = words.find(|word| !["", "if", "for", "format", "join"].contains(word))?;
             (leading_name(name) == name).then(|| (name, Span::new(source, range)))
         };
-        enclosed(sources.text(source), ["{{", "}}"]).take(MOST_TAGS).filter_map(named).collect()
+        delimited(sources.text(source), ["{{", "}}"]).take(MOST_TAGS).filter_map(named).collect()
     })
 }
 

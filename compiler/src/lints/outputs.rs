@@ -6,7 +6,7 @@ use torok_vm::functions::Function;
 use torok_vm::{Dialect, Warning};
 
 use super::{Subject, Warnings};
-use crate::sources::TEMPLATE_SUFFIX;
+use crate::sources::{is_template, output_name};
 use crate::syntax::{Kind, SyntaxNode};
 use crate::tree::{Declaration, Form, Node};
 use crate::types::Type;
@@ -79,12 +79,10 @@ pub(super) fn made_twice(subject: &Subject<'_>, warnings: &mut Warnings) {
     let files = &subject.sources.files;
     let copied: FxHashSet<&str> =
         subject.sources.copied_files().map(|source| &*files[source.index()].name).collect();
-    let templates = subject
-        .sources
-        .program_files()
-        .filter_map(|source| files[source.index()].name.strip_suffix(TEMPLATE_SUFFIX));
-    for name in templates.filter(|name| copied.contains(name)) {
-        let message = format!("`{name}` and `{name}{TEMPLATE_SUFFIX}` would make the same file");
+    let names = subject.sources.program_files().map(|source| &*files[source.index()].name);
+    for template in names.filter(|name| is_template(name) && copied.contains(output_name(name))) {
+        let name = output_name(template);
+        let message = format!("`{name}` and `{template}` would make the same file");
         warnings
             .push(Diagnostic::warning(Warning::MayFail, message).help(format!("remove `{name}`")));
     }

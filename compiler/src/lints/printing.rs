@@ -11,8 +11,7 @@ use crate::tree::{Declaration, Form, Node, Step};
 use crate::types::{Ty, Type};
 
 fn is_numeric(subject: &Subject<'_>, node: &Node) -> bool {
-    let is_number =
-        |leaf| matches!(*subject.types().get(leaf), Type::Int | Type::Float | Type::Quantity(_));
+    let is_number = |leaf| subject.types().get(leaf).is_number();
     let mut leaves = subject.leaves_of(node).peekable();
     leaves.peek().is_some() && leaves.all(is_number)
 }
@@ -42,10 +41,10 @@ fn tested_fields(subject: &Subject<'_>) -> FxHashSet<Span> {
     let mut tests: Vec<&Node> = required.collect();
     for node in &subject.nodes {
         match node.form() {
-            Form::Call(Function::Default | Function::Filled | Function::Empty, [operand, ..])
-            | Form::For { sequence: operand, .. }
-            | Form::Select(_, Step::Bracket(operand)) => tests.push(operand),
-            _ => tests.extend(node.conditions()),
+            Form::For { sequence: operand, .. } | Form::Select(_, Step::Bracket(operand)) => {
+                tests.push(operand)
+            }
+            _ => tests.extend(node.conditions().into_iter().chain(node.asked_about())),
         }
     }
     let parts = tests.into_iter().flat_map(Node::descendants).map(|part| subject.origin_of(part));

@@ -4,10 +4,10 @@ use torok_vm::diagnostic::{Diagnostic, Span};
 use torok_vm::names::leading_name;
 use torok_vm::{Dialect, Warning};
 
-use super::foreign::enclosed;
+use super::foreign::delimited;
 use super::{Subject, Warnings};
-use crate::analysis::scope::Visible;
 use crate::syntax::{Kind, SyntaxNode};
+use crate::tree::Literal;
 
 /// The TeX commands that start like an escape.
 const TEX: [&str; 12] = [
@@ -70,13 +70,12 @@ pub(super) fn not_an_escape(subject: &Subject<'_>, warnings: &mut Warnings) {
 
 /// `{{name}}` in a transformer's string, if the name means something there.
 pub(super) fn tag_in_string(subject: &Subject<'_>, warnings: &mut Warnings) {
-    for node in subject.nodes.iter().filter(|node| node.literal().is_some()) {
+    for node in subject.nodes.iter().filter(|node| matches!(node.literal(), Some(Literal::Text(_))))
+    {
         let written = subject.quote(node);
-        let Some(&scope) = subject.tables().scopes.get(&node.span()) else { continue };
-        let is_defined =
-            |name| subject.semantics.scopes.visible(subject.types(), scope, name) == Visible::Yes;
+        let is_defined = |name| subject.is_defined_at(node, name);
         let mut tags =
-            enclosed(written, ["{{", "}}"]).filter(|_| subject.dialect() == Dialect::Transformer);
+            delimited(written, ["{{", "}}"]).filter(|_| subject.dialect() == Dialect::Transformer);
         if let Some((range, inside)) =
             tags.find(|(_, inside)| is_defined(leading_name(inside.trim())))
         {

@@ -10,6 +10,7 @@ use torok_vm::schema::Field;
 use torok_vm::units::Unit;
 
 use crate::analysis::Semantics;
+use crate::analysis::scope::Visible;
 use crate::analysis::tables::Tables;
 use crate::definition::Definition;
 use crate::sources::Sources;
@@ -144,6 +145,12 @@ impl<'a> Subject<'a> {
             Form::Literal(literal) => Some(literal),
             _ => self.tables().constants.get(&node.span()).map(|literal| &**literal),
         }
+    }
+
+    /// Whether `name` is sure to mean something where the string `node` stands.
+    pub(super) fn is_defined_at(&self, node: &Node, name: &str) -> bool {
+        let visible = |&scope| self.semantics.scopes.visible(self.types(), scope, name);
+        self.tables().scopes.get(&node.span()).map(visible) == Some(Visible::Yes)
     }
 
     fn definitions_at(&self, span: Span) -> &'a [Definition] {

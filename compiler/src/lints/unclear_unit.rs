@@ -43,6 +43,29 @@ pub(super) fn unclear_unit(subject: &Subject<'_>, warnings: &mut Warnings) {
     }
 }
 
+/// `a == b` for two blocks or maps, which compares the numbers in them and not their units.
+pub(super) fn compared_inside(subject: &Subject<'_>, warnings: &mut Warnings) {
+    for node in &subject.nodes {
+        let (left, right) = match node.form() {
+            Form::Call(
+                Function::Equal | Function::Eq | Function::NotEqual | Function::Contains,
+                [left, right],
+            ) => (left, right),
+            Form::Call(Function::Unique, [all]) => (all, all),
+            _ => continue,
+        };
+        let types_of = |operand: &Node| subject.tables().types_at(operand.span());
+        let differs =
+            |&a: &Ty| types_of(right).iter().any(|&b| subject.types().differ_in_inner_units(a, b));
+        if types_of(left).iter().any(differs) {
+            let message = "the numbers inside these values are compared, though their units differ";
+            let warning =
+                Diagnostic::warning(Warning::UnclearUnit, message).at(node.span(), "here");
+            warnings.push(warning.help("compare their fields one by one, which converts them"));
+        }
+    }
+}
+
 fn warning(subject: &Subject<'_>, node: &Node, reason: &str, unit: Unit) -> Diagnostic {
     let written = excerpt(subject.quote(node));
     Diagnostic::warning(Warning::UnclearUnit, format!("the unit of `{written}` is not evident"))

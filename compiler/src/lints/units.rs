@@ -8,7 +8,7 @@ use torok_vm::functions::{Function, UnitRule};
 use torok_vm::units::{TurnMismatch, Unit};
 
 use super::{Subject, Warnings};
-use crate::tree::{Form, Literal, Node};
+use crate::tree::{Form, Node};
 use crate::types::Ty;
 
 /// Two operands that an operation brings to one unit. The first sets the unit.
@@ -78,11 +78,7 @@ fn changes<'a>(subject: &Subject<'a>) -> Vec<Change<'a>> {
 }
 
 fn number_of(subject: &Subject<'_>, node: &Node) -> Option<f64> {
-    match *subject.constant_of(node)? {
-        Literal::Int(n) => Some(n as f64),
-        Literal::Float(x) => Some(x),
-        _ => None,
-    }
+    subject.constant_of(node)?.as_number()
 }
 
 /// Whether `node` is a number with nothing about it to show that it is radians or a ratio.
@@ -95,7 +91,11 @@ fn is_bare_number<'a>(subject: &Subject<'a>, node: &'a Node) -> bool {
         let calls = ["pi(", "asin(", "acos(", "atan("]
             .iter()
             .any(|call| subject.quote(part).contains(call));
-        calls || (part.function() == "/" && !subject.units_of(&part.args()[0]).is_empty())
+        let is_ratio = matches!(
+            part.form(),
+            Form::Call(Function::Divide, [dividend, _]) if !subject.units_of(dividend).is_empty()
+        );
+        calls || is_ratio
     };
     is_number && !node.descendants().any(shows_radians)
 }
@@ -159,7 +159,11 @@ fn is_like_pi(x: f64) -> bool {
 pub(super) fn angle_times_pi(subject: &Subject<'_>, warnings: &mut Warnings) {
     let is_angle = |unit: &Unit| unit.is_angular() && unit.has_factor_of_pi();
     let mut last_product = None;
-    for node in subject.nodes.iter().filter(|node| matches!(node.function(), "*" | "/")) {
+    for node in subject
+        .nodes
+        .iter()
+        .filter(|node| matches!(node.form(), Form::Call(Function::Multiply | Function::Divide, _)))
+    {
         // Parents come first, and stand for the products in them.
         if last_product.is_some_and(|last: &Node| last.span().contains(node.span())) {
             continue;

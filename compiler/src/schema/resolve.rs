@@ -68,15 +68,7 @@ pub(crate) fn resolve(files: &Files) -> Resolved {
         resolved: Resolved::default(),
     };
     // A name must mean one unit in the whole schema, so these come first.
-    let mut units = FxHashMap::default();
-    for item in &items {
-        if let &Item::Unit { name, amount, base } = item {
-            match units.insert(name.0, name.1) {
-                Some(first) => resolver.repeated("unit", name, Some(first)),
-                None => resolver.unit(name, amount, base),
-            }
-        }
-    }
+    resolver.units();
     let mut root = None;
     for (number, item) in items.iter().enumerate() {
         match item {
@@ -209,6 +201,29 @@ impl<'t> Resolver<'_, 't> {
                 self.report(error.locate(span));
                 Kind::Float
             }
+        }
+    }
+
+    fn units(&mut self) {
+        let mut defined = FxHashMap::default();
+        // The names that earlier units were defined by, with their places.
+        let mut used: FxHashMap<&str, Span> = FxHashMap::default();
+        for item in self.items {
+            let &Item::Unit { name, amount, base } = item else { continue };
+            if let Some(first) = defined.insert(name.0, name.1) {
+                self.repeated("unit", name, Some(first));
+                continue;
+            }
+            if let Some(&earlier) = used.get(name.0).filter(|_| Unit::parse(name.0).is_ok()) {
+                self.report(
+                    Diagnostic::error(format!("`{}` would mean two units in this schema", name.0))
+                        .at(name.1, "defined here")
+                        .at(earlier, "the built-in one is used here")
+                        .help("move this line above the other, or choose another name"),
+                );
+            }
+            self.unit(name, amount, base);
+            used.extend(base.0.split(|c| !names::starts_name(c)).map(|word| (word, base.1)));
         }
     }
 

@@ -172,7 +172,7 @@ impl Kind {
     }
 
     /// Whether it is a tag that opens a section.
-    pub fn opens_section(self) -> bool {
+    pub(crate) fn opens_section(self) -> bool {
         use Kind::*;
         matches!(self, IfTag | ContainsTag | ForTag | ForInTag | FileTag | DefTag)
     }

@@ -91,9 +91,15 @@ pub(crate) fn run<'s, T>(
 
 /// The length of the white space and comments that `text` starts with.
 pub(crate) fn blank_length(text: &str) -> usize {
-    let mut rest = text.trim_start();
+    length_of_blanks(text, str::trim_start)
+}
+
+/// The same, for the blanks that `trim` takes off.
+#[inline]
+pub(super) fn length_of_blanks(text: &str, trim: impl Fn(&str) -> &str) -> usize {
+    let mut rest = trim(text);
     while rest.starts_with("--") {
-        rest = rest[rest.find('\n').unwrap_or(rest.len())..].trim_start();
+        rest = trim(&rest[rest.find('\n').unwrap_or(rest.len())..]);
     }
     text.len() - rest.len()
 }

@@ -56,6 +56,15 @@ fn evaluate(function: Function, args: &[Node], dialect: Dialect) -> Option<Liter
 }
 
 impl Literal {
+    /// Its value, if it is an int or a float.
+    pub(crate) fn as_number(&self) -> Option<f64> {
+        match *self {
+            Self::Int(n) => Some(n as f64),
+            Self::Float(x) => Some(x),
+            _ => None,
+        }
+    }
+
     /// The literal as the machine holds it. A symbol is its name.
     fn to_value(&self, heap: &mut Heap<'_>) -> Result<Value, Full> {
         match self {

@@ -106,7 +106,7 @@ impl Node {
     }
 
     /// Its value, if it is an int leaf.
-    pub fn as_int(&self) -> Option<i64> {
+    pub(crate) fn as_int(&self) -> Option<i64> {
         match self.literal()? {
             Literal::Int(n) => Some(*n),
             _ => None,
@@ -115,10 +115,7 @@ impl Node {
 
     /// Its value, if it is an int or a float leaf.
     pub fn as_number(&self) -> Option<f64> {
-        match *self.literal()? {
-            Literal::Float(x) => Some(x),
-            _ => self.as_int().map(|n| n as f64),
-        }
+        self.literal()?.as_number()
     }
 
     fn as_count(&self) -> Option<usize> {

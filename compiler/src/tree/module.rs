@@ -200,7 +200,7 @@ impl Module {
     }
 
     /// Whether its schema has a map. It is known once the module is simplified.
-    pub fn has_maps(&self) -> bool {
+    pub(crate) fn has_maps(&self) -> bool {
         self.tested_steps.is_some()
     }
 
@@ -210,7 +210,7 @@ impl Module {
     }
 
     /// All its declarations, nested ones and those in tags too.
-    pub fn declarations(&self) -> impl Iterator<Item = &Declaration> {
+    pub(crate) fn declarations(&self) -> impl Iterator<Item = &Declaration> {
         let mut pending: Vec<&Declaration> = match &self.body {
             Body::Declarations(declarations) => {
                 declarations.iter().chain(&self.tags).rev().collect()
@@ -227,7 +227,7 @@ impl Module {
     }
 
     /// Its outermost expressions, those of its constraints too. A pattern has none.
-    pub fn expressions(&self) -> impl Iterator<Item = &Node> {
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Node> {
         let conditions = self.constraints.iter().map(|constraint| &constraint.condition);
         self.own_expressions().chain(conditions)
     }
@@ -258,7 +258,7 @@ impl Module {
     }
 
     /// Every node of its expressions.
-    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.expressions().flat_map(Node::descendants)
     }
 

@@ -30,7 +30,7 @@ impl fmt::Display for Literal {
             Self::Int(n) => write!(f, "{n}"),
             Self::Float(x) => f.write_str(&float_to_string(*x, FloatStyle::Python)),
             Self::Text(text) => quoted(f, text),
-            Self::Symbol(name) if !name.is_empty() && names::leading_name(name) == name => {
+            Self::Symbol(name) if names::is_name(name) => {
                 write!(f, ":{name}")
             }
             Self::Symbol(name) => f.write_str(":").and_then(|()| quoted(f, name)),

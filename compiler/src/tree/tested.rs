@@ -8,7 +8,7 @@ use super::{Form, Module, Node, Step};
 
 impl Node {
     /// Those of its operands that are taken as conditions.
-    pub fn conditions(&self) -> Vec<&Self> {
+    pub(crate) fn conditions(&self) -> Vec<&Self> {
         use Function as F;
         match self.form() {
             Form::If { arms, .. } => arms.iter().map(|[condition, _]| condition).collect(),
@@ -16,6 +16,16 @@ impl Node {
                 operands.iter().collect()
             }
             _ => Vec::new(),
+        }
+    }
+
+    /// The operand before its `?`, `!?` or `??`, if it is one of those.
+    pub(crate) fn asked_about(&self) -> Option<&Self> {
+        match self.form() {
+            Form::Call(Function::Default | Function::Filled | Function::Empty, args) => {
+                args.first()
+            }
+            _ => None,
         }
     }
 }
@@ -26,12 +36,7 @@ impl Module {
     pub(super) fn find_tested_steps(&self) -> FxHashSet<Span> {
         let mut paths = Vec::new();
         for node in self.nodes() {
-            match node.form() {
-                Form::Call(Function::Default | Function::Filled | Function::Empty, [path, ..]) => {
-                    paths.push(path)
-                }
-                _ => paths.extend(node.conditions()),
-            }
+            paths.extend(node.conditions().into_iter().chain(node.asked_about()));
         }
         let mut steps = FxHashSet::default();
         while let Some(path) = paths.pop() {

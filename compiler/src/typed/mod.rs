@@ -320,3 +320,10 @@ pub(crate) enum Condition {
     /// What an `Answer` in the block gives. Only after a failure does the block end without one.
     Block(BlockId),
 }
+
+impl Condition {
+    /// That `value` is nothing.
+    pub(crate) fn absent(value: &Value) -> Self {
+        Self::Not(Box::new(Self::Test(value.clone(), Test::Present)))
+    }
+}

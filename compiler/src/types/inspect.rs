@@ -19,17 +19,6 @@ impl Types {
         }
     }
 
-    /// Whether a value of this type may have no element, at any depth of lists.
-    pub(crate) fn may_be_empty(&self, ty: Ty) -> bool {
-        match &*self.get(ty) {
-            Type::Nothing | Type::Data | Type::Maybe(_) | Type::List { filled: false, .. } => true,
-            container if container.is_container() => {
-                container.children().iter().any(|&child| self.may_be_empty(child))
-            }
-            _ => false,
-        }
-    }
-
     /// The types that a value of this type may hold at its top level, through any lists.
     pub(crate) fn leaves(&self, ty: Ty) -> SmallVec<[Ty; 2]> {
         let is_leaf =
@@ -72,6 +61,51 @@ impl Types {
             return measures.collect();
         }
         measures.collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect()
+    }
+
+    /// Whether values of the two types have quantities in different units at some place inside.
+    pub(crate) fn differ_in_inner_units(&self, first: Ty, second: Ty) -> bool {
+        let mut pairs: IndexSet<[Ty; 2], FxBuildHasher> = IndexSet::from_iter([[first, second]]);
+        let mut next = 0;
+        while let Some(&[first, second]) = pairs.get_index(next) {
+            next += 1;
+            let [firsts, seconds] = [first, second].map(|ty| self.leaves(ty));
+            for (&a, &b) in firsts.iter().flat_map(|a| seconds.iter().map(move |b| (a, b))) {
+                let units = self.measure_of(a).unit().zip(self.measure_of(b).unit());
+                if next > 1 && units.is_some_and(|(a, b)| !a.has_scale_of(&b)) {
+                    return true;
+                }
+                pairs.extend(self.counterparts(a, b).into_iter().filter(|[a, b]| a != b));
+            }
+        }
+        false
+    }
+
+    /// The types of the values that have one name in a value of each type.
+    fn counterparts(&self, first: Ty, second: Ty) -> Vec<[Ty; 2]> {
+        let [first, second] = [first, second].map(|ty| self.get(ty));
+        let names = |of: &Type| -> Vec<Option<&str>> {
+            match *of {
+                Type::Block { record, .. } => {
+                    self.schema.record(record).field_names().map(Some).collect()
+                }
+                Type::Union { union, .. } => {
+                    self.schema.union(union).variant_names().map(Some).collect()
+                }
+                // A map's values may have any name.
+                Type::Map(_) | Type::Variant { .. } => vec![None],
+                _ => Vec::new(),
+            }
+        };
+        let others = names(&second);
+        let mut pairs = Vec::new();
+        for (name, &own) in names(&first).into_iter().zip(first.children()) {
+            let alike = others.iter().zip(second.children());
+            let alike =
+                alike.filter(|(other, _)| name.is_none() || other.is_none() || name == **other);
+            pairs.extend(alike.map(|(_, &other)| [own, other]));
+        }
+        pairs
     }
 
     /// What `.name` selects on one value of this type, if anything.

@@ -35,7 +35,14 @@ struct Contents {
     /// Blocks, variants, files or labelled values: anything that functions cannot take as it is.
     opaque: bool,
     quantities: bool,
+    /// Whether it may have no element, at any depth of lists.
+    may_be_empty: bool,
+    /// How many containers lie within each other in it.
+    depth: usize,
 }
+
+/// Several questions about a type follow it down by recursion. A schema's types stay far shallower.
+const DEEPEST: usize = 2000;
 
 pub(crate) struct Types {
     /// The schema. Its records gain cells as filtered rules need marks.
@@ -46,7 +53,8 @@ pub(crate) struct Types {
     of_kind: FxHashMap<Kind, Ty>,
     mark_counts: FxHashMap<RecordId, usize>,
     found: FxHashMap<(Ty, Search), search::Found>,
-    /// Whether a record needs more marks, or a mixed value more labels, than instructions can name.
+    /// Whether a record needs more marks, or a mixed value more labels, than instructions can name,
+    /// or a type is too deep.
     pub is_overfull: bool,
 }
 
@@ -88,6 +96,16 @@ impl Types {
         self.contents[ty.0 as usize].quantities
     }
 
+    /// Whether a value of this type may have no element, at any depth of lists.
+    pub(crate) fn may_be_empty(&self, ty: Ty) -> bool {
+        self.contents[ty.0 as usize].may_be_empty
+    }
+
+    /// Whether the program has no schema. Any schema has a record, its root.
+    pub(crate) fn is_schemaless(&self) -> bool {
+        self.schema.records.is_empty()
+    }
+
     pub(crate) fn intern(&mut self, new: Type) -> Ty {
         if let Some(index) = self.table.get_index_of(&new) {
             return Ty(index as u32);
@@ -104,11 +122,19 @@ impl Types {
                     | Type::Mixed(_)
             ),
             quantities: matches!(new, Type::Quantity(_)),
+            may_be_empty: matches!(
+                new,
+                Type::Nothing | Type::Data | Type::Maybe(_) | Type::List { filled: false, .. }
+            ),
+            depth: 0,
         };
         for &child in new.children().iter().filter(|_| new.is_container()) {
             contents.opaque |= !self.is_plain(child);
             contents.quantities |= self.has_quantities(child);
+            contents.may_be_empty |= self.may_be_empty(child);
+            contents.depth = contents.depth.max(self.contents[child.0 as usize].depth + 1);
         }
+        self.is_overfull |= contents.depth > DEEPEST;
         self.contents.push(contents);
         self.kinds_below.push(search::KindSet::of(&new, &self.schema, &self.kinds_below));
         Ty(self.table.insert_full(Rc::new(new)).0 as u32)

@@ -133,6 +133,10 @@ impl Type {
         }
     }
 
+    pub(crate) fn is_number(&self) -> bool {
+        matches!(self, Self::Int | Self::Float | Self::Quantity(_))
+    }
+
     /// Whether this is only a way of holding other values.
     pub(crate) fn is_container(&self) -> bool {
         matches!(self, Self::Maybe(_) | Self::List { .. } | Self::Mixed(_))

@@ -14,11 +14,11 @@ use crate::host::Value;
 use crate::repr;
 
 /// The values that one object may hold, counting shared ones each time and a string by its length.
-pub(super) const LARGEST: usize = limits::ALIAS_EXPANSION;
+const LARGEST: usize = limits::ALIAS_EXPANSION;
 const BYTES_PER_VALUE: usize = 4;
 
 /// Keys and their values, by [`Object::key`].
-pub(super) type Entries<'t> = IndexMap<String, [Object<'t>; 2]>;
+type Entries<'t> = IndexMap<String, [Object<'t>; 2]>;
 
 #[derive(Clone)]
 pub(super) struct Object<'t> {

@@ -131,8 +131,11 @@ impl Renderer {
         let library = std::mem::take(&mut lock(&self.shelf).library);
         match outcome {
             Ok(()) => {
+                let reads = (!self.variables.is_empty()).then(|| settings::Reads::of(&library));
                 let mut rendered = recorder.finish(library, &self.environment);
-                rendered.warnings.extend(settings::check(&rendered, &self.variables));
+                if let Some(reads) = reads {
+                    rendered.warnings.extend(settings::check(&rendered, &reads, &self.variables));
+                }
                 Ok(rendered)
             }
             Err(error) if error.kind() == ErrorKind::WriteFailure && error.name().is_none() => {

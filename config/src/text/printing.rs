@@ -30,21 +30,25 @@ fn join(
     state: &mut State,
     items: Value,
     separator: Option<&str>,
-    attribute: Option<&str>,
+    attribute: Option<Value>,
     keywords: Kwargs,
 ) -> Result<String, Error> {
     let separator = separator.or(keywords.get("d")?);
-    let attribute = attribute.or(keywords.get("attribute")?);
+    let attribute = attribute.or(keywords.get("attribute")?).filter(|path| !path.is_none());
+    let attribute = attribute.map(|path| path.to_string());
     keywords.assert_all_used()?;
     if items.is_undefined() {
         return Err(ErrorKind::UndefinedError.into());
     }
     let mut joined = String::new();
     for (index, item) in items.try_iter()?.enumerate() {
-        let item = attribute
-            .iter()
-            .flat_map(|path| path.split('.'))
-            .try_fold(item, |item, name| item.get_attr(name))?;
+        let item =
+            attribute.iter().flat_map(|path| path.split('.')).try_fold(item, |item, step| {
+                match step.parse() {
+                    Ok(index) => item.get_item_by_index(index),
+                    Err(_) => item.get_attr(step),
+                }
+            })?;
         joined.extend([separator.filter(|_| index > 0).unwrap_or_default(), &state.format(item)?]);
         within_limit(&joined)?;
     }

@@ -7,7 +7,7 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use torok_vm::names::leading_name;
+use torok_vm::names::is_name;
 
 use super::diagnostics::{Problem, problems};
 use super::references::{namesakes, paths_that_may_use};
@@ -35,7 +35,7 @@ pub(crate) fn rename(
 ) -> Result<Vec<Place>, String> {
     let symbol = renamable(view, at)?;
     let old = symbol.place.text();
-    if new.is_empty() || leading_name(new) != new {
+    if !is_name(new) {
         return Err(format!("`{new}` is not a name: use letters, digits and `_`"));
     }
     let paths = paths_that_may_use(workspace, view, old);

@@ -25,7 +25,7 @@ pub(super) fn read(name: &str, bytes: &[u8], wanted: Option<&str>) -> Result<She
     check_size(name, &mut package)?;
     let mut workbook: Box<dyn Workbook> = match package.index_for_name(ods::CONTENT) {
         Some(_) => Box::new(ods::Ods::open(name, &mut package)?),
-        None => Box::new(xlsx::Xlsx::open(name, bytes)?),
+        None => Box::new(xlsx::Xlsx::open(name, bytes, &mut package)?),
     };
     let tabs = workbook.tabs()?;
     let titles = || tabs.iter().map(|tab| &*tab.title);

@@ -1,25 +1,36 @@
 //! Excel's workbooks, read cell by cell: one cell in the far corner must not cost a whole grid.
 
 use std::borrow::Cow;
-use std::io::Cursor;
+use std::io::{self, Cursor};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Style, XlsxError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Filling, Tab, Workbook, damaged, spell};
+use super::{Filling, Package, Tab, Workbook, damaged, spell};
 use crate::Error;
 use crate::table::sheet::{Cell, CellKind, Sheet};
 
 pub(super) struct Xlsx<'b> {
     name: &'b str,
     reader: calamine::Xlsx<Cursor<&'b [u8]>>,
+    /// Whether its writer has left the formulas for the next program to compute.
+    awaits_computing: bool,
 }
 
 impl<'b> Xlsx<'b> {
-    pub(super) fn open(name: &'b str, bytes: &'b [u8]) -> Result<Self, Error> {
+    pub(super) fn open(
+        name: &'b str,
+        bytes: &'b [u8],
+        package: &mut Package<'_>,
+    ) -> Result<Self, Error> {
         let reader =
             calamine::Xlsx::new(Cursor::new(bytes)).map_err(|cause| damaged(name, cause))?;
-        Ok(Self { name, reader })
+        let settings =
+            package.by_name("xl/workbook.xml").ok().and_then(|part| io::read_to_string(part).ok());
+        let flags = [r#"fullCalcOnLoad="1""#, r#"fullCalcOnLoad="true""#];
+        let awaits_computing =
+            settings.is_some_and(|xml| flags.iter().any(|flag| xml.contains(flag)));
+        Ok(Self { name, reader, awaits_computing })
     }
 
     fn has_values(&mut self, title: &str) -> Result<bool, XlsxError> {
@@ -32,16 +43,25 @@ impl<'b> Xlsx<'b> {
         Ok(false)
     }
 
-    /// The positions of the formulas that have no result. Libraries write such files.
+    /// The positions of the formulas that have no result. Libraries write such files: openpyxl
+    /// leaves the result out, and XlsxWriter gives every formula a 0.
     fn uncomputed(&mut self, title: &str) -> Result<FxHashSet<(u32, u32)>, XlsxError> {
-        let mut found = FxHashSet::default();
+        let mut empty = FxHashSet::default();
+        let mut zeros = Vec::new();
+        let mut has_results = !self.awaits_computing;
         let mut cells = self.reader.worksheet_cells_reader(title)?;
         while let Some(cell) = cells.next_cell_with_formula_metadata()? {
-            if cell.formula.is_some() && cell.value == DataRef::Empty {
-                found.insert(cell.pos);
+            match cell.value {
+                _ if cell.formula.is_none() => {}
+                DataRef::Empty => _ = empty.insert(cell.pos),
+                DataRef::Int(0) | DataRef::Float(0.0) => zeros.push(cell.pos),
+                // A format may show that 0 as a date.
+                DataRef::DateTime(moment) if moment.as_f64() == 0.0 => zeros.push(cell.pos),
+                _ => has_results = true,
             }
         }
-        Ok(found)
+        empty.extend(zeros.into_iter().filter(|_| !has_results));
+        Ok(empty)
     }
 
     /// How many rows and columns each merged cell spans.
@@ -97,10 +117,23 @@ impl Workbook for Xlsx<'_> {
     }
 }
 
-/// Whether the format multiplies by a hundred. A `%` in quotes or after a backslash is only text.
 fn shows_percentages(style: &Style) -> bool {
-    let code = style.number_format.as_ref().map_or("", |format| &format.format_code);
-    code.replace("\\%", "").split('"').step_by(2).any(|unquoted| unquoted.contains('%'))
+    style.number_format.as_ref().is_some_and(|format| multiplies_by_hundred(&format.format_code))
+}
+
+/// Whether a format's `code` has a `%` that is not mere text, padding or part of a `[…]`.
+fn multiplies_by_hundred(code: &str) -> bool {
+    let mut chars = code.chars();
+    while let Some(c) = chars.next() {
+        match c {
+            '%' => return true,
+            '\\' | '_' | '*' => _ = chars.next(),
+            '"' => _ = chars.find(|&c| c == '"'),
+            '[' => _ = chars.find(|&c| c == ']'),
+            _ => {}
+        }
+    }
+    false
 }
 
 fn describe<'v>(value: &'v DataRef<'_>) -> (CellKind, Cow<'v, str>) {
@@ -126,4 +159,18 @@ fn iso_8601(moment: &ExcelDateTime) -> String {
     let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
     let date = format!("{year:04}-{month:02}-{day:02}");
     if days.fract() == 0.0 { date } else { format!("{date}T{hour:02}:{minute:02}:{second:02}") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_bare_percent_sign_multiplies() {
+        let codes = ["0.0%", "[Red]_(0%", "0.0_%", "0\\%", "0\" %\"", "0*%", "[$%-409]0"];
+        assert_eq!(
+            codes.map(multiplies_by_hundred),
+            [true, true, false, false, false, false, false]
+        );
+    }
 }

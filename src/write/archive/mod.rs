@@ -10,7 +10,7 @@ mod sink;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 pub(crate) use encoder::Compression;
 use encoder::Encoder;
@@ -20,6 +20,7 @@ use sink::{Sink, StagedArchive};
 use super::captured::Captured;
 use super::{Destination, Pending, Policy, Protected, WriteError, Writer};
 use crate::input::STDIN;
+use crate::locks::lock;
 use crate::{Error, Outputs};
 
 /// A tar archive being written.
@@ -32,10 +33,6 @@ pub(crate) struct Archive<'r> {
     entries: Mutex<Option<Entries<Encoder<Sink>>>>,
     /// Holds the outputs of a run that commits nothing until its end, which memory could not.
     spool: Option<Mutex<File>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'r> Archive<'r> {

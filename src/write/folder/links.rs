@@ -6,12 +6,13 @@
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use torok_vm::diagnostic::SourceId;
 
 use crate::diagnostic::describe_io;
+use crate::locks::lock;
 use crate::write::file::write_new;
 use crate::write::identity::FileId;
 use crate::write::staging::Staging;
@@ -32,7 +33,7 @@ struct Stored {
 
 impl Links {
     fn stored(&self) -> MutexGuard<'_, Stored> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 
     /// Makes `path`, which lies in `staging`, a name of the stored copy of `source`.

@@ -7,8 +7,9 @@
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
+use crate::locks::lock;
 use crate::write::WriteError;
 use crate::write::identity::{nearest_existing, parent};
 use crate::write::permissions::{Defaults, Inheritance};
@@ -28,7 +29,7 @@ impl Places {
     }
 
     fn made(&self) -> MutexGuard<'_, Vec<(Inheritance, Arc<Staging>)>> {
-        self.made.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.made)
     }
 
     /// The first staging folder, which is made now if need be.

@@ -3,12 +3,13 @@
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 
 use super::Folder;
 use super::fill::create_below;
+use crate::locks::lock;
 use crate::write::staging::{self, Staging};
 use crate::write::{Pending, WriteError, Writer, sync};
 use crate::{Error, Outputs};
@@ -18,7 +19,7 @@ use crate::{Error, Outputs};
 pub(super) struct Whole {
     root: OnceLock<Result<(Arc<Staging>, PathBuf), Error>>,
     /// How many inputs' folders were made in each folder. If a cleaner is at work on the staging
-    /// folder and has not reached its lock, only this shows that some have gone.
+    /// folder and has not reached its only this shows that some have gone.
     counts: Mutex<FxHashMap<PathBuf, usize>>,
 }
 
@@ -41,7 +42,7 @@ impl Whole {
 
     /// Makes the folder appear, if anything was written. The writers must have been dropped.
     pub(super) fn publish(&self, folder: &Folder<'_>) -> Result<(), WriteError> {
-        let counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        let counts = lock(&self.counts);
         let Some(Ok((staging, root))) = self.root.get().filter(|_| !counts.is_empty()) else {
             return Ok(());
         };
@@ -79,7 +80,7 @@ struct WholeWriter<'d> {
 impl WholeWriter<'_> {
     fn add_count(&mut self) {
         if self.count > 0 {
-            let mut counts = self.whole.counts.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut counts = lock(&self.whole.counts);
             *counts.entry(self.parent.clone()).or_default() += std::mem::take(&mut self.count);
         }
     }

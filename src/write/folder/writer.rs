@@ -193,7 +193,7 @@ fn check_distinct(targets: &[Target], outputs: Outputs<'_>) -> Result<(), Error>
     for (target, output) in targets.iter().zip(outputs.iter()) {
         let Some(real) = real_path(&target.path) else { continue };
         if let Some(other) =
-            seen.insert(real, output).filter(|other| other.bytes() != output.bytes())
+            seen.insert(real, output).filter(|other| !other.has_contents_of(&output))
         {
             let error = Error::new(format!(
                 "the outputs `{}` and `{}` would be one file",

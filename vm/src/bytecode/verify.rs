@@ -202,7 +202,7 @@ impl<'p> RoutineCheck<'p> {
                 "an output's name is not plain",
             ),
             Instr::JumpIfCompare { function, .. } => {
-                ensure(function.runs_with(2), "not a comparison")
+                ensure(function.is_comparison(), "not a comparison")
             }
             _ => Ok(()),
         }

@@ -125,7 +125,10 @@ pub(super) fn abs(call: &mut Call<'_, '_>) -> Outcome {
 fn to_int(call: &mut Call<'_, '_>, rounded: fn(f64) -> f64) -> Outcome {
     match call.args().number(0)? {
         Number::Int(n) => call.int(Some(n)),
-        Number::Float(x) => call.int(number::exact_int(rounded(x))),
+        Number::Float(x) => {
+            call.args().check_exact(0, call.args().single(0)?)?;
+            call.int(number::exact_int(rounded(x)))
+        }
     }
 }
 
@@ -305,8 +308,7 @@ fn coerced(call: &Call<'_, '_>) -> Result<Number, Trap> {
 pub(super) fn int(call: &mut Call<'_, '_>) -> Outcome {
     // Digits beyond a float's would be lost on the way through one.
     if let View::Text(text) | View::Numeral(text) = call.heap.view(call.args().single(0)?)
-        && let Some(scanned) =
-            number::scan(text.trim_ascii()).filter(|scanned| scanned.text == text.trim_ascii())
+        && let Some(scanned) = number::scan_whole(text.trim_ascii())
         && let exact @ (Ok(_) | Err(IntError::OutOfRange)) = scanned.to_int()
     {
         return call.int(exact.ok());

@@ -50,12 +50,7 @@ impl Arrangement {
         work: &mut Vec<Value>,
         [items, compared, keys]: [Value; 3],
     ) -> Result<Value, Trap> {
-        let items = match heap.view(items) {
-            View::List(_) => items,
-            View::Nothing | View::Null => Value::EMPTY_LIST,
-            View::Object(_) => return Err(self.function().needs_a_list(0)),
-            _ => heap.list(&[items])?,
-        };
+        let items = self.function().as_list(heap, 0, items)?;
         let start = work.len();
         let count = heap.items(items).unwrap_or_default().len();
         self.order(heap, compared, count, work)?;

@@ -1,5 +1,6 @@
 //! Equality, order and containment.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use memchr::memmem;
@@ -7,6 +8,7 @@ use memchr::memmem;
 use super::call::{Call, Operands};
 use super::{Function, Outcome};
 use crate::heap::{self, Heap, View};
+use crate::number::Number;
 use crate::trap::Trap;
 use crate::value::Value;
 use crate::{Dialect, limits};
@@ -33,7 +35,7 @@ impl Function {
 
     /// Whether this comparison, or `contains`, holds for equal values.
     pub fn accepts_equal(self) -> bool {
-        self.accepts(Ordering::Equal).unwrap_or(true)
+        self.accepts(Ordering::Equal).unwrap_or(self == Self::Contains)
     }
 
     /// Whether this comparison holds for numbers in `order`. `None` is a comparison with nothing.
@@ -57,9 +59,16 @@ pub(crate) fn ordering(heap: &Heap<'_>, left: Value, right: Value) -> Option<Ord
 
 /// The order of two numbers that are the same float. Ints beyond 64 bits may still differ.
 fn order_of_last_digits(heap: &Heap<'_>, left: Value, right: Value) -> Ordering {
-    let (Some(left), Some(right)) = (heap.huge_int(left), heap.huge_int(right)) else {
+    if heap.huge_int(left).is_none() && heap.huge_int(right).is_none() {
         return Ordering::Equal;
+    }
+    // A float that large is whole, and has exact digits too.
+    let spell = |value: Value| match (heap.huge_int(value), heap.as_number(value)) {
+        (Some(spelling), _) => Cow::Borrowed(spelling),
+        (_, Some(Number::Int(n))) => n.to_string().into_bytes().into(),
+        (_, number) => format!("{:.0}", number.map_or(0.0, Number::to_float)).into_bytes().into(),
     };
+    let [left, right] = &[left, right].map(spell);
     fn digits(spelling: &[u8]) -> impl Iterator<Item = &u8> {
         spelling.iter().filter(|byte| byte.is_ascii_digit()).skip_while(|&&digit| digit == b'0')
     }

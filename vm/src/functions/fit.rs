@@ -101,7 +101,7 @@ fn nearest(x: f64, width: usize, style: Style) -> Option<Spelling> {
 }
 
 fn digit_count(digits: u64) -> i32 {
-    digits.checked_ilog10().unwrap_or(0) as i32 + 1
+    crate::number::digit_count(digits) as i32
 }
 
 /// `x` with `count` significant digits, unless that is too large to be read back as a float.

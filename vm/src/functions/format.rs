@@ -5,31 +5,23 @@ use super::call::{Call, Operands};
 use super::signature::Needs;
 use crate::number::{self, Number};
 use crate::print::Printer;
-use crate::printf::Directive;
+use crate::printf::{Directive, Part, parts};
 use crate::trap::Trap;
 
 pub(super) fn format(call: &mut Call<'_, '_>) -> Outcome {
     call.string(|args, out| {
-        let mut rest = args.string(0)?.as_bytes();
         let mut next = 1;
-        while let Some(percent) = memchr::memchr(b'%', rest) {
-            out.put(&rest[..percent])?;
-            rest = &rest[percent + 1..];
-            let directive = Directive::take(&mut rest)?;
-            if directive.letter == b'%' {
-                out.put(b"%")?;
-                continue;
+        for part in parts(args.string(0)?) {
+            match part? {
+                Part::Text(text) => out.put(text.as_bytes())?,
+                Part::Place(..) if next == args.values.len() => return Err(too_few_values()),
+                Part::Place(directive, _) => {
+                    print(&directive, args, next, out)?;
+                    next += 1;
+                }
             }
-            if next == args.values.len() {
-                return Err(too_few_values());
-            }
-            print(&directive, args, next, out)?;
-            next += 1;
         }
-        if next < args.values.len() {
-            return Err(has_no_place(next));
-        }
-        out.put(rest)
+        if next < args.values.len() { Err(has_no_place(next)) } else { Ok(()) }
     })
 }
 
@@ -47,6 +39,7 @@ fn print(
         Number::Int(n) => directive.int(n, index, out),
         Number::Float(x) => {
             let n = number::exact_int(x).ok_or_else(|| not_an_int(directive, index, x))?;
+            args.check_exact(index, args.single(index)?)?;
             directive.int(n, index, out)
         }
     }
@@ -73,14 +66,12 @@ pub(super) fn check(
     count: usize,
     check_value: impl Fn(usize, Needs) -> Result<(), Trap>,
 ) -> Result<(), Trap> {
-    let mut rest = pattern.as_bytes();
     let mut next = 1;
-    while let Some(percent) = memchr::memchr(b'%', rest) {
-        rest = &rest[percent + 1..];
-        let needs = match Directive::take(&mut rest).map(|directive| directive.letter) {
-            Ok(b'%') => continue,
-            Ok(b's') => Needs::Text,
-            Ok(_) => Needs::Number,
+    for part in parts(pattern) {
+        let needs = match part {
+            Ok(Part::Text(_)) => continue,
+            Ok(Part::Place(directive, _)) if directive.letter == b's' => Needs::Text,
+            Ok(Part::Place(..)) => Needs::Number,
             Err(trap) if trap.is_type_mismatch() => return Err(trap),
             Err(_) => return Ok(()),
         };

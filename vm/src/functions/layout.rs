@@ -10,7 +10,7 @@ use super::Function;
 use super::fit::{self, Style};
 use crate::heap::{Full, Heap};
 use crate::number::NUMBER_BYTES;
-use crate::printf::{Directive, FloatFormat};
+use crate::printf::{self, Directive, FloatFormat, Part};
 use crate::value::Value;
 
 /// The widest field of `fit` that is filled without calling it.
@@ -43,20 +43,12 @@ impl Layout {
     /// The parts of a `pattern` of `format`, if it is right for so many `values`.
     pub fn pieces(pattern: &str, values: usize) -> Option<Vec<Piece<'_>>> {
         let mut pieces = Vec::new();
-        let mut rest = pattern;
-        while let Some((text, after)) = rest.split_once('%') {
-            let mut unread = after.as_bytes();
-            let directive = Directive::take(&mut unread).ok()?;
-            let (written, after) = rest[text.len()..].split_at(1 + after.len() - unread.len());
-            let piece = match directive.letter {
-                b'%' => Piece::Text("%"),
-                _ => Piece::Value(Self::Format(written.to_owned())),
-            };
-            pieces.extend([Piece::Text(text), piece]);
-            rest = after;
+        for part in printf::parts(pattern) {
+            pieces.push(match part.ok()? {
+                Part::Text(text) => Piece::Text(text),
+                Part::Place(_, written) => Piece::Value(Self::Format(written.to_owned())),
+            });
         }
-        pieces.push(Piece::Text(rest));
-        pieces.retain(|piece| *piece != Piece::Text(""));
         let places = pieces.iter().filter(|piece| matches!(piece, Piece::Value(_))).count();
         (places == values).then_some(pieces)
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::call::{Call, Operands};
 use super::{Function, Outcome};
-use crate::heap::{View, push_element};
+use crate::heap::{Heap, View, push_element};
 use crate::trap::Trap;
 use crate::value::Value;
 
@@ -16,18 +16,28 @@ impl Function {
     pub fn needs_a_list(self, index: usize) -> Trap {
         self.mismatch(index, "an object", "a list").help("take its `keys(…)` or its `values(…)`")
     }
+
+    /// `value`, which is operand `index`, as a list. Any other value is a list of one, or of none.
+    pub(super) fn as_list(
+        self,
+        heap: &mut Heap<'_>,
+        index: usize,
+        value: Value,
+    ) -> Result<Value, Trap> {
+        match heap.view(value) {
+            View::List(_) => Ok(value),
+            View::Nothing | View::Null => Ok(Value::EMPTY_LIST),
+            View::Object(_) => Err(self.needs_a_list(index)),
+            _ => Ok(heap.list(&[value])?),
+        }
+    }
 }
 
-/// The cells of the elements of operand `index`. Any other value is a sequence of one, or of none.
+/// The cells of the elements of operand `index`.
 fn cells(call: &mut Call<'_, '_>, index: usize) -> Result<Range<usize>, Trap> {
     let args = call.args();
-    let value = args.values[index];
-    let list = match args.heap.view(value) {
-        View::List(_) => value,
-        View::Nothing | View::Null => Value::EMPTY_LIST,
-        View::Object(_) => return Err(args.function.needs_a_list(index)),
-        _ => call.heap.list(&[value])?,
-    };
+    let (function, value) = (args.function, args.values[index]);
+    let list = function.as_list(call.heap, index, value)?;
     let cells = call.heap.list_range(list).filter(|cells| cells.end <= call.heap.cells.len());
     cells.ok_or_else(Trap::damaged)
 }

@@ -9,11 +9,12 @@ use super::signature::ORDERABLE;
 use crate::heap::{self, Full, View};
 use crate::limits;
 use crate::number::{self, Number};
+use crate::text::starts_character;
 use crate::trap::Trap;
 use crate::value::Value;
 
 pub(super) fn len(call: &mut Call<'_, '_>) -> Outcome {
-    let is_first_byte = |byte: &&u8| **byte & 0xc0 != 0x80;
+    let is_first_byte = |byte: &&u8| starts_character(**byte);
     Ok(Value::count(match call.heap.view(call.args().values[0]) {
         View::Nothing | View::Null => 0,
         View::List(items) => items.len(),

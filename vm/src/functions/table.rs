@@ -65,7 +65,7 @@ functions! {
     Divide "/" "a / b" (2, 2) [Number] Data Divide -> Float = arithmetic::divide;
     /// The remainder, with the sign of `b`.
     Remainder "%" "a % b" (2, 2) [Number] Data Add -> ByTypes = arithmetic::remainder;
-    /// Whether they are equal. Ints and floats compare by value; nothing equals nothing at all.
+    /// Whether they are equal. Ints and floats compare by value; what is absent equals no value.
     Equal "==" "a == b" (2, 2) Equality Data Compare -> Bool = compare::equal;
     /// The opposite of `==`.
     NotEqual "!=" "a != b" (2, 2) Equality Data Compare -> Bool = compare::not_equal;
@@ -83,9 +83,9 @@ functions! {
     Or "|" "a || b" (2, ANY) [Anything] Data Ignore -> Bool;
     /// Whether `a` does not hold.
     Negate "!" "!a" (1, 1) [Anything] Data Ignore -> Bool;
-    /// `a` unless it is empty or null, else `b`.
+    /// `a`, or `b` if `a` is absent, null or an empty list.
     Default "??" "a ?? b" (2, 2) [Anything] Data Ignore -> ByValues;
-    /// Whether `a` has at least one element. Written `a?`.
+    /// Whether `a` has at least one element.
     Filled "filled?" "a?" (1, 1) [Anything] Data Ignore -> Bool;
     /// Whether `a` has no element.
     Empty "empty?" "a!?" (1, 1) [Anything] Data Ignore -> Bool;

@@ -24,8 +24,16 @@ impl Given<'_> {
     fn both_readings(&self, wanted: &str, to: Unit) -> String {
         let converted = Conversion::between(self.unit, to).map(|by| by.apply(self.number));
         let one_to_one = converted.and_then(Result::ok).unwrap_or(self.number);
-        let turns = if to.is_angular() { one_to_one * TAU } else { one_to_one / TAU };
-        let way_round = if to.is_angular() { "`rpm` or `rev/s`" } else { "the field's own unit" };
+        let turns = match self.unit.radians_lost_to(&to) {
+            lost @ 1.. => one_to_one / TAU.powi(lost),
+            gained => one_to_one * TAU.powi(-gained),
+        };
+        // Where the two factors of 2π cancel, their rounding errors would show.
+        let short: f64 = format!("{turns:.9e}").parse().unwrap_or(turns);
+        let turns = if (short / turns - 1.0).abs() < 1e-15 { short } else { turns };
+        let is_speed =
+            to.is_angular() && Unit::parse("1/s").is_ok_and(|rate| rate.is_compatible(&to));
+        let way_round = if is_speed { "`rpm` or `rev/s`" } else { "the field's own unit" };
         format!(
             "as turns this is `{turns} ({wanted})`, and as radians `{one_to_one} ({wanted})`; \
              write the one that is meant, or give turns in {way_round}"
@@ -39,7 +47,7 @@ impl Builder<'_, '_> {
     pub(super) fn check_meaning(&mut self, given: &Given<'_>, wanted: UnitId) -> Option<Value> {
         let to = &self.plan.schema.unit(wanted).1;
         let is_gap_for_level = given.unit.is_difference() && to.has_offset();
-        let mismatch = given.unit.turn_mismatch(to);
+        let mismatch = given.unit.turn_mismatch_in_data(to);
         if mismatch.is_none() && !is_gap_for_level {
             return None;
         }
@@ -74,7 +82,11 @@ impl Builder<'_, '_> {
         }
         // A rate in `1/s` is how many solvers spell `rad/s`.
         let is_harmless = given.unit.is_angular() && to.is_coherent();
-        let is_known = self.work.warnings.iter().any(|known| known.labels[1].0 == field.span);
+        let is_known = self
+            .work
+            .warnings
+            .iter()
+            .any(|known| known.labels.iter().any(|(span, _)| *span == field.span));
         if !is_harmless && !is_known {
             self.work.warnings.push(describe().into_warning(Warning::TurnsAsRadians));
         }

@@ -117,12 +117,7 @@ pub struct Loader {
 
 impl Loader {
     /// Loads the heap's input as `plan` says.
-    pub fn load(
-        &mut self,
-        plan: &Plan,
-        heap: &mut Heap<'_>,
-        syntax: Syntax,
-    ) -> Result<Value, Refused> {
+    fn load(&mut self, plan: &Plan, heap: &mut Heap<'_>, syntax: Syntax) -> Result<Value, Refused> {
         let text = heap.input();
         let is_document = matches!(syntax, Syntax::Yaml | Syntax::Toml);
         let limit = if is_document { limits::DOCUMENT_BYTES } else { limits::INPUT_BYTES };

@@ -8,7 +8,7 @@ use std::num::NonZero;
 use super::Loader;
 use super::decimal::decimal;
 use super::scan::{self, Pattern, Window};
-use crate::number::{Decimal, EXACT_POWERS, TENS, nearest_float};
+use crate::number::{Decimal, EXACT_POWERS, TENS, nearest_float, with_sign};
 use crate::schema::{Kind, Schema, UnitId};
 use crate::value::{Value, tag};
 
@@ -176,11 +176,6 @@ fn short_float(bytes: &Ahead) -> Option<(f64, usize)> {
         (whole as i64 as f64, point)
     };
     (bytes[length] | 0x20 != b'e').then(|| (with_sign(magnitude, sign == 1), length))
-}
-
-#[inline(always)]
-pub(super) fn with_sign(magnitude: f64, negative: bool) -> f64 {
-    f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)
 }
 
 #[inline(never)]

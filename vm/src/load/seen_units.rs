@@ -9,7 +9,7 @@ use super::decimal::decimal;
 use super::plan::JSON;
 use super::quick::{self, Found};
 use super::scan::{self, Pattern};
-use crate::number::nearest_float;
+use crate::number::{nearest_float, with_sign};
 use crate::schema::UnitId;
 use crate::units::{Conversion, Prepared};
 use crate::value::Value;
@@ -75,7 +75,7 @@ impl Loader {
         let (x, suffix) = match own.length_in(rest) {
             Some(suffix) => {
                 let magnitude = nearest_float(number.digits, number.exponent)?;
-                (quick::with_sign(magnitude, number.negative), suffix)
+                (with_sign(magnitude, number.negative), suffix)
             }
             None => {
                 let mut candidates = self.seen_units.iter().filter(|seen| seen.wanted == wanted);

@@ -16,7 +16,7 @@ pub(crate) use fraction::Fraction;
 pub(crate) use print::{EIGHT_DIGITS, exponent_digits, write_digits, write_int, write_short};
 pub use print::{FloatStyle, NUMBER_BYTES, float_to_string, write_float};
 pub(crate) use scan::{Decimal, EXACT_POWERS, is_integer, json_number_end};
-pub use scan::{IntError, Scanned, parse_numeral, scan};
+pub use scan::{IntError, Scanned, parse_numeral, scan, scan_whole};
 pub use spacing::{Steps, geomspace, linspace};
 pub(crate) use wide::{Wide, nearest_float, nearest_product};
 
@@ -50,6 +50,18 @@ impl Number {
             (Self::Float(_), Self::Int(_)) => other.compare(self).map(Ordering::reverse),
         }
     }
+}
+
+/// How many decimal digits `n` has.
+#[inline]
+pub(crate) fn digit_count(n: u64) -> usize {
+    n.checked_ilog10().unwrap_or(0) as usize + 1
+}
+
+/// `magnitude`, or its negative, with no branch.
+#[inline(always)]
+pub(crate) fn with_sign(magnitude: f64, negative: bool) -> f64 {
+    f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)
 }
 
 /// The integer equal to `x`, if there is one in range.

@@ -165,9 +165,14 @@ fn prefixed_radix(text: &[u8]) -> Option<(u32, &[u8])> {
     }
 }
 
+/// The number that all of `text` is.
+pub fn scan_whole(text: &[u8]) -> Option<Scanned<'_>> {
+    scan(text).filter(|scanned| scanned.text.len() == text.len())
+}
+
 /// The value of a whole JSON, YAML or TOML number. An integer beyond 64 bits becomes a float.
 pub fn parse_numeral(text: &[u8]) -> Option<Number> {
-    if let Some(scanned) = scan(text).filter(|scanned| scanned.text.len() == text.len()) {
+    if let Some(scanned) = scan_whole(text) {
         let int = scanned.to_int().ok().filter(|_| scanned.is_integer);
         return Some(int.map_or_else(|| Number::Float(scanned.to_float()), Number::Int));
     }

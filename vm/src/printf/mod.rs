@@ -8,6 +8,7 @@ use crate::diagnostic::excerpt;
 use crate::heap::{Heap, View};
 use crate::number::{self, NUMBER_BYTES, Number};
 use crate::print::Printer;
+use crate::text::starts_character;
 use crate::trap::Trap;
 use crate::value::Value;
 
@@ -27,6 +28,33 @@ pub(crate) struct Directive {
     width: usize,
     precision: Option<usize>,
     pub letter: u8,
+}
+
+/// A part of a pattern.
+pub(crate) enum Part<'p> {
+    /// Text to copy, which is not empty.
+    Text(&'p str),
+    /// The place of the next value, and how it is written.
+    Place(Directive, &'p str),
+}
+
+/// The parts of `pattern`, up to its first error.
+pub(crate) fn parts(pattern: &str) -> impl Iterator<Item = Result<Part<'_>, Trap>> {
+    let mut unread = pattern;
+    std::iter::from_fn(move || {
+        let rest = Some(std::mem::take(&mut unread)).filter(|rest| !rest.is_empty())?;
+        let Some(after_percent) = rest.strip_prefix('%') else {
+            let text;
+            (text, unread) = rest.split_at(rest.find('%').unwrap_or(rest.len()));
+            return Some(Ok(Part::Text(text)));
+        };
+        let mut after = after_percent.as_bytes();
+        Some(Directive::take(&mut after).map(|directive| {
+            let written;
+            (written, unread) = rest.split_at(rest.len() - after.len());
+            if directive.letter == b'%' { Part::Text("%") } else { Part::Place(directive, written) }
+        }))
+    })
 }
 
 /// How floats print after a `floats` declaration.
@@ -151,7 +179,7 @@ impl Directive {
         let length = match self.is_exact {
             true if text.len() > self.width => return Err(too_wide(index, text, self.width)),
             true => text.len(),
-            false => text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count(),
+            false => text.iter().filter(|&&byte| starts_character(byte)).count(),
         };
         let (byte, at) = match zeros_at {
             _ if self.left => (b' ', out.bytes.len()),
@@ -169,7 +197,7 @@ impl Directive {
         out: &mut Printer<'_>,
     ) -> Result<(), Trap> {
         let start = out.bytes.len();
-        let mut starts = (0..text.len()).filter(|&at| text[at] & 0xc0 != 0x80);
+        let mut starts = (0..text.len()).filter(|&at| starts_character(text[at]));
         let cut = self.precision.and_then(|most| starts.nth(most));
         out.put(&text[..cut.unwrap_or(text.len())])?;
         self.pad(start, None, index, out)

@@ -4,16 +4,12 @@
 //! It makes `%16.8e` cost no more than plain printing. The standard library does the rest.
 
 use super::Directive;
-use crate::number::{self, Decimal, MOST_SIGNIFICANT, NUMBER_BYTES, TENS};
+use crate::number::{self, Decimal, MOST_SIGNIFICANT, NUMBER_BYTES, TENS, digit_count};
 
 /// The longest text that is written here, with its padding.
 const LONGEST: usize = 31;
 
 type Out = [u8; NUMBER_BYTES];
-
-fn digit_count(n: u64) -> usize {
-    n.checked_ilog10().unwrap_or(0) as usize + 1
-}
 
 /// Prints exactly `count` digits of `n` at `at`.
 #[inline(always)]

@@ -48,7 +48,7 @@ impl Conversion {
     }
 
     /// Whether converting changes nothing.
-    pub fn is_identity(&self) -> bool {
+    pub(crate) fn is_identity(&self) -> bool {
         self.from == self.to
     }
 
@@ -161,7 +161,7 @@ fn whole(n: i128) -> BigRational {
 /// A conversion with its factor worked out. It gives the same values, several times as fast.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Prepared {
-    pub conversion: Conversion,
+    conversion: Conversion,
     scale: Scale,
 }
 
@@ -195,7 +195,7 @@ impl Prepared {
             Scale::Other => None,
         };
         match magnitude {
-            Some(magnitude) => f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63),
+            Some(magnitude) => crate::number::with_sign(magnitude, negative),
             None => self.conversion.apply_to_decimal(value.without_trailing_zeros()),
         }
     }

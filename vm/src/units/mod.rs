@@ -1,6 +1,6 @@
 //! Units of measure, with exact conversion factors.
 //!
-//! A unit is two vectors of exponents: one over the base dimensions, and one over the handful of
+//! A unit is mainly two vectors of exponents: one over the base dimensions, and one over the handful of
 //! primes and constants that every known factor is a product of. Multiplying units adds vectors,
 //! so nothing is rounded until a value is converted, and then only once.
 //!
@@ -129,9 +129,15 @@ impl Unit {
         Self { zero: Zero::Difference, ..self }
     }
 
-    /// Whether it came from [`Self::difference`].
+    /// Whether it is a temperature difference, or the product of one and other quantities.
     pub fn is_difference(&self) -> bool {
         self.zero == Zero::Difference
+    }
+
+    /// Whether a temperature difference is still one after it is multiplied or divided by this.
+    pub(crate) fn keeps_differences(&self) -> bool {
+        let mut exponents = self.dimension.iter().zip(table::TEMPERATURE);
+        exponents.all(|(&own, of_temperature)| own == 0 || of_temperature == 0)
     }
 
     /// `self × other^power`, unless either has an offset or an exponent gets too large.
@@ -164,7 +170,8 @@ impl Unit {
         }
         // `ha` has the square root `hm`, but `m*cm` has none short of base units.
         let is_exact = self.factor.iter().chain(&self.own_factors.powers).all(divides);
-        let whole = if is_exact { *self } else { self.coherent() };
+        let in_base_units = || Self { turning: self.turning.in_radians(), ..self.coherent() };
+        let whole = if is_exact { *self } else { in_base_units() };
         let mut root = Self { turning: whole.turning.divided_by(degree), ..whole };
         root.exponents_mut().for_each(|exponent| *exponent /= degree);
         root.own_factors.powers.iter_mut().for_each(|exponent| *exponent /= degree);

@@ -218,12 +218,14 @@ impl<'t> Parser<'t> {
         if name.is_empty() {
             return Err(self.expected("a unit's name"));
         }
-        // A degree times a coulomb is never what `deg C` means.
+        // A degree times a coulomb or a kelvin is never what `deg C` or `deg K` means.
         if matches!(name, "°" | "deg" | "degree" | "degrees") {
             let after = self.at;
             match self.take(is_in_name) {
-                "C" | "Celsius" => name = "degC",
-                "F" | "Fahrenheit" => name = "degF",
+                "C" | "Celsius" | "celsius" => name = "degC",
+                "F" | "Fahrenheit" | "fahrenheit" => name = "degF",
+                "K" | "Kelvin" | "kelvin" | "kelvins" => name = "K",
+                "R" | "Rankine" | "rankine" => name = "degR",
                 _ => self.at = after,
             }
         }

@@ -39,6 +39,11 @@ impl Turning {
         })
     }
 
+    /// The same, once each revolution has become 2π radians.
+    pub(super) fn in_radians(self) -> Self {
+        Self { angles: self.angles.saturating_add(self.revolutions), revolutions: 0, ..self }
+    }
+
     pub(super) fn divided_by(self, degree: i16) -> Self {
         let [angles, cycles, revolutions] =
             [self.angles, self.cycles, self.revolutions].map(|count| count / degree);
@@ -69,8 +74,7 @@ impl Unit {
 
     /// What is left of a unit whose dimensions have cancelled: radians, or a plain number.
     pub(crate) fn cancelled(self) -> Self {
-        let angles = self.turning.angles.saturating_add(self.turning.revolutions);
-        Self { turning: Turning { angles, ..Turning::NONE }, ..Self::ONE }
+        Self { turning: Turning { cycles: 0, ..self.turning.in_radians() }, ..Self::ONE }
     }
 
     /// The doubt in converting from this unit to `to`, if there is one.
@@ -88,6 +92,23 @@ impl Unit {
             0 => TurnMismatch::RateAndAngles,
             _ => TurnMismatch::RateAndRevolutions,
         })
+    }
+
+    /// [`Self::turn_mismatch`] for a value in data. Nothing is multiplied there, so a feed in
+    /// `mm/rev` must not lose its `rev` as 2π on the way to `mm`.
+    pub(crate) fn turn_mismatch_in_data(&self, to: &Self) -> Option<TurnMismatch> {
+        let loses_revolutions = || {
+            let has_dimension = self.is_compatible(to) && !self.is_compatible(&Self::ONE);
+            let change = self.turning.times(to.turning, -1).filter(|_| has_dimension)?;
+            let is_lost = change.revolutions != 0 && change.angles == 0 && change.cycles == 0;
+            is_lost.then_some(TurnMismatch::RateAndRevolutions)
+        };
+        self.turn_mismatch(to).or_else(loses_revolutions)
+    }
+
+    /// The power of radians that a conversion from this unit to `to` drops.
+    pub(crate) fn radians_lost_to(&self, to: &Self) -> i32 {
+        i32::from(self.turning.in_radians().angles) - i32::from(to.turning.in_radians().angles)
     }
 
     /// This unit as a conversion to `to` must read it: a revolution is one cycle.

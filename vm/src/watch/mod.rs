@@ -121,9 +121,7 @@ fn looks_like_number(text: &[u8]) -> bool {
     let Some(number) = number::scan(text) else { return false };
     match &text[number.text.len()..] {
         [] => true,
-        [b',' | b'd' | b'D', rest @ ..] if number::scan(rest).is_some_and(|n| n.text == rest) => {
-            true
-        }
+        [b',' | b'd' | b'D', rest @ ..] if number::scan_whole(rest).is_some() => true,
         rest => str::from_utf8(rest).is_ok_and(crate::units::is_unit),
     }
 }
@@ -132,6 +130,7 @@ fn has_empty_part(path: &[u8]) -> bool {
     path.split(|&byte| byte == b'/').any(<[u8]>::is_empty)
 }
 
+/// How a warning shows `value`. The only watched value that is no text is a condition of 0.
 fn show(heap: &Heap<'_>, value: Value) -> String {
     match heap.bytes(value) {
         Some(text) => format!("\"{}\"", excerpt(&String::from_utf8_lossy(text))),

@@ -5,7 +5,7 @@ use crate::analysis::context::Context;
 use crate::analysis::members::payload_of;
 use crate::analysis::scope::{Scope, VariableId, Visible};
 use crate::analysis::search::each_child;
-use crate::analysis::selectors::{Stream, Use};
+use crate::analysis::selectors::{Stream, StreamUse};
 use crate::analysis::tables::{Miss, NamedStep};
 use crate::definition::Definition;
 use crate::tree::{Form, Node, Step};
@@ -52,9 +52,9 @@ pub(in crate::analysis) fn declare<'m>(
     if attachment.filters_now() {
         // Inside `in`, an earlier pass may have left its marks on records that outlive it.
         if cx.scopes.depth(scope) > 0 {
-            mark_all(cx, &starts, &attachment, Stream { scope, usage: Use::Unmarking });
+            mark_all(cx, &starts, &attachment, Stream { scope, usage: StreamUse::Unmarking });
         }
-        mark_all(cx, &starts, &attachment, Stream { scope, usage: Use::Marking });
+        mark_all(cx, &starts, &attachment, Stream { scope, usage: StreamUse::Marking });
     }
     note(cx, rule, &attachment, scope);
     retype(cx, &starts, new_types, scope)
@@ -177,7 +177,11 @@ fn mark<'m>(cx: &mut Context<'m>, start: &Value, attachment: &Attachment<'m>, st
         let record = cx.types.record_of(&cx.types.get(target.ty));
         if let Some(mark) = record.and_then(|record| attachment.mark(path, record)) {
             let record = cx.builder.local_of(&target);
-            cx.builder.add(Statement::Mark { record, mark, on: stream.usage == Use::Marking });
+            cx.builder.add(Statement::Mark {
+                record,
+                mark,
+                on: stream.usage == StreamUse::Marking,
+            });
         }
     });
 }

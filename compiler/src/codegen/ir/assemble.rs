@@ -8,7 +8,7 @@ use torok_vm::diagnostic::Diagnostic;
 
 use super::fuse::fuse;
 use super::inline::inline_all;
-use super::{Item, Lowered, Op, Pools, Routine, callees_first};
+use super::{Generated, Item, Op, Pools, Routine, callees_first};
 
 struct Assembler {
     pools: Pools,
@@ -20,8 +20,8 @@ struct Assembler {
     numbers: FxHashMap<usize, RoutineId>,
 }
 
-pub(in crate::codegen) fn assemble(lowered: Lowered) -> Result<Program, Diagnostic> {
-    let Lowered { dialect, input, mut routines, constraints, mut pools } = lowered;
+pub(in crate::codegen) fn assemble(lowered: Generated) -> Result<Program, Diagnostic> {
+    let Generated { dialect, input, mut routines, constraints, mut pools } = lowered;
     inline_all(&mut routines, &constraints);
     let mut kept = callees_first(&routines, &constraints);
     kept.sort_unstable();

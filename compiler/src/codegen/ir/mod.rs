@@ -67,7 +67,7 @@ pub(in crate::codegen) struct Routine {
 
 /// A whole program, as generation leaves it.
 #[derive(Debug)]
-pub(in crate::codegen) struct Lowered {
+pub(in crate::codegen) struct Generated {
     pub dialect: Dialect,
     pub input: InputShape,
     /// The first is the main routine.

@@ -5,17 +5,15 @@ use torok_vm::names::{is_blank, leading_name};
 use torok_vm::number;
 
 use crate::syntax::Kind;
-use crate::syntax::parser::{Grammar, enclosed, name_length, nested, node, token_then, when};
+use crate::syntax::parser::{
+    Grammar, enclosed, length_of_blanks, name_length, nested, node, token_then, when,
+};
 use crate::syntax::recovery::{expected, recovering};
 
 /// The length of the blanks and comments that `text` starts with. Data allows more blanks than
 /// code.
 fn blanks(text: &str) -> usize {
-    let mut rest = text.trim_start_matches(is_blank);
-    while rest.starts_with("--") {
-        rest = rest[rest.find('\n').unwrap_or(rest.len())..].trim_start_matches(is_blank);
-    }
-    text.len() - rest.len()
+    length_of_blanks(text, |rest| rest.trim_start_matches(is_blank))
 }
 
 fn token<'s>(

@@ -53,7 +53,7 @@ impl Piece {
     }
 }
 
-/// The expression that `text` starts with in torok's spelling, and the length that it had.
+/// Translates the Python expression that `text` starts with. Gives that, and how much of `text` it took.
 pub(super) fn translate(text: &str) -> Option<(String, usize)> {
     let text = &text[..torok_vm::text::boundary(text, LONGEST)];
     let mut reader = Reader { rest: text };

@@ -54,6 +54,9 @@ impl ValueReader {
             }
             None => text,
         };
+        // In `[1, 2 (cm)]`, the 1 must not get the field's unit where its column has another.
+        let assumes_units = self.loader.assumes_units;
+        self.loader.assumes_units &= unit.is_none();
         let mut heap = Heap::new(&self.arena, text, &[]);
         let node = self.loader.build(plan, &mut heap, |builder| {
             if needs_blok(field, text) {
@@ -64,6 +67,7 @@ impl ValueReader {
             builder.store(&mut open, 0, value, 0..text.len())?;
             builder.close(open)
         });
+        self.loader.assumes_units = assumes_units;
         let value = heap.slot(node.map_err(|refused| refused.errors)?, Record::slot_of(0));
         Ok(Datum::of(&heap, &plan.schema, value, field.kind))
     }
@@ -146,7 +150,7 @@ pub(super) fn is_quoted(text: &str, quote: char) -> bool {
 }
 
 fn is_numeral(text: &str) -> bool {
-    number::scan(text.as_bytes()).is_some_and(|number| number.text.len() == text.len())
+    number::scan_whole(text.as_bytes()).is_some()
 }
 
 /// Whether `text` is more than one scalar, or a variant that carries one.

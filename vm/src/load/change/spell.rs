@@ -6,7 +6,7 @@ use super::read::is_quoted;
 use super::target::Target;
 use crate::diagnostic::Span;
 use crate::load::{Content, Datum, Document, Plan};
-use crate::names::{is_blank, leading_name};
+use crate::names::is_blank;
 use crate::number::{self, FloatStyle, float_to_string};
 use crate::schema::{Kind, Occurs, Payload, Schema};
 use crate::value::Value;
@@ -152,5 +152,5 @@ impl Speller<'_> {
 }
 
 fn is_name(bytes: &[u8]) -> bool {
-    str::from_utf8(bytes).is_ok_and(|text| !text.is_empty() && leading_name(text) == text)
+    str::from_utf8(bytes).is_ok_and(crate::names::is_name)
 }

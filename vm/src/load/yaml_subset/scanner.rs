@@ -7,7 +7,7 @@ use std::ops::Range;
 use crate::diagnostic::Span;
 use crate::load::scan;
 
-/// YAML allows no longer key without a `?`.
+/// Safely below the 1024 characters that YAML allows a key without a `?`.
 const LONGEST_KEY: usize = 1000;
 /// The column of the end of the input, and the indentation around the outermost node.
 const OUTSIDE: isize = -1;
