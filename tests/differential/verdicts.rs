@@ -47,13 +47,20 @@ fn reason(error: &Diagnostic) -> &str {
     }
 }
 
-/// The interpreter blames a whole list, where the VM can tell which of its parts is to blame.
+/// The interpreter blames a whole list or call, where the VM can tell which of its parts is to
+/// blame. If that lies in a function, the VM shows the call too.
 fn lies_within(source: &Source, inner: &Diagnostic, outer: &Diagnostic) -> bool {
-    let (inner, outer) = match (offset(source, inner), offset(source, outer)) {
-        (Some(inner), Some(outer)) => (inner, outer),
-        // Both are violations of the schema.
-        (inner, outer) => return inner == outer,
+    let Some(outer) = offset(source, outer) else {
+        // Both must be violations of the schema.
+        return offset(source, inner).is_none();
     };
+    let calls = inner.labels.iter().filter(|label| label.remark == "called here");
+    let calls = calls.filter_map(|label| offset_of(source, label));
+    offset(source, inner).into_iter().chain(calls).any(|inner| starts_within(source, inner, outer))
+}
+
+/// Whether the byte `inner` lies in a part of the program that starts at `outer`.
+fn starts_within(source: &Source, inner: usize, outer: usize) -> bool {
     let parse = match source.is_template {
         true => syntax::template(&source.text, SourceId(0)),
         false => syntax::transformer(&source.text, SourceId(0)),
@@ -65,8 +72,11 @@ fn lies_within(source: &Source, inner: &Diagnostic, outer: &Diagnostic) -> bool 
 
 /// The byte in the program that a diagnostic points at.
 fn offset(source: &Source, error: &Diagnostic) -> Option<usize> {
-    let is_in_program = |label: &&Label| label.file.ends_with(source.name());
-    let label = error.labels.iter().find(is_in_program)?;
+    error.labels.iter().find_map(|label| offset_of(source, label))
+}
+
+fn offset_of(source: &Source, label: &Label) -> Option<usize> {
+    label.file.ends_with(source.name()).then_some(())?;
     let line_start = source.text.split_inclusive('\n').take(label.line - 1).map(str::len).sum();
     let (in_line, _) = source.text[line_start..].char_indices().nth(label.column - 1)?;
     Some(line_start + in_line)
