@@ -181,10 +181,6 @@ impl UnitPlan {
                     right.scaled_by_number()
                 } else {
                     let unit = left.times(&right, sign).ok_or_else(|| offset_error(function))?;
-                    // Half of a temperature difference is one too, be the half `50 (%)` or `2 m / 4 m`.
-                    let is_difference = (left.is_difference() && right.keeps_differences())
-                        || (sign == 1 && right.is_difference() && left.keeps_differences());
-                    let unit = if is_difference { unit.difference() } else { unit };
                     // Units that cancel, as in metres over centimetres, leave a plain number.
                     let cancels = unit.is_compatible(&Unit::ONE)
                         && !is_number(right)
