@@ -50,7 +50,7 @@ def test_a_batch_takes_folders_data_and_names(write):
     program().batch((item for item in [BASE, Path("in")]), "out")
     program().batch({"x/y": BASE}, "out")
     assert outputs() == {"a": "2.0 1 1.0", "0001": "1.0 10 2.0", "x/y": "1.0 10 2.0"}
-    with pytest.raises(torok.Error, match="all dots"):
+    with pytest.raises(torok.Error, match="has a part that is empty"):
         program().batch({"../y": BASE}, "out")
 
 

@@ -15,11 +15,25 @@ use crate::table::{
 };
 use crate::{Diagnostic, Error, Label, Program, Table};
 
-/// How many cells the `header` of a text file has, if any row below has no more. Some programs end
-/// every row but the header with a delimiter.
+/// How many cells the `header` of a text file has, unless it is harmless for rows to have more. Some
+/// programs end every row but the header with a delimiter, but decimal commas widen every row too.
 fn most_cells(sheet: &Sheet, header: usize) -> Option<usize> {
     let most = sheet.rows[header].width?;
-    sheet.rows[header + 1..].iter().any(|row| row.width <= Some(most)).then_some(most.into())
+    let is_whole = |cell: Cell<'_>| {
+        cell.text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit())
+    };
+    let may_have_split = |row: &Row| {
+        let mut pairs = sheet.cells(row).zip(sheet.cells(row).skip(1));
+        sheet.delimiter() == Some(b',')
+            && pairs.any(|(a, b)| {
+                a.column + 1 == b.column
+                    && is_whole(a)
+                    && b.text.starts_with(|c: char| c.is_ascii_digit())
+                    && !b.text.contains('.')
+            })
+    };
+    let is_telling = |row: &Row| row.width <= Some(most) || may_have_split(row);
+    sheet.rows[header + 1..].iter().any(is_telling).then_some(most.into())
 }
 
 impl Binder<'_> {
@@ -253,9 +267,12 @@ fn guessed_units(label: Label) -> Diagnostic {
 
 /// The warning that the rows above the `header` look more like a table than like a title.
 fn numbers_above(sheet: &Sheet, header: usize, is_known: IsKnown<'_>) -> Option<Diagnostic> {
-    let has_name = |row: &Row| sheet.cells(row).any(|cell| is_known(&Heading::parse(cell.text)));
-    let mut below_a_name = sheet.rows[..header].iter().skip_while(|row| !has_name(row));
-    let row = below_a_name.find(|row| sheet.cells(row).all(|cell| is_numeral(cell.text)))?;
+    let is_number_below_a_name = |rows: &&[Row]| {
+        let mut named = sheet.cells(&rows[0]).filter(|cell| is_known(&Heading::parse(cell.text)));
+        let is_number = |cell: Cell<'_>| torok_vm::number::scan(cell.text.as_bytes()).is_some();
+        named.any(|name| sheet.cell(&rows[1], name.column).is_some_and(is_number))
+    };
+    let row = &sheet.rows[..header].windows(2).find(is_number_below_a_name)?[1];
     let message = "this row lies above the header, and makes no case";
     let warning = Diagnostic::warning(Warning::SkippedRow, message)
         .with_label(sheet.label(row, 0, "skipped".to_owned()))

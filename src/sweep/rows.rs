@@ -21,7 +21,7 @@ pub(super) struct Rows {
     pub names: Option<usize>,
     /// How many cells a row of a text file must have.
     pub width: usize,
-    /// How many it may have, unless every row has more than the header.
+    /// How many it may have, if more would be a sign of a fault.
     pub most_cells: Option<usize>,
     pub decimals: Decimals,
 }
@@ -56,7 +56,7 @@ impl Rows {
         if let Some(most) = self.most_cells.filter(|&most| width > most) {
             let message = format!("this row has {width} cells, but the header has {most}");
             return Err(Error::at(at(most, "one too many"), message)
-                .help("a cell with the delimiter in it, such as a decimal comma, needs quotes"));
+                .help("a cell with the delimiter in it, such as a decimal comma, needs quotes; if every row ends in a delimiter, so must the header"));
         }
         Ok(())
     }
@@ -100,15 +100,15 @@ impl Rows {
                 return Ok(Some("%"));
             }
             CellKind::Text
-                if !matches!(wants, Wants::Int | Wants::Text)
-                    && self.decimals.may_split_a_number(text) =>
+                if wants != Wants::Text
+                    && self.decimals.may_split_a_number(text, wants == Wants::Int) =>
             {
                 return refuse(
                     format!(
-                        "a comma in `{}` could be a decimal mark or a separator",
+                        "a comma in `{}` could be part of a number or a separator",
                         excerpt(text)
                     ),
-                    "within brackets write decimal points, and a space after each comma".into(),
+                    "within brackets write decimal points, no commas between thousands, and a space after each comma".into(),
                 );
             }
             CellKind::Text if column.has_numbers => {

@@ -101,7 +101,11 @@ impl Decimals {
         for text in numbers.map(without_spaces) {
             let (number, rest) = text.split_at(digits_of(&text).1);
             // A remark such as `2,3 or 4` says nothing about the numbers.
-            if rest.split_whitespace().count() > 1 {
+            if rest
+                .split_whitespace()
+                .skip(1)
+                .any(|word| word.starts_with(|c: char| c.is_ascii_digit()))
+            {
                 continue;
             }
             let shape = shape(&text);
@@ -136,15 +140,28 @@ impl Decimals {
         (shown == mark || is_grouping_likely).then_some(shown)
     }
 
-    /// Whether a comma in the list or the block `text` may be meant as a decimal mark.
-    pub(crate) fn may_split_a_number(self, text: &str) -> bool {
-        let is_between_digits = |bytes: &[u8]| matches!(bytes, [b'0'..=b'9', b',', b'0'..=b'9']);
-        text.starts_with(['[', '{'])
-            && (self.has_commas || (self.has_semicolons() && text.contains(", ")))
-            && text
-                .split('"')
-                .step_by(2)
-                .any(|bare| bare.as_bytes().windows(3).any(is_between_digits))
+    /// Whether a comma in the list or the block `text` may be meant as a part of a number. Ints,
+    /// which `are_whole`, have no decimal commas.
+    pub(crate) fn may_split_a_number(self, text: &str, are_whole: bool) -> bool {
+        if !text.starts_with(['[', '{']) {
+            return false;
+        }
+        let unquoted = || text.split('"').step_by(2);
+        let is_spaced =
+            |bytes: &[u8]| matches!(bytes, [b'0'..=b'9', b',', b' ', b'0'..=b'9' | b'-']);
+        let has_spaced_commas = unquoted().any(|part| part.as_bytes().windows(4).any(is_spaced));
+        let has_decimal_commas = self.has_commas || (self.has_semicolons() && !self.has_points);
+        let is_doubtful = |run: &str| {
+            let run = run.trim_matches(',');
+            // `1.5,2.5` and `1,2,3` are no number in any country.
+            let is_grouped = is_grouped(run, ',') && run.contains(",0");
+            let is_one_number = run.contains(',') && shape(run) != Shape::Plain;
+            is_grouped
+                || (is_one_number && (has_spaced_commas || (has_decimal_commas && !are_whole)))
+        };
+        let mut runs = unquoted()
+            .flat_map(|part| part.split(|c: char| !c.is_ascii_digit() && !".,".contains(c)));
+        runs.any(is_doubtful)
     }
 
     /// Appends `text` to `out`, with a decimal point and no grouping in the number that it starts
@@ -208,6 +225,25 @@ mod tests {
     }
 
     #[test]
+    fn a_comma_in_a_list_is_doubtful_only_where_it_could_be_part_of_a_number() {
+        for (text, delimiter, are_whole, expected) in [
+            ("[1,5]", b';', false, true),
+            ("[1,5, 2,5]", b'\t', false, true),
+            ("[10,000, 20,000]", b';', true, true),
+            ("[1,000]", b',', true, true),
+            ("[1,5]", b',', false, false),
+            ("[1,5]", b';', true, false),
+            ("[1.5,2.5]", b';', false, false),
+            ("[1,2,3]", b';', false, false),
+            ("[[1,2], [3,4]]", b',', false, false),
+            ("[\"1,5\"]", b';', false, false),
+        ] {
+            let decimals = Decimals::of([].into_iter(), Some(delimiter));
+            assert_eq!(decimals.may_split_a_number(text, are_whole), expected, "{text}");
+        }
+    }
+
+    #[test]
     fn three_digits_after_a_mark_need_a_clue() {
         for (text, others, delimiter, expected) in [
             ("1,500", &[][..], b',', None),
@@ -223,6 +259,7 @@ mod tests {
             ("1.500", &["1.002,5"], b'\t', Some("1500")),
             ("1.500", &["2,3 or 4"], b',', Some("1.500")),
             ("1,500", &["2.5"], b';', None),
+            ("1.250", &["1.002,5 W/(m K)"], b'\t', Some("1250")),
         ] {
             assert_eq!(read(text, others, delimiter).as_deref(), expected, "{text} {others:?}");
         }

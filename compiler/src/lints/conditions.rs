@@ -1,6 +1,7 @@
 //! Conditions that are true whatever their value.
 
 use torok_vm::diagnostic::{Diagnostic, excerpt};
+use torok_vm::functions::Measure;
 use torok_vm::{Dialect, Warning};
 
 use super::{Subject, Warnings};
@@ -48,10 +49,13 @@ pub(super) fn value_as_condition(subject: &Subject<'_>, warnings: &mut Warnings)
 
 /// `xs[middle]` for a float, which is no index, and as a filter keeps every element.
 pub(super) fn float_as_index(subject: &Subject<'_>, warnings: &mut Warnings) {
+    // An optional one may be tested for being there.
+    let is_float =
+        |&ty: &Ty| matches!(*subject.types().get(ty), Type::Float | Type::Quantity(Measure::In(_)));
     for node in &subject.nodes {
         let Form::Select(_, Step::Bracket(inside)) = node.form() else { continue };
         if matches!(inside.bracket_role(), BracketRole::Either(_))
-            && subject.tables().types_at(inside.span()).first() == Some(&Ty::FLOAT)
+            && subject.tables().types_at(inside.span()).first().is_some_and(is_float)
         {
             let written = excerpt(subject.quote(inside));
             let message = format!("`{written}` is a float, so it makes a filter and not an index");

@@ -241,29 +241,37 @@ pub(super) fn turns_as_radians(subject: &Subject<'_>, warnings: &mut Warnings) {
     }
 }
 
-/// Whether `node` is one temperature in kelvins less another, or such a difference scaled.
-fn is_kelvin_difference<'a>(subject: &Subject<'a>, mut node: &'a Node) -> bool {
+/// Whether `node` is one temperature in kelvins less another, or any difference scaled. A product
+/// with another quantity is in plain kelvins, so only its factors tell.
+fn is_kelvin_difference<'a>(subject: &Subject<'a>, node: &'a Node) -> bool {
     let is_level = |node: &Node| {
         let is_literal = matches!(node.form(), Form::Quantity { .. });
         let is_level = |unit: &Unit| unit.is_temperature() && !unit.is_difference();
         !is_literal && subject.units_of(node).iter().any(is_level)
     };
+    let has_dimension = |unit: &Unit| !unit.is_compatible(&Unit::ONE);
+    let mut pending = vec![node];
     for _ in 0..Node::MAX_DEPTH {
-        node = match subject.origin_of(node).form() {
-            Form::Call(Function::Subtract, [_, right]) => return is_level(right),
-            Form::Call(Function::Multiply, [left, right]) if subject.units_of(left).is_empty() => {
-                right
-            }
-            Form::Call(Function::Multiply | Function::Divide, [left, right])
-                if subject.units_of(right).is_empty() =>
-            {
-                left
-            }
-            Form::Call(Function::Abs | Function::Round | Function::Subtract, [operand, ..]) => {
-                operand
-            }
-            _ => break,
-        };
+        let Some(part) = pending.pop() else { break };
+        let units = subject.units_of(part);
+        match subject.origin_of(part).form() {
+            _ if !units.is_empty() && units.iter().all(Unit::is_difference) => return true,
+            // A ratio of differences says nothing about what it scales.
+            _ if !units.iter().any(has_dimension) => {}
+            Form::Call(Function::Subtract, [_, right]) if is_level(right) => return true,
+            Form::Call(Function::Subtract, [_, _]) => {}
+            Form::Call(Function::Multiply, factors) => pending.extend(factors),
+            Form::Call(
+                Function::Divide
+                | Function::Abs
+                | Function::Round
+                | Function::Subtract
+                | Function::Sqrt
+                | Function::Pow,
+                [operand, ..],
+            ) => pending.push(operand),
+            _ => {}
+        }
     }
     false
 }

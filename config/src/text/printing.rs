@@ -44,10 +44,11 @@ fn join(
     for (index, item) in items.try_iter()?.enumerate() {
         let item =
             attribute.iter().flat_map(|path| path.split('.')).try_fold(item, |item, step| {
-                match step.parse() {
-                    Ok(index) => item.get_item_by_index(index),
-                    Err(_) => item.get_attr(step),
-                }
+                let by_index =
+                    step.parse().ok().and_then(|index| item.get_item_by_index(index).ok());
+                by_index
+                    .filter(|found| !found.is_undefined())
+                    .map_or_else(|| item.get_attr(step), Ok)
             })?;
         joined.extend([separator.filter(|_| index > 0).unwrap_or_default(), &state.format(item)?]);
         within_limit(&joined)?;

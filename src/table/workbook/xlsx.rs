@@ -46,22 +46,21 @@ impl<'b> Xlsx<'b> {
     /// The positions of the formulas that have no result. Libraries write such files: openpyxl
     /// leaves the result out, and XlsxWriter gives every formula a 0.
     fn uncomputed(&mut self, title: &str) -> Result<FxHashSet<(u32, u32)>, XlsxError> {
-        let mut empty = FxHashSet::default();
-        let mut zeros = Vec::new();
-        let mut has_results = !self.awaits_computing;
+        let mut found = FxHashSet::default();
         let mut cells = self.reader.worksheet_cells_reader(title)?;
         while let Some(cell) = cells.next_cell_with_formula_metadata()? {
-            match cell.value {
-                _ if cell.formula.is_none() => {}
-                DataRef::Empty => _ = empty.insert(cell.pos),
-                DataRef::Int(0) | DataRef::Float(0.0) => zeros.push(cell.pos),
+            let lacks_result = match cell.value {
+                DataRef::Empty => true,
+                DataRef::Int(0) | DataRef::Float(0.0) => self.awaits_computing,
                 // A format may show that 0 as a date.
-                DataRef::DateTime(moment) if moment.as_f64() == 0.0 => zeros.push(cell.pos),
-                _ => has_results = true,
+                DataRef::DateTime(moment) => self.awaits_computing && moment.as_f64() == 0.0,
+                _ => false,
+            };
+            if cell.formula.is_some() && lacks_result {
+                found.insert(cell.pos);
             }
         }
-        empty.extend(zeros.into_iter().filter(|_| !has_results));
-        Ok(empty)
+        Ok(found)
     }
 
     /// How many rows and columns each merged cell spans.

@@ -129,15 +129,9 @@ impl Unit {
         Self { zero: Zero::Difference, ..self }
     }
 
-    /// Whether it is a temperature difference, or the product of one and other quantities.
+    /// Whether it is the unit of a difference between two temperatures.
     pub fn is_difference(&self) -> bool {
         self.zero == Zero::Difference
-    }
-
-    /// Whether a temperature difference is still one after it is multiplied or divided by this.
-    pub(crate) fn keeps_differences(&self) -> bool {
-        let mut exponents = self.dimension.iter().zip(table::TEMPERATURE);
-        exponents.all(|(&own, of_temperature)| own == 0 || of_temperature == 0)
     }
 
     /// `self × other^power`, unless either has an offset or an exponent gets too large.
