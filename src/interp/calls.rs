@@ -75,15 +75,7 @@ impl<'p> Interpreter<'p, '_, '_> {
         scope: &Scope<'p>,
     ) -> Outcome<Value<'p>> {
         let receiver = self.evaluate(&node.args()[0], scope)?;
-        let is_scalar = matches!(
-            receiver,
-            Value::Bool(_)
-                | Value::Int(_)
-                | Value::Float(_)
-                | Value::Numeral(_)
-                | Value::Text(_)
-                | Value::Quantity(_)
-        );
+        let is_scalar = receiver.is_scalar();
         match (self.job.host.filter(|host| host.has(name)), Function::named(name)) {
             (Some(host), _) if is_scalar => {
                 self.call_host_on(host, name, vec![receiver], node, scope)

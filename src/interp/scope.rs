@@ -189,16 +189,7 @@ impl<'p> Scope<'p> {
     /// The element of a filter or a key at `level`, if `name` is `value` and that has no fields.
     pub(super) fn bare_element(&self, name: &str, level: usize) -> Option<&Value<'p>> {
         let Level { element, role } = &self.levels[level];
-        let is_bare = matches!(
-            element,
-            Value::Bool(_)
-                | Value::Int(_)
-                | Value::Float(_)
-                | Value::Numeral(_)
-                | Value::Text(_)
-                | Value::Quantity(_)
-                | Value::Sequence(_)
-        );
+        let is_bare = element.is_scalar() || matches!(element, Value::Sequence(_));
         let is_tested = level == self.innermost() && matches!(role, Role::Filter | Role::Key);
         (name == "value" && is_tested && is_bare).then_some(element)
     }

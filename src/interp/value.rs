@@ -83,6 +83,14 @@ impl<'p> Value<'p> {
         Self::Sequence(Rc::new(items))
     }
 
+    pub(super) fn is_scalar(&self) -> bool {
+        use Value as V;
+        matches!(
+            self,
+            V::Bool(_) | V::Int(_) | V::Float(_) | V::Numeral(_) | V::Text(_) | V::Quantity(_)
+        )
+    }
+
     pub(crate) fn text(text: &str) -> Self {
         Self::Text(text.into())
     }
