@@ -199,6 +199,25 @@ impl<'p> Interpreter<'p, '_, '_> {
     }
 
     fn shapes(&mut self, node: &'p Node, scope: &Scope<'p>) -> Shapes<'p> {
+        let shapes = self.shapes_by_form(node, scope);
+        if shapes.is_empty() && self.is_path_into_schemaless_data(node, scope) {
+            vec![PLAIN]
+        } else {
+            shapes
+        }
+    }
+
+    /// Any such path could have been a plain number.
+    fn is_path_into_schemaless_data(&self, node: &Node, scope: &Scope<'p>) -> bool {
+        let is_own = |name: &str| {
+            scope.variable(name).is_some()
+                || scope.levels.iter().any(|level| level.named(name).is_some())
+        };
+        let start = node.selector(|_| true).0.map(Node::form);
+        self.schema.records.is_empty() && matches!(start, Some(Form::Name(name)) if !is_own(name))
+    }
+
+    fn shapes_by_form(&mut self, node: &'p Node, scope: &Scope<'p>) -> Shapes<'p> {
         descend(|| match node.form() {
             Form::Name(name) => self.of_name(name, scope.innermost(), scope),
             Form::Outer { loops, name } => scope

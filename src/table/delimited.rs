@@ -20,7 +20,9 @@ pub(super) fn read(name: &str, text: &Arc<str>, is_known: IsKnown<'_>) -> Result
         // A fault below the header says nothing about the delimiter, and is met again later.
         drop(split(text, (delimiter, 0), SEARCHED_ROWS, &mut first_rows));
         let header = header::find(&first_rows, is_known)?;
-        Some((header.known, header.named, first_rows.rows[header.row].width))
+        // A first row of nothing but known names is the header, whatever a quoted note below says.
+        let is_certain = header.row == 0 && header.known > 1 && header.known == header.named;
+        Some((is_certain, header.known, header.named, first_rows.rows[header.row].width))
     };
     let best = || (DELIMITERS.into_iter().max_by_key(quality).unwrap_or(b','), 0);
     let (delimiter, start) = stated_delimiter(text).unwrap_or_else(best);
