@@ -34,6 +34,11 @@ impl Paths<'_> {
         if is_loose && !is_typed {
             target = self.respelt(target)?;
         }
+        // A table's line ends are made plain, so the manifest would name another path.
+        if target.path.to_string().contains('\r') {
+            let error = raw::Diagnostic::error("a varied path cannot hold a carriage return");
+            return Err(error.at(Span::data(0..0), "here"));
+        }
         let Some(key) = target.new_key(self.heap, self.root) else {
             return Ok(Found { target, warning: None });
         };
