@@ -1,11 +1,11 @@
 //! From what was seen to the text of a schema.
 
 use indexmap::IndexMap;
+use torok_vm::names::is_name;
 use torok_vm::units::Unit;
 
 use super::shape::{Shape, Witness};
 use crate::Error;
-use torok_vm::names::is_name;
 
 const BUILT_IN: [&str; 5] = ["int", "float", "string", "bool", "root"];
 

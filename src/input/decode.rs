@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::str::FromStr;
 
 use encoding_rs::{DecoderResult, UTF_8};
-use torok_vm::text::{BYTE_ORDER_MARK, line_end_of};
+use torok_vm::text::{BYTE_ORDER_MARK, line_end_of, with_plain_line_ends};
 
 use crate::Error;
 use crate::diagnostic::Text;
@@ -147,5 +147,6 @@ pub(crate) fn decode_source<'t>(
     let mut buffer = String::new();
     let text = decode(bytes, None, &mut buffer, |text| Text::new(name, text))
         .map_err(|error| error.help("save it as UTF-8"))?;
-    Ok(if keeps_line_ends { text.to_owned() } else { text.replace("\r\n", "\n") }.into())
+    let text = if keeps_line_ends { text.into() } else { with_plain_line_ends(text) };
+    Ok(text.into_owned().into())
 }

@@ -55,8 +55,10 @@ impl Rows {
         }
         if let Some(most) = self.most_cells.filter(|&most| width > most) {
             let message = format!("this row has {width} cells, but the header has {most}");
-            return Err(Error::at(at(most, "one too many"), message)
-                .help("a cell with the delimiter in it, such as a decimal comma, needs quotes; if every row ends in a delimiter, so must the header"));
+            return Err(Error::at(at(most, "one too many"), message).help(
+                "a cell with the delimiter in it, such as a decimal comma, needs quotes; \
+                    if every row ends in a delimiter, so must the header",
+            ));
         }
         Ok(())
     }
@@ -108,7 +110,9 @@ impl Rows {
                         "a comma in `{}` could be part of a number or a separator",
                         excerpt(text)
                     ),
-                    "within brackets write decimal points, no commas between thousands, and a space after each comma".into(),
+                    "within brackets write decimal points, no commas between thousands, \
+                        and a space after each comma"
+                        .into(),
                 );
             }
             CellKind::Text if column.has_numbers => {

@@ -153,8 +153,8 @@ impl Decimals {
         let has_decimal_commas = self.has_commas || (self.has_semicolons() && !self.has_points);
         let is_doubtful = |run: &str| {
             let run = run.trim_matches(',');
-            // `1.5,2.5` and `1,2,3` are no number in any country.
             let is_grouped = is_grouped(run, ',') && run.contains(",0");
+            // `1.5,2.5` and `1,2,3` are no number in any country.
             let is_one_number = run.contains(',') && shape(run) != Shape::Plain;
             is_grouped
                 || (is_one_number && (has_spaced_commas || (has_decimal_commas && !are_whole)))

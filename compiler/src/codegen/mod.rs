@@ -47,7 +47,7 @@ pub(crate) fn generate(
     }
     let routines = (0..).map(RoutineId).zip(&semantics.program.routines);
     let constraints = routines.filter(|(_, routine)| routine.purpose == Purpose::Constraint);
-    let lowered = Generated {
+    let generated = Generated {
         dialect: module.dialect,
         input,
         routines: code.routines,
@@ -55,7 +55,7 @@ pub(crate) fn generate(
         pools: code.pools,
     };
     let expansions = module.expansions.clone();
-    let program = bytecode::Program { watched_names, expansions, ..ir::assemble(lowered)? };
+    let program = bytecode::Program { watched_names, expansions, ..ir::assemble(generated)? };
     Verified::new(program).map_err(|invalid| {
         Diagnostic::error(format!("torok made invalid bytecode ({invalid})"))
             .help("this is a bug in torok; please report it")

@@ -19,7 +19,7 @@ use crate::{Error, Outputs};
 pub(super) struct Whole {
     root: OnceLock<Result<(Arc<Staging>, PathBuf), Error>>,
     /// How many inputs' folders were made in each folder. If a cleaner is at work on the staging
-    /// folder and has not reached its only this shows that some have gone.
+    /// folder and has not reached its lock, only this shows that some have gone.
     counts: Mutex<FxHashMap<PathBuf, usize>>,
 }
 

@@ -20,8 +20,8 @@ struct Assembler {
     numbers: FxHashMap<usize, RoutineId>,
 }
 
-pub(in crate::codegen) fn assemble(lowered: Generated) -> Result<Program, Diagnostic> {
-    let Generated { dialect, input, mut routines, constraints, mut pools } = lowered;
+pub(in crate::codegen) fn assemble(generated: Generated) -> Result<Program, Diagnostic> {
+    let Generated { dialect, input, mut routines, constraints, mut pools } = generated;
     inline_all(&mut routines, &constraints);
     let mut kept = callees_first(&routines, &constraints);
     kept.sort_unstable();
